@@ -1,0 +1,138 @@
+//! The kernels of [`crate::arith`]. The compiler vectorises those without a `vectors` of their own.
+
+use super::{Fraction, Shiftable};
+use crate::buffer::Src;
+use crate::kernel::{Kernel, Pair, Stream, compiled_vectors};
+use crate::simd::Simd;
+
+#[derive(Clone, Copy)]
+pub(super) struct Add;
+
+impl<T: Fraction> Kernel<Pair<'_, T>, T> for Add {
+    #[inline(always)]
+    fn one(&mut self, (a, b): (T, T)) -> T {
+        a.add(b)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sub;
+
+impl<T: Fraction> Kernel<Pair<'_, T>, T> for Sub {
+    #[inline(always)]
+    fn one(&mut self, (a, b): (T, T)) -> T {
+        a.sub(b)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mul;
+
+impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
+    #[inline(always)]
+    fn one(&mut self, (a, b): (T, T)) -> T {
+        a.mul(b)
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, T>) {
+        if size_of::<T>() == 1 {
+            return compiled_vectors::<S, _, _>(
+                stream,
+                #[inline(always)]
+                |x| self.one(x),
+            );
+        }
+        while let Some(((a, b), mut output)) = stream.next(S::LANES_16) {
+            output.store(0, s.mul_q15(a.load(0), b.load(0)));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shl(pub u32);
+
+impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
+    #[inline(always)]
+    fn one(&mut self, a: T) -> T {
+        a.shift_left(self.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shr(pub u32);
+
+impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shr {
+    #[inline(always)]
+    fn one(&mut self, a: T) -> T {
+        a.shift_right(self.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ShrToSign;
+
+impl<T: Shiftable> Kernel<Src<'_, T>, T> for ShrToSign {
+    #[inline(always)]
+    fn one(&mut self, a: T) -> T {
+        a.sign_fill()
+    }
+}
+
+/// Loads a register of 16-bit lanes from words of either width.
+#[inline(always)]
+fn load_i16<S: Simd, T: Fraction>(s: S, from: Src<T>) -> S::V {
+    if size_of::<T>() == 1 { s.load_i8(from.cast()) } else { from.load(0) }
+}
+
+/// A wrapping sum of products.
+#[derive(Clone, Copy)]
+pub(super) struct Dot(pub i64);
+
+impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
+    #[inline(always)]
+    fn one(&mut self, (a, b): (T, T)) {
+        self.0 = self.0.wrapping_add((a.into() * b.into()).into());
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, ()>) {
+        // Two products reach +2^31, one past an i32, so each lane is counted one short. `wrapped`
+        // then sums the lanes modulo 2^32, and `high` sums their upper halves exactly. What
+        // `high` leaves unexplained is the sum of the lower halves, which fits 31 bits.
+        let (mut wrapped, mut high, mut lanes) = (s.splat_i32(0), s.splat_i32(0), 0);
+        while let Some(((a, b), _)) = stream.next(S::LANES_16) {
+            let products = s.madd_i16(load_i16(s, a), load_i16(s, b));
+            if size_of::<T>() == 1 {
+                wrapped = s.add_i32(wrapped, products);
+                continue;
+            }
+            let short = s.sub_i32(products, s.splat_i32(1));
+            wrapped = s.add_i32(wrapped, short);
+            high = s.add_i32(high, s.shr_i32(short, 16));
+            lanes += S::LANES_32 as i64;
+        }
+        let low = s.sub_i32(wrapped, s.shl_i32(high, 16));
+        self.0 = self.0.wrapping_add((s.total_i32(high) << 16) + s.total_i32(low) + lanes);
+    }
+}
+
+/// A wrapping sum of samples.
+#[derive(Clone, Copy)]
+pub(super) struct Sum(pub i64);
+
+impl<T: Fraction> Kernel<Src<'_, T>, ()> for Sum {
+    #[inline(always)]
+    fn one(&mut self, a: T) {
+        self.0 = self.0.wrapping_add(i64::from(a.into()));
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<T>, ()>) {
+        let mut sums = s.splat_i32(0);
+        while let Some((a, _)) = stream.next(S::LANES_16) {
+            sums = s.add_i32(sums, s.madd_i16(load_i16(s, a), s.splat_i16(1)));
+        }
+        self.0 = self.0.wrapping_add(s.total_i32(sums));
+    }
+}

@@ -1,0 +1,197 @@
+//! The choice of instruction set.
+
+use crate::Error;
+use crate::simd::Simd;
+use core::sync::atomic::{AtomicU8, Ordering};
+use core::{fmt, str::FromStr};
+
+/// Work that has a scalar form, which is its specification, and a vector form.
+///
+/// `vector` and all that it calls must be `#[inline(always)]`: only then is it compiled with the
+/// instruction set's features.
+pub(crate) trait Task {
+    type Output;
+    fn scalar(self) -> Self::Output;
+    fn vector<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+/// An instruction set that this CPU has. All of them give the same bits.
+///
+/// Everything uses [`Backend::AUTO`] unless told otherwise, so only tests and benchmarks need this.
+///
+/// ```
+/// use doppler_core::{Backend, convert::{Encoder, I16}};
+/// for backend in Backend::available() {
+///     let mut codes = [0; 100];
+///     Encoder::<I16>::default().with_backend(backend).encode(&[0.75; 100], &mut codes)?;
+///     assert_eq!(codes, [24576; 100], "{backend}");
+/// }
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Backend(Level);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[repr(u8)]
+enum Level {
+    #[default]
+    Auto,
+    Scalar,
+    /// What the target's every CPU has: SSE2 or NEON.
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+const SLOWEST_FIRST: [Level; 4] = [Level::Scalar, Level::Baseline, Level::Avx2, Level::Avx512];
+
+/// What `Auto` stands for. Threads that race to fill it in store the same value.
+static AUTO_LEVEL: AtomicU8 = AtomicU8::new(Level::Auto as u8);
+
+impl Backend {
+    /// The fastest backend, found on first use, unless [`Backend::make_auto`] names another.
+    pub const AUTO: Self = Self(Level::Auto);
+    /// Plain Rust, one sample at a time: the specification of every kernel.
+    pub const SCALAR: Self = Self(Level::Scalar);
+
+    /// Every backend that runs on this CPU, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        SLOWEST_FIRST.into_iter().filter(|&level| platform::has(level)).map(Self)
+    }
+
+    /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`.
+    pub fn name(self) -> &'static str {
+        match self.resolve() {
+            Level::Auto | Level::Scalar => "scalar",
+            Level::Baseline => platform::BASELINE_NAME,
+            Level::Avx2 => "avx2",
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    /// Makes [`Backend::AUTO`] stand for this backend throughout the process. On `AUTO` itself,
+    /// goes back to the fastest.
+    pub fn make_auto(self) {
+        AUTO_LEVEL.store(self.0 as u8, Ordering::Relaxed);
+    }
+
+    #[inline(always)]
+    fn resolve(self) -> Level {
+        if self.0 != Level::Auto {
+            return self.0;
+        }
+        let stored = usize::from(AUTO_LEVEL.load(Ordering::Relaxed));
+        SLOWEST_FIRST.get(stored.wrapping_sub(1)).copied().unwrap_or_else(Self::detect)
+    }
+
+    #[cold]
+    fn detect() -> Level {
+        let fastest = Self::available().last().unwrap_or(Self::SCALAR);
+        fastest.make_auto();
+        fastest.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
+        match self.resolve() {
+            Level::Scalar => task.scalar(),
+            level => platform::run(level, task),
+        }
+    }
+
+    /// Runs work so short that choosing wider vectors would cost more than they save.
+    #[inline(always)]
+    pub(crate) fn run_short<T: Task>(self, task: T) -> T::Output {
+        if self == Self::SCALAR { task.scalar() } else { platform::run_baseline(task) }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Error;
+
+    /// Takes `auto`, or the name of an available backend.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        if name == "auto" {
+            return Ok(Self::AUTO);
+        }
+        let found = Self::available().find(|backend| backend.name() == name);
+        found.ok_or(Error::UnknownName { of: "backend, or one that this CPU lacks" })
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod platform {
+    use super::{Level, Task};
+    use crate::simd::x86::{Avx2, Avx512, Sse2};
+
+    pub(super) const BASELINE_NAME: &str = "sse2";
+
+    pub(super) fn has(level: Level) -> bool {
+        match level {
+            Level::Avx2 => Avx2::detect().is_some(),
+            Level::Avx512 => Avx512::detect().is_some(),
+            _ => true,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn run<T: Task>(level: Level, task: T) -> T::Output {
+        #[inline(never)]
+        fn run_sse2<T: Task>(task: T) -> T::Output {
+            run_baseline(task)
+        }
+        if level == Level::Avx512
+            && let Some(avx512) = Avx512::detect()
+        {
+            avx512.run(task)
+        } else if level == Level::Avx2
+            && let Some(avx2) = Avx2::detect()
+        {
+            avx2.run(task)
+        } else {
+            run_sse2(task)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn run_baseline<T: Task>(task: T) -> T::Output {
+        task.vector(Sse2)
+    }
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+mod platform {
+    use super::{Level, Task};
+
+    pub(super) const BASELINE_NAME: &str = "neon";
+
+    pub(super) fn has(level: Level) -> bool {
+        level == Level::Scalar || (level == Level::Baseline && NEON)
+    }
+
+    const NEON: bool =
+        cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"));
+
+    #[inline(always)]
+    pub(super) fn run<T: Task>(_: Level, task: T) -> T::Output {
+        run_baseline(task)
+    }
+
+    #[inline(always)]
+    pub(super) fn run_baseline<T: Task>(task: T) -> T::Output {
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        return task.vector(crate::simd::neon::Neon);
+        #[cfg(not(all(
+            target_arch = "aarch64",
+            target_feature = "neon",
+            target_endian = "little"
+        )))]
+        task.scalar()
+    }
+}

@@ -1,0 +1,137 @@
+//! The crate's one error type.
+
+use core::fmt;
+
+/// Why a setting, a buffer or a state blob was refused. A refused call changes nothing.
+///
+/// ```
+/// use doppler_core::{Error, cic::Cic};
+/// assert_eq!(Cic::new(12).unwrap_err(), Error::RatioNotPowerOfTwo { ratio: 12, max: 4096 });
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A scale is not positive and finite, or has no finite reciprocal.
+    InvalidScale(f64),
+    /// A centre is not finite.
+    InvalidCenter(f64),
+    /// An integer setting lies outside its range.
+    OutOfRange {
+        /// What was being set.
+        setting: &'static str,
+        /// The value given.
+        value: i64,
+        /// The least value allowed.
+        min: i64,
+        /// The greatest value allowed.
+        max: i64,
+    },
+    /// The ratio of doppler's CIC is not a power of two from 2 to `max`.
+    RatioNotPowerOfTwo {
+        /// The ratio given.
+        ratio: u32,
+        /// The greatest ratio of the chosen release.
+        max: u32,
+    },
+    /// A CIC's input word and bit growth together exceed its registers.
+    BitGrowth {
+        /// The width of the input.
+        word_bits: u32,
+        /// The bits that the filter adds.
+        growth_bits: u32,
+        /// The width of the registers.
+        register_bits: u32,
+    },
+    /// A compensator's passband is not between 0 and half the output rate.
+    InvalidPassband(f64),
+    /// A compensator's length is even, or outside 3 to 15.
+    InvalidTapCount(usize),
+    /// Buffers that must be equally long are not.
+    LengthMismatch {
+        /// The length that the first buffer calls for.
+        expected: usize,
+        /// The length given.
+        actual: usize,
+    },
+    /// The output buffer cannot hold what the input gives.
+    OutputTooShort {
+        /// The elements that the call would write.
+        needed: usize,
+        /// The elements that there is room for.
+        available: usize,
+    },
+    /// A name matches no format, rounding mode, release or backend.
+    UnknownName {
+        /// What the name was meant to select.
+        of: &'static str,
+    },
+    /// Settings, or a setting and a buffer, do not go together.
+    Incompatible(&'static str),
+    /// A state blob is damaged, or belongs to another module or release.
+    InvalidBlob(&'static str),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::InvalidScale(scale) => {
+                write!(f, "scale {scale:?} is not positive and finite with a finite reciprocal")
+            }
+            Self::InvalidCenter(center) => write!(f, "centre {center:?} is not finite"),
+            Self::OutOfRange { setting, value, min, max } => {
+                write!(f, "{setting} must be from {min} to {max}, not {value}")
+            }
+            Self::RatioNotPowerOfTwo { ratio, max } => {
+                write!(f, "the ratio must be a power of two from 2 to {max}, not {ratio}")
+            }
+            Self::BitGrowth { word_bits, growth_bits, register_bits } => write!(
+                f,
+                "a {word_bits}-bit input plus {growth_bits} bits of growth needs {} bits, but the \
+                 registers have {register_bits}: lower the ratio, the stages or the delay",
+                word_bits + growth_bits
+            ),
+            Self::InvalidPassband(edge) => {
+                write!(
+                    f,
+                    "the passband must end between 0 and 0.5 of the output rate, not {edge:?}"
+                )
+            }
+            Self::InvalidTapCount(taps) => {
+                write!(f, "a compensator has an odd number of taps from 3 to 15, not {taps}")
+            }
+            Self::LengthMismatch { expected, actual } => {
+                write!(f, "a buffer has {actual} elements where {expected} are needed")
+            }
+            Self::OutputTooShort { needed, available } => {
+                write!(f, "the output has room for {available} elements, but {needed} are due")
+            }
+            Self::UnknownName { of } => write!(f, "unknown {of}"),
+            Self::Incompatible(reason) => f.write_str(reason),
+            Self::InvalidBlob(reason) => write!(f, "invalid state blob: {reason}"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[inline(always)]
+pub(crate) fn check_length(expected: usize, actual: usize) -> Result<(), Error> {
+    if expected == actual { Ok(()) } else { Err(Error::LengthMismatch { expected, actual }) }
+}
+
+#[inline(always)]
+pub(crate) fn check_room(needed: usize, available: usize) -> Result<(), Error> {
+    if needed <= available { Ok(()) } else { Err(Error::OutputTooShort { needed, available }) }
+}
+
+pub(crate) fn check_range(
+    setting: &'static str,
+    value: u32,
+    min: u32,
+    max: u32,
+) -> Result<(), Error> {
+    if (min..=max).contains(&value) {
+        return Ok(());
+    }
+    Err(Error::OutOfRange { setting, value: value.into(), min: min.into(), max: max.into() })
+}

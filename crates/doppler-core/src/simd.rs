@@ -1,0 +1,147 @@
+//! The vector operations that kernels are written in.
+//!
+//! Each kernel is written once against [`Simd`]; each instruction set is one table of operations.
+//! Lanes are always in memory order, whatever the instruction set's habits.
+
+use crate::buffer::{Dst, Src};
+use bytemuck::Pod;
+
+/// Implements operations as `name(arguments) = expression`, casting vectors in and out.
+#[allow(unused_macros, reason = "some targets have no vectors")]
+macro_rules! operations {
+    ($($name:ident($($vector:ident),* $(; $scalar:ident: $type:ty)?) = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($vector: Self::V,)* $($scalar: $type)?) -> Self::V {
+            $(let $vector = bytemuck::cast($vector);)*
+            // SAFETY: `self` proves that the CPU has these instructions, and none touches memory.
+            bytemuck::cast(unsafe { $body })
+        }
+    )*};
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(crate) mod x86;
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub(crate) mod neon;
+
+/// [`Simd::group_iq`] as byte indices.
+const GROUP_IQ: [u8; 16] = [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15];
+
+/// An instruction set. A value of the type proves that the CPU has it, so the methods are safe.
+///
+/// Integer arithmetic wraps. A comparison gives all ones in the lanes where it holds. Shift counts
+/// must be below the lane's width. An *IQ pair* is two adjacent lanes.
+pub(crate) trait Simd: Copy {
+    /// One register, read as whichever lanes the operation names.
+    type V: Pod;
+    const BYTES: usize = size_of::<Self::V>();
+    const LANES_32: usize = Self::BYTES / 4;
+    const LANES_16: usize = Self::BYTES / 2;
+
+    fn splat_i32(self, value: i32) -> Self::V;
+    /// Repeats 16 bytes across the register.
+    fn repeat(self, bytes: [u8; 16]) -> Self::V;
+
+    fn and(self, a: Self::V, b: Self::V) -> Self::V;
+    fn or(self, a: Self::V, b: Self::V) -> Self::V;
+    fn xor(self, a: Self::V, b: Self::V) -> Self::V;
+    /// Whether any lane of a comparison's result is set.
+    fn any(self, mask: Self::V) -> bool;
+
+    fn mul_i16(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The Q15 product, rounded half up and saturated.
+    fn mul_q15(self, a: Self::V, b: Self::V) -> Self::V;
+    /// Multiplies 16-bit lanes and adds adjacent products into 32-bit lanes.
+    fn madd_i16(self, a: Self::V, b: Self::V) -> Self::V;
+    fn shl_i16(self, a: Self::V, bits: u32) -> Self::V;
+    fn shr_i16(self, a: Self::V, bits: u32) -> Self::V;
+
+    fn add_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The quotient toward zero. Lanes that divide by zero are unspecified.
+    fn div_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn gt_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn shl_i32(self, a: Self::V, bits: u32) -> Self::V;
+    fn shr_i32(self, a: Self::V, bits: u32) -> Self::V;
+    fn shr_u32(self, a: Self::V, bits: u32) -> Self::V;
+
+    fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn div_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The lesser, or `bound` where `a` is a quiet NaN.
+    fn min_f32(self, a: Self::V, bound: Self::V) -> Self::V;
+    /// The greater, or `bound` where `a` is a quiet NaN.
+    fn max_f32(self, a: Self::V, bound: Self::V) -> Self::V;
+    fn gt_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// Compares true except for NaN.
+    fn is_number(self, a: Self::V) -> Self::V;
+    fn i32_to_f32(self, a: Self::V) -> Self::V;
+    /// `a as i32`: toward zero, saturating, and 0 for NaN.
+    fn f32_to_i32(self, a: Self::V) -> Self::V;
+    /// Rounds `f32` to `i32` with ties away from zero, exactly up to 2^21. Beyond that the result
+    /// is merely as far out and of the same sign. A quiet NaN counts as minus infinity.
+    fn round_away(self, a: Self::V) -> Self::V;
+
+    /// Saturates 32-bit lanes to 16 bits.
+    fn pack_i32(self, first: Self::V, second: Self::V) -> Self::V;
+    /// Saturates 16-bit lanes to 8 bits.
+    fn pack_i16(self, first: Self::V, second: Self::V) -> Self::V;
+    /// Sign-extends the first half of the 16-bit lanes.
+    fn widen_first(self, a: Self::V) -> Self::V;
+    /// Sign-extends the second half of the 16-bit lanes.
+    fn widen_second(self, a: Self::V) -> Self::V;
+    /// Picks bytes by index, from 0 to 15, within each 16 bytes.
+    fn shuffle_bytes(self, a: Self::V, indices: Self::V) -> Self::V;
+
+    /// Reorders 16-bit lanes from `I0 Q0 I1 Q1` to `I0 I1 Q0 Q1`, ready for [`Self::madd_i16`].
+    #[inline(always)]
+    fn group_iq(self, a: Self::V) -> Self::V {
+        self.shuffle_bytes(a, self.repeat(GROUP_IQ))
+    }
+    /// Adds adjacent 32-bit IQ pairs, which halves their number.
+    fn fold_iq(self, first: Self::V, second: Self::V) -> Self::V;
+    /// The total of the 32-bit IQ pairs in each of four registers.
+    fn total_iq(self, registers: [Self::V; 4]) -> [[i32; 2]; 4];
+
+    /// Loads half a register of signed bytes into 16-bit lanes.
+    fn load_i8(self, from: Src<u8>) -> Self::V;
+    /// Loads three quarters of a register: 12 bytes into the front of each 16.
+    fn load_12_of_16(self, from: Src<u8>) -> Self::V;
+    /// Stores the first 12 of each 16 bytes, with no gaps.
+    fn store_12_of_16(self, a: Self::V, to: Dst<u8>);
+
+    #[inline(always)]
+    fn splat_i16(self, value: i16) -> Self::V {
+        self.splat_i32((u32::from(value as u16) * 0x0001_0001) as i32)
+    }
+
+    #[inline(always)]
+    fn splat_f32(self, value: f32) -> Self::V {
+        self.splat_i32(value.to_bits() as i32)
+    }
+
+    #[inline(always)]
+    fn widen(self, a: Self::V) -> [Self::V; 2] {
+        [self.widen_first(a), self.widen_second(a)]
+    }
+
+    /// Takes `yes` where the comparison `mask` held, and `no` elsewhere.
+    #[inline(always)]
+    fn select(self, mask: Self::V, yes: Self::V, no: Self::V) -> Self::V {
+        self.xor(no, self.and(mask, self.xor(yes, no)))
+    }
+
+    /// The exact total of the 32-bit lanes.
+    #[inline(always)]
+    fn total_i32(self, a: Self::V) -> i64 {
+        lanes::<_, i32>(&a).iter().map(|&lane| i64::from(lane)).sum()
+    }
+}
+
+/// A register's lanes.
+#[inline(always)]
+pub(crate) fn lanes<V: Pod, T: Pod>(register: &V) -> &[T] {
+    bytemuck::cast_slice(core::slice::from_ref(register))
+}
