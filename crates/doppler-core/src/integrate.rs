@@ -12,6 +12,7 @@
 
 use crate::buffer::Src;
 use crate::simd::Simd;
+use bytemuck::Pod;
 
 pub(crate) const MAX_STAGES: usize = 8;
 const MAX_LEAP: usize = 32;
@@ -92,20 +93,50 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         }
     }
 
+    /// Steps over the first `count` samples of `input`.
+    #[inline(always)]
+    pub(crate) fn step_over<T: Pod + Into<i64>>(&mut self, input: &mut Src<[T; 2]>, count: usize) {
+        let samples = input.take(count);
+        for at in 0..samples.len() {
+            let [re, im]: [T; 2] = samples.load(at);
+            self.step([re.into(), im.into()]);
+        }
+    }
+
     /// Consumes `input`, calls `emit` with [`Self::last`] whenever `phase` reaches `ratio`, and
     /// returns the new phase.
     #[inline(always)]
     pub(crate) fn decimate<S: Simd>(
         &mut self,
         s: S,
-        mut input: Src<[i16; 2]>,
+        input: Src<[i16; 2]>,
+        ratio: u32,
+        phase: u32,
+        emit: impl FnMut([u64; 2]),
+    ) -> u32 {
+        self.decimate_with(
+            input,
+            ratio,
+            phase,
+            #[inline(always)]
+            |this, input, count| this.advance(s, input, count),
+            emit,
+        )
+    }
+
+    /// [`Self::decimate`] with any way to `advance`.
+    #[inline(always)]
+    pub(crate) fn decimate_with<T: Pod>(
+        &mut self,
+        mut input: Src<[T; 2]>,
         ratio: u32,
         mut phase: u32,
+        advance: impl Fn(&mut Self, &mut Src<[T; 2]>, usize),
         mut emit: impl FnMut([u64; 2]),
     ) -> u32 {
         while !input.is_empty() {
             let count = input.len().min((ratio - phase) as usize);
-            self.advance(s, &mut input, count);
+            advance(self, &mut input, count);
             phase += count as u32;
             if phase == ratio {
                 phase = 0;
@@ -122,14 +153,8 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         while count >= Self::LEAP && self.try_leap(s, input, Self::LEAP) {
             count -= Self::LEAP;
         }
-        if count == 0 || ((MIN_LEAP..Self::LEAP).contains(&count) && self.try_leap(s, input, count))
-        {
-            return;
-        }
-        let samples = input.take(count);
-        for at in 0..samples.len() {
-            let [re, im]: [i16; 2] = samples.load(at);
-            self.step([re.into(), im.into()]);
+        if !((MIN_LEAP..Self::LEAP).contains(&count) && self.try_leap(s, input, count)) {
+            self.step_over(input, count);
         }
     }
 

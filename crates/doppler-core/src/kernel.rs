@@ -7,8 +7,6 @@ use crate::error::check_length;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// Up to this many elements, a call stays inline on the baseline instruction set.
-const SHORT_LEN: usize = 31;
 /// From this many elements, it pays to align the vectors by handling a head separately.
 const ALIGN_LEN: usize = 1024;
 /// The most elements that [`Kernel::vectors`] may hand to [`fill`].
@@ -108,6 +106,9 @@ impl<'a, I: Source, O: Pod> Stream<'a, I, O> {
 
 /// A function from input elements to output elements, with whatever flags or counts it keeps.
 pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
+    /// Up to this many elements, a call stays inline on the baseline instruction set.
+    const SHORT_LEN: usize = 31;
+
     /// The specification.
     fn one(&mut self, x: I::Item) -> O;
 
@@ -181,7 +182,7 @@ pub(crate) fn apply<K: Kernel<I, O>, I: Source, O: Pod>(
         backend.run(Long(job))
     }
     assert!(input.length() == Ok(output.len()));
-    let short = output.len() <= SHORT_LEN;
+    let short = output.len() <= K::SHORT_LEN;
     let job = Job { kernel, stream: Stream { input, output } };
     if short { backend.run_short(job) } else { run_long(backend, job) }
 }

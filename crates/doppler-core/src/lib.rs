@@ -33,12 +33,15 @@ pub mod buffer;
 pub mod cic;
 pub mod convert;
 mod error;
+pub mod fixed;
 mod float;
 mod integrate;
 mod kernel;
+mod round;
 mod simd;
 pub mod state;
 
 pub use backend::Backend;
 pub use error::Error;
 pub use num_complex::{Complex, Complex32};
+pub use round::{Round, quantize::Losses};

@@ -61,6 +61,7 @@ pub(crate) trait Simd: Copy {
     fn sub_i32(self, a: Self::V, b: Self::V) -> Self::V;
     /// The quotient toward zero. Lanes that divide by zero are unspecified.
     fn div_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn eq_i32(self, a: Self::V, b: Self::V) -> Self::V;
     fn gt_i32(self, a: Self::V, b: Self::V) -> Self::V;
     fn shl_i32(self, a: Self::V, bits: u32) -> Self::V;
     fn shr_i32(self, a: Self::V, bits: u32) -> Self::V;
@@ -69,7 +70,6 @@ pub(crate) trait Simd: Copy {
     fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;
-    fn div_f32(self, a: Self::V, b: Self::V) -> Self::V;
     /// The lesser, or `bound` where `a` is a quiet NaN.
     fn min_f32(self, a: Self::V, bound: Self::V) -> Self::V;
     /// The greater, or `bound` where `a` is a quiet NaN.

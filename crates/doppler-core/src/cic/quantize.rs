@@ -16,6 +16,7 @@ pub(super) struct Truncate {
 
 impl Kernel<Src<'_, f32>, i16> for Truncate {
     #[inline(always)]
+    #[expect(clippy::manual_range_contains, reason = "NaN does not clip")]
     fn one(&mut self, x: f32) -> i16 {
         let scaled = x * self.scale;
         self.clipped |= (scaled < LOW) | (scaled > HIGH);

@@ -31,6 +31,7 @@ impl Simd for Neon {
             let first = divide(vmovl_s32(vget_low_s32(a)), vmovl_s32(vget_low_s32(b)));
             vmovn_high_s64(vmovn_s64(first), divide(vmovl_high_s32(a), vmovl_high_s32(b)))
         };
+        eq_i32(a, b) = vceqq_s32(a, b);
         gt_i32(a, b) = vcgtq_s32(a, b);
         shl_i32(a; bits: u32) = vshlq_s32(a, vdupq_n_s32(bits as i32));
         shr_i32(a; bits: u32) = vshlq_s32(a, vdupq_n_s32(-(bits as i32)));
@@ -39,7 +40,6 @@ impl Simd for Neon {
         add_f32(a, b) = vaddq_f32(a, b);
         sub_f32(a, b) = vsubq_f32(a, b);
         mul_f32(a, b) = vmulq_f32(a, b);
-        div_f32(a, b) = vdivq_f32(a, b);
         min_f32(a, bound) = vminnmq_f32(a, bound);
         max_f32(a, bound) = vmaxnmq_f32(a, bound);
         gt_f32(a, b) = vcgtq_f32(a, b);

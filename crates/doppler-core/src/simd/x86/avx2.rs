@@ -60,6 +60,7 @@ impl Simd for Avx2 {
             let second = _mm256_div_pd(_mm256_cvtepi32_pd(a1), _mm256_cvtepi32_pd(b1));
             _mm256_set_m128i(_mm256_cvttpd_epi32(second), _mm256_cvttpd_epi32(first))
         };
+        eq_i32(a, b) = _mm256_cmpeq_epi32(a, b);
         gt_i32(a, b) = _mm256_cmpgt_epi32(a, b);
         shl_i32(a; bits: u32) = _mm256_sllv_epi32(a, _mm256_set1_epi32(bits as i32));
         shr_i32(a; bits: u32) = _mm256_srav_epi32(a, _mm256_set1_epi32(bits as i32));
@@ -68,7 +69,6 @@ impl Simd for Avx2 {
         add_f32(a, b) = _mm256_add_ps(a, b);
         sub_f32(a, b) = _mm256_sub_ps(a, b);
         mul_f32(a, b) = _mm256_mul_ps(a, b);
-        div_f32(a, b) = _mm256_div_ps(a, b);
         min_f32(a, bound) = _mm256_min_ps(a, bound);
         max_f32(a, bound) = _mm256_max_ps(a, bound);
         gt_f32(a, b) = _mm256_cmp_ps(a, b, _CMP_GT_OQ);

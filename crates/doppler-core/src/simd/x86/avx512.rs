@@ -65,6 +65,7 @@ impl Simd for Avx512 {
             let first = _mm512_castsi256_si512(_mm512_cvttpd_epi32(first));
             _mm512_inserti64x4(first, _mm512_cvttpd_epi32(second), 1)
         };
+        eq_i32(a, b) = _mm512_movm_epi32(_mm512_cmpeq_epi32_mask(a, b));
         gt_i32(a, b) = _mm512_movm_epi32(_mm512_cmpgt_epi32_mask(a, b));
         shl_i32(a; bits: u32) = _mm512_sllv_epi32(a, _mm512_set1_epi32(bits as i32));
         shr_i32(a; bits: u32) = _mm512_srav_epi32(a, _mm512_set1_epi32(bits as i32));
@@ -73,7 +74,6 @@ impl Simd for Avx512 {
         add_f32(a, b) = _mm512_add_ps(a, b);
         sub_f32(a, b) = _mm512_sub_ps(a, b);
         mul_f32(a, b) = _mm512_mul_ps(a, b);
-        div_f32(a, b) = _mm512_div_ps(a, b);
         min_f32(a, bound) = _mm512_min_ps(a, bound);
         max_f32(a, bound) = _mm512_max_ps(a, bound);
         gt_f32(a, b) = _mm512_movm_epi32(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ));

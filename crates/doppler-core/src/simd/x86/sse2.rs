@@ -37,6 +37,7 @@ impl Simd for Sse2 {
             let second = _mm_div_pd(_mm_cvtepi32_pd(a), _mm_cvtepi32_pd(b));
             _mm_unpacklo_epi64(_mm_cvttpd_epi32(first), _mm_cvttpd_epi32(second))
         };
+        eq_i32(a, b) = _mm_cmpeq_epi32(a, b);
         gt_i32(a, b) = _mm_cmpgt_epi32(a, b);
         shl_i32(a; bits: u32) = _mm_sll_epi32(a, _mm_cvtsi32_si128(bits as i32));
         shr_i32(a; bits: u32) = _mm_sra_epi32(a, _mm_cvtsi32_si128(bits as i32));
@@ -45,7 +46,6 @@ impl Simd for Sse2 {
         add_f32(a, b) = _mm_add_ps(a, b);
         sub_f32(a, b) = _mm_sub_ps(a, b);
         mul_f32(a, b) = _mm_mul_ps(a, b);
-        div_f32(a, b) = _mm_div_ps(a, b);
         min_f32(a, bound) = _mm_min_ps(a, bound);
         max_f32(a, bound) = _mm_max_ps(a, bound);
         gt_f32(a, b) = _mm_cmpgt_ps(a, b);

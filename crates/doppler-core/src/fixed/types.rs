@@ -1,0 +1,228 @@
+//! The value types, and the arithmetic that they all have.
+
+use super::Outcome;
+use crate::Round;
+use crate::round::{divide::Divide64, quantize::Quantize};
+
+macro_rules! fixed_type {
+    ($(#[$doc:meta])* $name:ident, $bits:ty, $fraction:literal) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+        #[repr(transparent)]
+        pub struct $name($bits);
+
+        // SAFETY: a transparent integer, for which zero is valid.
+        unsafe impl bytemuck::Zeroable for $name {}
+        // SAFETY: a transparent integer: it has no padding, and every bit pattern is valid.
+        unsafe impl bytemuck::Pod for $name {}
+
+        impl $name {
+            /// The bits after the binary point.
+            pub const FRACTION_BITS: u32 = $fraction;
+            /// The least value.
+            pub const MIN: Self = Self(<$bits>::MIN);
+            /// The greatest value.
+            pub const MAX: Self = Self(<$bits>::MAX);
+            /// Zero.
+            pub const ZERO: Self = Self(0);
+            /// The code that 1.0 has, or would have.
+            pub(super) const UNIT: f64 = (1u64 << $fraction) as f64;
+
+            /// The value with this raw integer.
+            pub const fn from_bits(bits: $bits) -> Self {
+                Self(bits)
+            }
+
+            /// The raw integer.
+            pub const fn to_bits(self) -> $bits {
+                self.0
+            }
+
+            /// Raw integers seen as values, without copying.
+            pub fn view(bits: &[$bits]) -> &[Self] {
+                bytemuck::cast_slice(bits)
+            }
+
+            /// [`view`](Self::view), for writing.
+            pub fn view_mut(bits: &mut [$bits]) -> &mut [Self] {
+                bytemuck::cast_slice_mut(bits)
+            }
+
+            /// Values seen as raw integers, without copying.
+            pub fn as_bits(values: &[Self]) -> &[$bits] {
+                bytemuck::cast_slice(values)
+            }
+
+            /// [`as_bits`](Self::as_bits), for writing.
+            pub fn as_bits_mut(values: &mut [Self]) -> &mut [$bits] {
+                bytemuck::cast_slice_mut(values)
+            }
+
+            /// The value with this raw integer, if it fits, or else the nearer rail.
+            #[inline(always)]
+            pub const fn saturate(bits: i64) -> Outcome<Self> {
+                let (low, high) = (<$bits>::MIN as i64, <$bits>::MAX as i64);
+                let above_low = if bits < low { low } else { bits };
+                let clamped = if above_low > high { high } else { above_low };
+                Outcome { value: Self(clamped as $bits), saturated: clamped != bits }
+            }
+
+            /// What dividing a value of this sign by zero gives.
+            #[inline(always)]
+            pub(super) const fn over_zero(dividend: i64) -> Outcome<Self> {
+                Outcome { value: Self::saturate(dividend.signum() << 32).value, saturated: true }
+            }
+
+            /// Rounds a float. NaN gives zero, and counts as saturated.
+            #[inline]
+            pub const fn from_f64(x: f64, mode: Round) -> Outcome<Self> {
+                let mut rule = Quantize::new(<$bits>::BITS, Self::UNIT, 0.0, mode);
+                let value = Self(rule.apply(x, 0.0) as $bits);
+                Outcome { value, saturated: rule.losses.clipped + rule.losses.nan != 0 }
+            }
+
+            /// See [`from_f64`](Self::from_f64).
+            #[inline]
+            pub const fn from_f32(x: f32, mode: Round) -> Outcome<Self> {
+                Self::from_f64(x as f64, mode)
+            }
+
+            /// The exact value.
+            #[inline(always)]
+            pub const fn to_f64(self) -> f64 {
+                self.0 as f64 / Self::UNIT
+            }
+
+            /// The nearest `f32`, which is exact for the 16-bit types.
+            #[inline(always)]
+            pub const fn to_f32(self) -> f32 {
+                self.0 as f32 / Self::UNIT as f32
+            }
+
+            /// Rounds to a whole number.
+            #[inline]
+            pub const fn to_int(self, mode: Round) -> $bits {
+                self.shr_rounded($fraction, mode).0
+            }
+
+            /// `self + other`.
+            #[inline(always)]
+            pub const fn sum(self, other: Self) -> Outcome<Self> {
+                Self::saturate(self.0 as i64 + other.0 as i64)
+            }
+
+            /// `self - other`.
+            #[inline(always)]
+            pub const fn difference(self, other: Self) -> Outcome<Self> {
+                Self::saturate(self.0 as i64 - other.0 as i64)
+            }
+
+            /// `-self`.
+            #[inline(always)]
+            pub const fn negated(self) -> Outcome<Self> {
+                Self::ZERO.difference(self)
+            }
+
+            /// `|self|`.
+            #[inline(always)]
+            pub const fn magnitude(self) -> Outcome<Self> {
+                Self::saturate((self.0 as i64).abs())
+            }
+
+            /// `self * other`.
+            #[inline(always)]
+            pub const fn mul_rounded(self, other: Self, mode: Round) -> Outcome<Self> {
+                Self::saturate(mode.shift_right(self.0 as i64 * other.0 as i64, $fraction))
+            }
+
+            /// `self / divisor`.
+            #[inline(always)]
+            pub const fn div_rounded(self, divisor: Self, mode: Round) -> Outcome<Self> {
+                if divisor.0 == 0 {
+                    return Self::over_zero(self.0 as i64);
+                }
+                Self::saturate(Divide64::new(mode).apply((self.0 as i64) << $fraction, divisor.0 as i64))
+            }
+
+            /// `self / 2^bits`, for any `bits`. It cannot saturate.
+            #[inline]
+            #[must_use]
+            pub const fn shr_rounded(self, bits: u32, mode: Round) -> Self {
+                Self(mode.shift_right(self.0 as i64, bits) as $bits)
+            }
+
+            /// `self * 2^bits`, for any `bits`.
+            #[inline]
+            pub const fn shifted_left(self, bits: u32) -> Outcome<Self> {
+                Self::saturate((self.0 as i64) << if bits < 32 { bits } else { 32 })
+            }
+
+            /// `self + other`, unless that saturates.
+            pub const fn checked_add(self, other: Self) -> Option<Self> {
+                self.sum(other).checked()
+            }
+
+            /// `self - other`, unless that saturates.
+            pub const fn checked_sub(self, other: Self) -> Option<Self> {
+                self.difference(other).checked()
+            }
+
+            /// `-self`, unless that saturates.
+            pub const fn checked_neg(self) -> Option<Self> {
+                self.negated().checked()
+            }
+
+            /// `self * other` rounded half up, unless that saturates.
+            pub const fn checked_mul(self, other: Self) -> Option<Self> {
+                self.mul_rounded(other, Round::HalfUp).checked()
+            }
+
+            /// `self / divisor` rounded half up, unless that saturates or `divisor` is zero.
+            pub const fn checked_div(self, divisor: Self) -> Option<Self> {
+                self.div_rounded(divisor, Round::HalfUp).checked()
+            }
+        }
+    };
+}
+
+fixed_type! {
+    /// A fraction from -1 to just below 1, in 16 bits.
+    ///
+    /// ```
+    /// use doppler_core::{Round, fixed::Q15};
+    /// const GAIN: Q15 = Q15::from_f64(0.75, Round::HalfEven).value;
+    /// assert_eq!((GAIN * GAIN).to_f32(), 0.5625);
+    /// assert_eq!(GAIN + GAIN, Q15::MAX);
+    /// ```
+    Q15, i16, 15
+}
+
+fixed_type! {
+    /// A fraction from -1 to just below 1, in 32 bits.
+    ///
+    /// ```
+    /// use doppler_core::{Round, fixed::{Q15, Q31}};
+    /// assert_eq!(Q31::from_bits(0x1_8000).to_q15(Round::HalfEven).value, Q15::from_bits(2));
+    /// ```
+    Q31, i32, 31
+}
+
+fixed_type! {
+    /// A value from -128 to just below 128, in 16 bits.
+    ///
+    /// ```
+    /// use doppler_core::{Round, fixed::Q7_8};
+    /// assert_eq!(Q7_8::from_bits(0x0180).to_int(Round::HalfUp), 2);
+    /// ```
+    Q7_8, i16, 8
+}
+
+fixed_type! {
+    /// Q15's precision in 32 bits: room for the quotient of any two Q15 values.
+    ///
+    /// ```
+    /// use doppler_core::{Round, fixed::Q15};
+    /// assert_eq!(Q15::MAX.div_wide(Q15::from_bits(1), Round::Floor).value.to_f64(), 32767.0);
+    /// ```
+    Q16_15, i32, 15
+}
