@@ -37,9 +37,11 @@ pub mod fixed;
 mod float;
 mod integrate;
 mod kernel;
+pub mod precise;
 mod round;
 mod simd;
 pub mod state;
+pub mod wire;
 
 pub use backend::Backend;
 pub use error::Error;

@@ -1,0 +1,140 @@
+//! From raw sums to the output that the caller asked for.
+
+use super::Design;
+use super::compensator::MAX_TAPS;
+use crate::buffer::Dst;
+use crate::fixed::Q15;
+use crate::float::is_power_of_two;
+use crate::round::divide::Divide128;
+use crate::{Complex, Complex32, Round};
+
+/// Where a [`Decimator`](super::Decimator) writes, and in what form.
+///
+/// Slices of [`Complex32`] and of `Complex<i64>` convert with `into()`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Output<'a> {
+    /// Unit gain, rounded once to `f32`.
+    Float(Dst<'a, Complex32>),
+    /// Unit gain, rounded once to Q15 and saturated.
+    Q15(Dst<'a, Complex<i16>>, Round),
+    /// The last comb's integers, from signed codes: no centre, scale or compensator is applied.
+    Raw(Dst<'a, Complex<i64>>),
+}
+
+impl Output<'_> {
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Float(room) => room.len(),
+            Self::Q15(room, _) => room.len(),
+            Self::Raw(room) => room.len(),
+        }
+    }
+}
+
+impl<'a> From<&'a mut [Complex32]> for Output<'a> {
+    fn from(output: &'a mut [Complex32]) -> Self {
+        Self::Float(output.into())
+    }
+}
+
+impl<'a> From<&'a mut [Complex<i64>]> for Output<'a> {
+    fn from(output: &'a mut [Complex<i64>]) -> Self {
+        Self::Raw(output.into())
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Normalizer {
+    pub design: Design,
+    /// The code of zero, for I and for Q.
+    offsets: [f64; 2],
+    full_scale: f64,
+    gain: u64,
+    /// Outputs until the filter has filled.
+    outputs_to_settle: u32,
+    /// The compensator's inputs, newest first.
+    history: [[f64; 2]; MAX_TAPS],
+    /// Q15 components that saturated.
+    pub clipped: u64,
+}
+
+impl Normalizer {
+    /// The design's gain must fit the registers.
+    pub(super) fn new(design: Design, offsets: [f64; 2], full_scale: f64) -> Self {
+        Self {
+            design,
+            offsets,
+            full_scale,
+            gain: u64::from(design.span()).pow(design.stages()),
+            outputs_to_settle: design.stages() * design.delay(),
+            history: Default::default(),
+            clipped: 0,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new(self.design, self.offsets, self.full_scale);
+    }
+
+    /// The raw output that stands for 1.0.
+    pub(super) fn raw_full_scale(&self) -> f64 {
+        self.gain as f64 * self.full_scale
+    }
+
+    pub(super) fn emit(&mut self, sums: &[[i64; 2]], output: &mut Output) {
+        for &sum in sums {
+            // Every form keeps the compensator running, so that a caller may mix them.
+            let value = self.normalize(sum);
+            match output {
+                Output::Float(room) => room.push(Complex::new(value[0] as f32, value[1] as f32)),
+                Output::Raw(room) => room.push(Complex::new(sum[0], sum[1])),
+                Output::Q15(room, mode) => {
+                    let [re, im] = [0, 1].map(|i| self.round_to_q15(sum[i], value[i], *mode));
+                    room.push(Complex::new(re, im));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn normalize(&mut self, sum: [i64; 2]) -> [f64; 2] {
+        let (gain_so_far, divisor) = (self.gain_so_far(), self.raw_full_scale());
+        let value = [0, 1].map(|i| (sum[i] as f64 - self.offsets[i] * gain_so_far) / divisor);
+        let taps = self.design.compensator_taps();
+        if taps.len() == 1 {
+            return value;
+        }
+        self.history.copy_within(..MAX_TAPS - 1, 1);
+        self.history[0] = value;
+        let terms = taps.iter().zip(&self.history);
+        terms.fold([0.0; 2], |[re, im], (tap, past)| [re + tap * past[0], im + tap * past[1]])
+    }
+
+    /// The centre comes off real samples only: the past before them is true silence.
+    #[inline(always)]
+    fn gain_so_far(&mut self) -> f64 {
+        if self.outputs_to_settle == 0 {
+            return self.gain as f64;
+        }
+        let index = self.design.stages() * self.design.delay() - self.outputs_to_settle;
+        self.outputs_to_settle -= 1;
+        self.design.step_response(index) as f64
+    }
+
+    fn round_to_q15(&mut self, sum: i64, value: f64, mode: Round) -> i16 {
+        let is_ratio_of_integers = self.offsets == [0.0; 2]
+            && self.design.compensator_taps().len() == 1
+            && is_power_of_two(self.full_scale)
+            && (1.0..1e15).contains(&self.full_scale);
+        // A sum can have more bits than an f64, and the last of them can decide the rounding.
+        let outcome = if is_ratio_of_integers {
+            let divisor = i128::from(self.gain) * i128::from(self.full_scale as i64);
+            Q15::saturate(Divide128::new(mode).apply(i128::from(sum) << 15, divisor) as i64)
+        } else {
+            Q15::from_f64(value, mode)
+        };
+        self.clipped += u64::from(outcome.saturated);
+        outcome.value.to_bits()
+    }
+}

@@ -1,0 +1,133 @@
+//! Bytes of one format to bytes of another.
+
+use super::{Decoder, Encoder, Float, Layout, Tail};
+use crate::buffer::{Dst, Src};
+use crate::error::check_room;
+use crate::kernel::Aligned;
+use crate::{Backend, Error, Losses, Round};
+
+/// Values between the decoder and the encoder.
+const TILE_VALUES: usize = 1024;
+
+/// Converts a stream between layouts, losing nothing that the target can hold.
+///
+/// Values pass through `f32` only where that is exact, and otherwise through `f64`. Rounding,
+/// saturation, NaN and dither are those of [`Encoder`].
+///
+/// ```
+/// use doppler_core::wire::{Format, Transcoder};
+/// let mut transcoder = Transcoder::new(Format::CI32_LE, Format::CU32_BE)?;
+/// let mut bytes = [0; 8];
+/// transcoder.transcode(&[1, 2, 3, 4, 0xff, 0xff, 0xff, 0x7f], &mut bytes)?;
+/// assert_eq!(bytes, [0x84, 3, 2, 1, 0xff, 0xff, 0xff, 0xff]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Transcoder {
+    decoder: Decoder,
+    encoder: Encoder,
+}
+
+impl Transcoder {
+    /// A transcoder between two layouts or formats, which must be both real or both complex.
+    pub fn new(from: impl Into<Layout>, to: impl Into<Layout>) -> Result<Self, Error> {
+        let (from, to) = (from.into(), to.into());
+        if from.format().is_complex() != to.format().is_complex() {
+            return Err(Error::Incompatible("one format is real and the other is complex"));
+        }
+        if from.full_scale() == 1.0 {
+            return Ok(Self { decoder: Decoder::new(from), encoder: Encoder::new(to) });
+        }
+        // Multiplying by one full scale before dividing by the other keeps whole codes whole.
+        let decoder = Decoder::with_gain(from, to.full_scale());
+        Ok(Self { decoder, encoder: Encoder::with_gain(to, 1.0) })
+    }
+
+    /// See [`Encoder::with_rounding`].
+    #[must_use]
+    pub fn with_rounding(self, mode: Round) -> Self {
+        Self { encoder: self.encoder.with_rounding(mode), ..self }
+    }
+
+    /// See [`Encoder::with_dither`].
+    #[must_use]
+    pub fn with_dither(self, seed: u64) -> Self {
+        Self { encoder: self.encoder.with_dither(seed), ..self }
+    }
+
+    /// The same transcoder on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        let Self { decoder, encoder } = self;
+        Self { decoder: decoder.with_backend(backend), encoder: encoder.with_backend(backend) }
+    }
+
+    /// The values that clipped or were NaN since the last [`reset`](Self::reset).
+    pub const fn losses(&self) -> Losses {
+        self.encoder.losses()
+    }
+
+    /// Forgets what is held, clears the counts and starts the dither again.
+    pub fn reset(&mut self) {
+        self.decoder.reset();
+        self.encoder.reset();
+    }
+
+    /// How many bytes the next `input_bytes` bytes will give.
+    pub const fn output_len(&self, input_bytes: usize) -> usize {
+        self.encoder.output_len(self.decoder.output_len(input_bytes))
+    }
+
+    /// Converts `input`, and returns how many bytes it wrote. `output` must have room for
+    /// [`output_len`](Self::output_len) of them.
+    pub fn transcode(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        self.transcode_raw(input.into(), output.into())
+    }
+
+    /// Ends the stream, which writes at most 64 bytes.
+    pub fn finish(&mut self, output: &mut [u8]) -> Result<Tail, Error> {
+        self.finish_raw(output.into())
+    }
+
+    /// [`transcode`](Self::transcode) for buffers that need not be slices.
+    pub fn transcode_raw(&mut self, input: Src<u8>, output: Dst<u8>) -> Result<usize, Error> {
+        let written = self.output_len(input.len());
+        check_room(written, output.len())?;
+        if self.decoder.is_exact_in_f32() {
+            self.pass_through::<f32>(input, output)?;
+        } else {
+            self.pass_through::<f64>(input, output)?;
+        }
+        Ok(written)
+    }
+
+    /// [`finish`](Self::finish) for a buffer that need not be a slice.
+    pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
+        let written = self.encoder.final_len(self.decoder.reader.values_held());
+        check_room(written, output.len())?;
+        let mut values = [0f64; 8];
+        let tail = self.decoder.finish(&mut values)?;
+        self.encode(&values[..tail.written], &mut output)?;
+        self.encoder.finish_raw(output)?;
+        Ok(Tail { written, ..tail })
+    }
+
+    fn pass_through<F: Float>(
+        &mut self,
+        mut input: Src<u8>,
+        mut output: Dst<u8>,
+    ) -> Result<(), Error> {
+        // Whole groups, so that those held over never make a tile too long.
+        let tile_bytes = TILE_VALUES * self.decoder.layout().format().stored_bits() as usize / 8;
+        let values = &mut Aligned([F::zeroed(); TILE_VALUES]).0[..];
+        while !input.is_empty() {
+            let count = self.decoder.decode_raw(input.take(tile_bytes), values.into())?;
+            self.encode(&values[..count], &mut output)?;
+        }
+        Ok(())
+    }
+
+    fn encode<F: Float>(&mut self, values: &[F], output: &mut Dst<u8>) -> Result<usize, Error> {
+        self.encoder.encode_raw(values.into(), output.take(self.encoder.output_len(values.len())))
+    }
+}
