@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::simd::Simd;
 use core::sync::atomic::{AtomicU8, Ordering};
-use core::{fmt, str::FromStr};
+use core::{ffi::CStr, fmt, str::FromStr};
 
 /// Work that has a scalar form, which is its specification, and a vector form.
 ///
@@ -61,11 +61,17 @@ impl Backend {
 
     /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
+        self.c_name().to_str().unwrap_or_default()
+    }
+
+    /// The name, for C.
+    pub fn c_name(self) -> &'static CStr {
         match self.resolve() {
-            Level::Auto | Level::Scalar => "scalar",
-            Level::Baseline => platform::BASELINE_NAME,
-            Level::Avx2 => "avx2",
-            Level::Avx512 => "avx512",
+            Level::Auto | Level::Scalar => c"scalar",
+            Level::Baseline if cfg!(target_arch = "aarch64") => c"neon",
+            Level::Baseline => c"sse2",
+            Level::Avx2 => c"avx2",
+            Level::Avx512 => c"avx512",
         }
     }
 
@@ -130,8 +136,6 @@ mod platform {
     use super::{Level, Task};
     use crate::simd::x86::{Avx2, Avx512, Sse2};
 
-    pub(super) const BASELINE_NAME: &str = "sse2";
-
     pub(super) fn has(level: Level) -> bool {
         match level {
             Level::Avx2 => Avx2::detect().is_some(),
@@ -168,8 +172,6 @@ mod platform {
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
 mod platform {
     use super::{Level, Task};
-
-    pub(super) const BASELINE_NAME: &str = "neon";
 
     pub(super) fn has(level: Level) -> bool {
         level == Level::Scalar || (level == Level::Baseline && NEON)

@@ -8,7 +8,7 @@ mod tile;
 pub use release::Release;
 
 use crate::buffer::{Dst, Src};
-use crate::error::check_room;
+use crate::error::{check_range, check_room};
 use crate::kernel::{self, Kernel};
 use crate::state::{Blob, BlobKind, Snapshot, require};
 use crate::{Backend, Complex32, Error};
@@ -61,6 +61,7 @@ pub struct CicState {
 pub struct Cic {
     state: CicState,
     ratio: u32,
+    shift: u32,
     release: Release,
     backend: Backend,
 }
@@ -83,8 +84,16 @@ impl Cic {
         if !ratio.is_power_of_two() || !(2..=max).contains(&ratio) {
             return Err(Error::RatioNotPowerOfTwo { ratio, max });
         }
-        crate::error::check_range("the phase", state.phase, 0, ratio - 1)?;
-        Ok(Self { state, ratio, release, backend: Backend::AUTO })
+        check_range("the phase", state.phase, 0, ratio - 1)?;
+        let shift = STAGES as u32 * ratio.trailing_zeros();
+        Ok(Self { state, ratio, shift, release, backend: Backend::AUTO })
+    }
+
+    /// The same filter with another [`shift`](Self::shift), below 64, as when a C caller has
+    /// written to that field. Outputs that outgrow 16 bits wrap.
+    #[inline]
+    pub fn with_shift(self, shift: u32) -> Result<Self, Error> {
+        check_range("the shift", shift, 0, 63).map(|()| Self { shift, ..self })
     }
 
     /// The same filter on another backend.
@@ -112,7 +121,7 @@ impl Cic {
     /// The bits of gain that the output drops: 4 log2 R.
     #[inline]
     pub const fn shift(&self) -> u32 {
-        STAGES as u32 * self.ratio.trailing_zeros()
+        self.shift
     }
 
     /// The gain at DC: R^4 / 2^shift.

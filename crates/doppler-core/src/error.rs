@@ -124,6 +124,7 @@ pub(crate) fn check_room(needed: usize, available: usize) -> Result<(), Error> {
     if needed <= available { Ok(()) } else { Err(Error::OutputTooShort { needed, available }) }
 }
 
+#[inline]
 pub(crate) fn check_range(
     setting: &'static str,
     value: u32,

@@ -97,7 +97,8 @@ impl Task for Tile<'_> {
         let head = STAGES * ratio - filter.state.phase as usize;
         let periods = input.len().saturating_sub(head) >> ratio.trailing_zeros();
         let body = periods.min(output.len().saturating_sub(STAGES)) / fir::BLOCK * fir::BLOCK;
-        if ratio > fir::MAX_RATIO || body < 2 * fir::BLOCK {
+        let has_unit_gain = filter.shift == STAGES as u32 * ratio.trailing_zeros();
+        if ratio > fir::MAX_RATIO || !has_unit_gain || body < 2 * fir::BLOCK {
             return filter.recurse(s, input, output);
         }
 

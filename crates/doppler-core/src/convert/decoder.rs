@@ -144,6 +144,11 @@ impl U8Decoder {
         Self { core, backend: Backend::AUTO }
     }
 
+    /// Where zero lies.
+    pub fn mode(&self) -> U8Mode {
+        if self.core.center == 128.0 { U8Mode::Shift } else { U8Mode::Midpoint }
+    }
+
     decoding_methods!(u8);
 }
 

@@ -1,0 +1,34 @@
+# The front door. `make help` lists the targets.
+
+CARGO ?= cargo
+TARGET_DIR := $(abspath $(or $(CARGO_TARGET_DIR),target))
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
+
+.DELETE_ON_ERROR:
+.PHONY: all test test-exhaustive lint help clean FORCE
+
+all: lib ## Build libdoppler_ffi.so and .a in target/c/lib
+
+include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
+-include mk/iq.mk
+
+test: test-headers test-abi ## Run the Rust tests and the C harness
+	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features doppler-core/fixed
+
+test-exhaustive: ## Every float through an encoder, every Q15 product and quotient, and the soak
+	$(CARGO) test --release -p doppler-core --test exhaustive -- --ignored --nocapture
+
+lint: $(VENV_READY) ## rustfmt, clippy, rustdoc, ruff and mypy
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --workspace --all-targets --features doppler-core/fixed -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings $(CARGO) doc --no-deps --all-features -p doppler-core
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+help: ## List the targets
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18
+
+clean: ## Remove everything that was built or downloaded
+	$(CARGO) clean

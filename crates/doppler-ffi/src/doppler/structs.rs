@@ -1,0 +1,94 @@
+//! doppler's visible structs. Code compiled against doppler's headers reads and writes these
+//! fields, so their layout and their values after every call are part of the ABI.
+
+use core::ffi::c_int;
+
+/// An encoder's state.
+#[repr(C)]
+pub struct EncoderState {
+    /// What each sample is multiplied by.
+    pub scale: f32,
+    /// Set once a sample has clipped, until reset.
+    pub clipped: u8,
+}
+
+/// A decoder's state.
+#[repr(C)]
+pub struct DecoderState {
+    /// What each value is multiplied by: 1 / scale.
+    pub iscale: f32,
+}
+
+/// The byte decoder's state.
+#[repr(C)]
+pub struct U8DecoderState {
+    /// A u8_to_f32_mode_t.
+    pub mode: c_int,
+    /// 1 / 127.5, in both modes.
+    pub iscale: f32,
+}
+
+/// The ADC's state.
+#[repr(C)]
+pub struct AdcState {
+    /// Codes for an input of 1.0.
+    pub scale: f64,
+    /// The upper rail.
+    pub clip_max: i64,
+    /// The lower rail.
+    pub clip_min: i64,
+    /// The width of a code.
+    pub bits: c_int,
+    /// The input level that reaches full scale, in dB.
+    pub dbfs: f32,
+    /// Not 0 if dither is added.
+    pub dithering: c_int,
+    /// Set once a sample has clipped, until reset.
+    pub clipped: u8,
+    /// The state of the dither's generator.
+    pub rng: u32,
+}
+
+/// The accumulator's state.
+#[repr(C)]
+pub struct AccQ15State {
+    /// The sum, which wraps.
+    pub acc: i64,
+}
+
+/// The accumulator's state.
+#[repr(C)]
+pub struct AccQ8State {
+    /// The sum, which wraps.
+    pub acc: i32,
+}
+
+/// The decimator's state.
+#[repr(C)]
+pub struct CicState {
+    /// The integrators of I.
+    pub integ_re: [u64; 4],
+    /// The integrators of Q.
+    pub integ_im: [u64; 4],
+    /// The combs' delays of I.
+    pub comb_re: [u64; 4],
+    /// The combs' delays of Q.
+    pub comb_im: [u64; 4],
+    /// Inputs for each output.
+    pub R: u32,
+    /// Inputs since the last output.
+    pub phase: u32,
+    /// The bits of gain that the output drops: 4 log2 R.
+    pub shift: u32,
+    /// Set once an input has clipped, until reset.
+    pub clipped: u8,
+}
+
+macro_rules! zeroable {
+    ($($state:ty),*) => {$(
+        // SAFETY: every field is an integer or a float.
+        unsafe impl bytemuck::Zeroable for $state {}
+    )*};
+}
+
+zeroable!(EncoderState, DecoderState, U8DecoderState, AdcState, AccQ15State, AccQ8State, CicState);

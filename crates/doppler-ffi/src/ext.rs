@@ -1,0 +1,43 @@
+//! What doppler lacks, under `dpx_` names. Each module is one header in `doppler/ext/`.
+
+/// Calls `$action` with a live handle, inside a `?` scope whose result becomes a count or a status.
+macro_rules! with_handle {
+    ($handle:ident, $action:expr) => {
+        crate::ext::common::count_or_status(|| {
+            let $handle = &mut $handle.ok_or(crate::ext::common::Failure::Null)?.0;
+            Ok($action)
+        })
+    };
+}
+
+/// `destroy`, `reset` and `output_len`, which every handle has.
+macro_rules! handle_functions {
+    ($handle:ident, $destroy:ident, $reset:ident, $output_len:ident($input:ident): $doc:literal) => {
+        /// Frees a handle. NULL is harmless.
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $destroy(handle: *mut $handle) {
+            // SAFETY: the crate's contract.
+            unsafe { crate::pointer::free(handle) }
+        }
+
+        /// Starts a new stream with the same settings, and clears any counts.
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $reset(handle: Option<&mut $handle>) {
+            if let Some(handle) = handle {
+                handle.0.reset();
+            }
+        }
+
+        #[doc = $doc]
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $output_len(handle: Option<&$handle>, $input: usize) -> usize {
+            handle.map_or(0, |handle| handle.0.output_len($input))
+        }
+    };
+}
+
+pub mod cic;
+pub mod common;
+pub mod fixed;
+pub mod format;
+pub mod wire;

@@ -1,0 +1,30 @@
+//! The C ABI: pointers in, `doppler-core` called, status out.
+//!
+//! Doc comments on exported items are written for C readers, and become the headers' comments.
+//!
+//! # Safety
+//!
+//! Every `unsafe` function here has the same contract. Each pointer is NULL, or valid for as many
+//! elements as the call names; input is initialised. Buffers may be misaligned and may overlap each
+//! other, but not a state. A state or handle is used by one thread at a time, and one passed to
+//! `destroy` came from `create` and is not used again.
+
+#![no_std]
+#![allow(non_camel_case_types, non_snake_case, reason = "the names are those of C")]
+#![allow(clippy::missing_safety_doc, reason = "the contract is stated once, above")]
+
+pub mod doppler;
+pub mod ext;
+mod pointer;
+
+/// A panic is a bug in this library. It must neither unwind into C nor pass for a result.
+#[cfg(feature = "panic-handler")]
+#[panic_handler]
+fn abort_on_panic(_: &core::panic::PanicInfo) -> ! {
+    const MESSAGE: &str = "libdoppler_ffi: internal error\n";
+    // SAFETY: the message is valid for its length, and `abort` has no preconditions.
+    unsafe {
+        libc::write(2, MESSAGE.as_ptr().cast(), MESSAGE.len() as _);
+        libc::abort()
+    }
+}

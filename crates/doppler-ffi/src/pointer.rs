@@ -1,0 +1,142 @@
+//! Everything that is done with a C pointer. The contract is the crate's.
+//!
+//! Buffers become views, never slices: they may be uninitialised, or the same memory.
+
+use bytemuck::Pod;
+use core::ffi::{CStr, c_char, c_void};
+use doppler_core::buffer::{Dst, Src};
+use doppler_core::state::{HEADER_BYTES, Snapshot};
+
+/// `len` elements to read, or `None` if they are missing.
+#[inline(always)]
+pub(crate) unsafe fn input<'a, T: Pod>(start: *const T, len: usize) -> Option<Src<'a, T>> {
+    // SAFETY: by the contract, a pointer that is not NULL has `len` initialised elements.
+    (!start.is_null() || len == 0).then(|| unsafe { Src::from_raw(start, len) })
+}
+
+/// Room for `len` elements, or `None` if it is missing.
+#[inline(always)]
+pub(crate) unsafe fn output<'a, T: Pod>(start: *mut T, len: usize) -> Option<Dst<'a, T>> {
+    // SAFETY: by the contract, a pointer that is not NULL has room for `len` elements.
+    (!start.is_null() || len == 0).then(|| unsafe { Dst::from_raw(start, len) })
+}
+
+/// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`.
+#[inline(always)]
+pub(crate) unsafe fn room<'a, T: Pod>(start: *mut T, capacity: usize) -> Option<Dst<'a, T>> {
+    // SAFETY: the caller's contract, for no more elements than it named.
+    unsafe { output(start, capacity.min(isize::MAX as usize / size_of::<T>())) }
+}
+
+/// Makes widening in place work. Moved to the far end of the output, the input stays ahead of
+/// what a kernel writes.
+#[inline(always)]
+unsafe fn clear_the_way<T, U>(from: *const T, to: *mut U, len: usize) -> *const T {
+    if size_of::<U>() <= size_of::<T>() || from.addr() != to.addr() || len == 0 {
+        return from;
+    }
+    // SAFETY: the output has room for `len` of the wider type, so for the input at this offset.
+    unsafe {
+        let moved = to.cast::<u8>().add(len * (size_of::<U>() - size_of::<T>()));
+        moved.copy_from(from.cast(), len * size_of::<T>());
+        moved.cast()
+    }
+}
+
+/// An input and an output of `len` elements each.
+#[inline(always)]
+pub(crate) unsafe fn unary<'a, T: Pod, U: Pod>(
+    from: *const T,
+    to: *mut U,
+    len: usize,
+) -> Option<(Src<'a, T>, Dst<'a, U>)> {
+    // SAFETY: the caller's contract. Input is only moved once `to`, which equals it, is not NULL.
+    unsafe {
+        let to_view = output(to, len)?;
+        Some((input(clear_the_way(from, to, len), len)?, to_view))
+    }
+}
+
+/// Two inputs and an output of `len` elements each.
+#[inline(always)]
+pub(crate) unsafe fn binary<'a, T: Pod, U: Pod>(
+    a: *const T,
+    b: *const T,
+    to: *mut U,
+    len: usize,
+) -> Option<(Src<'a, T>, Src<'a, T>, Dst<'a, U>)> {
+    // SAFETY: the caller's contract. Nothing is moved until every pointer has been checked.
+    unsafe {
+        pair(a, len, b, len)?;
+        let (a, to_view) = unary(a, to, len)?;
+        Some((a, unary(b, to, len)?.0, to_view))
+    }
+}
+
+/// Two inputs, cut to the length of the shorter.
+#[inline(always)]
+pub(crate) unsafe fn pair<'a, T: Pod>(
+    a: *const T,
+    a_len: usize,
+    b: *const T,
+    b_len: usize,
+) -> Option<(Src<'a, T>, Src<'a, T>)> {
+    // SAFETY: the caller's contract, for no more elements than it named.
+    unsafe { Some((input(a, a_len.min(b_len))?, input(b, a_len.min(b_len))?)) }
+}
+
+/// A name, unless it is missing. One that is not UTF-8 matches nothing, and reads as empty.
+pub(crate) unsafe fn text<'a>(start: *const c_char) -> Option<&'a str> {
+    // SAFETY: by the contract, a string that is not NULL is terminated.
+    (!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }.to_str().unwrap_or(""))
+}
+
+fn allocate<T>() -> *mut T {
+    const { assert!(align_of::<T>() <= 8, "calloc may align no further") };
+    // SAFETY: `calloc` has no preconditions.
+    unsafe { libc::calloc(1, size_of::<T>()) }.cast()
+}
+
+/// A C state struct from `calloc`. `fill` sets its fields one by one, so its padding stays zero.
+pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mut T {
+    let state = allocate::<T>();
+    // SAFETY: the memory is NULL, or aligned, ours alone and zero, which is a valid `T`.
+    unsafe { state.as_mut() }.map(fill);
+    state
+}
+
+/// An opaque handle from `calloc`, or NULL. It is never dropped, only freed.
+pub(crate) fn new_handle<T>(value: T) -> *mut T {
+    const { assert!(!core::mem::needs_drop::<T>()) };
+    let handle = allocate::<T>();
+    if !handle.is_null() {
+        // SAFETY: the memory is aligned, large enough and ours alone.
+        unsafe { handle.write(value) };
+    }
+    handle
+}
+
+pub(crate) unsafe fn free<T>(state: *mut T) {
+    // SAFETY: by the contract it is NULL or came from `calloc`, and is not used again.
+    unsafe { libc::free(state.cast()) }
+}
+
+pub(crate) unsafe fn write_blob(source: &impl Snapshot, blob: *mut c_void) {
+    if !blob.is_null() {
+        let saved = source.save();
+        // SAFETY: by the contract there is room for `state_bytes` bytes, which is this length.
+        unsafe { blob.cast::<u8>().copy_from_nonoverlapping(saved.as_ptr(), saved.len()) };
+    }
+}
+
+/// Restores `target`, or gives `None`.
+pub(crate) unsafe fn read_blob(target: &mut impl Snapshot, blob: *const c_void) -> Option<()> {
+    let kind = target.blob_kind();
+    // SAFETY: a blob has a header, and is as long as that says. Another module's blob may be
+    // shorter than ours, so no more is read until the header has been checked.
+    let blob = unsafe {
+        kind.check_header(blob.cast::<[u8; HEADER_BYTES]>().as_ref()?).ok()?;
+        core::slice::from_raw_parts(blob.cast(), kind.bytes)
+    };
+    target.restore(blob).ok()
+}

@@ -1,0 +1,27 @@
+//! The headers in `doppler/ext/`. They define none of doppler's names.
+
+use crate::bindings::{Selection, Source};
+use crate::template::{fill, guarded, template};
+use crate::{Header, Result};
+
+pub fn headers(source: &Source) -> Result<Vec<Header>> {
+    let includes = |module: &str| format!("#include \"doppler/ext/{module}.h\"\n");
+    let modules = [
+        ("common", "#include <stddef.h>\n#include <stdint.h>\n".to_owned()),
+        ("fixed", includes("common")),
+        ("format", includes("common")),
+        ("wire", includes("format")),
+        ("cic", includes("format") + "\n" + template!("cf32")),
+    ];
+    let header = |(module, includes): (&str, String)| {
+        let path = format!("ext::{module}");
+        let include = vec!["dpx_round_t".into(), "dpx_error_t".into(), "dpx_losses_t".into()];
+        let declarations =
+            source.declarations(&path, Selection { include, ..Selection::default() })?;
+        let body =
+            includes + "\n" + &fill(template!("extern_c"), &[("declarations", &declarations)]);
+        let guard = format!("DPX_{}_H", module.to_uppercase());
+        Ok((format!("doppler/ext/{module}.h"), guarded(&source.doc(&path)?, &guard, &body)))
+    };
+    modules.into_iter().map(header).collect()
+}
