@@ -1,0 +1,42 @@
+/* doppler's arithmetic in plain C, one sample at a time, written from its published cast chains.
+ * It shares nothing with the library, and is what the library is compared with. */
+
+#ifndef REFERENCE_H
+#define REFERENCE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The signed value of an encoder of 8, 16 or 32 bits. */
+int32_t ref_encode(int bits, float scale, float x, uint8_t *clipped);
+float ref_decode(float scale, int32_t value);
+
+typedef struct {
+  double scale;
+  int64_t low, high;
+  int dithering;
+  uint8_t clipped;
+  uint32_t rng;
+} ref_adc_t;
+
+ref_adc_t ref_adc_create(int bits, float dbfs, int dithering);
+int64_t ref_adc_step(ref_adc_t *adc, float x);
+
+typedef struct {
+  uint64_t integ[2][4], comb[2][4];
+  uint32_t ratio, phase, shift;
+  uint8_t clipped;
+  float full_scale;
+} ref_cic_t;
+
+ref_cic_t ref_cic_create(uint32_t ratio, float full_scale);
+/* Takes n samples as I, Q pairs, and returns the pairs written. */
+size_t ref_cic_decimate(ref_cic_t *cic, const float *input, size_t n, float *output);
+
+/* The arithmetic on words of `bits` bits. */
+int64_t ref_saturate(int bits, int64_t value);
+int64_t ref_mul(int bits, int64_t a, int64_t b);
+int64_t ref_shl(int bits, int64_t a, int n);
+int64_t ref_shr(int bits, int64_t a, int n);
+
+#endif

@@ -1,0 +1,7 @@
+/* The suites that both spellings share, with the bare names. */
+
+#include "spelling.h"
+
+#include "adc.inc"
+#include "arith.inc"
+#include "converters.inc"

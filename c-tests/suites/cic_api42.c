@@ -1,0 +1,3 @@
+#define DOPPLER_API 42
+#define CIC_SUITE suite_cic_api42
+#include "cic.inc"

@@ -1,0 +1,3 @@
+#define DOPPLER_API 43
+#define CIC_SUITE suite_cic_api43
+#include "cic.inc"

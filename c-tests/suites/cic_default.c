@@ -1,0 +1,2 @@
+#define CIC_SUITE suite_cic_default
+#include "cic.inc"

@@ -1,0 +1,3 @@
+#define PREFIXED
+#define CIC_SUITE suite_cic_prefixed
+#include "cic.inc"

@@ -1,0 +1,8 @@
+/* The suites that both spellings share, with the prefixed names. */
+
+#define PREFIXED
+#include "spelling.h"
+
+#include "adc.inc"
+#include "arith.inc"
+#include "converters.inc"
