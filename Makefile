@@ -16,7 +16,7 @@ include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
 test: test-headers test-abi ## Run the Rust tests and the C harness
 	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features doppler-core/fixed
 
-test-exhaustive: ## Every float through an encoder, every Q15 product and quotient, and the soak
+test-exhaustive: ## Every float through an encoder, and every Q15 product and quotient
 	$(CARGO) test --release -p doppler-core --test exhaustive -- --ignored --nocapture
 
 lint: $(VENV_READY) ## rustfmt, clippy, rustdoc, ruff and mypy

@@ -3,6 +3,7 @@
 import ctypes as c
 import importlib
 import os
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ class Library:
     """Calls C functions by their bare names. Arrays pass as pointers, and floats as `float`."""
 
     def __init__(self, paths: list[Path], prefix: str, cic_prefix: str) -> None:
+        self._paths = paths
         self._objects = [c.CDLL(str(path)) for path in paths]
         self._prefix, self._cic_prefix = prefix, cic_prefix
 
@@ -45,6 +47,13 @@ class Library:
 
     def has(self, name: str) -> bool:
         return self._find(name) is not None
+
+    def exports(self) -> list[str]:
+        listing = subprocess.check_output(["nm", "-D", "--defined-only", "-j", *self._paths])
+        return [name.removeprefix(self._prefix) for name in listing.decode().split()]
+
+    def select_backend(self, name: str) -> bool:
+        return bool(self._objects[0].dpx_backend_select(name.encode()) == 0)
 
     def call(self, name: str, *arguments: Any, returns: Any = None) -> Any:
         function = self._find(name)

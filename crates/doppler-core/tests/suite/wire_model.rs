@@ -1,0 +1,45 @@
+//! Each format written a bit at a time, going by its name alone.
+
+use doppler_core::wire::Format;
+
+/// The bytes of signed codes. For a float format, `floats` gives each code's value.
+pub fn bytes(format: Format, codes: &[i64], floats: impl Fn(i64) -> f64) -> Vec<u8> {
+    let name = format.name();
+    let unsigned = name[1..].starts_with('u') || name == "airspy12";
+    let word = |code: i64| match (&name[1..3], format.bits()) {
+        ("f3", _) => (floats(code) as f32).to_bits().into(),
+        ("f6", _) => floats(code).to_bits(),
+        _ if name.ends_with("q11") => code as u64,
+        (_, bits) => (code + (i64::from(unsigned) << (bits - 1))) as u64 & ((1 << bits) - 1),
+    };
+    let in_words = name.contains("12_") || name == "airspy12";
+    let (width, top_first) = (format.stored_bits(), in_words || name.ends_with("_be"));
+    let order = |count: u32| (0..count).map(move |i| if top_first { count - 1 - i } else { i });
+    let mut bits: Vec<u8> = codes
+        .iter()
+        .flat_map(|&code| order(width).map(move |i| (code, i)))
+        .map(|(code, i)| (word(code) >> i) as u8 & 1)
+        .collect();
+    // The padding is what mid-scale codes would give.
+    let padding = order(width).map(|i| (word(0) >> i) as u8 & 1).collect::<Vec<_>>().repeat(3);
+    let missing = bits.len().next_multiple_of(if in_words { 32 } else { 8 }) - bits.len();
+    bits.extend(&padding[..missing]);
+    let mut bytes: Vec<u8> = bits
+        .chunks(8)
+        .map(|byte| byte.iter().zip(order(8)).map(|(bit, i)| bit << i).sum())
+        .collect();
+    if in_words && !name.ends_with("_be") {
+        bytes.chunks_mut(4).for_each(<[u8]>::reverse);
+    }
+    bytes
+}
+
+/// The width of the codes that tests draw for a format.
+pub fn code_bits(format: Format) -> u32 {
+    if format.is_float() { 24 } else { format.bits() }
+}
+
+/// [`bytes`] with floats at a full scale of 1.0.
+pub fn plain_bytes(format: Format, codes: &[i64]) -> Vec<u8> {
+    bytes(format, codes, |code| code as f64 / f64::from(1 << 23))
+}
