@@ -33,7 +33,7 @@ test-memory: lib ## The C harness under AddressSanitizer, UBSan and valgrind
 	    --profile dist --features panic-handler --crate-type staticlib \
 	    --target $(HOST) --target-dir $(TARGET_DIR)/asan
 	$(COMPILE_TEST) -O1 -DHARNESS_USE_MALLOC -fsanitize=address,undefined,float-cast-overflow \
-	    -fno-sanitize-recover=all $(HARNESS_SOURCES) -lm $(TARGET_DIR)/asan/$(HOST)/dist/libdoppler_ffi.a \
+	    -fno-sanitize-recover=all $(HARNESS_SOURCES) -Wl,--gc-sections -lm $(TARGET_DIR)/asan/$(HOST)/dist/libdoppler_ffi.a \
 	    -o $(C_DIR)/harness-sanitized
 	$(C_DIR)/harness-sanitized
 	$(COMPILE_TEST) -DHARNESS_USE_MALLOC $(HARNESS_SOURCES) $(LINK_SHARED) -o $(C_DIR)/harness

@@ -89,12 +89,14 @@ fn contents(module: &ItemMod) -> &[Item] {
 }
 
 fn config(selection: Selection) -> Config {
-    let mut config = Config::default();
-    config.language = Language::C;
-    config.style = Style::Type;
-    config.no_includes = true;
-    config.usize_is_size_t = true;
-    config.documentation_style = DocumentationStyle::Doxy;
+    let mut config = Config {
+        language: Language::C,
+        style: Style::Type,
+        no_includes: true,
+        usize_is_size_t: true,
+        documentation_style: DocumentationStyle::Doxy,
+        ..Config::default()
+    };
     config.export.include = selection.include;
     config.export.exclude = selection.exclude;
     config.export.exclude.push("RoundArgument".into());

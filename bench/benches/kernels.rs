@@ -1,0 +1,72 @@
+//! The main kernels through the Rust API, on each backend. `compare.py` measures against peers.
+
+use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+use doppler_core::convert::{Decoder, Encoder, I16, Uq15};
+use doppler_core::precise::{Decimator, Design};
+use doppler_core::wire::{self, Format, bytes_of};
+use doppler_core::{Backend, Complex32, Round, arith, cic::Cic, fixed::slice};
+use std::{hint::black_box, time::Duration};
+
+const N: usize = 65536;
+
+/// `prepare` makes the work for one backend.
+fn group<W: FnMut() -> R, R>(c: &mut Criterion, name: &str, prepare: impl Fn(Backend) -> W) {
+    let mut group = c.benchmark_group(name);
+    group.throughput(Throughput::Elements(N as u64));
+    for backend in Backend::available() {
+        let mut work = prepare(backend);
+        group.bench_function(BenchmarkId::from_parameter(backend), |b| b.iter(&mut work));
+    }
+}
+
+fn kernels(c: &mut Criterion) {
+    let floats: &[f32] = &(0..N).map(|i| 0.9 * (i as f32).sin()).collect::<Vec<_>>();
+    let samples: &[Complex32] = &floats.iter().map(|&x| Complex32::new(x, -x)).collect::<Vec<_>>();
+    let codes: &[i16] = &floats.iter().map(|x| (x * 32768.0) as i16).collect::<Vec<_>>();
+
+    group(c, "f32_to_uq15", |backend| {
+        let (mut encoder, mut out) = (Encoder::<Uq15>::default().with_backend(backend), vec![0; N]);
+        move || encoder.encode(floats, black_box(&mut out)).unwrap()
+    });
+    group(c, "i16_to_f32", |backend| {
+        let (decoder, mut out) = (Decoder::<I16>::default().with_backend(backend), vec![0.0; N]);
+        move || decoder.decode(codes, black_box(&mut out)).unwrap()
+    });
+    for ratio in [4, 16, 64] {
+        group(c, &format!("cic_{ratio}"), |backend| {
+            let (mut cic, mut out) =
+                (Cic::new(ratio).unwrap().with_backend(backend), samples.to_vec());
+            move || cic.decimate(samples, black_box(&mut out)).unwrap()
+        });
+    }
+    group(c, "dot_q15", |backend| {
+        move || arith::On(backend).dot(codes.into(), codes.into()).unwrap()
+    });
+    group(c, "div_q15", |backend| {
+        let (on, mut out) = (slice::On(backend), vec![0; N]);
+        move || {
+            on.div_q15(codes.into(), codes.into(), black_box(&mut out[..]).into(), Round::HalfEven)
+                .unwrap()
+        }
+    });
+    group(c, "cs12_to_f32", |backend| {
+        let (mut decoder, mut out) =
+            (wire::Decoder::new(Format::CS12).with_backend(backend), vec![0f32; N]);
+        move || decoder.decode(&bytes_of(codes)[..N / 2 * 3], black_box(&mut out)).unwrap()
+    });
+    group(c, "precise_cu8_64", |backend| {
+        let cic = Decimator::new(Design::new(64, 4, 1).unwrap(), Format::CU8).unwrap();
+        let (mut cic, mut out) = (cic.with_backend(backend), samples.to_vec());
+        move || cic.decimate(bytes_of(codes), black_box(&mut out)).unwrap()
+    });
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_millis(400))
+        .sample_size(20);
+    targets = kernels
+}
+criterion_main!(benches);

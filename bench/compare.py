@@ -1,0 +1,65 @@
+"""Measures the built library and its peers in turn, on the same data. `make bench` runs it."""
+
+import argparse
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import report
+import timing
+from cases import Case, all_cases
+from report import HEADLINE_SIZE, HUGE_SIZE, Result
+from signals import Block
+
+
+def blocks(case: Case, sizes: list[int]) -> Iterator[Block]:
+    for n in sizes if case.every_size else [size for size in sizes if size == HEADLINE_SIZE]:
+        for clipping in (False, True) if case.can_clip else (False,):
+            # Far beyond the cache, each condition is covered once rather than in every pairing.
+            for aligned in (True, False) if n < HUGE_SIZE or not case.can_clip else (not clipping,):
+                yield Block(n, clipping, aligned)
+
+
+def measure(case: Case, block: Block, rounds: int) -> Result:
+    backends = timing.backends()
+    if block.n not in (16, HEADLINE_SIZE):
+        backends = backends[:1]
+    timers, missing = {}, []
+    for name, make in case.contenders(block).items():
+        try:
+            timer = make()
+        except timing.Missing:
+            missing.append(name)
+            continue
+        if name == "ours":
+            timers |= {backend: timing.on_backend(backend, timer) for backend in backends}
+        else:
+            timers[name] = timing.on_backend("auto", timer)
+    times = {name: 1e9 * seconds / block.n for name, seconds in timing.race(timers, rounds).items()}
+    ours = {backend: times.pop(backend) for backend in backends}
+    return Result(case.group, case.name, block, ours, times, missing)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--smoke", action="store_true", help="run everything once, briefly")
+    parser.add_argument("--only", default="", help="a pattern for the kernels to measure")
+    parser.add_argument("--sizes", type=int, nargs="+", help="powers of two, from 16")
+    parser.add_argument("--chart", type=Path, help="where to draw the chart")
+    options = parser.parse_args()
+
+    sizes = options.sizes or [16, 256, 4096, HEADLINE_SIZE, HUGE_SIZE][: 4 if options.smoke else 5]
+    results = []
+    for case in all_cases():
+        if re.search(options.only, f"{case.group} {case.name}"):
+            for block in blocks(case, sizes):
+                results.append(measure(case, block, 1 if options.smoke else 25))
+                print(results[-1], flush=True)
+    if not options.only and not options.sizes:
+        print(report.tables(results))
+        if options.chart:
+            report.draw(results, options.chart)
+
+
+if __name__ == "__main__":
+    main()
