@@ -209,8 +209,8 @@ def all_cases() -> Iterator[Case]:
         for level in ("O2", "O3"):
             loop, can_clip = partial(step_loop, module, level), module in [*encoders, "adc"]
             yield Case("Step loops", f"{module}_step -{level}", loop, can_clip, every_size=False)
-    for name, *signature in fixed_cases():
-        yield Case("Fixed point", f"dpx_{name}", partial(fixed, name, *signature), every_size=False)
+    for row in fixed_cases():
+        yield Case("Fixed point", f"dpx_{row[0]}", partial(fixed, *row), every_size=False)
     for name, word_bits in [("ci16_le", 0), ("cu8", 0), ("cf32_le", 32), ("cf32_le", 16)]:
         label = f"{name} R=64" + (f" {word_bits}-bit word" if word_bits else "")
         yield Case("Precise CIC", label, partial(precise_cic, name, word_bits), every_size=False)

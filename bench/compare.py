@@ -24,7 +24,8 @@ def measure(case: Case, block: Block, rounds: int) -> Result:
     backends = timing.backends()
     if block.n not in (16, HEADLINE_SIZE):
         backends = backends[:1]
-    timers, missing = {}, []
+    timers: dict[str, timing.Timer] = {}
+    missing = []
     for name, make in case.contenders(block).items():
         try:
             timer = make()

@@ -28,12 +28,14 @@ parity: lib $(VENV_READY) $(RELEASES:%=$(WHEELS)/%/ready) ## Compare with dopple
 
 HOST := $(shell rustc --print host-tuple 2>/dev/null)
 
+# The raw archive names an unwinding routine that nothing calls, since panics abort.
 test-memory: lib ## The C harness under AddressSanitizer, UBSan and valgrind
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Zsanitizer=address -Coverflow-checks" $(CARGO) rustc -p doppler-ffi \
 	    --profile dist --features panic-handler --crate-type staticlib \
 	    --target $(HOST) --target-dir $(TARGET_DIR)/asan
 	$(COMPILE_TEST) -O1 -DHARNESS_USE_MALLOC -fsanitize=address,undefined,float-cast-overflow \
-	    -fno-sanitize-recover=all $(HARNESS_SOURCES) -Wl,--gc-sections -lm $(TARGET_DIR)/asan/$(HOST)/dist/libdoppler_ffi.a \
+	    -fno-sanitize-recover=all $(HARNESS_SOURCES) -Wl,--defsym=rust_eh_personality=0 -lm \
+	    $(TARGET_DIR)/asan/$(HOST)/dist/libdoppler_ffi.a \
 	    -o $(C_DIR)/harness-sanitized
 	$(C_DIR)/harness-sanitized
 	$(COMPILE_TEST) -DHARNESS_USE_MALLOC $(HARNESS_SOURCES) $(LINK_SHARED) -o $(C_DIR)/harness
