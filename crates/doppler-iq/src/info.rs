@@ -1,0 +1,150 @@
+//! `doppler-iq info`.
+
+mod hints;
+mod levels;
+
+use crate::cli::InfoArgs;
+use crate::input::{self, Integrity, Known, Recording, Totals};
+use crate::sigmf::Metadata;
+use crate::text::{self, count, decimal, si};
+use anyhow::Result;
+use levels::{Levels, Meter};
+use serde_json::{Value, json};
+
+pub fn run(args: &InfoArgs) -> Result<()> {
+    let (input, blocks) = input::open(&args.file, &args.reading)?;
+    let mut blocks = blocks.with_progress();
+    let mut meter = Meter::new(&input);
+    blocks.decode(meter.code_layout()?, |codes| {
+        meter.add(codes);
+        true
+    })?;
+    let head = blocks.head().to_vec();
+    let (totals, levels) = (blocks.finish()?, meter.levels());
+    let hints =
+        levels.as_ref().map_or(Ok(Vec::new()), |levels| hints::find(&input, levels, &head))?;
+    let report = Report { input: &input, totals: &totals, levels, nan: meter.nan, hints };
+    if args.json {
+        text::print(ascii_json(&report.to_json()).lines())?;
+    } else {
+        text::print(report.to_lines())?;
+    }
+    totals.verified(&input.name).map(drop)
+}
+
+struct Report<'a> {
+    input: &'a Recording,
+    totals: &'a Totals,
+    /// None if there are no finite values.
+    levels: Option<Levels>,
+    nan: u64,
+    hints: Vec<String>,
+}
+
+impl Report<'_> {
+    fn seconds(&self) -> Option<f64> {
+        self.input.rate.map(|rate| self.totals.samples as f64 / rate.value)
+    }
+
+    fn description(&self) -> Option<&str> {
+        self.input.metadata.as_ref()?.description()
+    }
+
+    fn annotations(&self) -> Option<usize> {
+        self.input.metadata.as_ref().map(Metadata::annotation_count)
+    }
+
+    fn sha512(&self) -> Option<&'static str> {
+        match self.totals.integrity {
+            Integrity::NoHash => None,
+            Integrity::Verified => Some("verified"),
+            Integrity::Mismatch => Some("mismatch"),
+        }
+    }
+
+    fn to_json(&self) -> Value {
+        let (input, levels) = (self.input, self.levels.as_ref());
+        json!({
+            "file": input.name,
+            "container": input.container.name(),
+            "format": input.format().name(),
+            "format_source": input.format_origin,
+            "center": input.layout.center(),
+            "full_scale": input.layout.full_scale(),
+            "channels": input.channels,
+            "rate": input.rate.map(|rate| rate.value),
+            "rate_source": input.rate.map(|rate| rate.origin),
+            "frequency": input.frequency.map(|frequency| frequency.value),
+            "frequency_source": input.frequency.map(|frequency| frequency.origin),
+            "samples": self.totals.samples,
+            "seconds": self.seconds(),
+            "dropped_bytes": self.totals.dropped_bytes,
+            "dc": levels.map(|levels| &levels.dc),
+            "peak": levels.map(|levels| levels.peak),
+            "clipped_share": levels.map(|levels| levels.clipped_share),
+            "nan": self.nan,
+            "bits_in_use": levels.and_then(Levels::bits_in_use),
+            "description": self.description(),
+            "annotations": self.annotations(),
+            "sha512": self.sha512(),
+            "hints": self.hints,
+        })
+    }
+
+    fn to_lines(&self) -> Vec<String> {
+        let (input, levels, format) = (self.input, self.levels.as_ref(), self.input.format());
+        let sourced = |known: Option<Known<f64>>, unit| match known {
+            Some(Known { value, origin }) => format!("{} (from {origin})", si(value, unit)),
+            None => "unknown".into(),
+        };
+        let seconds = self.seconds().map(|seconds| format!(", {} s", decimal(seconds, 6)));
+        let peak = |levels: &Levels| {
+            format!("{} ({:.1} dBFS)", decimal(levels.peak, 6), 20.0 * levels.peak.log10())
+        };
+        let rows = [
+            ("file", Some(format!("{} ({})", input.name, input.container.name()))),
+            ("description", self.description().map(text::shorten)),
+            ("format", Some(format!("{format} (from {})", input.format_origin))),
+            ("channels", (input.channels > 1).then(|| input.channels.to_string())),
+            ("rate", Some(sourced(input.rate, "S/s"))),
+            ("frequency", Some(sourced(input.frequency, "Hz"))),
+            ("length", Some(count(self.totals.samples, "sample") + &seconds.unwrap_or_default())),
+            ("DC", levels.map(|levels| dc_text(&levels.dc, format.is_complex()))),
+            ("peak", levels.map(peak)),
+            (
+                "clipped",
+                levels.map(|l| format!("{}% of values", decimal(100.0 * l.clipped_share, 3))),
+            ),
+            ("NaN", (self.nan > 0).then(|| count(self.nan, "value"))),
+            ("bits in use", levels.map(|levels| bits_text(levels, format.stored_bits()))),
+            ("annotations", self.annotations().map(|annotations| annotations.to_string())),
+            ("SHA-512", self.sha512().map(String::from)),
+        ];
+        let rows =
+            rows.into_iter().chain(self.hints.iter().map(|hint| ("hint", Some(hint.clone()))));
+        rows.filter_map(|(label, value)| Some(format!("{label:<13}{}", value?))).collect()
+    }
+}
+
+fn dc_text(dc: &[f64], is_complex: bool) -> String {
+    let labels: &[&str] = if is_complex { &["I ", "Q "] } else { &[""] };
+    text::list(
+        labels.iter().cycle().zip(dc).map(|(label, &dc)| format!("{label}{}", decimal(dc, 6))),
+    )
+}
+
+fn bits_text(levels: &Levels, stored_bits: u32) -> String {
+    match levels.bits_in_use() {
+        Some(bits) => format!("{bits} of {stored_bits}"),
+        None => "all: the values lie on no integer grid".into(),
+    }
+}
+
+/// JSON in printable ASCII, which is safe on a terminal and still says the same.
+fn ascii_json(value: &Value) -> String {
+    let spell = |unit: u16| match u8::try_from(unit) {
+        Ok(byte @ ..0x7f) => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    format!("{value:#}").encode_utf16().map(spell).collect()
+}

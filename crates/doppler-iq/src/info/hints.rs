@@ -1,0 +1,121 @@
+//! Signs that a recording is not what it was taken for.
+
+use super::levels::Levels;
+use crate::input::Recording;
+use crate::text::decimal;
+use anyhow::Result;
+use doppler_core::wire::{Decoder, Format};
+
+/// Misread values leap about: white noise over the whole range has a roughness of 2/3.
+const SUSPICIOUS_ROUGHNESS: f64 = 0.25;
+/// How much smoother another reading must be.
+const CONVINCING_RATIO: f64 = 0.6;
+/// Fewer values than this show nothing.
+const MIN_VALUES: usize = 64;
+const NOTABLE_CLIPPED_SHARE: f64 = 0.001;
+
+/// `head` is the start of the recording's bytes.
+pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<String>> {
+    if levels.is_constant {
+        return Ok(vec!["every sample is the same, so there is no signal".into()]);
+    }
+    // Under the wrong format the other findings would be artefacts.
+    if let Some(hint) = other_format(input, head)? {
+        return Ok(vec![hint]);
+    }
+    let hints = [narrow_word(input, levels), off_center(input, levels), too_loud(input, levels)];
+    Ok(hints.into_iter().flatten().collect())
+}
+
+/// Tries the formats that differ only in signedness or byte order.
+fn other_format(input: &Recording, head: &[u8]) -> Result<Option<String>> {
+    let (format, lanes) = (input.format(), input.values_per_frame());
+    let shape = |f: Format| (f.bits(), f.stored_bits(), f.is_float(), f.is_complex());
+    let Some(own) = roughness(format, head, lanes)?.filter(|&own| own > SUSPICIOUS_ROUGHNESS)
+    else {
+        return Ok(None);
+    };
+    // Floats at another scale are rough too, and their bytes reversed are often tiny.
+    if format.is_float() && own < 1e12 {
+        return Ok(None);
+    }
+    let (mut best, mut least) = (None, CONVINCING_RATIO * own);
+    for &other in Format::ALL.iter().filter(|&&other| shape(other) == shape(format)) {
+        if let Some(rough) = roughness(other, head, lanes)?.filter(|&rough| rough < least) {
+            (best, least) = (Some(other), rough);
+        }
+    }
+    Ok(best.map(|other| {
+        let look = if other.is_big_endian() != format.is_big_endian() {
+            if other.is_big_endian() { "big-endian" } else { "little-endian" }
+        } else if other.is_offset_binary() == format.is_offset_binary() {
+            "packed another way"
+        } else if other.is_offset_binary() {
+            "unsigned"
+        } else {
+            "signed"
+        };
+        format!("this looks {look}: try --from {other}")
+    }))
+}
+
+/// The mean step from one sample to the next, when `bytes` are read as `format`.
+fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Option<f64>> {
+    let mut decoder = Decoder::new(format);
+    let mut values = vec![0f64; decoder.output_len(bytes.len())];
+    decoder.decode(bytes, &mut values)?;
+    let steps = values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs());
+    let steps: Vec<_> = steps.filter(|step| step.is_finite()).collect();
+    Ok((steps.len() >= MIN_VALUES).then(|| steps.iter().sum::<f64>() / steps.len() as f64))
+}
+
+fn narrow_word(input: &Recording, levels: &Levels) -> Option<String> {
+    let (format, active) = (input.format(), levels.active_bits.clone()?);
+    let (bits, stored) = (format.bits(), format.stored_bits());
+    if format.is_float() {
+        let used = active.len();
+        return (used <= 16).then(|| format!("these floats were integers of {used} bits"));
+    }
+    if active.end > bits {
+        return Some(format!(
+            "some codes need more than {format}'s {bits} bits: try --from ci16_le"
+        ));
+    }
+    if active.start > 0 {
+        let (unused, used) = (active.start, bits - active.start);
+        return Some(format!("{used} bits in {stored}: the lowest {unused} are always zero"));
+    }
+    // A weak signal does not reach its converter's top bit, so this names the next common width.
+    let width = [12, 14, 16, 24].into_iter().find(|&width| width >= active.end)?;
+    let is_default_scale = input.layout.full_scale() == format.default_full_scale();
+    (width < bits && is_default_scale).then(|| {
+        let full_scale = 1u32 << (width - 1);
+        format!("{width} bits in {stored}, or a weak signal: try --full-scale {full_scale}")
+    })
+}
+
+fn off_center(input: &Recording, levels: &Levels) -> Option<String> {
+    let layout = input.layout;
+    let dc = levels.dc.iter().sum::<f64>() / levels.dc.len() as f64;
+    let offset = dc * layout.full_scale();
+    let is_shared = levels.dc.iter().all(|lane| (lane - dc).abs() < dc.abs() / 2.0);
+    let is_known_bias = layout.format().is_offset_binary() && (0.25..1.0).contains(&offset.abs());
+    if is_shared && !layout.format().is_float() && (is_known_bias || dc.abs() > levels.peak / 4.0) {
+        let mean = decimal(layout.center() + offset, 1);
+        return Some(format!("the mean code is {mean}: --center {mean} would remove the DC"));
+    }
+    let is_large = levels.dc.iter().any(|lane| lane.abs() > levels.peak / 4.0);
+    is_large.then(|| "DC is a large part of this signal".into())
+}
+
+fn too_loud(input: &Recording, levels: &Levels) -> Option<String> {
+    if input.format().is_float() {
+        let peak = decimal(levels.peak, 3);
+        return (levels.peak > 1.0).then(|| {
+            format!("values reach {peak} times full scale: integer output needs --full-scale")
+        });
+    }
+    let percent = decimal(100.0 * levels.clipped_share, 1);
+    (levels.clipped_share > NOTABLE_CLIPPED_SHARE)
+        .then(|| format!("{percent}% of the values lie on the rails: the gain was too high"))
+}

@@ -1,0 +1,130 @@
+//! DC, peak, clipping and bits in use.
+
+use crate::input::Recording;
+use anyhow::Result;
+use doppler_core::wire::Layout;
+use std::ops::Range;
+
+/// Floats that came from integers are whole multiples of the inverse of this.
+const FLOAT_GRID: f64 = (1u64 << 31) as f64;
+/// More bits than an `f32` holds show that floats lie on that grid only by rounding.
+const MAX_FLOAT_BITS: u32 = 24;
+
+/// Levels are fractions of full scale.
+pub struct Levels {
+    /// The mean of each value of a frame.
+    pub dc: Vec<f64>,
+    /// The largest magnitude of any value.
+    pub peak: f64,
+    /// The share of values on a rail, which for floats means at or beyond full scale.
+    pub clipped_share: f64,
+    /// From the lowest bit that is ever set up to the sign. Floats need not have any.
+    pub active_bits: Option<Range<u32>>,
+    pub is_constant: bool,
+}
+
+impl Levels {
+    pub fn bits_in_use(&self) -> Option<usize> {
+        self.active_bits.as_ref().map(Range::len)
+    }
+}
+
+/// Gathers [`Levels`] from signed codes.
+pub struct Meter {
+    layout: Layout,
+    rails: (f64, f64),
+    grid: f64,
+    lanes: Vec<Lane>,
+    clipped: u64,
+    set_bits: i64,
+    is_on_grid: bool,
+    pub nan: u64,
+    values: u64,
+}
+
+/// The finite codes at one place in the frame.
+#[derive(Clone, Copy)]
+struct Lane {
+    count: u64,
+    sum: f64,
+    least: f64,
+    most: f64,
+}
+
+impl Meter {
+    pub fn new(input: &Recording) -> Self {
+        let (layout, format) = (input.layout, input.format());
+        let (rails, grid) = if format.is_float() {
+            let (center, full_scale) = (layout.center(), layout.full_scale());
+            ((center - full_scale, center + full_scale), FLOAT_GRID)
+        } else {
+            ((-format.default_full_scale(), format.default_full_scale() - 1.0), 1.0)
+        };
+        let lane = Lane { count: 0, sum: 0.0, least: f64::MAX, most: f64::MIN };
+        let lanes = vec![lane; input.values_per_frame()];
+        Self {
+            layout,
+            rails,
+            grid,
+            lanes,
+            clipped: 0,
+            set_bits: 0,
+            is_on_grid: true,
+            nan: 0,
+            values: 0,
+        }
+    }
+
+    /// The layout that decodes to what [`add`](Self::add) takes.
+    pub fn code_layout(&self) -> Result<Layout> {
+        let layout = Layout::new(self.layout.format()).with_full_scale(1.0)?;
+        Ok(layout.with_swap_iq(self.layout.swap_iq())?)
+    }
+
+    /// Takes whole frames.
+    pub fn add(&mut self, codes: &[f64]) {
+        let (width, (low, high)) = (self.lanes.len(), self.rails);
+        self.values += codes.len() as u64;
+        self.nan += codes.iter().filter(|code| code.is_nan()).count() as u64;
+        self.clipped += codes.iter().filter(|&&code| (code <= low) | (code >= high)).count() as u64;
+        for (at, stored) in self.lanes.iter_mut().enumerate() {
+            let mut lane = *stored;
+            for &code in codes.iter().skip(at).step_by(width).filter(|code| code.is_finite()) {
+                lane.count += 1;
+                lane.sum += code;
+                lane.least = if code < lane.least { code } else { lane.least };
+                lane.most = if code > lane.most { code } else { lane.most };
+                let whole = (code * self.grid) as i64;
+                self.set_bits |= whole;
+                self.is_on_grid &= whole as f64 == code * self.grid;
+            }
+            *stored = lane;
+        }
+    }
+
+    /// None if no value was finite.
+    pub fn levels(&self) -> Option<Levels> {
+        let least = self.lanes.iter().map(|lane| lane.least).fold(f64::MAX, f64::min);
+        let most = self.lanes.iter().map(|lane| lane.most).fold(f64::MIN, f64::max);
+        let zero = self.layout.center() - self.layout.format().default_center();
+        let level = |code: f64| (code - zero) / self.layout.full_scale();
+        (least <= most).then(|| Levels {
+            dc: self.lanes.iter().map(|lane| level(lane.sum / lane.count as f64)).collect(),
+            peak: level(least).abs().max(level(most).abs()),
+            clipped_share: self.clipped as f64 / self.values as f64,
+            active_bits: self.active_bits([least, most]),
+            is_constant: self.lanes.iter().all(|lane| lane.least >= lane.most),
+        })
+    }
+
+    fn active_bits(&self, extremes: [f64; 2]) -> Option<Range<u32>> {
+        let signed_width = |code: f64| {
+            let whole = (code * self.grid) as i64;
+            i64::BITS + 1 - whole.leading_zeros().max(whole.leading_ones())
+        };
+        let width = signed_width(extremes[0]).max(signed_width(extremes[1]));
+        let bits = self.set_bits.trailing_zeros().min(width)..width;
+        let is_integer = !self.layout.format().is_float();
+        (is_integer || (self.is_on_grid && bits.len() as u32 <= MAX_FLOAT_BITS)).then_some(bits)
+    }
+}

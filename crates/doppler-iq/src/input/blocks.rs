@@ -1,0 +1,164 @@
+//! A recording's bytes in blocks of whole frames, with a progress bar.
+
+use super::spans::Source;
+use crate::text;
+use anyhow::{Context, Result, ensure};
+use doppler_core::wire::{Decoder, Format, Layout};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Small enough that a block and what it becomes stay in the second-level cache.
+const BLOCK_BYTES: usize = 128 << 10;
+const HEAD_BYTES: usize = 512 << 10;
+
+/// How a dataset compares with its `core:sha512`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Integrity {
+    NoHash,
+    Verified,
+    Mismatch,
+}
+
+/// What a recording turned out to hold.
+pub struct Totals {
+    /// Samples in each channel.
+    pub samples: u64,
+    /// Bytes at the end that made no whole sample.
+    pub dropped_bytes: usize,
+    pub integrity: Integrity,
+}
+
+impl Totals {
+    /// Fails if the recording called `name` does not match its hash.
+    pub fn verified(self, name: &str) -> Result<Self> {
+        ensure!(
+            self.integrity != Integrity::Mismatch,
+            "{name}: the dataset does not match its `core:sha512`, so it is damaged or has been \
+             changed; remove that key from the metadata to use it anyway"
+        );
+        Ok(self)
+    }
+}
+
+pub struct Blocks {
+    name: String,
+    source: Source,
+    format: Format,
+    channels: usize,
+    is_raw: bool,
+    buffer: Vec<u8>,
+    /// The buffer's bytes from `handed_out` to `filled` are the start of an unfinished frame.
+    handed_out: usize,
+    filled: usize,
+    head: Vec<u8>,
+    total_bytes: u64,
+    has_ended: bool,
+    progress: Option<ProgressBar>,
+}
+
+impl Blocks {
+    pub(super) fn new(
+        name: &str,
+        source: Source,
+        format: Format,
+        channels: usize,
+        is_raw: bool,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            source,
+            format,
+            channels,
+            is_raw,
+            buffer: vec![0; BLOCK_BYTES],
+            handed_out: 0,
+            filled: 0,
+            head: Vec::new(),
+            total_bytes: 0,
+            has_ended: false,
+            progress: None,
+        }
+    }
+
+    /// The next whole frames, as soon as there are any. Only the last block can end inside a
+    /// packed group.
+    pub fn next_block(&mut self) -> Result<Option<&[u8]>> {
+        self.buffer.copy_within(self.handed_out..self.filled, 0);
+        (self.filled, self.handed_out) = (self.filled - self.handed_out, 0);
+        while self.handed_out == 0 && !self.has_ended {
+            let read = self.source.read(&mut self.buffer[self.filled..]);
+            let read = read.with_context(|| self.name.clone())?;
+            self.filled += read;
+            self.has_ended = read == 0;
+            self.handed_out = if self.has_ended {
+                let frames = self.format.samples_in(self.filled as u64) / self.channels as u64;
+                self.format.bytes_for(frames * self.channels as u64).unwrap_or(0) as usize
+            } else {
+                self.filled - self.filled % (self.format.group_bytes() * self.channels)
+            };
+        }
+        let block = &self.buffer[..self.handed_out];
+        if self.is_raw && self.total_bytes == 0 && block.get(8..12) == Some(b"WAVE") {
+            text::warn(&self.name, "it starts with a WAV header, which is being read as samples");
+        }
+        self.head.extend_from_slice(&block[..block.len().min(HEAD_BYTES - self.head.len())]);
+        self.total_bytes += block.len() as u64;
+        if let Some(progress) = &self.progress {
+            progress.set_position(self.total_bytes);
+        }
+        Ok(Some(block).filter(|block| !block.is_empty()))
+    }
+
+    /// The first of the bytes that have been read.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// Shows a bar while the blocks are read, if standard error is a terminal.
+    pub fn with_progress(mut self) -> Self {
+        let (bar, template) = match self.source.expected_bytes() {
+            Some(bytes) => (
+                ProgressBar::new(bytes),
+                "{wide_bar} {percent:>3}% of {total_bytes}, {bytes_per_sec}, {eta} left",
+            ),
+            None => (ProgressBar::no_length(), "{spinner} {bytes}, {bytes_per_sec}"),
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        self.progress = Some(bar.with_style(style).with_finish(ProgressFinish::AndClear));
+        self
+    }
+
+    /// Passes the values of `layout` to `consume`, in whole frames, until it returns false or the
+    /// recording ends. Returns whether the recording ended.
+    pub fn decode(
+        &mut self,
+        layout: Layout,
+        mut consume: impl FnMut(&[f64]) -> bool,
+    ) -> Result<bool> {
+        let (mut decoder, mut values) = (Decoder::new(layout), vec![0.0; BLOCK_BYTES]);
+        while let Some(block) = self.next_block()? {
+            let count = decoder.decode(block, &mut values)?;
+            if !consume(&values[..count]) {
+                return Ok(false);
+            }
+        }
+        let count = decoder.finish(&mut values)?.written;
+        consume(&values[..count]);
+        Ok(true)
+    }
+
+    /// After the last block: checks the hash, and warns of a partial sample.
+    pub fn finish(self) -> Result<Totals> {
+        drop(self.progress);
+        let dropped_bytes = self.filled - self.handed_out;
+        if dropped_bytes > 0 {
+            let bytes = text::count(dropped_bytes as u64, "byte");
+            text::warn(&self.name, format_args!("dropped a partial sample of {bytes} at the end"));
+        }
+        let samples = self.format.samples_in(self.total_bytes) / self.channels as u64;
+        if samples == 0 {
+            text::warn(&self.name, "it holds no samples");
+        }
+        let integrity = self.source.integrity().context(self.name)?;
+        Ok(Totals { samples, dropped_bytes, integrity })
+    }
+}

@@ -1,0 +1,5 @@
+//! The `doppler-iq` command.
+
+fn main() -> std::process::ExitCode {
+    doppler_iq::run()
+}

@@ -1,0 +1,55 @@
+//! The loop that `convert` and `decimate` share: read, transform, write, report.
+
+use crate::input::{Blocks, Recording};
+use crate::output::Plan;
+use crate::text::{self, count};
+use anyhow::Result;
+use doppler_core::Losses;
+
+/// Turns the bytes of one recording into those of another.
+pub trait Stage {
+    /// Input samples for each output sample.
+    fn decimation(&self) -> u32;
+
+    /// The output for a block of whole frames, or for the end of the stream if there is none.
+    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]>;
+
+    /// Warns of the values that were lost between the files with these names.
+    fn report(&self, input: &str, output: &str);
+}
+
+pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &Plan) -> Result<()> {
+    let mut writer = plan.create(&mut input, stage.decimation())?;
+    let mut blocks = blocks.with_progress();
+    while let Some(block) = blocks.next_block()? {
+        writer.write(stage.process(Some(block))?)?;
+    }
+    writer.write(stage.process(None)?)?;
+    let samples = blocks.finish()?.verified(&input.name)?.samples;
+    writer.finish()?;
+    stage.report(&input.name, &plan.name);
+    if (1..stage.decimation().into()).contains(&samples) {
+        let samples = count(samples, "sample");
+        text::warn(&plan.name, format_args!("it is empty: {samples} of input complete no output"));
+    }
+    Ok(())
+}
+
+/// `buffer`, grown to hold at least `len` elements.
+pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
+    if buffer.len() < len {
+        buffer.resize(len, T::default());
+    }
+    buffer
+}
+
+/// Warns of the values that clipped `place`, and of those that were NaN.
+pub fn report_losses(name: &str, losses: Losses, place: &str, keeps_nan: bool) {
+    if losses.clipped > 0 {
+        text::warn(name, format_args!("{} clipped {place}", count(losses.clipped, "value")));
+    }
+    if losses.nan > 0 {
+        let fate = if keeps_nan { "kept as NaN" } else { "taken as zero" };
+        text::warn(name, format_args!("{} {fate}", count(losses.nan, "NaN value")));
+    }
+}

@@ -1,0 +1,94 @@
+//! Words for people: messages, units, and the escaping of text that came from a file.
+
+use anyhow::{Context, Result};
+use std::fmt::Display;
+use std::io::{self, Write};
+
+/// Spells out control and invisible characters, which could drive a terminal or break an SVG.
+pub fn escape(text: &str) -> String {
+    const HARMLESS: [char; 3] = ['\\', '\'', '"'];
+    let escape_piece = |piece: &str| {
+        let body = piece.trim_end_matches(HARMLESS);
+        format!("{}{}", body.escape_debug(), &piece[body.len()..])
+    };
+    text.split_inclusive(HARMLESS).map(escape_piece).collect()
+}
+
+/// At most a line's worth of `text`.
+pub fn shorten(text: impl Display) -> String {
+    let text = text.to_string();
+    match text.char_indices().nth(80) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text,
+    }
+}
+
+/// Writes one escaped line to standard error.
+pub fn tell(level: &str, message: impl Display) {
+    // A message that cannot be delivered is no reason to abandon the work.
+    _ = writeln!(io::stderr(), "doppler-iq: {level}: {}", escape(&message.to_string()));
+}
+
+/// Warns about the file called `name`.
+pub fn warn(name: &str, message: impl Display) {
+    tell("warning", format_args!("{name}: {message}"));
+}
+
+/// Writes escaped lines to standard output.
+pub fn print(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
+    let text: String = lines.into_iter().map(|line| escape(line.as_ref()) + "\n").collect();
+    io::stdout().write_all(text.as_bytes()).context("standard output")
+}
+
+/// "1 byte" or "2 bytes".
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "a, b, c".
+pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// The factor and the SI prefix that suit `value`.
+pub fn si_prefix(value: f64) -> (f64, &'static str) {
+    let prefixes = [(1e9, "G"), (1e6, "M"), (1e3, "k")];
+    prefixes.into_iter().find(|&(factor, _)| value.abs() >= factor).unwrap_or((1.0, ""))
+}
+
+/// "868.3 MHz".
+pub fn si(value: f64, unit: &str) -> String {
+    let (factor, prefix) = si_prefix(value);
+    format!("{} {prefix}{unit}", decimal(value / factor, 9))
+}
+
+/// `value` to at most `places` decimal places.
+pub fn decimal(value: f64, places: usize) -> String {
+    if value.abs() >= 1e15 {
+        return format!("{value:.3e}");
+    }
+    match format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.') {
+        "-0" => "0".into(),
+        digits => digits.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_cannot_be_seen_is_escaped() {
+        assert_eq!(escape("\x1b[2J\n\u{9b}\u{202e}"), r"\u{1b}[2J\n\u{9b}\u{202e}");
+        let ordinary = "C:\\Zoe\u{308}'s \"信号\"";
+        assert_eq!(escape(ordinary), ordinary);
+    }
+
+    #[test]
+    fn quantities_keep_their_digits() {
+        assert_eq!(si(868.3e6, "Hz"), "868.3 MHz");
+        assert_eq!(si(1_090_000_001.0, "Hz"), "1.090000001 GHz");
+        assert_eq!(si(100.0, "S/s"), "100 S/s");
+        assert_eq!(decimal(-1e-9, 3), "0");
+    }
+}
