@@ -5,17 +5,23 @@ use crate::output::Plan;
 use crate::text::{self, count};
 use anyhow::Result;
 use doppler_core::Losses;
+use doppler_core::wire::{Decoder, Float};
+
+/// The most values or outputs that the end of a packed stream gives.
+pub const TAIL_LEN: usize = 8;
 
 /// Turns the bytes of one recording into those of another.
 pub trait Stage {
     /// Input samples for each output sample.
-    fn decimation(&self) -> u32;
+    fn decimation(&self) -> u32 {
+        1
+    }
 
     /// The output for a block of whole frames, or for the end of the stream if there is none.
     fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]>;
 
     /// Warns of the values that were lost between the files with these names.
-    fn report(&self, input: &str, output: &str);
+    fn report(&self, _input: &str, _output: &str) {}
 }
 
 pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &Plan) -> Result<()> {
@@ -41,6 +47,19 @@ pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
         buffer.resize(len, T::default());
     }
     buffer
+}
+
+/// Decodes a block into `values`, or ends the stream if there is none.
+pub fn decode<'a, F: Float + Default>(
+    decoder: &mut Decoder,
+    block: Option<&[u8]>,
+    values: &'a mut Vec<F>,
+) -> Result<&'a [F]> {
+    let count = match block {
+        Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
+        None => decoder.finish(room(values, TAIL_LEN))?.written,
+    };
+    Ok(&values[..count])
 }
 
 /// Warns of the values that clipped `place`, and of those that were NaN.

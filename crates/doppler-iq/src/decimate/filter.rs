@@ -2,7 +2,7 @@
 
 use crate::cli::{DecimateArgs, FilterOptions};
 use crate::input::Recording;
-use crate::pipeline::room;
+use crate::pipeline::{TAIL_LEN, decode, room};
 use crate::text;
 use anyhow::{Result, ensure};
 use doppler_core::cic::Cic;
@@ -17,8 +17,6 @@ const DEFAULT_HEADROOM_BITS: u32 = 1;
 /// A compensator gets the fewest taps that leave no more error than this.
 const FLAT_DB: f64 = 0.01;
 const MAX_TAPS: usize = 15;
-/// The most values or outputs that the end of a packed stream gives.
-const TAIL_LEN: usize = 8;
 
 /// The precise CIC that the options describe.
 pub fn design(options: &FilterOptions) -> Result<Design> {
@@ -121,11 +119,7 @@ pub struct DopplerCic {
 impl DopplerCic {
     fn run(&mut self, block: Option<&[u8]>, outputs: &mut Vec<Complex32>) -> Result<usize> {
         let Self { decoder, cic, losses, values } = self;
-        let count = match block {
-            Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-            None => decoder.finish(room(values, TAIL_LEN))?.written,
-        };
-        let values = &values[..count];
+        let values = decode(decoder, block, values)?;
         let full_scale = cic.release().full_scale();
         let top = full_scale * (32767.0 / 32768.0);
         losses.clipped += values.iter().filter(|&&x| (x < -full_scale) | (x > top)).count() as u64;

@@ -6,12 +6,14 @@ use crate::text::decimal;
 use anyhow::Result;
 use doppler_core::wire::{Decoder, Format};
 
+/// Readings are compared over stretches of this many values, so that the quiet between bursts counts.
+const STRETCH: usize = 256;
 /// Misread values leap about: white noise over the whole range has a roughness of 2/3.
 const SUSPICIOUS_ROUGHNESS: f64 = 0.25;
-/// How much smoother another reading must be.
-const CONVINCING_RATIO: f64 = 0.6;
-/// Fewer values than this show nothing.
-const MIN_VALUES: usize = 64;
+/// The same for floats, which may have any scale. Bytes in the wrong order give huge ones.
+const SUSPICIOUS_FLOAT_ROUGHNESS: f64 = 1e12;
+/// How much smoother another reading of a stretch must be.
+const CONVINCING_RATIO: f64 = 0.3;
 const NOTABLE_CLIPPED_SHARE: f64 = 0.001;
 
 /// `head` is the start of the recording's bytes.
@@ -31,21 +33,23 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<Strin
 fn other_format(input: &Recording, head: &[u8]) -> Result<Option<String>> {
     let (format, lanes) = (input.format(), input.values_per_frame());
     let shape = |f: Format| (f.bits(), f.stored_bits(), f.is_float(), f.is_complex());
-    let Some(own) = roughness(format, head, lanes)?.filter(|&own| own > SUSPICIOUS_ROUGHNESS)
-    else {
-        return Ok(None);
+    let suspicious =
+        if format.is_float() { SUSPICIOUS_FLOAT_ROUGHNESS } else { SUSPICIOUS_ROUGHNESS };
+    let stretches_won = |winner: &[f64], loser: &[f64]| {
+        let wins = |&(&winner, &loser): &(&f64, &f64)| {
+            loser > suspicious && winner < CONVINCING_RATIO * loser
+        };
+        winner.iter().zip(loser).filter(wins).count()
     };
-    // Floats at another scale are rough too, and their bytes reversed are often tiny.
-    if format.is_float() && own < 1e12 {
-        return Ok(None);
-    }
-    let (mut best, mut least) = (None, CONVINCING_RATIO * own);
+    let (own, mut candidates) = (roughness(format, head, lanes)?, Vec::new());
     for &other in Format::ALL.iter().filter(|&&other| shape(other) == shape(format)) {
-        if let Some(rough) = roughness(other, head, lanes)?.filter(|&rough| rough < least) {
-            (best, least) = (Some(other), rough);
+        let rough = roughness(other, head, lanes)?;
+        let (won, lost) = (stretches_won(&rough, &own), stretches_won(&own, &rough));
+        if won > own.len() / 10 && won > 3 * lost {
+            candidates.push((other, rough.iter().sum::<f64>()));
         }
     }
-    Ok(best.map(|other| {
+    Ok(candidates.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| {
         let look = if other.is_big_endian() != format.is_big_endian() {
             if other.is_big_endian() { "big-endian" } else { "little-endian" }
         } else if other.is_offset_binary() == format.is_offset_binary() {
@@ -59,14 +63,17 @@ fn other_format(input: &Recording, head: &[u8]) -> Result<Option<String>> {
     }))
 }
 
-/// The mean step from one sample to the next, when `bytes` are read as `format`.
-fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Option<f64>> {
+/// The mean step from one sample to the next in each stretch, when `bytes` are read as `format`.
+fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Vec<f64>> {
     let mut decoder = Decoder::new(format);
     let mut values = vec![0f64; decoder.output_len(bytes.len())];
     decoder.decode(bytes, &mut values)?;
     let steps = values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs());
-    let steps: Vec<_> = steps.filter(|step| step.is_finite()).collect();
-    Ok((steps.len() >= MIN_VALUES).then(|| steps.iter().sum::<f64>() / steps.len() as f64))
+    let steps: Vec<_> = steps.map(|step| if step.is_finite() { step } else { 0.0 }).collect();
+    Ok(steps
+        .chunks_exact(STRETCH)
+        .map(|steps| steps.iter().sum::<f64>() / STRETCH as f64)
+        .collect())
 }
 
 fn narrow_word(input: &Recording, levels: &Levels) -> Option<String> {

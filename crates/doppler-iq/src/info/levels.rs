@@ -36,7 +36,7 @@ pub struct Meter {
     grid: f64,
     lanes: Vec<Lane>,
     clipped: u64,
-    set_bits: i64,
+    set_bits: u64,
     is_on_grid: bool,
     pub nan: u64,
     values: u64,
@@ -87,6 +87,9 @@ impl Meter {
         self.values += codes.len() as u64;
         self.nan += codes.iter().filter(|code| code.is_nan()).count() as u64;
         self.clipped += codes.iter().filter(|&&code| (code <= low) | (code >= high)).count() as u64;
+        if self.is_on_grid {
+            self.gather_bits(codes);
+        }
         for (at, stored) in self.lanes.iter_mut().enumerate() {
             let mut lane = *stored;
             for &code in codes.iter().skip(at).step_by(width).filter(|code| code.is_finite()) {
@@ -94,12 +97,23 @@ impl Meter {
                 lane.sum += code;
                 lane.least = if code < lane.least { code } else { lane.least };
                 lane.most = if code > lane.most { code } else { lane.most };
-                let whole = (code * self.grid) as i64;
-                self.set_bits |= whole;
-                self.is_on_grid &= whole as f64 == code * self.grid;
             }
             *stored = lane;
         }
+    }
+
+    fn gather_bits(&mut self, codes: &[f64]) {
+        // Adding this leaves an integer in the low bits of the mantissa, which unlike a cast
+        // vectorises.
+        const SHIFTER: f64 = (3u64 << 51) as f64;
+        let (mut set_bits, mut is_off_grid) = (0, false);
+        for &code in codes {
+            let scaled = if code.is_finite() { code * self.grid } else { 0.0 };
+            set_bits |= (scaled + SHIFTER).to_bits();
+            is_off_grid |= (scaled + SHIFTER - SHIFTER != scaled) | (scaled.abs() > SHIFTER / 4.0);
+        }
+        self.set_bits |= set_bits;
+        self.is_on_grid &= !is_off_grid;
     }
 
     /// None if no value was finite.

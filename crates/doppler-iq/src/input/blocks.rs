@@ -1,6 +1,7 @@
 //! A recording's bytes in blocks of whole frames, with a progress bar.
 
 use super::spans::Source;
+use crate::pipeline::decode;
 use crate::text;
 use anyhow::{Context, Result, ensure};
 use doppler_core::wire::{Decoder, Format, Layout};
@@ -134,15 +135,13 @@ impl Blocks {
         layout: Layout,
         mut consume: impl FnMut(&[f64]) -> bool,
     ) -> Result<bool> {
-        let (mut decoder, mut values) = (Decoder::new(layout), vec![0.0; BLOCK_BYTES]);
+        let (mut decoder, mut values) = (Decoder::new(layout), Vec::new());
         while let Some(block) = self.next_block()? {
-            let count = decoder.decode(block, &mut values)?;
-            if !consume(&values[..count]) {
+            if !consume(decode(&mut decoder, Some(block), &mut values)?) {
                 return Ok(false);
             }
         }
-        let count = decoder.finish(&mut values)?.written;
-        consume(&values[..count]);
+        consume(decode(&mut decoder, None, &mut values)?);
         Ok(true)
     }
 

@@ -64,7 +64,10 @@ pub fn open(path: &Path, from: Option<Format>) -> Result<Opened> {
             of_metadata(Container::SigmfArchive, metadata, from, vec![handle], samples)
         }
         Container::Sigmf => match sigmf::pair_of(path) {
-            [meta, _] if meta == path || meta.exists() => open_sigmf(&meta, from),
+            [meta, _] if meta == path => open_sigmf(path, from),
+            [meta, _] if meta.exists() => {
+                open_sigmf(&meta, from).with_context(|| meta.display().to_string())
+            }
             [meta, _] if from.is_none() && path.exists() => {
                 bail!("{} is missing; give --from to read the samples alone", meta.display())
             }

@@ -107,15 +107,14 @@ impl Axis {
 impl Figure {
     pub fn to_svg(&self) -> Result<Vec<u8>> {
         let mut svg = String::new();
-        self.draw(&SVGBackend::with_string(&mut svg, self.size).into_drawing_area(), 1.0)?;
+        self.draw(&SVGBackend::with_string(&mut svg, self.size).into_drawing_area())?;
         Ok(svg.into_bytes())
     }
 
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let (width, height) = self.size;
         let mut pixels = vec![0; (3 * width * height) as usize];
-        // plotters sizes bitmap text by its line and SVG text by its em.
-        self.draw(&BitMapBackend::with_buffer(&mut pixels, self.size).into_drawing_area(), 1.0)?;
+        self.draw(&BitMapBackend::with_buffer(&mut pixels, self.size).into_drawing_area())?;
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Rgb);
@@ -125,7 +124,7 @@ impl Figure {
         Ok(bytes)
     }
 
-    fn draw<B: DrawingBackend>(&self, page: &DrawingArea<B, Shift>, _scale: f64) -> Result<()> {
+    fn draw<B: DrawingBackend>(&self, page: &DrawingArea<B, Shift>) -> Result<()> {
         plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
             .map_err(|_| anyhow!("the built-in font is damaged"))?;
         let draw = || {

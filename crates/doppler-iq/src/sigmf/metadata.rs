@@ -35,7 +35,6 @@ impl Metadata {
             "the metadata is larger than the limit of {} MiB",
             MAX_METADATA_BYTES >> 20
         );
-        let too_deep = || anyhow!("the metadata is nested deeper than the limit of {MAX_DEPTH}");
         let root = match serde_json::from_str(decode(bytes)?.trim_start_matches('\u{feff}')) {
             Ok(root) if depth(&root) > MAX_DEPTH => return Err(too_deep()),
             Ok(Value::Object(root)) => root,
@@ -57,6 +56,7 @@ impl Metadata {
         let captures = repairs.segments(&mut root, "captures")?;
         let annotations = repairs.segments(&mut root, "annotations")?;
         for (key, value) in root {
+            ensure!(depth(&value) + 2 <= MAX_DEPTH, too_deep());
             let problem = format!("`{}` does not belong at the top level", shorten(&key));
             repairs.set_aside(&mut global, &key, value, problem);
         }
@@ -149,6 +149,10 @@ impl Metadata {
     fn text(&self, key: &str) -> Option<&str> {
         self.global.get(key)?.as_str()
     }
+}
+
+fn too_deep() -> anyhow::Error {
+    anyhow!("the metadata is nested deeper than the limit of {MAX_DEPTH}")
 }
 
 pub(super) fn start_of(segment: &Object) -> u64 {

@@ -1,8 +1,8 @@
 //! The metadata of a converted or decimated dataset.
 
-use super::Metadata;
 use super::metadata::start_of;
 use super::schema::{self, Kind, Object, index};
+use super::{MAX_METADATA_BYTES, Metadata};
 use doppler_core::wire::Format;
 use serde_json::{Value, json};
 
@@ -60,7 +60,9 @@ impl Metadata {
         root["global"] = global.into();
         root["captures"] = list(captures);
         root["annotations"] = list(annotations);
-        format!("{root:#}\n")
+        // Indentation must not push it over the limit for reading it again.
+        let indented = format!("{root:#}\n");
+        if indented.len() as u64 <= MAX_METADATA_BYTES { indented } else { format!("{root}\n") }
     }
 
     /// Output k stands for inputs `k ratio` to `k ratio + ratio - 1` of the file. Starts round down

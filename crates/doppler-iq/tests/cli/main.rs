@@ -1,0 +1,10 @@
+//! Runs the tool as a user does.
+
+mod convert;
+mod decimate;
+mod info;
+mod plot;
+mod safety;
+mod sigmf;
+mod support;
+mod wav;
