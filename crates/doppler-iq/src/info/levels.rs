@@ -3,7 +3,7 @@
 use crate::input::Recording;
 use anyhow::Result;
 use doppler_core::wire::Layout;
-use std::ops::Range;
+use std::ops::{Add, Range};
 
 /// Floats that came from integers are whole multiples of the inverse of this.
 const FLOAT_GRID: f64 = (1u64 << 31) as f64;
@@ -34,7 +34,8 @@ pub struct Meter {
     layout: Layout,
     rails: (f64, f64),
     grid: f64,
-    lanes: Vec<Lane>,
+    lanes: usize,
+    columns: Columns,
     clipped: u64,
     set_bits: u64,
     is_on_grid: bool,
@@ -42,13 +43,33 @@ pub struct Meter {
     values: u64,
 }
 
-/// The finite codes at one place in the frame.
-#[derive(Clone, Copy)]
-struct Lane {
-    count: u64,
-    sum: f64,
-    least: f64,
-    most: f64,
+/// Totals for each place in a row of several frames. Neighbours are independent, so they vectorise.
+struct Columns {
+    finite: Vec<f64>,
+    sum: Vec<f64>,
+    least: Vec<f64>,
+    most: Vec<f64>,
+}
+
+impl Columns {
+    fn new(values_per_frame: usize) -> Self {
+        let row = |value| vec![value; 128usize.next_multiple_of(values_per_frame)];
+        Self { finite: row(0.0), sum: row(0.0), least: row(f64::MAX), most: row(f64::MIN) }
+    }
+
+    fn add(&mut self, codes: &[f64]) {
+        for row in codes.chunks(self.sum.len()) {
+            let totals = self.finite.iter_mut().zip(&mut self.sum);
+            let extremes = self.least.iter_mut().zip(&mut self.most);
+            for ((&code, (finite, sum)), (least, most)) in row.iter().zip(totals).zip(extremes) {
+                let is_finite = code.abs() < f64::INFINITY;
+                *finite += if is_finite { 1.0 } else { 0.0 };
+                *sum += if is_finite { code } else { 0.0 };
+                *least = if is_finite & (code < *least) { code } else { *least };
+                *most = if is_finite & (code > *most) { code } else { *most };
+            }
+        }
+    }
 }
 
 impl Meter {
@@ -60,13 +81,13 @@ impl Meter {
         } else {
             ((-format.default_full_scale(), format.default_full_scale() - 1.0), 1.0)
         };
-        let lane = Lane { count: 0, sum: 0.0, least: f64::MAX, most: f64::MIN };
-        let lanes = vec![lane; input.values_per_frame()];
+        let lanes = input.values_per_frame();
         Self {
             layout,
             rails,
             grid,
             lanes,
+            columns: Columns::new(lanes),
             clipped: 0,
             set_bits: 0,
             is_on_grid: true,
@@ -83,23 +104,14 @@ impl Meter {
 
     /// Takes whole frames.
     pub fn add(&mut self, codes: &[f64]) {
-        let (width, (low, high)) = (self.lanes.len(), self.rails);
+        let (low, high) = self.rails;
         self.values += codes.len() as u64;
         self.nan += codes.iter().filter(|code| code.is_nan()).count() as u64;
         self.clipped += codes.iter().filter(|&&code| (code <= low) | (code >= high)).count() as u64;
         if self.is_on_grid {
             self.gather_bits(codes);
         }
-        for (at, stored) in self.lanes.iter_mut().enumerate() {
-            let mut lane = *stored;
-            for &code in codes.iter().skip(at).step_by(width).filter(|code| code.is_finite()) {
-                lane.count += 1;
-                lane.sum += code;
-                lane.least = if code < lane.least { code } else { lane.least };
-                lane.most = if code > lane.most { code } else { lane.most };
-            }
-            *stored = lane;
-        }
+        self.columns.add(codes);
     }
 
     fn gather_bits(&mut self, codes: &[f64]) {
@@ -108,7 +120,7 @@ impl Meter {
         const SHIFTER: f64 = (3u64 << 51) as f64;
         let (mut set_bits, mut is_off_grid) = (0, false);
         for &code in codes {
-            let scaled = if code.is_finite() { code * self.grid } else { 0.0 };
+            let scaled = if code.abs() < f64::INFINITY { code * self.grid } else { 0.0 };
             set_bits |= (scaled + SHIFTER).to_bits();
             is_off_grid |= (scaled + SHIFTER - SHIFTER != scaled) | (scaled.abs() > SHIFTER / 4.0);
         }
@@ -118,16 +130,25 @@ impl Meter {
 
     /// None if no value was finite.
     pub fn levels(&self) -> Option<Levels> {
-        let least = self.lanes.iter().map(|lane| lane.least).fold(f64::MAX, f64::min);
-        let most = self.lanes.iter().map(|lane| lane.most).fold(f64::MIN, f64::max);
+        let (columns, lanes) = (&self.columns, self.lanes);
+        let least = columns.least.iter().copied().fold(f64::MAX, f64::min);
+        let most = columns.most.iter().copied().fold(f64::MIN, f64::max);
+        let of_lane = |totals: &[f64], lane: usize, combine: fn(f64, f64) -> f64| {
+            totals[lane..].iter().step_by(lanes).copied().reduce(combine).unwrap_or_default()
+        };
+        let mean =
+            |lane| of_lane(&columns.sum, lane, f64::add) / of_lane(&columns.finite, lane, f64::add);
+        let is_constant = |lane| {
+            of_lane(&columns.least, lane, f64::min) >= of_lane(&columns.most, lane, f64::max)
+        };
         let zero = self.layout.center() - self.layout.format().default_center();
         let level = |code: f64| (code - zero) / self.layout.full_scale();
         (least <= most).then(|| Levels {
-            dc: self.lanes.iter().map(|lane| level(lane.sum / lane.count as f64)).collect(),
+            dc: (0..lanes).map(mean).map(level).collect(),
             peak: level(least).abs().max(level(most).abs()),
             clipped_share: self.clipped as f64 / self.values as f64,
             active_bits: self.active_bits([least, most]),
-            is_constant: self.lanes.iter().all(|lane| lane.least >= lane.most),
+            is_constant: (0..lanes).all(is_constant),
         })
     }
 

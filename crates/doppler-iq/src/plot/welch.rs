@@ -59,7 +59,9 @@ impl Welch {
             let is_folded = !self.is_complex && bin % (size / 2) != 0;
             let power = self.power[bin.rem_euclid(size) as usize] / self.segments as f64;
             let level = 10.0 * (if is_folded { 4.0 * power } else { power }).log10();
-            (bin as f64 / size as f64, level.max(FLOOR_DB).min(-FLOOR_DB))
+            // Only a transform that has overflowed gives NaN.
+            let level = if level.is_nan() { f64::INFINITY } else { level };
+            (bin as f64 / size as f64, level.clamp(FLOOR_DB, -FLOOR_DB))
         };
         bins.map(point).collect()
     }

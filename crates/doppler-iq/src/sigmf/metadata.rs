@@ -35,14 +35,16 @@ impl Metadata {
             "the metadata is larger than the limit of {} MiB",
             MAX_METADATA_BYTES >> 20
         );
-        let root = match serde_json::from_str(decode(bytes)?.trim_start_matches('\u{feff}')) {
+        let text = decode(bytes)?;
+        let text = text.trim_start_matches('\u{feff}');
+        let root = match serde_json::from_str(text) {
             Ok(root) if depth(&root) > MAX_DEPTH => return Err(too_deep()),
             Ok(Value::Object(root)) => root,
             Ok(_) => bail!("the metadata is not a JSON object"),
             Err(error) if error.to_string().starts_with("recursion limit") => {
                 return Err(too_deep());
             }
-            Err(error) => bail!("the metadata is not valid JSON: {error}"),
+            Err(error) => bail!("the metadata is not valid JSON: {error}{}", culprit(text, &error)),
         };
         Self::from_root(root)
     }
@@ -149,6 +151,13 @@ impl Metadata {
     fn text(&self, key: &str) -> Option<&str> {
         self.global.get(key)?.as_str()
     }
+}
+
+/// The text at which parsing stopped, such as the `NaN` that Python writes.
+fn culprit(text: &str, error: &serde_json::Error) -> String {
+    let line = text.lines().nth(error.line().saturating_sub(1));
+    let rest = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
+    rest.map(|rest| format!(", at `{}`", shorten(rest))).unwrap_or_default()
 }
 
 fn too_deep() -> anyhow::Error {

@@ -4,15 +4,15 @@ use crate::support::{Folder, bytes_of, noise, values_of};
 use doppler_core::wire::{Format, Layout, Transcoder};
 
 fn convert(options: &str, input: &[u8]) -> Vec<u8> {
-    Folder::new().pipe(&format!("convert - - {options}"), input).is_quiet()
+    Folder::new().pipe(&format!("convert - - {options}"), input).succeeds_quietly()
 }
 
 #[test]
 fn the_output_format_is_the_option_then_the_extension_then_the_input() {
     let folder = Folder::with("IN.CU8", [0, 128, 254, 255]);
-    folder.run("convert IN.CU8 a.CS8").is_quiet();
+    folder.run("convert IN.CU8 a.CS8").succeeds_quietly();
     assert_eq!(values_of::<i8>(&folder.read("a.CS8")), [-128, 0, 126, 127]);
-    folder.run("convert IN.CU8 b.bin").is_quiet();
+    folder.run("convert IN.CU8 b.bin").succeeds_quietly();
     assert_eq!(folder.read("b.bin"), [0, 128, 254, 255]);
     folder.run("convert IN.CU8 c.cs8 --to ci16_be").warns(&["c.cs8: its name stands for ci8"]);
     assert_eq!(folder.read("c.cs8"), [0x80, 0, 0, 0, 0x7e, 0, 0x7f, 0]);
@@ -49,7 +49,7 @@ fn an_unknown_extension_is_an_error_that_lists_the_choices() {
         let folder = Folder::with(name, [0; 4]);
         folder.run(&format!("convert {name} b.cs8")).fails(&[name, "--from", "sc16q11", ".cfile"]);
         assert_eq!(folder.names(), [name]);
-        folder.run(&format!("convert {name} b.cs8 --from cu8")).is_quiet();
+        folder.run(&format!("convert {name} b.cs8 --from cu8")).succeeds_quietly();
     }
     Folder::new().run("convert - -").fails(&["standard input", "--from"]);
     Folder::with("a.sigmf.gz", []).run("info a.sigmf.gz").fails(&["compressed"]);
@@ -157,8 +157,8 @@ fn bad_requests_name_their_cause() {
     folder.run("convert a.cu8 b.s16").fails(&["b.s16", "real", "--to ci16_le"]);
     folder.run("convert a.cu8 b.cs8 --full-scale 0").fails(&["a.cu8", "full scale"]);
     folder.run("convert a.cu8 b.cs8 --out-center nan").fails(&["b.cs8", "not finite"]);
-    folder.run("convert a.cu8 b.cs8 --to ci7").is_misused("doppler-iq formats");
-    folder.run("convert a.cu8 b.cs8 --rate -1").is_misused("positive rate");
+    folder.run("convert a.cu8 b.cs8 --to ci7").shows_usage_error("doppler-iq formats");
+    folder.run("convert a.cu8 b.cs8 --rate -1").shows_usage_error("positive rate");
     folder.run("convert gone.cu8 b.cs8").fails(&["gone.cu8", "os error 2"]);
     folder.run("convert a.cu8 no/b.cs8").fails(&["no/b.cs8", "folder does not exist"]);
     folder.run("convert . b.cs8").fails(&["it is a folder"]);
@@ -167,7 +167,7 @@ fn bad_requests_name_their_cause() {
 
 #[test]
 fn formats_lists_every_name() {
-    let listing = String::from_utf8(Folder::new().run("formats").is_quiet()).unwrap();
+    let listing = String::from_utf8(Folder::new().run("formats").succeeds_quietly()).unwrap();
     let names: Vec<_> = listing.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
     assert_eq!(names, Format::ALL.iter().map(|format| format.name()).collect::<Vec<_>>());
 }

@@ -46,15 +46,19 @@ fn each_channel_is_filtered_on_its_own() {
 fn the_end_of_a_packed_stream_reaches_the_output() {
     let five_samples = [0x40, 0x04, 0x00].repeat(5).into_iter().chain([0]).collect::<Vec<u8>>();
     let command = "decimate -R 5 --stages 1 --from sc12_be - -";
-    assert_eq!(Folder::new().pipe(command, &five_samples).is_quiet(), [0x40, 0x04, 0x00, 0x00]);
+    assert_eq!(
+        Folder::new().pipe(command, &five_samples).succeeds_quietly(),
+        [0x40, 0x04, 0x00, 0x00]
+    );
 }
 
 #[test]
 fn the_compensator_removes_the_droop() {
     let gain_db = |cycles: f64, option: &str| {
         let command = format!("decimate -R 16{option} --from cf32 - -");
-        let output =
-            Folder::new().pipe(&command, &bytes_of(&tone(1600, cycles / 16.0, 1.0))).is_quiet();
+        let output = Folder::new()
+            .pipe(&command, &bytes_of(&tone(1600, cycles / 16.0, 1.0)))
+            .succeeds_quietly();
         let last = *values_of::<Complex32>(&output).last().unwrap();
         10.0 * last.norm_sqr().log10()
     };
@@ -78,8 +82,9 @@ fn float_input_has_headroom_and_its_losses_are_counted() {
 #[test]
 fn output_is_rounded_and_dithered_as_asked() {
     let folder = Folder::with("a.s8", [0, 1].repeat(1000));
-    let run =
-        |option: &str| folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).is_quiet();
+    let run = |option: &str| {
+        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).succeeds_quietly()
+    };
     assert_eq!(run("--round half-up"), [1; 1000]);
     assert_eq!(run("--round floor"), [0; 1000]);
     assert!((400..600).contains(&run("--dither").iter().filter(|&&code| code == 1).count()));
@@ -88,8 +93,10 @@ fn output_is_rounded_and_dithered_as_asked() {
 #[test]
 fn a_doppler_release_gives_its_own_bits() {
     let silence = Folder::new().pipe("decimate -R 8 --doppler 0.37.3 --from cf32 - -", &[0; 256]);
-    let spike: Vec<_> =
-        values_of::<[f32; 2]>(&silence.is_quiet()).iter().map(|x| f64::from(x[0])).collect();
+    let spike: Vec<_> = values_of::<[f32; 2]>(&silence.succeeds_quietly())
+        .iter()
+        .map(|x| f64::from(x[0]))
+        .collect();
     assert_eq!(spike, [-0.91943359375, -0.3759765625, -0.01708984375, 0.0]);
 
     let input = tone(40_000, 0.001, 1.5);
@@ -120,9 +127,9 @@ fn impossible_filters_are_refused() {
     run("-R 65536").fails(&["bits of growth"]);
     run("-R 4 --headroom 2").fails(&["--headroom is for float input"]);
     run("-R 12 --doppler 0.37.3").fails(&["power of two"]);
-    run("-R 4 --doppler 0.37.3 --stages 3").is_misused("cannot be used with");
-    run("-R 4 --doppler 9.9").is_misused("0.4.1 to 0.75");
-    run("-R 4 --compensate=0.5").is_misused("between 0 and 0.5");
+    run("-R 4 --doppler 0.37.3 --stages 3").shows_usage_error("cannot be used with");
+    run("-R 4 --doppler 9.9").shows_usage_error("0.4.1 to 0.75");
+    run("-R 4 --compensate=0.5").shows_usage_error("between 0 and 0.5");
     assert_eq!(folder.names(), ["a.cs16"]);
 }
 
@@ -130,5 +137,5 @@ fn impossible_filters_are_refused() {
 fn a_name_with_the_old_rate_is_pointed_out() {
     let folder = Folder::with("a_250k.cu8", [0; 64]);
     folder.run("decimate -R 2 a_250k.cu8 b_250k.cu8").warns(&["its rate is 125 kS/s"]);
-    folder.run("decimate -R 2 a_250k.cu8 b_125k.cu8").is_quiet();
+    folder.run("decimate -R 2 a_250k.cu8 b_125k.cu8").succeeds_quietly();
 }

@@ -25,7 +25,7 @@ fn a_spectrum_peaks_at_the_tone() {
 #[test]
 fn a_png_has_a_curve_on_it() {
     let folder = Folder::new();
-    folder.run("plot cic -R 8 P.PNG").is_quiet();
+    folder.run("plot cic -R 8 P.PNG").succeeds_quietly();
     let mut reader = png::Decoder::new(Cursor::new(folder.read("P.PNG"))).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     reader.next_frame(&mut pixels).unwrap();
@@ -50,7 +50,7 @@ fn a_cic_plot_states_its_droop_and_aliases() {
 #[test]
 fn measured_snr_agrees_with_theory() {
     let folder = Folder::new();
-    let table = folder.run("plot quantization q.svg --formats ci8,cs12,cu16_le").is_quiet();
+    let table = folder.run("plot quantization q.svg --formats ci8,cs12,cu16_le").succeeds_quietly();
     let (table, svg) =
         (String::from_utf8(table).unwrap(), String::from_utf8(folder.read("q.svg")).unwrap());
     // Triangular dither triples the power of the error.
@@ -66,7 +66,8 @@ fn measured_snr_agrees_with_theory() {
 #[test]
 fn a_recording_can_be_the_quantised_signal() {
     let folder = Folder::with("a.s16", bytes_of(&[100i16, -3000, 17].repeat(333)));
-    let table = folder.run("plot quantisation a.s16 q.png --formats airspy12,cs16").is_quiet();
+    let table =
+        folder.run("plot quantisation a.s16 q.png --formats airspy12,cs16").succeeds_quietly();
     let table = String::from_utf8(table).unwrap();
     assert!(table.starts_with("airspy12: SNR 50.5") && table.contains("ri16_le: exact"), "{table}");
 }

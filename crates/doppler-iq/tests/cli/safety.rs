@@ -26,7 +26,7 @@ fn an_existing_file_needs_force() {
         folder.write(existing, "old");
         folder.run(command).fails(&[existing, "--force"]);
         assert_eq!((folder.read(existing), folder.names().len()), (b"old".into(), 2));
-        folder.run(&format!("{command} --force")).is_quiet();
+        folder.run(&format!("{command} --force")).succeeds_quietly();
         assert_ne!(folder.read(existing), b"old");
     }
 }
@@ -55,7 +55,7 @@ fn output_appears_only_when_complete() {
     let folder = Folder::new();
     let child = half_way(&folder, "b.cs8");
     assert!(!folder.path("b.cs8").exists());
-    Run::from(child.wait_with_output().unwrap()).is_quiet();
+    Run::from(child.wait_with_output().unwrap()).succeeds_quietly();
     assert_eq!((folder.names(), folder.read("b.cs8").len()), (vec!["b.cs8".into()], 2 << 20));
 }
 
@@ -73,10 +73,10 @@ fn a_closed_pipe_ends_quietly() {
     let folder = Folder::with("a.cu8", noise(1 << 20));
     let mut child = folder.command("convert a.cu8 - --to cf32").spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 8]).unwrap();
-    Run::from(child.wait_with_output().unwrap()).is_quiet();
+    Run::from(child.wait_with_output().unwrap()).succeeds_quietly();
     for command in ["formats", "info a.cu8"] {
         let (_, writer) = std::io::pipe().unwrap();
-        Run::from(folder.command(command).stdout(writer).output().unwrap()).is_quiet();
+        Run::from(folder.command(command).stdout(writer).output().unwrap()).succeeds_quietly();
     }
 }
 
@@ -134,7 +134,7 @@ mod unix {
             let mut child = half_way(&folder, output);
             let _open_input = child.stdin.take();
             assert!(!folder.names().is_empty());
-            shell(&folder, &format!("kill -{signal} {}", child.id())).is_quiet();
+            shell(&folder, &format!("kill -{signal} {}", child.id())).succeeds_quietly();
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert_eq!(folder.names(), [""; 0]);
         }
@@ -160,17 +160,18 @@ mod unix {
     fn a_named_pipe_is_written_in_place() {
         let folder = Folder::with("a.cu8", [1, 2]);
         let script = r#"mkfifo p; cat p & "$0" convert a.cu8 p; wait; test -p p"#;
-        assert_eq!(shell(&folder, script).is_quiet(), [1, 2]);
+        assert_eq!(shell(&folder, script).succeeds_quietly(), [1, 2]);
     }
 
     #[test]
     fn replacing_keeps_links_and_permissions() {
         let folder = Folder::with("a.cu8", [1, 2]);
         let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
-        shell(&folder, r#"umask 027; "$0" convert a.cu8 b.cu8"#).is_quiet();
+        shell(&folder, r#"umask 027; "$0" convert a.cu8 b.cu8"#).succeeds_quietly();
         assert_eq!(mode("b.cu8"), 0o640);
         symlink("b.cu8", folder.path("link.cu8")).unwrap();
-        shell(&folder, r#"umask 0; "$0" convert a.cu8 link.cu8 --swap-iq --force"#).is_quiet();
+        shell(&folder, r#"umask 0; "$0" convert a.cu8 link.cu8 --swap-iq --force"#)
+            .succeeds_quietly();
         assert_eq!((folder.read("b.cu8"), mode("b.cu8")), (vec![2, 1], 0o640));
     }
 }

@@ -47,7 +47,7 @@ fn header_and_trailing_bytes_are_skipped_hashed_and_dropped() {
     });
     let folder = Folder::with("a.sigmf-meta", metadata.to_string());
     folder.write("odd.dat", data);
-    folder.run("convert a.sigmf-meta b.sigmf-meta").is_quiet();
+    folder.run("convert a.sigmf-meta b.sigmf-meta").succeeds_quietly();
     let samples = [0, 128, 255, 128, 128, 0];
     assert_eq!(folder.read("b.sigmf-data"), samples);
     let expected = json!({
@@ -66,7 +66,7 @@ fn unknown_keys_are_carried_with_every_digit() {
         "annotations": [{"core:sample_start": 9223372036854775807, "x:note": {"é": true}}]
     }"#;
     let folder = recording(text, &[0, 255]);
-    folder.run("convert a.sigmf-data b.sigmf-data --to ci16_be").is_quiet();
+    folder.run("convert a.sigmf-data b.sigmf-data --to ci16_be").succeeds_quietly();
     let mut expected: Value = text.parse().unwrap();
     expected["global"]["core:datatype"] = json!("ci16_be");
     expected["global"]["core:sha512"] = json!(sha512(&[0x80, 0, 0x7f, 0]));
@@ -92,7 +92,7 @@ fn indices_follow_decimation() {
             {"core:sample_start": offset + 19, "core:sample_count": 2},
         ]);
         let folder = recording(metadata, &noise(210));
-        folder.run("decimate -R 10 a b.sigmf-meta").is_quiet();
+        folder.run("decimate -R 10 a b.sigmf-meta").succeeds_quietly();
         let output = folder.json("b.sigmf-meta");
         assert_eq!(output["global"]["core:sample_rate"], 4800.1);
         assert_eq!(output["global"]["core:offset"], new_offset);
@@ -164,7 +164,7 @@ fn archives_are_read_in_place() {
     let hashed = with_global("core:sha512", json!(sha512(&[1, 2]))).to_string();
     let members = [(&*data, &[1, 2][..]), ("._r.sigmf-meta", b"Apple"), (&meta, hashed.as_bytes())];
     let folder = Folder::with("a.sigmf", archive(&members));
-    assert_eq!(folder.run("convert a.sigmf -").is_quiet(), [1, 2]);
+    assert_eq!(folder.run("convert a.sigmf -").succeeds_quietly(), [1, 2]);
 
     let (meta, other) = (("r.sigmf-meta", CU8.as_bytes()), ("s.sigmf-meta", CU8.as_bytes()));
     for (bytes, cause) in [
@@ -186,6 +186,7 @@ fn bad_metadata_names_its_cause() {
     let with = |key: &str, value: Value| with_global(key, value).to_string();
     for (metadata, cause) in [
         ("{\"global\": \n{,}}".into(), "line 2"),
+        ("{\"global\": NaN}".into(), "at `NaN"),
         ("[]".into(), "not a JSON object"),
         ("{}".into(), "no `global`"),
         (r#"{"global": {}}"#.into(), "`core:datatype` is missing"),
@@ -204,14 +205,16 @@ fn bad_metadata_names_its_cause() {
     ] {
         recording(metadata, &[0, 0]).run("info a.sigmf-meta").fails(&["a.sigmf-meta", cause]);
     }
-    recording(with("x:deep", nested(62).parse().unwrap()), &[0, 0]).run("info a").is_quiet();
+    recording(with("x:deep", nested(62).parse().unwrap()), &[0, 0])
+        .run("info a")
+        .succeeds_quietly();
 }
 
 #[test]
 fn half_a_recording_says_what_is_missing() {
     let folder = Folder::with("a.sigmf-data", [1, 2]);
     folder.run("info a.sigmf-data").fails(&["a.sigmf-meta is missing"]);
-    assert_eq!(folder.run("convert a.sigmf-data - --from cu8").is_quiet(), [1, 2]);
+    assert_eq!(folder.run("convert a.sigmf-data - --from cu8").succeeds_quietly(), [1, 2]);
     folder.write("b.sigmf-meta", with_global("core:metadata_only", json!(true)).to_string());
     folder.run("info b.sigmf-meta").fails(&["metadata only"]);
 }

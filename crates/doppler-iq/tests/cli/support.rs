@@ -96,7 +96,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_quiet(self) -> Vec<u8> {
+    pub fn succeeds_quietly(self) -> Vec<u8> {
         assert_eq!(self.stderr, "");
         self.succeeds()
     }
@@ -112,7 +112,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_misused(self, phrase: &str) -> Vec<u8> {
+    pub fn shows_usage_error(self, phrase: &str) -> Vec<u8> {
         self.ends(2, &[phrase])
     }
 

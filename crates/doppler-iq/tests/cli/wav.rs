@@ -65,7 +65,7 @@ fn chunks_around_the_data_are_not_samples() {
         chunk("LIST", b"INFOx"),
         chunk("id3 ", b"ID3"),
     ];
-    assert_eq!(ci16(&chunks).run("convert a.wav -").is_quiet(), samples);
+    assert_eq!(ci16(&chunks).run("convert a.wav -").succeeds_quietly(), samples);
     assert_eq!(ci16(&[chunk("data", &[]), chunk("LIST", b"INFO")]).info("a.wav")["samples"], 0);
     let padded = ci16(&[chunk("data", &samples), vec![0; 4]]);
     assert_eq!(padded.run("convert a.wav -").warns(&["ignoring 4 bytes"]), samples);
@@ -76,7 +76,7 @@ fn kiwi_data_chunks_are_joined_even_if_the_last_is_cut() {
     let samples = noise(300 * 2048);
     let pair = |data| [chunk("kiwi", &[0; 10]), chunk("data", data)].concat();
     let folder = ci16(&samples.chunks(2048).map(pair).collect::<Vec<_>>());
-    assert!(folder.run("convert a.wav -").is_quiet() == samples);
+    assert!(folder.run("convert a.wav -").succeeds_quietly() == samples);
     let whole = folder.read("a.wav");
     for (cut, lost) in [(100, 100), (2048 + 12, 2048), (2048 + 24, 2048)] {
         folder.write("a.wav", &whole[..whole.len() - cut]);
@@ -92,7 +92,7 @@ fn rf64_takes_its_size_from_ds64() {
         .concat();
     for magic in ["RF64", "BW64"] {
         let folder = Folder::with("A.WAV", sized(magic, u32::MAX, &body));
-        assert_eq!(folder.run("convert A.WAV -").is_quiet(), noise(8));
+        assert_eq!(folder.run("convert A.WAV -").succeeds_quietly(), noise(8));
     }
 }
 
@@ -139,7 +139,7 @@ fn the_frequency_comes_from_auxi_or_else_the_name() {
 #[test]
 fn a_written_file_has_these_bytes() {
     let folder = Folder::with("a.u8", [1, 2, 3]);
-    folder.run("convert a.u8 b.wav --rate 48k").is_quiet();
+    folder.run("convert a.u8 b.wav --rate 48k").succeeds_quietly();
     let expected = riff(&fmt(1, 1, 8), &[chunk("JUNK", &[0; 28]), chunk("data", &[1, 2, 3])]);
     assert_eq!(folder.read("b.wav"), expected);
 }
@@ -154,7 +154,10 @@ fn samples_and_tuning_survive_wav_and_rf64() {
         let info = folder.info(output);
         assert_eq!([&info["container"], &info["format"]], [container, format]);
         assert_eq!([&info["rate"], &info["frequency"]], [250e3, 868.3e6]);
-        assert_eq!(folder.run(&format!("convert {output} - --to ci8")).is_quiet(), noise(600));
+        assert_eq!(
+            folder.run(&format!("convert {output} - --to ci8")).succeeds_quietly(),
+            noise(600)
+        );
     }
 }
 
