@@ -11,6 +11,9 @@ from cases import Case, all_cases
 from report import HEADLINE_SIZE, HUGE_SIZE, Result
 from signals import Block
 
+PASSES = 5
+ROUNDS = 8
+
 
 def blocks(case: Case, sizes: list[int]) -> Iterator[Block]:
     for n in sizes if case.every_size else [size for size in sizes if size == HEADLINE_SIZE]:
@@ -50,12 +53,15 @@ def main() -> None:
     options = parser.parse_args()
 
     sizes = options.sizes or [16, 256, 4096, HEADLINE_SIZE, HUGE_SIZE][: 4 if options.smoke else 5]
-    results = []
-    for case in all_cases():
-        if re.search(options.only, f"{case.group} {case.name}"):
-            for block in blocks(case, sizes):
-                results.append(measure(case, block, 1 if options.smoke else 25))
-                print(results[-1], flush=True)
+    chosen = [case for case in all_cases() if re.search(options.only, f"{case.group} {case.name}")]
+    plan = [(case, block) for case in chosen for block in blocks(case, sizes)]
+    # A shared machine is disturbed for seconds at a time, so each figure is the best of passes
+    # that lie far apart.
+    results = [measure(case, block, 1 if options.smoke else ROUNDS) for case, block in plan]
+    for _ in range(0 if options.smoke else PASSES - 1):
+        again = (measure(case, block, ROUNDS) for case, block in plan)
+        results = [old.or_better(new) for old, new in zip(results, again, strict=True)]
+    print(*results, sep="\n")
     if not options.only and not options.sizes:
         print(report.tables(results))
         if options.chart:

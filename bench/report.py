@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -26,6 +26,12 @@ class Result:
     def ratio(self, peer: str, backend: str = "") -> float:
         """How many times as fast as the peer we are."""
         return self.peers[peer] / self.ours[backend or next(iter(self.ours))]
+
+    def or_better(self, other: "Result") -> "Result":
+        """Each contender's better time."""
+        ours = {name: min(ns, other.ours[name]) for name, ns in self.ours.items()}
+        peers = {name: min(ns, other.peers[name]) for name, ns in self.peers.items()}
+        return replace(self, ours=ours, peers=peers)
 
     def __str__(self) -> str:
         times = [f"{backend} {ns:.3f} ns" for backend, ns in self.ours.items()]

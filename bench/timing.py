@@ -87,7 +87,7 @@ def race(timers: dict[str, Timer], rounds: int) -> dict[str, float]:
     """Each contender's best time over rounds of about a millisecond, taken in turn."""
     first = {name: timer(1) for name, timer in timers.items()}
     if max(first.values()) > 0.02:
-        rounds = min(rounds, 3)
+        rounds = 1
     best = dict.fromkeys(timers, 1.0e9)
     for _ in range(rounds):
         for name, timer in timers.items():

@@ -53,7 +53,9 @@ impl<'a, T: Pod> From<&'a mut [T]> for Dst<'a, T> {
 /// Whether a `V` that starts at element `at` ends within `len` elements.
 #[inline(always)]
 fn fits<T, V>(at: usize, len: usize) -> bool {
-    at <= len && size_of::<V>() <= (len - at) * size_of::<T>()
+    const { assert!(size_of::<T>() > 0 || size_of::<V>() == 0) };
+    let elements = size_of::<V>().div_ceil(size_of::<T>().max(1));
+    at < len && (elements <= 1 || elements <= len - at)
 }
 
 macro_rules! shared_view_methods {
@@ -80,7 +82,15 @@ macro_rules! shared_view_methods {
         /// Splits off the first `count` elements, or all of them if there are fewer.
         #[inline(always)]
         pub fn take(&mut self, count: usize) -> Self {
-            let len = count.min(self.len);
+            // SAFETY: no more than there are.
+            unsafe { self.take_unchecked(count.min(self.len)) }
+        }
+
+        /// # Safety
+        /// There must be at least `len` elements.
+        #[inline(always)]
+        pub(crate) unsafe fn take_unchecked(&mut self, len: usize) -> Self {
+            debug_assert!(len <= self.len);
             let head = Self { start: self.start, len, borrow: PhantomData };
             self.start = self.start.wrapping_add(len);
             self.len -= len;
@@ -88,8 +98,8 @@ macro_rules! shared_view_methods {
         }
 
         #[inline(always)]
-        pub(crate) fn address(&self) -> usize {
-            self.start.addr()
+        pub(crate) fn address_range(&self) -> core::ops::Range<usize> {
+            self.start.addr()..self.start.wrapping_add(self.len).addr()
         }
     };
 }

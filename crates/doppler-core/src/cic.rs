@@ -20,10 +20,9 @@ pub const STAGES: usize = 4;
 
 /// Samples quantised at a time. They stay in the first-level cache until they are filtered.
 const TILE: usize = 2048;
-/// Calls up to this long clear a smaller tile.
+/// Shorter calls clear a shorter tile.
 const SMALL_TILE: usize = 256;
-/// Calls up to this long go sample by sample.
-const UNTILED: usize = 8;
+const TINY_TILE: usize = 32;
 
 /// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -178,14 +177,10 @@ impl Cic {
     /// [`decimate`](Self::decimate) as doppler's C function has it: all input is consumed, and
     /// outputs for which there is no room are dropped.
     #[inline]
-    pub fn decimate_raw(&mut self, input: Src<Complex32>, mut output: Dst<Complex32>) -> usize {
+    pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
-        if input.len() <= UNTILED {
-            for at in 0..input.len() {
-                if let Some(sample) = self.step(input.load(at)) {
-                    output.push(sample);
-                }
-            }
+        if input.len() <= TINY_TILE {
+            self.decimate_tiles(input, output, &mut [[0; 2]; TINY_TILE]);
         } else if input.len() <= SMALL_TILE {
             self.decimate_tiles(input, output, &mut kernel::Aligned([[0; 2]; SMALL_TILE]).0);
         } else {

@@ -4,10 +4,10 @@
 //! back. For bytes from a radio, other rounding modes or clip counts, see [`crate::wire`].
 
 mod adc;
+pub(crate) mod clipping;
 mod code;
 mod decoder;
 mod encoder;
-pub(crate) mod peaks;
 
 pub use adc::{Adc, AdcState};
 pub use code::{

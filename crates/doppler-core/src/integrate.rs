@@ -3,57 +3,58 @@
 //! Integrators are linear, so they can leap over L samples at once. With C the binomial
 //! coefficient, stage j (from 0) gains
 //!
-//! - C(a + j, j) times each sample, where a is the number of later samples in the leap, and
+//! - its *moment*: each sample times C(a + j, j), where a is the number of later samples, and
 //! - C(L + d - 1, d) times the old value of stage j - d, for each d from 1.
 //!
-//! A constant offset in the input acts as a stage -1. For short leaps the first sum is a 16-bit
+//! A constant offset in the input acts as a stage -1. For short leaps a moment is a 16-bit
 //! multiply-add that fits 32 bits, and the registers come out exactly as if stepped one by one.
-//! Stepping in 64-bit lanes instead would take four times the registers and still be serial.
+//!
+//! The moments of many leaps are computed first, in vectors, and then applied, in scalars. Doing
+//! both for each leap in turn took twice as long: the scalar code waited on the vectors' totals.
+
+mod tables;
+
+pub(crate) use tables::binomial;
 
 use crate::buffer::Src;
 use crate::simd::Simd;
 use bytemuck::Pod;
+use tables::{CARRIES, MAX_LEAP, STAGE_3_EXCESS, WEIGHTS, longest_leap};
 
 pub(crate) const MAX_STAGES: usize = 8;
-const MAX_LEAP: usize = 32;
 /// Below this, stepping is cheaper than leaping.
-const MIN_LEAP: usize = 6;
+const MIN_LEAP: usize = 8;
+/// Leaps whose moments are computed together.
+const BATCH: usize = 16;
 
-pub(crate) const fn binomial(n: u64, k: u64) -> u128 {
-    let (mut result, mut i) = (1, 0);
-    while i < k {
-        result = result * n.saturating_sub(i) as u128 / (i + 1) as u128;
-        i += 1;
-    }
-    result
+/// Where a stream stands between outputs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Clock {
+    pub ratio: u32,
+    /// Samples since the last output.
+    pub phase: u32,
 }
 
-/// For each stage, the weights of the longest leap, twice each (for I and Q), and then zeros.
-/// A shorter leap starts further in, so that samples past its end meet the zeros.
-static WEIGHTS: [[[i16; 2]; 2 * MAX_LEAP]; MAX_STAGES] = {
-    let mut table = [[[0; 2]; 2 * MAX_LEAP]; MAX_STAGES];
-    let mut at = 0;
-    while at < MAX_STAGES * MAX_LEAP {
-        let (stage, later) = (at / MAX_LEAP, at % MAX_LEAP);
-        // Weights that overflow here lie beyond the longest leap of a cascade with that stage.
-        let weight = binomial((later + stage) as u64, stage as u64) as i16;
-        table[stage][MAX_LEAP - 1 - later] = [weight; 2];
-        at += 1;
-    }
-    table
-};
+impl Clock {
+    /// A clock that gives no output for longer than any tile.
+    pub(crate) const SILENT: Self = Self { ratio: u32::MAX, phase: 0 };
 
-/// `CARRIES[L][d - 1]` is C(L + d - 1, d).
-static CARRIES: [[u32; MAX_STAGES]; MAX_LEAP + 1] = {
-    let mut table = [[0; MAX_STAGES]; MAX_LEAP + 1];
-    let mut at = 0;
-    while at < MAX_STAGES * (MAX_LEAP + 1) {
-        let (leap, d) = (at / MAX_STAGES, at % MAX_STAGES + 1);
-        table[leap][d - 1] = binomial((leap + d - 1) as u64, d as u64) as u32;
-        at += 1;
+    #[inline(always)]
+    fn until_output(&self) -> usize {
+        (self.ratio - self.phase) as usize
     }
-    table
-};
+
+    /// Moves on by at most [`Self::until_output`] samples, and says whether an output is due.
+    #[inline(always)]
+    pub(crate) fn tick(&mut self, samples: usize) -> bool {
+        self.phase += samples as u32;
+        let due = self.phase == self.ratio;
+        if due {
+            self.phase = 0;
+        }
+        due
+    }
+}
 
 /// `N` wrapping integrators each for I and Q, which add `OFFSET` to every sample.
 pub(crate) struct Integrators<const N: usize, const OFFSET: u64> {
@@ -61,19 +62,7 @@ pub(crate) struct Integrators<const N: usize, const OFFSET: u64> {
 }
 
 impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
-    /// The longest leap: the last stage's weights must sum to less than 2^16.
-    const LEAP: usize = {
-        let mut leap = MAX_LEAP;
-        while binomial((leap + N - 1) as u64, N as u64) >= 1 << 16 {
-            leap /= 2;
-        }
-        leap
-    };
-
-    #[inline(always)]
-    pub(crate) fn new(registers: [[u64; N]; 2]) -> Self {
-        Self { registers }
-    }
+    const LEAP: usize = longest_leap(N);
 
     /// The last stage's I and Q.
     #[inline(always)]
@@ -93,100 +82,102 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         }
     }
 
-    /// Steps over the first `count` samples of `input`.
+    /// Steps through `input`, and calls `emit` with [`Self::last`] whenever an output is due.
     #[inline(always)]
-    pub(crate) fn step_over<T: Pod + Into<i64>>(&mut self, input: &mut Src<[T; 2]>, count: usize) {
-        let samples = input.take(count);
-        for at in 0..samples.len() {
-            let [re, im]: [T; 2] = samples.load(at);
-            self.step([re.into(), im.into()]);
-        }
-    }
-
-    /// Consumes `input`, calls `emit` with [`Self::last`] whenever `phase` reaches `ratio`, and
-    /// returns the new phase.
-    #[inline(always)]
-    pub(crate) fn decimate<S: Simd>(
-        &mut self,
-        s: S,
-        input: Src<[i16; 2]>,
-        ratio: u32,
-        phase: u32,
-        emit: impl FnMut([u64; 2]),
-    ) -> u32 {
-        self.decimate_with(
-            input,
-            ratio,
-            phase,
-            #[inline(always)]
-            |this, input, count| this.advance(s, input, count),
-            emit,
-        )
-    }
-
-    /// [`Self::decimate`] with any way to `advance`.
-    #[inline(always)]
-    pub(crate) fn decimate_with<T: Pod>(
+    pub(crate) fn step_through<T: Pod + Into<i64>>(
         &mut self,
         mut input: Src<[T; 2]>,
-        ratio: u32,
-        mut phase: u32,
-        advance: impl Fn(&mut Self, &mut Src<[T; 2]>, usize),
+        clock: &mut Clock,
         mut emit: impl FnMut([u64; 2]),
-    ) -> u32 {
+    ) {
         while !input.is_empty() {
-            let count = input.len().min((ratio - phase) as usize);
-            advance(self, &mut input, count);
-            phase += count as u32;
-            if phase == ratio {
-                phase = 0;
+            let samples = input.take(clock.until_output());
+            for at in 0..samples.len() {
+                let [re, im]: [T; 2] = samples.load(at);
+                self.step([re.into(), im.into()]);
+            }
+            if clock.tick(samples.len()) {
                 emit(self.last());
             }
         }
-        phase
     }
 
-    /// Consumes the first `count` samples of `input`.
+    /// [`Self::step_through`], in leaps.
     #[inline(always)]
-    pub(crate) fn advance<S: Simd>(&mut self, s: S, input: &mut Src<[i16; 2]>, mut count: usize) {
-        // Constant lengths let the compiler fold the tables into the code.
-        while count >= Self::LEAP && self.try_leap(s, input, Self::LEAP) {
-            count -= Self::LEAP;
+    pub(crate) fn leap_through<S: Simd>(
+        &mut self,
+        s: S,
+        mut input: Src<[i16; 2]>,
+        clock: &mut Clock,
+        mut emit: impl FnMut([u64; 2]),
+    ) {
+        let mut batch = [[[0; 2]; N]; BATCH];
+        let mut leaps = if clock.ratio as usize >= MIN_LEAP { BATCH } else { 0 };
+        while leaps == BATCH {
+            let mut ahead = *clock;
+            leaps = 0;
+            for moments in &mut batch {
+                let len = ahead.until_output().min(Self::LEAP);
+                // Constant lengths unroll. A shorter leap reads whole registers all the same.
+                if len == Self::LEAP && input.len() >= Self::LEAP.max(S::LANES_32) {
+                    *moments = Self::moments(s, input, Self::LEAP);
+                } else if input.len() >= len.next_multiple_of(S::LANES_32) {
+                    *moments = Self::moments(s, input, len);
+                } else {
+                    break;
+                }
+                input.take(len);
+                ahead.tick(len);
+                leaps += 1;
+            }
+            for moments in &batch[..leaps] {
+                let len = clock.until_output().min(Self::LEAP);
+                if len == Self::LEAP {
+                    self.leap(moments, Self::LEAP);
+                } else {
+                    self.leap(moments, len);
+                }
+                if clock.tick(len) {
+                    emit(self.last());
+                }
+            }
         }
-        if !((MIN_LEAP..Self::LEAP).contains(&count) && self.try_leap(s, input, count)) {
-            self.step_over(input, count);
-        }
+        self.step_through(input, clock, emit);
     }
 
-    /// Leaps over `len` samples, unless the whole registers that hold them overrun the input.
+    /// Each stage's moment, for I and Q, over the first `len` samples.
     #[inline(always)]
-    fn try_leap<S: Simd>(&mut self, s: S, input: &mut Src<[i16; 2]>, len: usize) -> bool {
-        let registers = len.div_ceil(S::LANES_32);
-        if input.len() < registers * S::LANES_32 {
-            return false;
-        }
-        let mut sums = [[s.splat_i32(0); 4]; MAX_STAGES / 4];
-        for at in (0..registers).map(|register| register * S::LANES_32) {
+    fn moments<S: Simd>(s: S, input: Src<[i16; 2]>, len: usize) -> [[i32; 2]; N] {
+        let (skipped, mut sums) = (MAX_LEAP - len, [[s.splat_i32(0); 4]; MAX_STAGES / 4]);
+        for at in (0..len.div_ceil(S::LANES_32)).map(|register| register * S::LANES_32) {
             let codes = s.group_iq(input.load(at));
-            for (sum, weights) in sums.as_flattened_mut()[..N].iter_mut().zip(&WEIGHTS) {
-                let weights = s.group_iq(Src::from(&weights[..]).load(MAX_LEAP - len + at));
+            for (sum, weights) in
+                sums.as_flattened_mut()[..N].iter_mut().zip(&WEIGHTS.0[skipped % 2])
+            {
+                let weights = Src::from(&weights[..]).load((skipped + at) / 2);
                 *sum = s.add_i32(*sum, s.madd_i16(codes, weights));
             }
         }
         let totals = [s.total_iq(sums[0]), s.total_iq(sums[1])];
-        let (totals, carries) = (totals.as_flattened(), &CARRIES[len]);
+        Src::from(totals.as_flattened()).load(0)
+    }
+
+    #[inline(always)]
+    fn leap(&mut self, moments: &[[i32; 2]; N], len: usize) {
+        let carries = &CARRIES[len];
         for (channel, stages) in self.registers.iter_mut().enumerate() {
+            let moment = |j: usize| i64::from(moments[j][channel]);
             // Last stage first, so that the earlier ones still hold their old values.
             for j in (0..N).rev() {
-                let mut gain =
-                    (OFFSET * u64::from(carries[j])).wrapping_add_signed(totals[j][channel].into());
+                let mut gain = (OFFSET * carries[j]).wrapping_add_signed(moment(j));
                 for d in 1..=j {
-                    gain = gain.wrapping_add(stages[j - d].wrapping_mul(carries[d - 1].into()));
+                    gain = gain.wrapping_add(stages[j - d].wrapping_mul(carries[d - 1]));
+                    if j == 3 {
+                        gain = gain.wrapping_add_signed(STAGE_3_EXCESS[d - 1] * moment(d - 1));
+                    }
                 }
                 stages[j] = stages[j].wrapping_add(gain);
             }
         }
-        input.take(len);
-        true
     }
 }

@@ -1,108 +1,21 @@
 //! The loop around every element-by-element kernel: choice of backend, head, body and tail.
 
+mod compiled;
+mod stream;
+
+pub(crate) use compiled::{compiled_blocks, compiled_loop, fill};
+pub(crate) use stream::{Pair, Source, Stream};
+
 use crate::Error;
 use crate::backend::{Backend, Task};
-use crate::buffer::{Dst, Src};
-use crate::error::check_length;
+use crate::buffer::Dst;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
 /// From this many elements, it pays to align the vectors by handling a head separately.
 const ALIGN_LEN: usize = 1024;
-/// The most elements that [`Kernel::vectors`] may hand to [`fill`].
-const MAX_BLOCK: usize = 64;
-/// Elements between the totalling of 32-bit lane counters, which therefore cannot overflow.
-const SPAN: usize = 1 << 16;
-
-/// One input buffer, or two of the same length.
-pub(crate) trait Source: Copy {
-    type Item;
-    /// The size of an element of one buffer.
-    const ITEM_BYTES: usize;
-    /// The common length.
-    fn length(&self) -> Result<usize, Error>;
-    fn item(&self, at: usize) -> Self::Item;
-    fn split(&mut self, count: usize) -> Self;
-    fn start(&self) -> usize;
-}
-
-impl<T: Pod> Source for Src<'_, T> {
-    type Item = T;
-    const ITEM_BYTES: usize = size_of::<T>();
-
-    #[inline(always)]
-    fn length(&self) -> Result<usize, Error> {
-        Ok(self.len())
-    }
-    #[inline(always)]
-    fn item(&self, at: usize) -> T {
-        self.load(at)
-    }
-    #[inline(always)]
-    fn split(&mut self, count: usize) -> Self {
-        self.take(count)
-    }
-    #[inline(always)]
-    fn start(&self) -> usize {
-        self.address()
-    }
-}
-
-pub(crate) type Pair<'a, T> = (Src<'a, T>, Src<'a, T>);
-
-impl<T: Pod> Source for Pair<'_, T> {
-    type Item = (T, T);
-    const ITEM_BYTES: usize = size_of::<T>();
-
-    #[inline(always)]
-    fn length(&self) -> Result<usize, Error> {
-        check_length(self.0.len(), self.1.len()).map(|()| self.0.len())
-    }
-    #[inline(always)]
-    fn item(&self, at: usize) -> (T, T) {
-        (self.0.load(at), self.1.load(at))
-    }
-    #[inline(always)]
-    fn split(&mut self, count: usize) -> Self {
-        (self.0.take(count), self.1.take(count))
-    }
-    #[inline(always)]
-    fn start(&self) -> usize {
-        self.0.address()
-    }
-}
-
-/// The input and output that a kernel has yet to work through.
-pub(crate) struct Stream<'a, I, O> {
-    input: I,
-    output: Dst<'a, O>,
-}
-
-impl<'a, I: Source, O: Pod> Stream<'a, I, O> {
-    /// The next `count` elements, if that many are left.
-    #[inline(always)]
-    pub(crate) fn next(&mut self, count: usize) -> Option<(I, Dst<'a, O>)> {
-        // The lengths are equal. Saying so here lets the compiler drop every later bounds check.
-        let left = self.output.len();
-        (left >= count && self.input.length() == Ok(left))
-            .then(|| (self.input.split(count), self.output.take(count)))
-    }
-
-    #[inline(always)]
-    fn split(&mut self, count: usize) -> Self {
-        Self { input: self.input.split(count), output: self.output.take(count) }
-    }
-
-    /// How many elements lie before the wider buffer's next multiple of `bytes`.
-    #[inline(always)]
-    fn misalignment(&self, bytes: usize) -> usize {
-        if size_of::<O>() >= I::ITEM_BYTES {
-            self.output.address().wrapping_neg() % bytes / size_of::<O>()
-        } else {
-            self.input.start().wrapping_neg() % bytes / I::ITEM_BYTES
-        }
-    }
-}
+/// The most elements in one call of [`Kernel::vectors`], so that 16-bit counters cannot overflow.
+const SPAN: usize = 1 << 15;
 
 /// A function from input elements to output elements, with whatever flags or counts it keeps.
 pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
@@ -114,43 +27,15 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
 
     /// Does the same for as many whole blocks of `stream` as suits it.
     ///
-    /// By default the compiler vectorises [`Self::one`], which suits straight-line integer code.
+    /// By default the compiler vectorises [`Self::one`], which suits short code without state.
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<I, O>) {
-        compiled_vectors::<S, _, _>(
+        compiled_blocks::<S, _, _>(
             stream,
             #[inline(always)]
             |x| self.one(x),
         );
     }
-}
-
-/// Applies `one` to whole blocks, in a shape that the compiler turns into vector code.
-#[inline(always)]
-pub(crate) fn compiled_vectors<S: Simd, I: Source, O: Pod>(
-    stream: &mut Stream<I, O>,
-    mut one: impl FnMut(I::Item) -> O,
-) {
-    let narrowest =
-        if size_of::<O>() == 0 { I::ITEM_BYTES } else { I::ITEM_BYTES.min(size_of::<O>()) };
-    while let Some((input, output)) = stream.next((S::BYTES / narrowest).max(1)) {
-        fill(
-            output,
-            #[inline(always)]
-            |at| one(input.item(at)),
-        );
-    }
-}
-
-/// Computes a whole block before storing any of it, so the input may be the same memory.
-#[inline(always)]
-pub(crate) fn fill<O: Pod>(mut output: Dst<O>, mut element: impl FnMut(usize) -> O) {
-    let mut block = [O::zeroed(); MAX_BLOCK];
-    let block = &mut block[..output.len()];
-    for (at, slot) in block.iter_mut().enumerate() {
-        *slot = element(at);
-    }
-    output.append(&*block);
 }
 
 /// A tile that starts on a cache line.
@@ -165,8 +50,11 @@ pub(crate) fn run<K: Kernel<I, O>, I: Source, O: Pod>(
     input: I,
     output: Dst<O>,
 ) -> Result<K, Error> {
-    check_length(input.length()?, output.len())?;
-    Ok(apply(backend, kernel, input, output))
+    input.check_length(output.len())?;
+    if output.len() <= K::SHORT_LEN {
+        return Ok(backend.run_short(Job { kernel, stream: Stream::new(input, output) }));
+    }
+    Ok(run_long(backend, kernel, input, output))
 }
 
 /// [`run`] for buffers that are known to be equally long.
@@ -177,14 +65,11 @@ pub(crate) fn apply<K: Kernel<I, O>, I: Source, O: Pod>(
     input: I,
     output: Dst<O>,
 ) -> K {
-    #[inline(never)]
-    fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(backend: Backend, job: Job<K, I, O>) -> K {
-        backend.run(Long(job))
+    if output.len() <= K::SHORT_LEN {
+        run_short(backend, kernel, Stream::new(input, output))
+    } else {
+        run_long(backend, kernel, input, output)
     }
-    assert!(input.length() == Ok(output.len()));
-    let short = output.len() <= K::SHORT_LEN;
-    let job = Job { kernel, stream: Stream { input, output } };
-    if short { backend.run_short(job) } else { run_long(backend, job) }
 }
 
 /// Runs a kernel that only accumulates.
@@ -194,7 +79,26 @@ pub(crate) fn reduce<K: Kernel<I, ()>, I: Source>(
     kernel: K,
     input: I,
 ) -> Result<K, Error> {
-    run(backend, kernel, input, Dst::nowhere(input.length()?))
+    run(backend, kernel, input, Dst::nowhere(input.length()))
+}
+
+#[inline(never)]
+fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(
+    backend: Backend,
+    kernel: K,
+    stream: Stream<I, O>,
+) -> K {
+    backend.run_short(Job { kernel, stream })
+}
+
+#[inline(never)]
+fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(
+    backend: Backend,
+    kernel: K,
+    input: I,
+    output: Dst<O>,
+) -> K {
+    backend.run(Long(Job { kernel, stream: Stream::new(input, output) }))
 }
 
 struct Job<'a, K, I, O> {
@@ -209,6 +113,7 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Job<'_, K, I, O> {
     fn scalar(mut self) -> K {
         while let Some((input, mut output)) = self.stream.next(1) {
             output.store(0, self.kernel.one(input.item(0)));
+            compiled::keep_loop_as_written();
         }
         self.kernel
     }
@@ -228,20 +133,20 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
 
     #[inline(always)]
     fn scalar(self) -> K {
-        self.0.scalar()
+        run_short(Backend::SCALAR, self.0.kernel, self.0.stream)
     }
 
     #[inline(always)]
     fn vector<S: Simd>(self, simd: S) -> K {
         let Job { mut kernel, mut stream } = self.0;
-        let head = if stream.output.len() >= ALIGN_LEN { stream.misalignment(S::BYTES) } else { 0 };
-        let mut span = stream.split(if head == 0 { SPAN } else { head });
-        while !span.output.is_empty() {
+        let head = if stream.len() >= ALIGN_LEN { stream.misalignment(S::BYTES) } else { 0 };
+        let mut most = if head == 0 { SPAN } else { head };
+        while let Some(mut span) = stream.next_span(most) {
             kernel.vectors(simd, &mut span);
-            if !span.output.is_empty() {
-                kernel = Backend::AUTO.run_short(Job { kernel, stream: span });
+            if let Some(tail) = span.next_span(SPAN) {
+                kernel = run_short(Backend::AUTO, kernel, tail);
             }
-            span = stream.split(SPAN);
+            most = SPAN;
         }
         kernel
     }

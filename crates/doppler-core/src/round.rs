@@ -43,8 +43,14 @@ impl Round {
         ["floor", "toward-zero", "half-up", "half-away", "half-even"][self as usize]
     }
 
+    /// All ones if this is `mode`.
+    #[inline(always)]
+    const fn mask(self, mode: Self) -> i8 {
+        -((self as u8 == mode as u8) as i8)
+    }
+
     /// `value / 2^bits`, for any `bits`.
-    #[inline]
+    #[inline(always)]
     pub const fn shift_right(self, value: i64, bits: u32) -> i64 {
         if bits < 64 {
             shift::Shift64::new(bits, self).apply(value)

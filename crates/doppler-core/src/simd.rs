@@ -50,6 +50,9 @@ pub(crate) trait Simd: Copy {
     fn any(self, mask: Self::V) -> bool;
 
     fn mul_i16(self, a: Self::V, b: Self::V) -> Self::V;
+    fn add_i16(self, a: Self::V, b: Self::V) -> Self::V;
+    fn min_i16(self, a: Self::V, b: Self::V) -> Self::V;
+    fn gt_i16(self, a: Self::V, b: Self::V) -> Self::V;
     /// The Q15 product, rounded half up and saturated.
     fn mul_q15(self, a: Self::V, b: Self::V) -> Self::V;
     /// Multiplies 16-bit lanes and adds adjacent products into 32-bit lanes.
@@ -59,8 +62,9 @@ pub(crate) trait Simd: Copy {
 
     fn add_i32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_i32(self, a: Self::V, b: Self::V) -> Self::V;
-    /// The quotient toward zero. Lanes that divide by zero are unspecified.
-    fn div_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_i32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// `a * scale / b` in `f64`, truncated. Lanes whose quotient does not fit are unspecified.
+    fn div_i32(self, a: Self::V, b: Self::V, scale: f64) -> Self::V;
     fn eq_i32(self, a: Self::V, b: Self::V) -> Self::V;
     fn gt_i32(self, a: Self::V, b: Self::V) -> Self::V;
     fn shl_i32(self, a: Self::V, bits: u32) -> Self::V;
@@ -78,10 +82,12 @@ pub(crate) trait Simd: Copy {
     /// Compares true except for NaN.
     fn is_number(self, a: Self::V) -> Self::V;
     fn i32_to_f32(self, a: Self::V) -> Self::V;
+    /// Rounds `f32` to `i32` toward zero. Values out of range give either rail, and NaN 0 or a rail.
+    fn truncate(self, a: Self::V) -> Self::V;
     /// `a as i32`: toward zero, saturating, and 0 for NaN.
     fn f32_to_i32(self, a: Self::V) -> Self::V;
-    /// Rounds `f32` to `i32` with ties away from zero, exactly up to 2^21. Beyond that the result
-    /// is merely as far out and of the same sign. A quiet NaN counts as minus infinity.
+    /// Rounds `f32` to `i32` with ties away from zero, exactly up to 2^21. Beyond that, and for a
+    /// quiet NaN, the result is merely as far out, on either side.
     fn round_away(self, a: Self::V) -> Self::V;
 
     /// Saturates 32-bit lanes to 16 bits.
@@ -131,6 +137,12 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn select(self, mask: Self::V, yes: Self::V, no: Self::V) -> Self::V {
         self.xor(no, self.and(mask, self.xor(yes, no)))
+    }
+
+    /// Negates the 32-bit lanes where the comparison `mask` held.
+    #[inline(always)]
+    fn negate_where(self, mask: Self::V, a: Self::V) -> Self::V {
+        self.sub_i32(self.xor(a, mask), mask)
     }
 
     /// The exact total of the 32-bit lanes.

@@ -2,7 +2,7 @@
 
 use super::{Fraction, Shiftable};
 use crate::buffer::Src;
-use crate::kernel::{Kernel, Pair, Stream, compiled_vectors};
+use crate::kernel::{Kernel, Pair, Stream, compiled_blocks};
 use crate::simd::Simd;
 
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, T>) {
         if size_of::<T>() == 1 {
-            return compiled_vectors::<S, _, _>(
+            return compiled_blocks::<S, _, _>(
                 stream,
                 #[inline(always)]
                 |x| self.one(x),

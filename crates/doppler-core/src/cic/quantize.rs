@@ -1,7 +1,7 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
 use crate::buffer::Src;
-use crate::convert::peaks::Peaks;
+use crate::convert::clipping::{Peaks, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
 use crate::simd::Simd;
 
@@ -15,6 +15,8 @@ pub(super) struct Truncate {
 }
 
 impl Kernel<Src<'_, f32>, i16> for Truncate {
+    const SHORT_LEN: usize = 64;
+
     #[inline(always)]
     #[expect(clippy::manual_range_contains, reason = "NaN does not clip")]
     fn one(&mut self, x: f32) -> i16 {
@@ -25,6 +27,16 @@ impl Kernel<Src<'_, f32>, i16> for Truncate {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<f32>, i16>) {
+        quiet_blocks(
+            s,
+            stream,
+            self.scale,
+            i16::MAX.into(),
+            #[inline(always)]
+            |x| s.truncate(x),
+            #[inline(always)]
+            |codes, mut output| output.store(0, codes),
+        );
         let mut peaks = Peaks::<S, 2>::new(s, self.scale);
         while let Some((input, mut output)) = stream.next(Peaks::<S, 2>::BLOCK) {
             let [first, second] = peaks.scale(input);

@@ -4,8 +4,11 @@ use super::{CicState, STAGES, fir};
 use crate::Complex32;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::integrate::Integrators;
+use crate::integrate::{Clock, Integrators};
 use crate::simd::Simd;
+
+/// Tiles up to this long are not worth a leap.
+const STEPPED: usize = 32;
 
 /// doppler sums offset binary.
 type OffsetIntegrators = Integrators<STAGES, 32768>;
@@ -22,23 +25,48 @@ impl Filter<'_> {
     /// The specification.
     #[inline(always)]
     pub(super) fn step(&mut self, sample: [i16; 2]) -> Option<Complex32> {
-        let mut integrators = OffsetIntegrators::new(self.state.integrators);
-        integrators.step(sample.map(i64::from));
-        self.state.integrators = integrators.registers;
-        self.state.phase += 1;
-        (self.state.phase == self.ratio).then(|| {
-            self.state.phase = 0;
-            self.comb(integrators.last())
-        })
-    }
-
-    pub(super) fn run(self, backend: Backend, input: Src<[i16; 2]>, output: Dst<Complex32>) {
-        backend.run(Tile { filter: self, input, output });
+        let mut due = None;
+        self.with_registers(
+            #[inline(always)]
+            |integrators, clock, combs| {
+                integrators.step(sample.map(i64::from));
+                due = clock.tick(1).then(|| combs.output(integrators.last()));
+            },
+        );
+        due
     }
 
     #[inline(always)]
-    fn comb(&mut self, mut sums: [u64; 2]) -> Complex32 {
-        for (sum, delays) in sums.iter_mut().zip(&mut self.state.combs) {
+    pub(super) fn run(self, backend: Backend, input: Src<[i16; 2]>, output: Dst<Complex32>) {
+        let tile = Tile { filter: self, input, output };
+        if input.len() <= STEPPED { tile.scalar() } else { backend.run(tile) }
+    }
+
+    /// Lends out copies of the state, which the compiler can keep in the CPU's registers.
+    #[inline(always)]
+    fn with_registers(
+        &mut self,
+        work: impl FnOnce(&mut OffsetIntegrators, &mut Clock, &mut Combs),
+    ) {
+        let mut integrators = Integrators { registers: self.state.integrators };
+        let mut clock = Clock { ratio: self.ratio, phase: self.state.phase };
+        let mut combs =
+            Combs { delays: &mut self.state.combs, shift: self.shift, code_value: self.code_value };
+        work(&mut integrators, &mut clock, &mut combs);
+        (self.state.integrators, self.state.phase) = (integrators.registers, clock.phase);
+    }
+}
+
+struct Combs<'a> {
+    delays: &'a mut [[u64; STAGES]; 2],
+    shift: u32,
+    code_value: f32,
+}
+
+impl Combs<'_> {
+    #[inline(always)]
+    fn output(&mut self, mut sums: [u64; 2]) -> Complex32 {
+        for (sum, delays) in sums.iter_mut().zip(&mut *self.delays) {
             for delay in delays {
                 *sum = sum.wrapping_sub(core::mem::replace(delay, *sum));
             }
@@ -46,24 +74,6 @@ impl Filter<'_> {
         let [re, im] = [sums[0] >> self.shift, sums[1] >> self.shift];
         let value = |code: u64| (i32::from(code as u16) - 32768) as f32 * self.code_value;
         Complex32::new(value(re), value(im))
-    }
-
-    /// Runs the integrators and the combs.
-    #[inline(always)]
-    fn recurse<S: Simd>(&mut self, s: S, input: Src<[i16; 2]>, mut output: Dst<Complex32>) {
-        let mut integrators = OffsetIntegrators::new(self.state.integrators);
-        let (ratio, phase) = (self.ratio, self.state.phase);
-        self.state.phase = integrators.decimate(
-            s,
-            input,
-            ratio,
-            phase,
-            #[inline(always)]
-            |sums| {
-                output.push(self.comb(sums));
-            },
-        );
-        self.state.integrators = integrators.registers;
     }
 }
 
@@ -76,12 +86,12 @@ struct Tile<'a> {
 impl Task for Tile<'_> {
     type Output = ();
 
-    fn scalar(mut self) {
-        for at in 0..self.input.len() {
-            if let Some(sample) = self.filter.step(self.input.load(at)) {
-                self.output.push(sample);
-            }
-        }
+    #[inline(never)]
+    fn scalar(self) {
+        let Self { mut filter, input, mut output } = self;
+        filter.with_registers(|integrators, clock, combs| {
+            integrators.step_through(input, clock, |sums| output.push(combs.output(sums)));
+        });
     }
 
     /// At small ratios the work for each output dominates, so most outputs come from the
@@ -98,21 +108,35 @@ impl Task for Tile<'_> {
         let periods = input.len().saturating_sub(head) >> ratio.trailing_zeros();
         let body = periods.min(output.len().saturating_sub(STAGES)) / fir::BLOCK * fir::BLOCK;
         let has_unit_gain = filter.shift == STAGES as u32 * ratio.trailing_zeros();
-        if ratio > fir::MAX_RATIO || !has_unit_gain || body < 2 * fir::BLOCK {
-            return filter.recurse(s, input, output);
-        }
-
         let mut rest = input;
-        filter.recurse(s, rest.take(head), output.take(STAGES));
-
-        let with_history = input.skip(head - (STAGES - 1) * ratio);
-        fir::decimate(s, ratio, with_history, output.take(body), filter.code_value);
-        let mut integrators = OffsetIntegrators::new(filter.state.integrators);
-        integrators.advance(s, &mut rest, (body - STAGES) * ratio);
-        filter.state.integrators = integrators.registers;
-
-        for (input, output) in [(rest.take(STAGES * ratio), output.take(0)), (rest, output)] {
-            filter.recurse(s, input, output);
+        // Each part is its input, its output, and whether the combs sit it out.
+        let mut parts = [None, None, None, None];
+        if ratio <= fir::MAX_RATIO && has_unit_gain && body >= 2 * fir::BLOCK {
+            parts[0] = Some((rest.take(head), output.take(STAGES), false));
+            let with_history = input.skip(head - (STAGES - 1) * ratio);
+            fir::decimate(s, ratio, with_history, output.take(body), filter.code_value);
+            parts[1] = Some((rest.take((body - STAGES) * ratio), output.take(0), true));
+            parts[2] = Some((rest.take(STAGES * ratio), output.take(0), false));
         }
+        parts[3] = Some((rest, output, false));
+
+        filter.with_registers(
+            #[inline(always)]
+            |integrators, clock, combs| {
+                for (input, mut output, is_silent) in parts.into_iter().flatten() {
+                    let mut running = if is_silent { Clock::SILENT } else { *clock };
+                    integrators.leap_through(
+                        s,
+                        input,
+                        &mut running,
+                        #[inline(always)]
+                        |sums| output.push(combs.output(sums)),
+                    );
+                    if !is_silent {
+                        *clock = running;
+                    }
+                }
+            },
+        );
     }
 }

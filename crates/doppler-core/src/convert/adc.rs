@@ -195,7 +195,7 @@ impl Kernel<Src<'_, f32>, i64> for AdcState {
         }
         let (scale, low, high) = (self.scale, self.clip_min as f64, self.clip_max as f64);
         let mut clipped = false;
-        kernel::compiled_vectors::<S, _, _>(
+        kernel::compiled_loop(
             stream,
             #[inline(always)]
             |x| {

@@ -1,6 +1,7 @@
 //! Floats to integer codes.
 
-use super::{Code, peaks::Peaks};
+use super::Code;
+use super::clipping::{Peaks, quiet_blocks};
 use crate::buffer::{Dst, Src};
 use crate::float::{is_power_of_two, round_away};
 use crate::kernel::{self, Kernel, Stream};
@@ -153,39 +154,69 @@ impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<f32>, C::Word>) {
         if C::BITS == 32 && !is_power_of_two(self.scale.into()) {
             // The product needs f64.
-            return kernel::compiled_vectors::<S, _, _>(
+            return kernel::compiled_loop(
                 stream,
                 #[inline(always)]
                 |x| self.one(x),
             );
         }
+        if C::BITS < 32 {
+            quiet_blocks(
+                s,
+                stream,
+                self.scale,
+                C::MAX,
+                #[inline(always)]
+                |x| s.round_away(x),
+                #[inline(always)]
+                |codes, output| Self::store(s, codes, output),
+            );
+        }
+        if stream.len() < Peaks::<S, 4>::BLOCK {
+            return;
+        }
+        let (low, high) = (s.splat_f32(C::MIN as f32), s.splat_f32(C::MAX as f32));
         let mut peaks = Peaks::<S, 4>::new(s, self.scale);
         while let Some((input, mut output)) = stream.next(Peaks::<S, 4>::BLOCK) {
-            let [a, b, c, d] = peaks.scale(input);
+            let mut block = peaks.scale(input);
+            for x in &mut block {
+                *x = if C::BITS == 32 {
+                    round_i32(s, *x)
+                } else {
+                    s.round_away(s.min_f32(s.max_f32(*x, low), high))
+                };
+            }
             if C::BITS == 32 {
-                output
-                    .store(0, [round_i32(s, a), round_i32(s, b), round_i32(s, c), round_i32(s, d)]);
-                continue;
-            }
-            // The packs saturate, so nothing else has to clamp.
-            let first = s.pack_i32(s.round_away(a), s.round_away(b));
-            let second = s.pack_i32(s.round_away(c), s.round_away(d));
-            if C::BITS == 8 {
-                output.store(0, s.pack_i16(first, second));
-                continue;
-            }
-            for values in [first, second] {
-                let values = lanes::<_, i16>(&values);
-                kernel::fill(
-                    output.take(values.len()),
-                    #[inline(always)]
-                    |i| C::store(values[i].into()),
+                output.store(0, block);
+            } else {
+                Self::store(
+                    s,
+                    [s.pack_i32(block[0], block[1]), s.pack_i32(block[2], block[3])],
+                    output,
                 );
             }
         }
         // i32::MAX rounds up to an f32 that is already out of range.
         let high = if C::BITS == 32 { (C::MAX as f32).next_down() } else { C::MAX as f32 };
         self.clipped |= u8::from(peaks.exceed(C::MIN as f32, high));
+    }
+}
+
+impl<C: Code> Encode<C> {
+    /// Stores two registers of 16-bit values.
+    #[inline(always)]
+    fn store<S: Simd>(s: S, codes: [S::V; 2], mut output: Dst<C::Word>) {
+        if C::BITS == 8 {
+            return output.store(0, s.pack_i16(codes[0], codes[1]));
+        }
+        for values in codes {
+            let values = lanes::<_, i16>(&values);
+            kernel::fill(
+                output.take(values.len()),
+                #[inline(always)]
+                |i| C::store(values[i].into()),
+            );
+        }
     }
 }
 

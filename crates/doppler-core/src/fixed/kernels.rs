@@ -3,8 +3,9 @@
 use super::{Outcome, Q15, Q16_15, Q31};
 use crate::Round;
 use crate::buffer::Src;
-use crate::kernel::{Kernel, Pair, Source, Stream};
-use crate::round::{divide::Divide32, shift::Shift32};
+use crate::kernel::{Kernel, Pair, Source, Stream, compiled_loop};
+use crate::round::divide::{divide_q15_lanes, divide_q31_lanes};
+use crate::round::shift::Shift32;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
@@ -29,12 +30,18 @@ impl<Op> Counted<Op> {
     }
 }
 
+/// Compares true in the 32-bit lanes that do not fit 16 bits.
+#[inline(always)]
+fn beyond_16_bits<S: Simd>(s: S, values: S::V) -> S::V {
+    // Moves the least 16-bit value to the bottom of the range.
+    s.gt_i32(s.add_i32(values, s.splat_i32(i32::MIN + 0x8000)), s.splat_i32(i32::MIN + 0xffff))
+}
+
 /// Saturates two registers of 32-bit lanes into one, and subtracts 1 for each lane that saturated.
 #[inline(always)]
 fn narrow<S: Simd>(s: S, halves: [S::V; 2], minus_counts: &mut S::V) -> S::V {
     for half in halves {
-        let beyond_16_bits = s.shr_u32(s.add_i32(half, s.splat_i32(0x8000)), 16);
-        *minus_counts = s.add_i32(*minus_counts, s.gt_i32(beyond_16_bits, s.splat_i32(0)));
+        *minus_counts = s.add_i32(*minus_counts, beyond_16_bits(s, half));
     }
     s.pack_i32(halves[0], halves[1])
 }
@@ -49,6 +56,26 @@ impl<I: Source, O: Pod, T: Pod, F: Fn(I::Item) -> Outcome<T> + Copy> Kernel<I, O
     #[inline(always)]
     fn one(&mut self, x: I::Item) -> O {
         self.count((self.op.0)(x))
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<I, O>) {
+        // A counter wider than the elements would halve the lanes.
+        let (function, mut narrow_count, mut wide_count) = (self.op.0, 0u16, 0u32);
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |x| {
+                let Outcome { value, saturated } = function(x);
+                if I::ITEM_BYTES == 2 {
+                    narrow_count += u16::from(saturated);
+                } else {
+                    wide_count += u32::from(saturated);
+                }
+                bytemuck::cast(value)
+            },
+        );
+        self.saturated += usize::from(narrow_count) + wide_count as usize;
     }
 }
 
@@ -93,25 +120,30 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<i16>, O>) {
         let is_wide = size_of::<O>() == size_of::<Q16_15>();
-        let (rule, zero) = (Divide32::new(self.op.0), s.splat_i32(0));
-        let mut minus_counts = zero;
+        let (zero, mut minus_counts) = (s.splat_i32(0), s.splat_i32(0));
         while let Some(((a, b), mut output)) = stream.next(S::LANES_16) {
             let (mut halves, b) = (s.widen(a.load(0)), s.widen(b.load(0)));
             for (half, b) in halves.iter_mut().zip(b) {
-                let (a, by_zero) = (*half, s.eq_i32(b, zero));
-                // Dividing by -1 in place of 0 raises no floating-point exception.
-                let quotient = rule.apply_lanes(s, s.shl_i32(a, 15), s.or(b, by_zero));
-                let rail = s.xor(s.shr_i32(a, 31), s.splat_i32(i32::MAX));
-                let zero_by_zero = s.and(by_zero, s.eq_i32(a, zero));
-                *half = s.select(s.xor(by_zero, zero_by_zero), rail, quotient);
-                // `narrow` counts the rails.
-                minus_counts =
-                    s.add_i32(minus_counts, if is_wide { by_zero } else { zero_by_zero });
+                // Dividing by 1 in place of 0 keeps the sign, and reaches a 16-bit rail.
+                let by_zero = s.eq_i32(b, zero);
+                let quotient = divide_q15_lanes(s, *half, s.sub_i32(b, by_zero), self.op.0);
+                if is_wide {
+                    let rail = s.or(
+                        s.shr_u32(s.gt_i32(quotient, zero), 1),
+                        s.and(quotient, s.splat_i32(i32::MIN)),
+                    );
+                    *half = s.select(by_zero, rail, quotient);
+                    minus_counts = s.add_i32(minus_counts, by_zero);
+                } else {
+                    *half = quotient;
+                    minus_counts =
+                        s.add_i32(minus_counts, s.or(by_zero, beyond_16_bits(s, quotient)));
+                }
             }
             if is_wide {
                 output.store(0, halves);
             } else {
-                output.store(0, narrow(s, halves, &mut minus_counts));
+                output.store(0, s.pack_i32(halves[0], halves[1]));
             }
         }
         self.count_lanes(s, minus_counts);
@@ -128,7 +160,21 @@ impl Kernel<Pair<'_, i32>, i32> for Counted<DivQ31> {
     }
 
     #[inline(always)]
-    fn vectors<S: Simd>(&mut self, _: S, _: &mut Stream<Pair<i32>, i32>) {}
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<i32>, i32>) {
+        let (zero, mut minus_counts) = (s.splat_i32(0), s.splat_i32(0));
+        while let Some(((a, b), mut output)) = stream.next(S::LANES_32) {
+            let (a, b) = (a.load(0), b.load(0));
+            // Negated magnitudes, since the least value has no positive one.
+            let (minus_a, minus_b) =
+                (s.negate_where(s.gt_i32(a, zero), a), s.negate_where(s.gt_i32(b, zero), b));
+            let saturates = s.or(s.gt_i32(minus_b, minus_a), s.eq_i32(a, b));
+            let quotient = divide_q31_lanes(s, a, s.sub_i32(b, s.eq_i32(b, zero)), self.op.0);
+            let rail = s.xor(s.shr_i32(s.xor(a, b), 31), s.splat_i32(i32::MAX));
+            output.store(0, s.select(s.and(saturates, s.gt_i32(zero, minus_a)), rail, quotient));
+            minus_counts = s.add_i32(minus_counts, saturates);
+        }
+        self.count_lanes(s, minus_counts);
+    }
 }
 
 /// A rounded right shift of `i16` or `i32`, saturated to `i16`.
@@ -144,6 +190,22 @@ impl<T: Pod + Into<i32>> Kernel<Src<'_, T>, i16> for Counted<NarrowTo16> {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<T>, i16>) {
         let (shift, mut minus_counts) = (self.op.0, s.splat_i32(0));
+        // A plain shift that cannot saturate is common, and several times faster.
+        if let Some(bits) = shift.as_floor().filter(|&bits| size_of::<T>() == 2 || bits >= 16) {
+            while let Some((input, mut output)) = stream.next(S::LANES_16) {
+                output.store(
+                    0,
+                    if size_of::<T>() == 2 {
+                        s.shr_i16(input.load(0), bits.min(15))
+                    } else {
+                        s.pack_i32(
+                            s.shr_i32(input.load(0), bits),
+                            s.shr_i32(input.load(S::LANES_32), bits),
+                        )
+                    },
+                );
+            }
+        }
         while let Some((input, mut output)) = stream.next(S::LANES_16) {
             let [first, second] =
                 if size_of::<T>() == 2 { s.widen(input.load(0)) } else { input.load(0) };

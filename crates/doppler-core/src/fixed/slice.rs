@@ -122,7 +122,7 @@ functions! {
     /// `a / b` from Q15 to the wide form, which saturates only for a zero divisor.
     div_q15_wide(a: i16, b: i16 => output: i32, mode: Round) = |on| on.run(DivQ15(mode), (a, b), output);
     /// `a / b` in Q31.
-    div_q31(a: i32, b: i32 => output: i32, mode: Round) = |on| on.run(DivQ31(mode), (a, b), output);
+    div_q31(a: i32, b: i32 => output: i32, mode: Round) =|on| on.run(DivQ31(mode), (a, b), output);
     /// `a / b` in Q15 by conditional subtraction, which rounds toward zero.
     div_q15_by_subtraction(a: i16, b: i16 => output: i16) =
         |on| on.run(each!(|a, b| q15(a).div_by_subtraction(q15(b))), (a, b), output);
@@ -137,8 +137,14 @@ functions! {
     shr_i16(input: i16 => output: i16, bits: u32, mode: Round) =
         |on| on.run(NarrowTo16(Shift32::new(bits.min(31), mode)), input, output);
     /// `x / 2^bits`, for any `bits`.
-    shr_i32(input: i32 => output: i32, bits: u32, mode: Round) =
-        |on| on.run(each!(|x| exact(q31(x).shr_rounded(bits.min(63), mode))), input, output);
+    shr_i32(input: i32 => output: i32, bits: u32, mode: Round) = |on| if mode == Round::Floor {
+        on.run(each!(|x| exact::<i32>(x >> bits.min(31))), input, output)
+    } else if bits < 32 {
+        let shift = Shift32::new(bits, mode);
+        on.run(each!(|x| exact(shift.apply(x))), input, output)
+    } else {
+        on.run(each!(|x| exact(q31(x).shr_rounded(bits.min(63), mode))), input, output)
+    };
     /// `x / 2^bits`, for any `bits`.
     shr_i64(input: i64 => output: i64, bits: u32, mode: Round) =
         |on| on.run(each!(|x| exact(mode.shift_right(x, bits))), input, output);

@@ -70,7 +70,8 @@ macro_rules! fixed_type {
             /// What dividing a value of this sign by zero gives.
             #[inline(always)]
             pub(super) const fn over_zero(dividend: i64) -> Outcome<Self> {
-                Outcome { value: Self::saturate(dividend.signum() << 32).value, saturated: true }
+                let rail = if dividend > 0 { Self::MAX } else if dividend < 0 { Self::MIN } else { Self::ZERO };
+                Outcome { value: rail, saturated: true }
             }
 
             /// Rounds a float. NaN gives zero, and counts as saturated.
@@ -108,25 +109,29 @@ macro_rules! fixed_type {
             /// `self + other`.
             #[inline(always)]
             pub const fn sum(self, other: Self) -> Outcome<Self> {
-                Self::saturate(self.0 as i64 + other.0 as i64)
+                let value = self.0.saturating_add(other.0);
+                Outcome { value: Self(value), saturated: value != self.0.wrapping_add(other.0) }
             }
 
             /// `self - other`.
             #[inline(always)]
             pub const fn difference(self, other: Self) -> Outcome<Self> {
-                Self::saturate(self.0 as i64 - other.0 as i64)
+                let value = self.0.saturating_sub(other.0);
+                Outcome { value: Self(value), saturated: value != self.0.wrapping_sub(other.0) }
             }
 
             /// `-self`.
             #[inline(always)]
             pub const fn negated(self) -> Outcome<Self> {
-                Self::ZERO.difference(self)
+                let saturated = self.0 == <$bits>::MIN;
+                Outcome { value: Self(self.0.wrapping_neg() ^ -(saturated as $bits)), saturated }
             }
 
             /// `|self|`.
             #[inline(always)]
             pub const fn magnitude(self) -> Outcome<Self> {
-                Self::saturate((self.0 as i64).abs())
+                let saturated = self.0 == <$bits>::MIN;
+                Outcome { value: Self(self.0.wrapping_abs() ^ -(saturated as $bits)), saturated }
             }
 
             /// `self * other`.
@@ -145,7 +150,7 @@ macro_rules! fixed_type {
             }
 
             /// `self / 2^bits`, for any `bits`. It cannot saturate.
-            #[inline]
+            #[inline(always)]
             #[must_use]
             pub const fn shr_rounded(self, bits: u32, mode: Round) -> Self {
                 Self(mode.shift_right(self.0 as i64, bits) as $bits)

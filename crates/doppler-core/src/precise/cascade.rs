@@ -3,7 +3,7 @@
 use super::Design;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::integrate::{Integrators, MAX_STAGES};
+use crate::integrate::{Clock, Integrators, MAX_STAGES};
 use crate::simd::Simd;
 use bytemuck::Pod;
 
@@ -19,10 +19,9 @@ pub(super) enum Samples<'a> {
 
 #[derive(Debug, Clone)]
 pub(super) struct Cascade {
-    ratio: u32,
+    clock: Clock,
     stages: usize,
     delay: u32,
-    phase: u32,
     integrators: [[u64; MAX_STAGES]; 2],
     /// Each comb's last two inputs, newest first.
     combs: [[[u64; 2]; 2]; MAX_STAGES],
@@ -31,18 +30,17 @@ pub(super) struct Cascade {
 impl Cascade {
     pub(super) fn new(design: &Design) -> Self {
         Self {
-            ratio: design.ratio(),
+            clock: Clock { ratio: design.ratio(), phase: 0 },
             stages: design.stages() as usize,
             delay: design.delay(),
-            phase: 0,
             integrators: Default::default(),
             combs: Default::default(),
         }
     }
 
     pub(super) const fn output_len(&self, samples: usize) -> usize {
-        let ratio = self.ratio as usize;
-        samples / ratio + (samples % ratio + self.phase as usize) / ratio
+        let ratio = self.clock.ratio as usize;
+        samples / ratio + (samples % ratio + self.clock.phase as usize) / ratio
     }
 
     /// Filters `samples`, and passes the outputs to `emit` in batches.
@@ -52,7 +50,7 @@ impl Cascade {
         mut samples: Samples,
         mut emit: impl FnMut(&[[i64; 2]]),
     ) {
-        let (mut sums, limit) = ([[0; 2]; BATCH], BATCH * self.ratio as usize);
+        let (mut sums, limit) = ([[0; 2]; BATCH], BATCH * self.clock.ratio as usize);
         loop {
             let (len, batch) = match &mut samples {
                 Samples::Narrow(rest) => (rest.len().min(limit), Samples::Narrow(rest.take(limit))),
@@ -85,14 +83,13 @@ impl Cascade {
         sums: Dst<[u64; 2]>,
     ) {
         let first_stages = self.integrators.map(|stages| core::array::from_fn(|j| stages[j]));
-        let (integrators, ratio, phase) =
-            (Integrators::<N, 0>::new(first_stages), self.ratio, self.phase);
-        let (registers, phase) = match samples {
-            Samples::Narrow(input) => backend.run(Batch { integrators, ratio, phase, input, sums }),
+        let (integrators, clock) = (Integrators::<N, 0> { registers: first_stages }, self.clock);
+        let registers;
+        (registers, self.clock) = match samples {
+            Samples::Narrow(input) => backend.run(Batch { integrators, clock, input, sums }),
             // Each 64-bit addition waits for the last, so vectors would gain nothing.
-            Samples::Wide(input) => Batch { integrators, ratio, phase, input, sums }.step_through(),
+            Samples::Wide(input) => Batch { integrators, clock, input, sums }.step_through(),
         };
-        self.phase = phase;
         for (stages, registers) in self.integrators.iter_mut().zip(registers) {
             stages[..N].copy_from_slice(&registers);
         }
@@ -113,24 +110,21 @@ impl Cascade {
 
 struct Batch<'a, T, const N: usize> {
     integrators: Integrators<N, 0>,
-    ratio: u32,
-    phase: u32,
+    clock: Clock,
     input: Src<'a, [T; 2]>,
     sums: Dst<'a, [u64; 2]>,
 }
 
 impl<T: Pod + Into<i64>, const N: usize> Batch<'_, T, N> {
-    fn step_through(self) -> ([[u64; N]; 2], u32) {
-        let Self { mut integrators, ratio, phase, input, mut sums } = self;
-        let phase = integrators
-            .decimate_with(input, ratio, phase, Integrators::step_over, |sum| sums.push(sum));
-        (integrators.registers, phase)
+    fn step_through(self) -> ([[u64; N]; 2], Clock) {
+        let Self { mut integrators, mut clock, input, mut sums } = self;
+        integrators.step_through(input, &mut clock, |sum| sums.push(sum));
+        (integrators.registers, clock)
     }
 }
 
 impl<const N: usize> Task for Batch<'_, i16, N> {
-    /// The registers and the phase.
-    type Output = ([[u64; N]; 2], u32);
+    type Output = ([[u64; N]; 2], Clock);
 
     fn scalar(self) -> Self::Output {
         self.step_through()
@@ -138,15 +132,14 @@ impl<const N: usize> Task for Batch<'_, i16, N> {
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) -> Self::Output {
-        let Self { mut integrators, ratio, phase, input, mut sums } = self;
-        let phase = integrators.decimate(
+        let Self { mut integrators, mut clock, input, mut sums } = self;
+        integrators.leap_through(
             s,
             input,
-            ratio,
-            phase,
+            &mut clock,
             #[inline(always)]
             |sum| sums.push(sum),
         );
-        (integrators.registers, phase)
+        (integrators.registers, clock)
     }
 }

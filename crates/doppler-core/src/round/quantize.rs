@@ -3,7 +3,7 @@
 use super::Round;
 use crate::buffer::Src;
 use crate::float::{clamp, is_power_of_two, nearest};
-use crate::kernel::{Kernel, Stream, compiled_vectors};
+use crate::kernel::{Kernel, Stream, compiled_loop};
 use crate::simd::Simd;
 use bytemuck::Pod;
 use num_traits::AsPrimitive;
@@ -24,31 +24,43 @@ pub(crate) struct Quantize {
     gain: f64,
     offset: f64,
     high: i32,
-    pub mode: Round,
+    mode: Round,
+    reach: [(f64, f64); 2],
     /// The state of a SplitMix64 generator. It is a counter, so it vectorises.
     pub dither: Option<u64>,
     pub losses: Losses,
+}
+
+/// How far above, or below, the nearest even integer a value must lie to move off it: for positive
+/// values, and for negative ones.
+#[inline(always)]
+const fn reach(mode: Round) -> [(f64, f64); 2] {
+    const BELOW_HALF: f64 = 0.5f64.next_down();
+    match mode {
+        Round::Floor => [(1.0, 0.0), (1.0, 0.0)],
+        Round::TowardZero => [(1.0, 0.0), (0.0, -1.0)],
+        Round::HalfUp => [(BELOW_HALF, -1.0), (BELOW_HALF, -1.0)],
+        Round::HalfAway => [(BELOW_HALF, -1.0), (1.0, -BELOW_HALF)],
+        Round::HalfEven => [(1.0, -1.0), (1.0, -1.0)],
+    }
 }
 
 impl Quantize {
     #[inline(always)]
     pub(crate) const fn new(bits: u32, gain: f64, offset: f64, mode: Round) -> Self {
         let losses = Losses { clipped: 0, nan: 0 };
-        Self { gain, offset, high: i32::MAX >> (32 - bits), mode, dither: None, losses }
+        let high = i32::MAX >> (32 - bits);
+        Self { gain, offset, high, mode, reach: reach(mode), dither: None, losses }
+    }
+
+    pub(crate) const fn set_mode(&mut self, mode: Round) {
+        (self.mode, self.reach) = (mode, reach(mode));
     }
 
     /// The specification, given the dither to add.
     #[inline(always)]
     pub(crate) const fn apply(&mut self, x: f64, dither: f64) -> i32 {
-        const BELOW_HALF: f64 = 0.5f64.next_down();
-        // How far above or below the nearest even integer a value must lie to move, by its sign.
-        let (positive, negative) = match self.mode {
-            Round::Floor => ((1.0, 0.0), (1.0, 0.0)),
-            Round::TowardZero => ((1.0, 0.0), (0.0, -1.0)),
-            Round::HalfUp => ((BELOW_HALF, -1.0), (BELOW_HALF, -1.0)),
-            Round::HalfAway => ((BELOW_HALF, -1.0), (1.0, -BELOW_HALF)),
-            Round::HalfEven => ((1.0, -1.0), (1.0, -1.0)),
-        };
+        let [positive, negative] = self.reach;
         let (low, high) = (!self.high as f64, self.high as f64);
         let signal = x * self.gain + dither;
         let scaled = if x.is_nan() { 0.0 } else { signal } + self.offset;
@@ -145,7 +157,7 @@ where
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<I>, O>) {
         let exact_gain = is_power_of_two(self.gain) && (1.0..1e30).contains(&self.gain);
         if let Some(mut state) = self.dither {
-            compiled_vectors::<S, _, _>(
+            compiled_loop(
                 stream,
                 #[inline(always)]
                 |x| self.apply(x.into(), next_dither(&mut state)).as_(),
@@ -154,7 +166,7 @@ where
         } else if size_of::<I>() == 4 && exact_gain && self.offset == 0.0 {
             self.exact_f32_vectors(s, stream);
         } else {
-            compiled_vectors::<S, _, _>(
+            compiled_loop(
                 stream,
                 #[inline(always)]
                 |x| self.apply(x.into(), 0.0).as_(),

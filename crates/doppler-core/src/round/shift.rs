@@ -22,13 +22,16 @@ macro_rules! shift_rule {
                 let dropped: $unsigned = (1 << bits) - 1;
                 let below_half = dropped >> 1;
                 let half = dropped - below_half;
-                let (positive_bias, negative_bias, odd_bias) = match mode {
-                    Round::Floor => (0, 0, 0),
-                    Round::TowardZero => (0, dropped, 0),
-                    Round::HalfUp => (half, half, 0),
-                    Round::HalfAway => (half, below_half, 0),
-                    Round::HalfEven => (below_half, below_half, dropped & 1),
-                };
+                // Plain arithmetic, where a `match` would leave a branch in the caller's loop.
+                let [toward_zero, up, away, even] = [
+                    mode.mask(Round::TowardZero) as $unsigned,
+                    mode.mask(Round::HalfUp) as $unsigned,
+                    mode.mask(Round::HalfAway) as $unsigned,
+                    mode.mask(Round::HalfEven) as $unsigned,
+                ];
+                let positive_bias = half & (up | away) | below_half & even;
+                let negative_bias = dropped & toward_zero | half & up | below_half & (away | even);
+                let odd_bias = dropped & 1 & even;
                 Self { bits, dropped, positive_bias, negative_bias, odd_bias }
             }
 
@@ -49,6 +52,16 @@ shift_rule!(Shift64, i64, u64);
 shift_rule!(Shift128, i128, u128);
 
 impl Shift32 {
+    /// The bits dropped, if this is a plain shift.
+    #[inline(always)]
+    pub(crate) const fn as_floor(&self) -> Option<u32> {
+        if self.negative_bias | self.positive_bias | self.odd_bias == 0 {
+            Some(self.bits)
+        } else {
+            None
+        }
+    }
+
     /// [`Self::apply`] on 32-bit lanes.
     #[inline(always)]
     pub(crate) fn apply_lanes<S: Simd>(&self, s: S, values: S::V) -> S::V {

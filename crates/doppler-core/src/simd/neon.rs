@@ -18,6 +18,9 @@ impl Simd for Neon {
         xor(a, b) = veorq_s32(a, b);
 
         mul_i16(a, b) = vmulq_s16(a, b);
+        add_i16(a, b) = vaddq_s16(a, b);
+        min_i16(a, b) = vminq_s16(a, b);
+        gt_i16(a, b) = vcgtq_s16(a, b);
         mul_q15(a, b) = vqrdmulhq_s16(a, b);
         madd_i16(a, b) =
             vpaddq_s32(vmull_s16(vget_low_s16(a), vget_low_s16(b)), vmull_high_s16(a, b));
@@ -26,8 +29,9 @@ impl Simd for Neon {
 
         add_i32(a, b) = vaddq_s32(a, b);
         sub_i32(a, b) = vsubq_s32(a, b);
-        div_i32(a, b) = {
-            let divide = |a, b| vcvtq_s64_f64(vdivq_f64(vcvtq_f64_s64(a), vcvtq_f64_s64(b)));
+        mul_i32(a, b) = vmulq_s32(a, b);
+        div_i32(a, b; scale: f64) = {
+            let divide = |a, b| vcvtq_s64_f64(vdivq_f64(vmulq_n_f64(vcvtq_f64_s64(a), scale), vcvtq_f64_s64(b)));
             let first = divide(vmovl_s32(vget_low_s32(a)), vmovl_s32(vget_low_s32(b)));
             vmovn_high_s64(vmovn_s64(first), divide(vmovl_high_s32(a), vmovl_high_s32(b)))
         };
@@ -45,6 +49,7 @@ impl Simd for Neon {
         gt_f32(a, b) = vcgtq_f32(a, b);
         is_number(a) = vceqq_f32(a, a);
         i32_to_f32(a) = vcvtq_f32_s32(a);
+        truncate(a) = vcvtq_s32_f32(a);
         f32_to_i32(a) = vcvtq_s32_f32(a);
         round_away(a) = vcvtaq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
 

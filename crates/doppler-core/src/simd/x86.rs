@@ -1,12 +1,10 @@
 //! The three x86-64 instruction sets, and the detection of the two optional ones.
 
-/// Keeps `round_away` inside the range that the conversion instruction handles.
-const ROUND_AWAY_LIMIT: f32 = 4_194_304.0;
 const TWO_POW_31: f32 = 2_147_483_648.0;
 
 // `round_away` is the same trick at every width. Below 2^22 a tie has a clear lowest mantissa bit.
 // Setting that bit moves ties outwards and carries no other value across one, so converting to
-// nearest does the rest. NaN and large negative values convert to i32::MIN by themselves.
+// nearest does the rest. NaN and values out of range convert to i32::MIN by themselves.
 
 mod avx2;
 mod avx512;

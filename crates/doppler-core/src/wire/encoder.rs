@@ -61,7 +61,7 @@ impl Encoder {
     /// The same encoder with another rounding mode.
     #[must_use]
     pub fn with_rounding(mut self, mode: Round) -> Self {
-        self.quantize.mode = mode;
+        self.quantize.set_mode(mode);
         self
     }
 

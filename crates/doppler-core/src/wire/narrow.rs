@@ -119,7 +119,11 @@ impl<const B: usize> Octets<B> {
             _ => self.in_byte_order(s, bytes.load(0)),
         };
         // The inverted bit has been sign-extended, so all its copies are inverted too.
-        s.xor(values, s.splat_i16(self.flip.wrapping_neg() as i16))
+        if self.flip == 0 {
+            values
+        } else {
+            s.xor(values, s.splat_i16(self.flip.wrapping_neg() as i16))
+        }
     }
 }
 

@@ -3,7 +3,8 @@
 use super::Float;
 use crate::Losses;
 use crate::buffer::Src;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, Stream, compiled_loop};
+use crate::simd::Simd;
 use bytemuck::Pod;
 
 /// `(code - offset) * gain / divisor` in `f64`, rounded once to the output.
@@ -43,5 +44,14 @@ impl<T: Float, F: Float> Kernel<Src<'_, T>, F> for ToFloatCodes {
         self.losses.clipped += u64::from(clipped);
         self.losses.nan += u64::from(x.is_nan());
         F::narrow_from(if clipped { limit.copysign(scaled) } else { scaled })
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<T>, F>) {
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |x| self.one(x),
+        );
     }
 }

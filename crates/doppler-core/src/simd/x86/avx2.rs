@@ -1,6 +1,6 @@
 //! AVX2. Its packs and unpacks work within 128-bit halves, so each is followed by a permute.
 
-use super::{ROUND_AWAY_LIMIT, TWO_POW_31};
+use super::TWO_POW_31;
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -43,6 +43,9 @@ impl Simd for Avx2 {
         xor(a, b) = _mm256_xor_si256(a, b);
 
         mul_i16(a, b) = _mm256_mullo_epi16(a, b);
+        add_i16(a, b) = _mm256_add_epi16(a, b);
+        min_i16(a, b) = _mm256_min_epi16(a, b);
+        gt_i16(a, b) = _mm256_cmpgt_epi16(a, b);
         mul_q15(a, b) = {
             // Only MIN x MIN gives MIN, by wrapping; flipping its bits gives MAX.
             let product = _mm256_mulhrs_epi16(a, b);
@@ -54,10 +57,12 @@ impl Simd for Avx2 {
 
         add_i32(a, b) = _mm256_add_epi32(a, b);
         sub_i32(a, b) = _mm256_sub_epi32(a, b);
-        div_i32(a, b) = {
+        mul_i32(a, b) = _mm256_mullo_epi32(a, b);
+        div_i32(a, b; scale: f64) = {
+            let scale = _mm256_set1_pd(scale);
             let ([a0, a1], [b0, b1]): ([__m128i; 2], [__m128i; 2]) = (a, b);
-            let first = _mm256_div_pd(_mm256_cvtepi32_pd(a0), _mm256_cvtepi32_pd(b0));
-            let second = _mm256_div_pd(_mm256_cvtepi32_pd(a1), _mm256_cvtepi32_pd(b1));
+            let first = _mm256_div_pd(_mm256_mul_pd(_mm256_cvtepi32_pd(a0), scale), _mm256_cvtepi32_pd(b0));
+            let second = _mm256_div_pd(_mm256_mul_pd(_mm256_cvtepi32_pd(a1), scale), _mm256_cvtepi32_pd(b1));
             _mm256_set_m128i(_mm256_cvttpd_epi32(second), _mm256_cvttpd_epi32(first))
         };
         eq_i32(a, b) = _mm256_cmpeq_epi32(a, b);
@@ -74,15 +79,13 @@ impl Simd for Avx2 {
         gt_f32(a, b) = _mm256_cmp_ps(a, b, _CMP_GT_OQ);
         is_number(a) = _mm256_cmp_ps(a, a, _CMP_ORD_Q);
         i32_to_f32(a) = _mm256_cvtepi32_ps(a);
+        truncate(a) = _mm256_cvttps_epi32(a);
         f32_to_i32(a) = {
             let too_large = cast(_mm256_cmp_ps(a, _mm256_set1_ps(TWO_POW_31), _CMP_GE_OQ));
             let saturated = _mm256_xor_si256(_mm256_cvttps_epi32(a), too_large);
             _mm256_and_si256(saturated, cast(_mm256_cmp_ps(a, a, _CMP_ORD_Q)))
         };
-        round_away(a) = {
-            let limited = _mm256_min_ps(_mm256_set1_ps(ROUND_AWAY_LIMIT), a);
-            _mm256_cvtps_epi32(_mm256_or_ps(limited, cast(_mm256_set1_epi32(1))))
-        };
+        round_away(a) = _mm256_cvtps_epi32(_mm256_or_ps(a, cast(_mm256_set1_epi32(1))));
 
         pack_i32(first, second) =
             _mm256_permute4x64_epi64(_mm256_packs_epi32(first, second), IN_ORDER);

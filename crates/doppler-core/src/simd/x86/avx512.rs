@@ -1,6 +1,6 @@
 //! AVX-512. Comparisons are widened from masks to lanes, which the compiler mostly undoes.
 
-use super::{ROUND_AWAY_LIMIT, TWO_POW_31};
+use super::TWO_POW_31;
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -47,6 +47,9 @@ impl Simd for Avx512 {
         xor(a, b) = _mm512_xor_si512(a, b);
 
         mul_i16(a, b) = _mm512_mullo_epi16(a, b);
+        add_i16(a, b) = _mm512_add_epi16(a, b);
+        min_i16(a, b) = _mm512_min_epi16(a, b);
+        gt_i16(a, b) = _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(a, b));
         mul_q15(a, b) = {
             let product = _mm512_mulhrs_epi16(a, b);
             let wrapped = _mm512_cmpeq_epi16_mask(product, _mm512_set1_epi16(i16::MIN));
@@ -58,10 +61,12 @@ impl Simd for Avx512 {
 
         add_i32(a, b) = _mm512_add_epi32(a, b);
         sub_i32(a, b) = _mm512_sub_epi32(a, b);
-        div_i32(a, b) = {
+        mul_i32(a, b) = _mm512_mullo_epi32(a, b);
+        div_i32(a, b; scale: f64) = {
+            let scale = _mm512_set1_pd(scale);
             let ([a0, a1], [b0, b1]): ([__m256i; 2], [__m256i; 2]) = (a, b);
-            let first = _mm512_div_pd(_mm512_cvtepi32_pd(a0), _mm512_cvtepi32_pd(b0));
-            let second = _mm512_div_pd(_mm512_cvtepi32_pd(a1), _mm512_cvtepi32_pd(b1));
+            let first = _mm512_div_pd(_mm512_mul_pd(_mm512_cvtepi32_pd(a0), scale), _mm512_cvtepi32_pd(b0));
+            let second = _mm512_div_pd(_mm512_mul_pd(_mm512_cvtepi32_pd(a1), scale), _mm512_cvtepi32_pd(b1));
             let first = _mm512_castsi256_si512(_mm512_cvttpd_epi32(first));
             _mm512_inserti64x4(first, _mm512_cvttpd_epi32(second), 1)
         };
@@ -79,15 +84,13 @@ impl Simd for Avx512 {
         gt_f32(a, b) = _mm512_movm_epi32(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ));
         is_number(a) = _mm512_movm_epi32(_mm512_cmp_ps_mask(a, a, _CMP_ORD_Q));
         i32_to_f32(a) = _mm512_cvtepi32_ps(a);
+        truncate(a) = _mm512_cvttps_epi32(a);
         f32_to_i32(a) = {
             let converted = _mm512_maskz_cvttps_epi32(_mm512_cmp_ps_mask(a, a, _CMP_ORD_Q), a);
             let too_large = _mm512_cmp_ps_mask(a, _mm512_set1_ps(TWO_POW_31), _CMP_GE_OQ);
             _mm512_mask_mov_epi32(converted, too_large, _mm512_set1_epi32(i32::MAX))
         };
-        round_away(a) = {
-            let limited = _mm512_min_ps(_mm512_set1_ps(ROUND_AWAY_LIMIT), a);
-            _mm512_cvtps_epi32(_mm512_or_ps(limited, cast(_mm512_set1_epi32(1))))
-        };
+        round_away(a) = _mm512_cvtps_epi32(_mm512_or_ps(a, cast(_mm512_set1_epi32(1))));
 
         pack_i32(first, second) =
             _mm512_permutexvar_epi64(cast(IN_ORDER), _mm512_packs_epi32(first, second));
@@ -113,7 +116,7 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn any(self, mask: __m512i) -> bool {
         // SAFETY: `self` proves that the CPU has AVX-512.
-        unsafe { _mm512_test_epi32_mask(mask, mask) != 0 }
+        unsafe { _mm512_movepi16_mask(mask) != 0 }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! SSE2, which every x86-64 CPU has.
 
-use super::{ROUND_AWAY_LIMIT, TWO_POW_31};
+use super::TWO_POW_31;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
 use bytemuck::cast;
@@ -19,6 +19,9 @@ impl Simd for Sse2 {
         xor(a, b) = _mm_xor_si128(a, b);
 
         mul_i16(a, b) = _mm_mullo_epi16(a, b);
+        add_i16(a, b) = _mm_add_epi16(a, b);
+        min_i16(a, b) = _mm_min_epi16(a, b);
+        gt_i16(a, b) = _mm_cmpgt_epi16(a, b);
         mul_q15(a, b) = {
             // Twice the high half, plus the top two bits of the low half rounded to one.
             let high = _mm_mulhi_epi16(a, b);
@@ -31,10 +34,16 @@ impl Simd for Sse2 {
 
         add_i32(a, b) = _mm_add_epi32(a, b);
         sub_i32(a, b) = _mm_sub_epi32(a, b);
-        div_i32(a, b) = {
-            let first = _mm_div_pd(_mm_cvtepi32_pd(a), _mm_cvtepi32_pd(b));
+        mul_i32(a, b) = {
+            let odd = _mm_mul_epu32(_mm_srli_epi64(a, 32), _mm_srli_epi64(b, 32));
+            let even = _mm_and_si128(_mm_mul_epu32(a, b), _mm_set1_epi64x(0xffff_ffff));
+            _mm_or_si128(even, _mm_slli_epi64(odd, 32))
+        };
+        div_i32(a, b; scale: f64) = {
+            let scale = _mm_set1_pd(scale);
+            let first = _mm_div_pd(_mm_mul_pd(_mm_cvtepi32_pd(a), scale), _mm_cvtepi32_pd(b));
             let (a, b) = (_mm_unpackhi_epi64(a, a), _mm_unpackhi_epi64(b, b));
-            let second = _mm_div_pd(_mm_cvtepi32_pd(a), _mm_cvtepi32_pd(b));
+            let second = _mm_div_pd(_mm_mul_pd(_mm_cvtepi32_pd(a), scale), _mm_cvtepi32_pd(b));
             _mm_unpacklo_epi64(_mm_cvttpd_epi32(first), _mm_cvttpd_epi32(second))
         };
         eq_i32(a, b) = _mm_cmpeq_epi32(a, b);
@@ -51,14 +60,12 @@ impl Simd for Sse2 {
         gt_f32(a, b) = _mm_cmpgt_ps(a, b);
         is_number(a) = _mm_cmpord_ps(a, a);
         i32_to_f32(a) = _mm_cvtepi32_ps(a);
+        truncate(a) = _mm_cvttps_epi32(a);
         f32_to_i32(a) = {
             let too_large = cast(_mm_cmpge_ps(a, _mm_set1_ps(TWO_POW_31)));
             _mm_and_si128(_mm_xor_si128(_mm_cvttps_epi32(a), too_large), cast(_mm_cmpord_ps(a, a)))
         };
-        round_away(a) = {
-            let limited = _mm_min_ps(_mm_set1_ps(ROUND_AWAY_LIMIT), a);
-            _mm_cvtps_epi32(_mm_or_ps(limited, cast(_mm_set1_epi32(1))))
-        };
+        round_away(a) = _mm_cvtps_epi32(_mm_or_ps(a, cast(_mm_set1_epi32(1))));
 
         pack_i32(first, second) = _mm_packs_epi32(first, second);
         pack_i16(first, second) = _mm_packs_epi16(first, second);

@@ -1,0 +1,83 @@
+//! How the vector kernels keep the clip flag: a fast loop until a rail is reached, and from there a
+//! careful one. They never go back, because a signal that has touched a rail will again, and
+//! mispredicting that would cost more than the careful loop does.
+
+use crate::buffer::{Dst, Src};
+use crate::kernel::Stream;
+use crate::simd::Simd;
+use bytemuck::Pod;
+
+/// Converts with no clamp and no flag, up to the first block in which a code reaches `high` or
+/// `-high - 1`. `convert` must send whatever it gets wrong to one of those, or beyond.
+#[inline(always)]
+pub(crate) fn quiet_blocks<S: Simd, O: Pod>(
+    s: S,
+    stream: &mut Stream<Src<f32>, O>,
+    scale: f32,
+    high: i32,
+    convert: impl Fn(S::V) -> S::V,
+    store: impl Fn([S::V; 2], Dst<O>),
+) {
+    // Adding this wraps the upper rail round to below the lower, so one comparison finds both.
+    let wrap = 32768 - high;
+    let (offset, least_quiet) = (s.splat_i16(wrap as i16), s.splat_i16((wrap - high) as i16));
+    while let Some(input) = stream.peek(4 * S::LANES_32) {
+        let mut block = [s.splat_f32(scale); 4];
+        for (i, x) in block.iter_mut().enumerate() {
+            *x = convert(s.mul_f32(input.load(i * S::LANES_32), *x));
+        }
+        let codes = [s.pack_i32(block[0], block[1]), s.pack_i32(block[2], block[3])];
+        let least = s.min_i16(s.add_i16(codes[0], offset), s.add_i16(codes[1], offset));
+        if s.any(s.gt_i16(least_quiet, least)) {
+            return;
+        }
+        let Some((_, output)) = stream.next(4 * S::LANES_32) else { return };
+        store(codes, output);
+    }
+}
+
+/// Scales floats and remembers their extremes, so that the rails are tested once, after the loop.
+///
+/// There is no branch on the data. Each of the `N` registers of a block has its own extremes, so that they do not wait on each other.
+pub(crate) struct Peaks<S: Simd, const N: usize> {
+    simd: S,
+    scale: S::V,
+    lowest: [S::V; N],
+    highest: [S::V; N],
+}
+
+impl<S: Simd, const N: usize> Peaks<S, N> {
+    /// The floats in a block.
+    pub(crate) const BLOCK: usize = N * S::LANES_32;
+
+    #[inline(always)]
+    pub(crate) fn new(simd: S, scale: f32) -> Self {
+        let zeros = [simd.splat_f32(0.0); N];
+        Self { simd, scale: simd.splat_f32(scale), lowest: zeros, highest: zeros }
+    }
+
+    /// Loads and scales a block. NaN is passed on, and is no extreme.
+    #[inline(always)]
+    pub(crate) fn scale(&mut self, block: Src<f32>) -> [S::V; N] {
+        let s = self.simd;
+        let mut scaled = [self.scale; N];
+        for (i, scaled) in scaled.iter_mut().enumerate() {
+            *scaled = s.mul_f32(block.load(i * S::LANES_32), self.scale);
+            self.lowest[i] = s.min_f32(*scaled, self.lowest[i]);
+            self.highest[i] = s.max_f32(*scaled, self.highest[i]);
+        }
+        scaled
+    }
+
+    /// Whether any scaled value lay below `low` or above `high`.
+    #[inline(always)]
+    pub(crate) fn exceed(&self, low: f32, high: f32) -> bool {
+        let s = self.simd;
+        let (mut lowest, mut highest) = (self.lowest[0], self.highest[0]);
+        for i in 1..N {
+            lowest = s.min_f32(lowest, self.lowest[i]);
+            highest = s.max_f32(highest, self.highest[i]);
+        }
+        s.any(s.or(s.gt_f32(s.splat_f32(low), lowest), s.gt_f32(highest, s.splat_f32(high))))
+    }
+}

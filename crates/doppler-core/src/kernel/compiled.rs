@@ -1,0 +1,78 @@
+//! Two shapes of loop that the compiler turns into vector code for whichever backend runs them.
+//!
+//! Whether it has done so shows only in the benchmarks.
+
+use super::{Source, Stream};
+use crate::buffer::Dst;
+use crate::simd::Simd;
+use bytemuck::Pod;
+
+/// The most elements that [`fill`] takes.
+const MAX_BLOCK: usize = 32;
+/// The elements that [`compiled_loop`] holds back when it works in place.
+const TILE: usize = 128;
+
+/// Applies `one` to whole registers. It costs nothing to start, and does not mind working in place.
+#[inline(always)]
+pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    // The compiler keeps a block in registers only if it is short enough to unroll.
+    let narrowest = I::ITEM_BYTES.min(size_of::<O>());
+    let most = if I::ITEM_BYTES.max(size_of::<O>()) == 1 { MAX_BLOCK } else { MAX_BLOCK / 2 };
+    let count = (S::BYTES / narrowest).min(most);
+    while let Some((input, output)) = stream.next(count) {
+        fill(
+            output,
+            #[inline(always)]
+            |at| one(input.item(at)),
+        );
+        keep_loop_as_written();
+    }
+}
+
+/// Emits no code, but stops the compiler from vectorising across the turns of a loop. On a loop of
+/// blocks it would use gathers; on a short tail it would only add code.
+#[inline(always)]
+pub(crate) fn keep_loop_as_written() {
+    core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::SeqCst);
+}
+
+/// Computes a whole block before storing any of it, so the input may be the same memory.
+#[inline(always)]
+pub(crate) fn fill<O: Pod>(mut output: Dst<O>, mut element: impl FnMut(usize) -> O) {
+    let mut block = [O::zeroed(); MAX_BLOCK];
+    let block = &mut block[..output.len()];
+    for (at, slot) in block.iter_mut().enumerate() {
+        *slot = element(at);
+    }
+    output.append(&*block);
+}
+
+/// Applies `one` to the whole stream. This suits long code, and code that counts as it goes.
+#[inline(always)]
+pub(crate) fn compiled_loop<I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    // The compiler's loop falls back to scalar code for buffers that overlap.
+    let mut tile = if stream.overlaps() { Some([O::zeroed(); TILE]) } else { None };
+    let most = if tile.is_some() { TILE } else { usize::MAX };
+    while stream.len() > 0
+        && let Some((input, mut output)) = stream.next(stream.len().min(most))
+    {
+        let len = output.len();
+        let mut target = match &mut tile {
+            Some(tile) => Dst::from(&mut tile[..len]),
+            None => output.take(len),
+        };
+        assert!(target.len() == len);
+        for at in 0..len {
+            target.store(at, one(input.item(at)));
+        }
+        if let Some(tile) = &tile {
+            output.append(&tile[..len]);
+        }
+    }
+}
