@@ -16,7 +16,7 @@ bench-criterion:
 $(VOLK)/ready:
 	$(CONDA_CREATE) $(@D) volk=3.3 && touch $@
 
-$(C_DIR)/loops-%.so: bench/loops.c $(SHARED)
+$(C_DIR)/loops-%.so: bench/loops.c $(SHARED) $(HEADER_FILES)
 	$(COMPILE_C) -$* -falign-loops=64 -shared -fPIC $< $(LINK_SHARED) -o $@
 
 # A peer that cannot be installed is reported as missing.

@@ -41,8 +41,8 @@ test-memory: lib ## The C harness under AddressSanitizer, UBSan and valgrind
 	$(COMPILE_TEST) -DHARNESS_USE_MALLOC $(HARNESS_SOURCES) $(LINK_SHARED) -o $(C_DIR)/harness
 	valgrind -q --error-exitcode=1 --partial-loads-ok=no --leak-check=full $(C_DIR)/harness
 
-$(C_DIR)/load-%: c-tests/load/%.c c-tests/reference.c $(STATIC)
-	$(COMPILE_TEST) -pthread $^ -lm -o $@
+$(C_DIR)/load-%: c-tests/load/%.c c-tests/reference.c $(STATIC) $(HEADER_FILES)
+	$(COMPILE_TEST) -pthread $< c-tests/reference.c $(LINK_STATIC) -o $@
 
 test-load: $(C_DIR)/load-first_call $(C_DIR)/load-quiet ## First calls from many threads; no allocation or system call
 	$(C_DIR)/load-first_call
@@ -51,7 +51,7 @@ test-load: $(C_DIR)/load-first_call $(C_DIR)/load-quiet ## First calls from many
 soak: $(C_DIR)/load-soak ## More than 2^32 samples through one CIC, beside the reference
 	$<
 
-$(C_DIR)/baseband: examples/baseband.c $(SHARED)
+$(C_DIR)/baseband: examples/baseband.c $(SHARED) $(HEADER_FILES)
 	$(COMPILE_C) $< $(LINK_SHARED) -o $@
 
 check-recordings: $(C_DIR)/demo $(C_DIR)/demo-static $(C_DIR)/baseband ## The known answers of the recordings in CAPTURES=folder

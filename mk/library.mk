@@ -55,7 +55,8 @@ check-headers: $(C_DIR)/include ## Fail if include/ has drifted from the source
 ROOT = $(DESTDIR)$(abspath $(PREFIX))
 PC_PREFIX = $(abspath $(PREFIX))
 FILL_IN = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|' -e 's|@PREFIX@|$(PC_PREFIX)|'
-HEADERS = $(patsubst include/%,%,$(shell find include -name '*.h'))
+HEADER_FILES := $(shell find include -name '*.h')
+HEADERS := $(HEADER_FILES:include/%=%)
 PACKAGE_FILES := lib/pkgconfig/doppler-ffi.pc \
     lib/cmake/doppler-ffi/doppler-ffi-config.cmake lib/cmake/doppler-ffi/doppler-ffi-config-version.cmake
 
@@ -85,10 +86,10 @@ dist: lib ## Pack a relocatable tarball, for C projects that have no Rust
 
 DEMO_SOURCES := examples/demo.c c-tests/reference.c
 
-$(C_DIR)/demo: $(DEMO_SOURCES) $(SHARED)
+$(C_DIR)/demo: $(DEMO_SOURCES) $(SHARED) $(HEADER_FILES)
 	$(COMPILE_C) -Ic-tests $(DEMO_SOURCES) $(LINK_SHARED) -o $@
 
-$(C_DIR)/demo-static: $(DEMO_SOURCES) $(STATIC)
+$(C_DIR)/demo-static: $(DEMO_SOURCES) $(STATIC) $(HEADER_FILES)
 	$(COMPILE_C) -Ic-tests $(DEMO_SOURCES) $(LINK_STATIC) -o $@
 
 demo: $(C_DIR)/demo ## Decimate and encode a generated signal, or CAPTURE=file.cf32

@@ -113,15 +113,15 @@ int f32_to_i16u64_set_state(f32_to_i16u64_state_t *state, const void *blob);
  * Converts one sample. NaN gives the least code, and does not set `clipped`.
  */
 static inline uint64_t f32_to_i16u64_step(f32_to_i16u64_state_t *state, float x) {
-  float s;
+  /* Rails that the compiler cannot see are clamped to without a branch. */
+  static const volatile float rails[2] = { -32768.0f, 32767.0f };
+  float low = rails[0], high = rails[1], s;
   int32_t value;
   if (!state) return 0;
   s = state->scale * x;
-  /* One rarely taken branch, as clipping is rare; NaN takes it too. */
-  if (!(s >= -32768.0f && s <= 32767.0f)) {
-    if (s < -32768.0f || s > 32767.0f) state->clipped |= 1;
-    s = s > 0.0f ? 32767.0f : -32768.0f;
-  }
+  state->clipped |= (uint8_t)((s < -32768.0f) | (s > 32767.0f));
+  s = s > low ? s : low;
+  s = s < high ? s : high;
   /* Rounds ties away from zero, exactly and without a call. */
   value = (int32_t)(2.0f * s) - (int32_t)s;
   return (uint16_t)value;

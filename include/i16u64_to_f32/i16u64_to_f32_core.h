@@ -91,7 +91,9 @@ void i16u64_to_f32_steps(i16u64_to_f32_state_t *state,
  * Converts one code.
  */
 static inline float i16u64_to_f32_step(const i16u64_to_f32_state_t *state, uint64_t x) {
-  return state ? (float)(int16_t)(uint16_t)x * state->iscale : 0.0f;
+  /* Unlike a branch on NULL, this leaves the caller's loop. */
+  static const i16u64_to_f32_state_t none = {0.0f};
+  return (float)(int16_t)(uint16_t)x * (state ? state : &none)->iscale;
 }
 
 #ifdef __cplusplus

@@ -88,7 +88,9 @@ void i32_to_f32_steps(i32_to_f32_state_t *state, const int32_t *input, float *ou
  * Converts one code.
  */
 static inline float i32_to_f32_step(const i32_to_f32_state_t *state, int32_t x) {
-  return state ? (float)x * state->iscale : 0.0f;
+  /* Unlike a branch on NULL, this leaves the caller's loop. */
+  static const i32_to_f32_state_t none = {0.0f};
+  return (float)x * (state ? state : &none)->iscale;
 }
 
 #ifdef __cplusplus

@@ -88,7 +88,9 @@ void uq15_to_f32_steps(uq15_to_f32_state_t *state, const uint16_t *input, float 
  * Converts one code.
  */
 static inline float uq15_to_f32_step(const uq15_to_f32_state_t *state, uint16_t x) {
-  return state ? (float)((int32_t)x - 32768) * state->iscale : 0.0f;
+  /* Unlike a branch on NULL, this leaves the caller's loop. */
+  static const uq15_to_f32_state_t none = {0.0f};
+  return (float)((int32_t)x - 32768) * (state ? state : &none)->iscale;
 }
 
 #ifdef __cplusplus

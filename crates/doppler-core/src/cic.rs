@@ -9,7 +9,7 @@ pub use release::Release;
 
 use crate::buffer::{Dst, Src};
 use crate::error::{check_range, check_room};
-use crate::kernel::{self, Kernel};
+use crate::kernel::{self, Aligned, Kernel};
 use crate::state::{Blob, BlobKind, Snapshot, require};
 use crate::{Backend, Complex32, Error};
 use quantize::Truncate;
@@ -19,9 +19,9 @@ use tile::Filter;
 pub const STAGES: usize = 4;
 
 /// Samples quantised at a time. They stay in the first-level cache until they are filtered.
-const TILE: usize = 2048;
+const TILE: usize = if cfg!(target_pointer_width = "64") { 4096 } else { SMALL_TILE };
 /// Shorter calls clear a shorter tile.
-const SMALL_TILE: usize = 256;
+const SMALL_TILE: usize = 512;
 const TINY_TILE: usize = 32;
 
 /// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
@@ -176,35 +176,47 @@ impl Cic {
 
     /// [`decimate`](Self::decimate) as doppler's C function has it: all input is consumed, and
     /// outputs for which there is no room are dropped.
-    #[inline]
+    #[inline(always)]
     pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
         if input.len() <= TINY_TILE {
-            self.decimate_tiles(input, output, &mut [[0; 2]; TINY_TILE]);
-        } else if input.len() <= SMALL_TILE {
-            self.decimate_tiles(input, output, &mut kernel::Aligned([[0; 2]; SMALL_TILE]).0);
+            // All inline, so that the state never goes through memory.
+            let tile = &mut [[0; 2]; TINY_TILE][..input.len()];
+            self.quantize(input, tile);
+            self.filter().step_through(Src::from(&*tile), output);
         } else {
-            self.decimate_tiles(input, output, &mut kernel::Aligned([[0; 2]; TILE]).0);
+            let mut filter = self.clone();
+            filter.decimate_tiles(input, output);
+            *self = filter;
         }
         stored
     }
 
-    fn decimate_tiles(
-        &mut self,
-        mut input: Src<Complex32>,
-        mut output: Dst<Complex32>,
-        tile: &mut [[i16; 2]],
-    ) {
+    #[inline(never)]
+    fn decimate_tiles(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
+        let (mut small, mut large);
+        let tile: &mut [[i16; 2]] = if input.len() <= SMALL_TILE {
+            small = Aligned([[0; 2]; SMALL_TILE]);
+            &mut small.0
+        } else {
+            large = Aligned([[0; 2]; TILE]);
+            &mut large.0
+        };
         let backend = self.backend;
         while !input.is_empty() {
-            let floats = input.take(tile.len());
-            let tile = &mut tile[..floats.len()];
-            let codes = tile.as_flattened_mut().into();
-            let after = kernel::apply(backend, self.truncate(), floats.cast::<f32>(), codes);
-            self.state.clipped |= u8::from(after.clipped);
+            let samples = input.take(tile.len());
+            let tile = &mut tile[..samples.len()];
+            self.quantize(samples, tile);
             let output = output.take(self.output_len(tile.len()));
             self.filter().run(backend, Src::from(&*tile), output);
         }
+    }
+
+    #[inline(always)]
+    fn quantize(&mut self, samples: Src<Complex32>, tile: &mut [[i16; 2]]) {
+        let codes = tile.as_flattened_mut().into();
+        let after = kernel::run(self.backend, self.truncate(), samples.cast::<f32>(), codes);
+        self.state.clipped |= u8::from(after.expect("the tile is as long as the samples").clipped);
     }
 
     #[inline(always)]

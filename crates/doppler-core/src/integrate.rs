@@ -25,7 +25,13 @@ pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
 const MIN_LEAP: usize = 8;
 /// Leaps whose moments are computed together.
-const BATCH: usize = 16;
+const BATCH: usize = 32;
+
+/// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
+#[inline(always)]
+pub(crate) fn comb<const N: usize>(delays: &mut [u64; N], sum: u64) -> u64 {
+    delays.iter_mut().fold(sum, |sum, delay| sum.wrapping_sub(core::mem::replace(delay, sum)))
+}
 
 /// Where a stream stands between outputs.
 #[derive(Debug, Clone, Copy)]
@@ -37,11 +43,17 @@ pub(crate) struct Clock {
 
 impl Clock {
     /// A clock that gives no output for longer than any tile.
-    pub(crate) const SILENT: Self = Self { ratio: u32::MAX, phase: 0 };
+    pub(crate) const SILENT: Self = Self { ratio: 1 << 31, phase: 0 };
 
     #[inline(always)]
     fn until_output(&self) -> usize {
         (self.ratio - self.phase) as usize
+    }
+
+    /// Whether every output lies a whole number of leaps ahead. `len` is a power of two.
+    #[inline(always)]
+    fn is_on_grid(&self, len: usize) -> bool {
+        ((self.ratio | self.phase) as usize).is_multiple_of(len)
     }
 
     /// Moves on by at most [`Self::until_output`] samples, and says whether an output is due.
@@ -112,37 +124,92 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         mut emit: impl FnMut([u64; 2]),
     ) {
         let mut batch = [[[0; 2]; N]; BATCH];
-        let mut leaps = if clock.ratio as usize >= MIN_LEAP { BATCH } else { 0 };
-        while leaps == BATCH {
-            let mut ahead = *clock;
-            leaps = 0;
-            for moments in &mut batch {
-                let len = ahead.until_output().min(Self::LEAP);
-                // Constant lengths unroll. A shorter leap reads whole registers all the same.
-                if len == Self::LEAP && input.len() >= Self::LEAP.max(S::LANES_32) {
-                    *moments = Self::moments(s, input, Self::LEAP);
-                } else if input.len() >= len.next_multiple_of(S::LANES_32) {
-                    *moments = Self::moments(s, input, len);
-                } else {
-                    break;
-                }
-                input.take(len);
-                ahead.tick(len);
-                leaps += 1;
-            }
-            for moments in &batch[..leaps] {
-                let len = clock.until_output().min(Self::LEAP);
-                if len == Self::LEAP {
-                    self.leap(moments, Self::LEAP);
-                } else {
-                    self.leap(moments, len);
-                }
-                if clock.tick(len) {
-                    emit(self.last());
-                }
+        while clock.ratio as usize >= MIN_LEAP {
+            let leaps = if clock.is_on_grid(Self::LEAP) {
+                self.equal_leaps(s, Self::LEAP, &mut batch, &mut input, clock, &mut emit)
+            } else if clock.is_on_grid(Self::LEAP / 2) && clock.ratio as usize == Self::LEAP / 2 {
+                self.equal_leaps(s, Self::LEAP / 2, &mut batch, &mut input, clock, &mut emit)
+            } else {
+                0
+            };
+            if leaps == 0 && self.any_leaps(s, &mut batch, &mut input, clock, &mut emit) == 0 {
+                break;
             }
         }
         self.step_through(input, clock, emit);
+    }
+
+    /// Makes a batch of leaps of one constant length, and returns how many. With nothing to decide
+    /// between them, each channel can keep its stages in the CPU's registers throughout.
+    #[inline(always)]
+    fn equal_leaps<S: Simd>(
+        &mut self,
+        s: S,
+        len: usize,
+        batch: &mut [[[i32; 2]; N]; BATCH],
+        input: &mut Src<[i16; 2]>,
+        clock: &mut Clock,
+        emit: &mut impl FnMut([u64; 2]),
+    ) -> usize {
+        let mut leaps = 0;
+        while leaps < BATCH && input.len() >= len.max(S::LANES_32) {
+            batch[leaps] = Self::moments(s, *input, len);
+            input.take(len);
+            leaps += 1;
+        }
+        let mut lasts = [[0; 2]; BATCH];
+        for channel in 0..2 {
+            let mut stages = self.registers[channel];
+            for (moments, last) in batch[..leaps].iter().zip(&mut lasts) {
+                Self::leap(&mut stages, moments, channel, len);
+                last[channel] = stages[N - 1];
+            }
+            self.registers[channel] = stages;
+        }
+        let mut done = 0;
+        while done < leaps {
+            let more = (clock.until_output() / len).min(leaps - done);
+            done += more;
+            if clock.tick(more * len) {
+                emit(lasts[done - 1]);
+            }
+        }
+        leaps
+    }
+
+    /// Makes a batch of leaps that stop at each output, and returns how many.
+    #[inline(always)]
+    fn any_leaps<S: Simd>(
+        &mut self,
+        s: S,
+        batch: &mut [[[i32; 2]; N]; BATCH],
+        input: &mut Src<[i16; 2]>,
+        clock: &mut Clock,
+        emit: &mut impl FnMut([u64; 2]),
+    ) -> usize {
+        let (mut ahead, mut leaps) = (*clock, 0);
+        let mut lengths = [0u8; BATCH];
+        while leaps < BATCH {
+            // A leap reads whole registers, even if it ends inside the last.
+            let len =
+                ahead.until_output().min(Self::LEAP).min(input.len() / S::LANES_32 * S::LANES_32);
+            if len == 0 {
+                break;
+            }
+            (batch[leaps], lengths[leaps]) = (Self::moments(s, *input, len), len as u8);
+            input.take(len);
+            ahead.tick(len);
+            leaps += 1;
+        }
+        for (moments, len) in batch[..leaps].iter().zip(lengths) {
+            for (channel, stages) in self.registers.iter_mut().enumerate() {
+                Self::leap(stages, moments, channel, len.into());
+            }
+            if clock.tick(len.into()) {
+                emit(self.last());
+            }
+        }
+        leaps
     }
 
     /// Each stage's moment, for I and Q, over the first `len` samples.
@@ -163,21 +230,18 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
     }
 
     #[inline(always)]
-    fn leap(&mut self, moments: &[[i32; 2]; N], len: usize) {
-        let carries = &CARRIES[len];
-        for (channel, stages) in self.registers.iter_mut().enumerate() {
-            let moment = |j: usize| i64::from(moments[j][channel]);
-            // Last stage first, so that the earlier ones still hold their old values.
-            for j in (0..N).rev() {
-                let mut gain = (OFFSET * carries[j]).wrapping_add_signed(moment(j));
-                for d in 1..=j {
-                    gain = gain.wrapping_add(stages[j - d].wrapping_mul(carries[d - 1]));
-                    if j == 3 {
-                        gain = gain.wrapping_add_signed(STAGE_3_EXCESS[d - 1] * moment(d - 1));
-                    }
+    fn leap(stages: &mut [u64; N], moments: &[[i32; 2]; N], channel: usize, len: usize) {
+        let (carries, moment) = (&CARRIES[len], |j: usize| i64::from(moments[j][channel]));
+        // Last stage first, so that the earlier ones still hold their old values.
+        for j in (0..N).rev() {
+            let mut gain = (OFFSET * carries[j]).wrapping_add_signed(moment(j));
+            for d in 1..=j {
+                gain = gain.wrapping_add(stages[j - d].wrapping_mul(carries[d - 1]));
+                if j == 3 {
+                    gain = gain.wrapping_add_signed(STAGE_3_EXCESS[d - 1] * moment(d - 1));
                 }
-                stages[j] = stages[j].wrapping_add(gain);
             }
+            stages[j] = stages[j].wrapping_add(gain);
         }
     }
 }

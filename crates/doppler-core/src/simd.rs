@@ -133,6 +133,12 @@ pub(crate) trait Simd: Copy {
         [self.widen_first(a), self.widen_second(a)]
     }
 
+    /// Loads signed words of 8 or 16 bits into 16-bit lanes.
+    #[inline(always)]
+    fn load_as_i16<T: Pod>(self, from: Src<T>) -> Self::V {
+        if size_of::<T>() == 1 { self.load_i8(from.cast()) } else { from.load(0) }
+    }
+
     /// Takes `yes` where the comparison `mask` held, and `no` elsewhere.
     #[inline(always)]
     fn select(self, mask: Self::V, yes: Self::V, no: Self::V) -> Self::V {
@@ -145,10 +151,10 @@ pub(crate) trait Simd: Copy {
         self.sub_i32(self.xor(a, mask), mask)
     }
 
-    /// The exact total of the 32-bit lanes.
+    /// The total of the 32-bit lanes, which must itself fit 32 bits.
     #[inline(always)]
     fn total_i32(self, a: Self::V) -> i64 {
-        lanes::<_, i32>(&a).iter().map(|&lane| i64::from(lane)).sum()
+        lanes::<_, i32>(&a).iter().fold(0, |total: i32, &lane| total.wrapping_add(lane)).into()
     }
 }
 

@@ -7,18 +7,30 @@ use core::ffi::{CStr, c_char, c_void};
 use doppler_core::buffer::{Dst, Src};
 use doppler_core::state::{HEADER_BYTES, Snapshot};
 
+#[inline(always)]
+fn is_there<T>(start: *const T, len: usize) -> bool {
+    // A call of 16 samples takes about ten cycles, so even these tests must stay out of its way.
+    #[cold]
+    fn rarely() {}
+    if start.is_null() {
+        rarely();
+        return len == 0;
+    }
+    true
+}
+
 /// `len` elements to read, or `None` if they are missing.
 #[inline(always)]
 pub(crate) unsafe fn input<'a, T: Pod>(start: *const T, len: usize) -> Option<Src<'a, T>> {
     // SAFETY: by the contract, a pointer that is not NULL has `len` initialised elements.
-    (!start.is_null() || len == 0).then(|| unsafe { Src::from_raw(start, len) })
+    is_there(start, len).then(|| unsafe { Src::from_raw(start, len) })
 }
 
 /// Room for `len` elements, or `None` if it is missing.
 #[inline(always)]
 pub(crate) unsafe fn output<'a, T: Pod>(start: *mut T, len: usize) -> Option<Dst<'a, T>> {
     // SAFETY: by the contract, a pointer that is not NULL has room for `len` elements.
-    (!start.is_null() || len == 0).then(|| unsafe { Dst::from_raw(start, len) })
+    is_there(start, len).then(|| unsafe { Dst::from_raw(start, len) })
 }
 
 /// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`.

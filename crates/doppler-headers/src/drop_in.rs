@@ -88,10 +88,10 @@ fn modules(spelling: Spelling) -> Result<Vec<Module>> {
     let mut modules: Vec<Module> =
         doppler_ffi::with_converters!(converters!()).into_iter().flatten().collect();
     modules.extend([
-        // Its step is not inline: a caller's compiler could fuse its multiply and add.
         Module {
             name: "adc",
             blob: Some(Adc::new(1, 1.0, false)?.blob_kind()),
+            after: template!("adc_step").into(),
             ..Module::default()
         },
         Module { name: "arith", after: template!("saturate").into(), ..Module::default() },

@@ -5,7 +5,7 @@ use crate::input;
 use crate::output::Plan;
 use crate::pipeline::{self, Stage, report_losses, room};
 use anyhow::Result;
-use doppler_core::wire::{Decoder, Format, Layout, Transcoder};
+use doppler_core::wire::{Format, Transcoder};
 
 /// The most that [`Transcoder::finish`] writes.
 const TAIL_BYTES: usize = 64;
@@ -13,10 +13,6 @@ const TAIL_BYTES: usize = 64;
 pub fn run(args: &ConvertArgs) -> Result<()> {
     let (input, blocks) = input::open(&args.input, &args.reading)?;
     let plan = Plan::new(&args.output, &args.writing, &input)?;
-    if is_decoding(input.layout, plan.layout) {
-        let decoding = Decoding { decoder: Decoder::new(input.layout), values: Vec::new() };
-        return pipeline::run(input, blocks, decoding, &plan);
-    }
     let mut transcoder =
         Transcoder::new(input.layout, plan.layout)?.with_rounding(args.writing.round);
     if let Some(seed) = args.writing.dither {
@@ -47,24 +43,5 @@ impl Stage for Conversion {
     fn report(&self, _input: &str, output: &str) {
         let place = format!("at the limits of {}", self.to);
         report_losses(output, self.transcoder.losses(), &place, self.to.is_float());
-    }
-}
-
-/// Whether a decoder's floats are the output as they stand, with none that clips or is NaN.
-fn is_decoding(from: Layout, to: Layout) -> bool {
-    let is_plain_f32 = [Format::CF32_LE, Format::RF32_LE].map(Layout::new).contains(&to);
-    let stays_finite = !from.format().is_float() && from.full_scale() >= 1.0;
-    is_plain_f32 && stays_finite && cfg!(target_endian = "little")
-}
-
-/// The commonest conversion, which is several times faster without an encoder.
-struct Decoding {
-    decoder: Decoder,
-    values: Vec<f32>,
-}
-
-impl Stage for Decoding {
-    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]> {
-        Ok(bytemuck::cast_slice(pipeline::decode(&mut self.decoder, block, &mut self.values)?))
     }
 }

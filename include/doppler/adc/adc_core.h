@@ -103,11 +103,6 @@ void dp_adc_destroy(dp_adc_state_t *state);
 void dp_adc_reset(dp_adc_state_t *state);
 
 /**
- * Converts one sample.
- */
-int64_t dp_adc_step(dp_adc_state_t *state, float x);
-
-/**
  * Converts n samples. `output` may be the same buffer as `input`.
  */
 void dp_adc_steps(dp_adc_state_t *state, const float *input, int64_t *output, size_t n);
@@ -126,6 +121,37 @@ void dp_adc_get_state(const dp_adc_state_t *state, void *blob);
  * Restores a blob. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
  */
 int dp_adc_set_state(dp_adc_state_t *state, const void *blob);
+
+/**
+ * Converts one sample. NaN gives `clip_min`, and does not set `clipped`.
+ */
+static inline int64_t dp_adc_step(dp_adc_state_t *state, float x) {
+  double s, low, high;
+  int64_t whole;
+  if (!state) return 0;
+  s = (double)x * state->scale;
+  if (state->dithering) {
+    /* volatile keeps the compiler from fusing the product with the sum, which rounds differently. */
+    volatile double product = s;
+    uint32_t rng = state->rng;
+    rng ^= rng << 13;
+    rng ^= rng >> 17;
+    state->rng = rng ^= rng << 5;
+    s = product + (double)((int64_t)(int32_t)rng + (int32_t)(rng * 2654435761u)) / 4294967296.0;
+  }
+  if (s >= 9223372036854775808.0) {
+    state->clipped |= 1;
+    return state->clip_max;
+  }
+  low = (double)state->clip_min;
+  high = (double)state->clip_max;
+  if (!state->clipped && ((s < low) | (s > high))) state->clipped = 1;
+  s = s > low ? s : low;
+  s = s < high ? s : high;
+  /* Rounds ties away from zero. A full half would carry the double just below 0.5 up to 1. */
+  whole = (int64_t)(s + copysign(0.49999999999999994, s));
+  return whole < state->clip_max ? whole : state->clip_max;
+}
 
 #ifdef __cplusplus
 }

@@ -82,7 +82,9 @@ void dp_i16_to_f32_steps(dp_i16_to_f32_state_t *state,
  * Converts one code.
  */
 static inline float dp_i16_to_f32_step(const dp_i16_to_f32_state_t *state, int16_t x) {
-  return state ? (float)x * state->iscale : 0.0f;
+  /* Unlike a branch on NULL, this leaves the caller's loop. */
+  static const dp_i16_to_f32_state_t none = {0.0f};
+  return (float)x * (state ? state : &none)->iscale;
 }
 
 #ifdef __cplusplus

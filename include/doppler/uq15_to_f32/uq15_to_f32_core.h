@@ -82,7 +82,9 @@ void dp_uq15_to_f32_steps(dp_uq15_to_f32_state_t *state,
  * Converts one code.
  */
 static inline float dp_uq15_to_f32_step(const dp_uq15_to_f32_state_t *state, uint16_t x) {
-  return state ? (float)((int32_t)x - 32768) * state->iscale : 0.0f;
+  /* Unlike a branch on NULL, this leaves the caller's loop. */
+  static const dp_uq15_to_f32_state_t none = {0.0f};
+  return (float)((int32_t)x - 32768) * (state ? state : &none)->iscale;
 }
 
 #ifdef __cplusplus

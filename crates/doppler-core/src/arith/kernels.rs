@@ -2,7 +2,7 @@
 
 use super::{Fraction, Shiftable};
 use crate::buffer::Src;
-use crate::kernel::{Kernel, Pair, Stream, compiled_blocks};
+use crate::kernel::{Kernel, Pair, Stream};
 use crate::simd::Simd;
 
 #[derive(Clone, Copy)]
@@ -36,15 +36,17 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, T>) {
-        if size_of::<T>() == 1 {
-            return compiled_blocks::<S, _, _>(
-                stream,
-                #[inline(always)]
-                |x| self.one(x),
-            );
-        }
-        while let Some(((a, b), mut output)) = stream.next(S::LANES_16) {
-            output.store(0, s.mul_q15(a.load(0), b.load(0)));
+        while let Some(((a, b), mut output)) = stream.next(S::BYTES / size_of::<T>()) {
+            if size_of::<T>() == 2 {
+                output.store(0, s.mul_q15(a.load(0), b.load(0)));
+                continue;
+            }
+            let mut halves = [s.splat_i16(64); 2];
+            for (half, at) in halves.iter_mut().zip([0, S::LANES_16]) {
+                let product = s.mul_i16(s.load_as_i16(a.skip(at)), s.load_as_i16(b.skip(at)));
+                *half = s.shr_i16(s.add_i16(product, *half), 7);
+            }
+            output.store(0, s.pack_i16(halves[0], halves[1]));
         }
     }
 }
@@ -79,12 +81,6 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for ShrToSign {
     }
 }
 
-/// Loads a register of 16-bit lanes from words of either width.
-#[inline(always)]
-fn load_i16<S: Simd, T: Fraction>(s: S, from: Src<T>) -> S::V {
-    if size_of::<T>() == 1 { s.load_i8(from.cast()) } else { from.load(0) }
-}
-
 /// A wrapping sum of products.
 #[derive(Clone, Copy)]
 pub(super) struct Dot(pub i64);
@@ -102,7 +98,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
         // `high` leaves unexplained is the sum of the lower halves, which fits 31 bits.
         let (mut wrapped, mut high, mut lanes) = (s.splat_i32(0), s.splat_i32(0), 0);
         while let Some(((a, b), _)) = stream.next(S::LANES_16) {
-            let products = s.madd_i16(load_i16(s, a), load_i16(s, b));
+            let products = s.madd_i16(s.load_as_i16(a), s.load_as_i16(b));
             if size_of::<T>() == 1 {
                 wrapped = s.add_i32(wrapped, products);
                 continue;
@@ -131,7 +127,7 @@ impl<T: Fraction> Kernel<Src<'_, T>, ()> for Sum {
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<T>, ()>) {
         let mut sums = s.splat_i32(0);
         while let Some((a, _)) = stream.next(S::LANES_16) {
-            sums = s.add_i32(sums, s.madd_i16(load_i16(s, a), s.splat_i16(1)));
+            sums = s.add_i32(sums, s.madd_i16(s.load_as_i16(a), s.splat_i16(1)));
         }
         self.0 = self.0.wrapping_add(s.total_i32(sums));
     }

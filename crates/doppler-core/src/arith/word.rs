@@ -41,9 +41,12 @@ macro_rules! right_shifts {
     () => {
         #[inline(always)]
         fn shift_right(self, bits: u32) -> Self {
-            // Adding the last bit shifted out rounds half up, and cannot overflow.
-            let all_but_one = self.wrapping_shr(bits.wrapping_sub(1));
-            (all_but_one >> 1).wrapping_add(all_but_one & 1)
+            // In offset binary, because more CPUs have logical shifts than arithmetic ones.
+            let (offset, one_short) = (Self::MIN.cast_unsigned(), bits.wrapping_sub(1));
+            let all_but_one = (self.cast_unsigned() ^ offset).wrapping_shr(one_short);
+            // This adds the last bit shifted out, which rounds half up, and cannot overflow.
+            let rounded = all_but_one - (all_but_one >> 1);
+            rounded.wrapping_sub(offset.wrapping_shr(bits)).cast_signed()
         }
 
         #[inline(always)]
@@ -92,8 +95,11 @@ macro_rules! fraction {
         impl sealed::Shift for $word {
             #[inline(always)]
             fn shift_left(self, bits: u32) -> Self {
-                let shifted = <$product>::from(self).wrapping_shl(bits);
-                shifted.clamp(Self::MIN.into(), Self::MAX.into()) as Self
+                // Everything but 0 is already on a rail one bit short of the limit.
+                let bits = bits.min(Self::BITS - 1);
+                let (low, high) = (Self::MIN >> bits, Self::MAX >> bits);
+                let low_bits = if self > high { Self::MAX } else { 0 };
+                self.max(low).min(high) << bits | low_bits
             }
 
             right_shifts!();

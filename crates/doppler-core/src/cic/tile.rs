@@ -4,11 +4,12 @@ use super::{CicState, STAGES, fir};
 use crate::Complex32;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::integrate::{Clock, Integrators};
+use crate::convert::uq15_to_q15;
+use crate::integrate::{Clock, Integrators, comb};
 use crate::simd::Simd;
 
-/// Tiles up to this long are not worth a leap.
-const STEPPED: usize = 32;
+/// Outputs that pass through the combs together.
+const BATCH: usize = 64;
 
 /// doppler sums offset binary.
 type OffsetIntegrators = Integrators<STAGES, 32768>;
@@ -37,9 +38,22 @@ impl Filter<'_> {
     }
 
     #[inline(always)]
+    pub(super) fn step_through(mut self, input: Src<[i16; 2]>, mut output: Dst<Complex32>) {
+        self.with_registers(
+            #[inline(always)]
+            |integrators, clock, combs| {
+                integrators.step_through(
+                    input,
+                    clock,
+                    #[inline(always)]
+                    |sums| output.push(combs.output(sums)),
+                );
+            },
+        );
+    }
+
     pub(super) fn run(self, backend: Backend, input: Src<[i16; 2]>, output: Dst<Complex32>) {
-        let tile = Tile { filter: self, input, output };
-        if input.len() <= STEPPED { tile.scalar() } else { backend.run(tile) }
+        backend.run(Tile { filter: self, input, output });
     }
 
     /// Lends out copies of the state, which the compiler can keep in the CPU's registers.
@@ -65,15 +79,23 @@ struct Combs<'a> {
 
 impl Combs<'_> {
     #[inline(always)]
-    fn output(&mut self, mut sums: [u64; 2]) -> Complex32 {
-        for (sum, delays) in sums.iter_mut().zip(&mut *self.delays) {
-            for delay in delays {
-                *sum = sum.wrapping_sub(core::mem::replace(delay, *sum));
+    fn output(&mut self, sums: [u64; 2]) -> Complex32 {
+        let mut output = [[0.0; 2]];
+        self.run(&[sums], &mut output);
+        bytemuck::cast(output)
+    }
+
+    /// One channel at a time, so that its delays fit the CPU's registers.
+    #[inline(always)]
+    fn run(&mut self, sums: &[[u64; 2]], outputs: &mut [[f32; 2]]) {
+        for (channel, stored) in self.delays.iter_mut().enumerate() {
+            let mut delays = *stored;
+            for (sum, output) in sums.iter().zip(&mut *outputs) {
+                let code = (comb(&mut delays, sum[channel]) >> self.shift) as u16;
+                output[channel] = f32::from(uq15_to_q15(code)) * self.code_value;
             }
+            *stored = delays;
         }
-        let [re, im] = [sums[0] >> self.shift, sums[1] >> self.shift];
-        let value = |code: u64| (i32::from(code as u16) - 32768) as f32 * self.code_value;
-        Complex32::new(value(re), value(im))
     }
 }
 
@@ -86,12 +108,8 @@ struct Tile<'a> {
 impl Task for Tile<'_> {
     type Output = ();
 
-    #[inline(never)]
     fn scalar(self) {
-        let Self { mut filter, input, mut output } = self;
-        filter.with_registers(|integrators, clock, combs| {
-            integrators.step_through(input, clock, |sums| output.push(combs.output(sums)));
-        });
+        self.filter.step_through(self.input, self.output);
     }
 
     /// At small ratios the work for each output dominates, so most outputs come from the
@@ -123,15 +141,25 @@ impl Task for Tile<'_> {
         filter.with_registers(
             #[inline(always)]
             |integrators, clock, combs| {
-                for (input, mut output, is_silent) in parts.into_iter().flatten() {
+                let (mut sums, mut outputs) = ([[0; 2]; BATCH], [[0.0; 2]; BATCH]);
+                for (mut input, mut output, is_silent) in parts.into_iter().flatten() {
                     let mut running = if is_silent { Clock::SILENT } else { *clock };
-                    integrators.leap_through(
-                        s,
-                        input,
-                        &mut running,
-                        #[inline(always)]
-                        |sums| output.push(combs.output(sums)),
-                    );
+                    while !input.is_empty() {
+                        let (samples, mut room) = (
+                            input.take(BATCH.saturating_mul(running.ratio as usize)),
+                            Dst::from(&mut sums[..]),
+                        );
+                        integrators.leap_through(
+                            s,
+                            samples,
+                            &mut running,
+                            #[inline(always)]
+                            |sum| room.push(sum),
+                        );
+                        let count = BATCH - room.len();
+                        combs.run(&sums[..count], &mut outputs);
+                        output.append(Src::from(&outputs[..count.min(output.len())]).cast());
+                    }
                     if !is_silent {
                         *clock = running;
                     }

@@ -86,11 +86,13 @@ impl Q15Code for Uq16U32 {}
 impl Q15Code for Uq16U64 {}
 
 /// Bipolar to offset binary: adds 32768.
+#[inline]
 pub const fn q15_to_uq15(code: i16) -> u16 {
     code.abs_diff(i16::MIN)
 }
 
 /// Offset binary to bipolar: subtracts 32768.
+#[inline]
 pub const fn uq15_to_q15(code: u16) -> i16 {
     i16::MIN.wrapping_add_unsigned(code)
 }

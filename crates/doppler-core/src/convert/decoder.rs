@@ -2,8 +2,10 @@
 
 use super::Code;
 use crate::buffer::{Dst, Src};
-use crate::kernel::{self, Kernel};
+use crate::kernel::{self, Kernel, Stream, compiled_blocks};
+use crate::simd::Simd;
 use crate::{Backend, Complex32, Error};
+use bytemuck::Pod;
 use core::marker::PhantomData;
 
 macro_rules! decoding_methods {
@@ -100,6 +102,44 @@ impl<C: Code> Kernel<Src<'_, C::Word>, f32> for Decode<C> {
     fn one(&mut self, word: C::Word) -> f32 {
         C::load(word) as f32 * self.inverse_scale
     }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<C::Word>, f32>) {
+        if size_of::<C::Word>() > 2 || S::BYTES > 16 {
+            return compiled_blocks::<S, _, _>(
+                stream,
+                #[inline(always)]
+                |word| self.one(word),
+            );
+        }
+        let (flip, factor) = (C::load(C::Word::default()) as i16, s.splat_f32(self.inverse_scale));
+        narrow_blocks(
+            s,
+            stream,
+            flip,
+            #[inline(always)]
+            |values| s.mul_f32(values, factor),
+        );
+    }
+}
+
+/// Sign-extends words of 8 or 16 bits, inverts the bits of `flip`, and stores `finish` of the floats.
+///
+/// Wider backends have an instruction for this, which the compiler finds. On SSE2 it does poorly.
+#[inline(always)]
+fn narrow_blocks<S: Simd, T: Pod>(
+    s: S,
+    stream: &mut Stream<Src<T>, f32>,
+    flip: i16,
+    finish: impl Fn(S::V) -> S::V,
+) {
+    while let Some((input, mut output)) = stream.next(2 * S::LANES_16) {
+        for values in [s.load_as_i16(input), s.load_as_i16(input.skip(S::LANES_16))] {
+            for half in s.widen(s.xor(values, s.splat_i16(flip))) {
+                output.take(S::LANES_32).store(0, finish(s.i32_to_f32(half)));
+            }
+        }
+    }
 }
 
 /// Where zero lies among unsigned bytes.
@@ -162,5 +202,33 @@ impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
     #[inline(always)]
     fn one(&mut self, byte: u8) -> f32 {
         (f32::from(byte) - self.center) * self.inverse_scale
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<u8>, f32>) {
+        let (rest, factor) = (s.splat_f32(self.center - 128.0), s.splat_f32(self.inverse_scale));
+        if S::BYTES > 16 {
+            compiled_blocks::<S, _, _>(
+                stream,
+                #[inline(always)]
+                |byte| self.one(byte),
+            );
+        } else if self.center == 128.0 {
+            narrow_blocks(
+                s,
+                stream,
+                -128,
+                #[inline(always)]
+                |values| s.mul_f32(values, factor),
+            );
+        } else {
+            narrow_blocks(
+                s,
+                stream,
+                -128,
+                #[inline(always)]
+                |values| s.mul_f32(s.sub_f32(values, rest), factor),
+            );
+        }
     }
 }

@@ -18,10 +18,9 @@ pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
     mut one: impl FnMut(I::Item) -> O,
 ) {
-    // The compiler keeps a block in registers only if it is short enough to unroll.
-    let narrowest = I::ITEM_BYTES.min(size_of::<O>());
-    let most = if I::ITEM_BYTES.max(size_of::<O>()) == 1 { MAX_BLOCK } else { MAX_BLOCK / 2 };
-    let count = (S::BYTES / narrowest).min(most);
+    // A longer block is not kept in registers, and a shorter one spends its time on the loop.
+    let only_bytes = I::ITEM_BYTES == 1 && size_of::<O>() == 1;
+    let count = if only_bytes { S::BYTES.min(MAX_BLOCK) } else { 16 };
     while let Some((input, output)) = stream.next(count) {
         fill(
             output,

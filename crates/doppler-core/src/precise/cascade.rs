@@ -3,7 +3,7 @@
 use super::Design;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::integrate::{Clock, Integrators, MAX_STAGES};
+use crate::integrate::{Clock, Integrators, MAX_STAGES, comb};
 use crate::simd::Simd;
 use bytemuck::Pod;
 
@@ -21,10 +21,10 @@ pub(super) enum Samples<'a> {
 pub(super) struct Cascade {
     clock: Clock,
     stages: usize,
-    delay: u32,
+    delay: usize,
     integrators: [[u64; MAX_STAGES]; 2],
-    /// Each comb's last two inputs, newest first.
-    combs: [[[u64; 2]; 2]; MAX_STAGES],
+    /// For I and for Q, the combs' delays for the next output and for the one after.
+    combs: [[[u64; MAX_STAGES]; 2]; 2],
 }
 
 impl Cascade {
@@ -32,7 +32,7 @@ impl Cascade {
         Self {
             clock: Clock { ratio: design.ratio(), phase: 0 },
             stages: design.stages() as usize,
-            delay: design.delay(),
+            delay: design.delay() as usize,
             integrators: Default::default(),
             combs: Default::default(),
         }
@@ -60,20 +60,29 @@ impl Cascade {
                 return;
             }
             let sums = &mut sums[..self.output_len(len)];
-            let integrate = [
-                Self::integrate::<1>,
-                Self::integrate::<2>,
-                Self::integrate::<3>,
-                Self::integrate::<4>,
-                Self::integrate::<5>,
-                Self::integrate::<6>,
-                Self::integrate::<7>,
-                Self::integrate::<MAX_STAGES>,
+            let filters = [
+                Self::filter::<1>,
+                Self::filter::<2>,
+                Self::filter::<3>,
+                Self::filter::<4>,
+                Self::filter::<5>,
+                Self::filter::<6>,
+                Self::filter::<7>,
+                Self::filter::<MAX_STAGES>,
             ];
-            integrate[self.stages - 1](self, backend, batch, sums.into());
-            self.comb(sums);
+            filters[self.stages - 1](self, backend, batch, sums);
             emit(bytemuck::cast_slice(sums));
         }
+    }
+
+    fn filter<const N: usize>(
+        &mut self,
+        backend: Backend,
+        samples: Samples,
+        sums: &mut [[u64; 2]],
+    ) {
+        self.integrate::<N>(backend, samples, sums.into());
+        self.comb::<N>(sums);
     }
 
     fn integrate<const N: usize>(
@@ -95,15 +104,20 @@ impl Cascade {
         }
     }
 
-    fn comb(&mut self, sums: &mut [[u64; 2]]) {
-        for delays in &mut self.combs[..self.stages] {
-            let [mut newest, mut older] = *delays;
-            for sum in sums.iter_mut() {
-                let delayed = if self.delay == 1 { newest } else { older };
-                (older, newest) = (newest, *sum);
-                *sum = [sum[0].wrapping_sub(delayed[0]), sum[1].wrapping_sub(delayed[1])];
+    /// One channel at a time, so that its delays fit the CPU's registers.
+    fn comb<const N: usize>(&mut self, sums: &mut [[u64; 2]]) {
+        for (channel, banks) in self.combs.iter_mut().enumerate() {
+            // With a delay of 2, even and odd outputs never meet, so each kind has its own bank.
+            for (first, bank) in banks[..self.delay].iter_mut().enumerate() {
+                let mut delays: [u64; N] = core::array::from_fn(|j| bank[j]);
+                for sum in sums.iter_mut().skip(first).step_by(self.delay) {
+                    sum[channel] = comb(&mut delays, sum[channel]);
+                }
+                bank[..N].copy_from_slice(&delays);
             }
-            *delays = [newest, older];
+            if !sums.len().is_multiple_of(self.delay) {
+                banks.swap(0, 1);
+            }
         }
     }
 }

@@ -83,11 +83,17 @@ impl Normalizer {
     }
 
     pub(super) fn emit(&mut self, sums: &[[i64; 2]], output: &mut Output) {
+        let is_steady = self.outputs_to_settle == 0 && self.design.compensator_taps().len() == 1;
+        if is_steady && let Output::Float(room) = output {
+            // The usual case, in a loop with nothing to decide.
+            let (mut room, scale) = (room.take(sums.len()), self.scale(self.gain as f64));
+            return sums.iter().for_each(|&sum| room.push(to_complex(scale(sum))));
+        }
         for &sum in sums {
             // Every form keeps the compensator running, so that a caller may mix them.
             let value = self.normalize(sum);
             match output {
-                Output::Float(room) => room.push(Complex::new(value[0] as f32, value[1] as f32)),
+                Output::Float(room) => room.push(to_complex(value)),
                 Output::Raw(room) => room.push(Complex::new(sum[0], sum[1])),
                 Output::Q15(room, mode) => {
                     let [re, im] = [0, 1].map(|i| self.round_to_q15(sum[i], value[i], *mode));
@@ -97,10 +103,18 @@ impl Normalizer {
         }
     }
 
+    /// From a sum to unit gain, when the centre has met a gain of `gain_so_far`.
+    #[inline(always)]
+    fn scale(&self, gain_so_far: f64) -> impl Fn([i64; 2]) -> [f64; 2] + use<> {
+        let (centers, divisor) =
+            (self.offsets.map(|offset| offset * gain_so_far), self.raw_full_scale());
+        move |sum| [0, 1].map(|i| (sum[i] as f64 - centers[i]) / divisor)
+    }
+
     #[inline(always)]
     fn normalize(&mut self, sum: [i64; 2]) -> [f64; 2] {
-        let (gain_so_far, divisor) = (self.gain_so_far(), self.raw_full_scale());
-        let value = [0, 1].map(|i| (sum[i] as f64 - self.offsets[i] * gain_so_far) / divisor);
+        let gain_so_far = self.gain_so_far();
+        let value = self.scale(gain_so_far)(sum);
         let taps = self.design.compensator_taps();
         if taps.len() == 1 {
             return value;
@@ -137,4 +151,9 @@ impl Normalizer {
         self.clipped += u64::from(outcome.saturated);
         outcome.value.to_bits()
     }
+}
+
+#[inline(always)]
+fn to_complex([re, im]: [f64; 2]) -> Complex32 {
+    Complex::new(re as f32, im as f32)
 }

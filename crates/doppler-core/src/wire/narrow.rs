@@ -169,7 +169,10 @@ impl Finish for ToF32 {
     #[inline(always)]
     fn store<S: Simd>(self, s: S, codes: S::V, mut output: Dst<f32>) {
         for half in s.widen(codes) {
-            let centered = s.sub_f32(s.i32_to_f32(half), s.splat_f32(self.offset));
+            let mut centered = s.i32_to_f32(half);
+            if self.offset != 0.0 {
+                centered = s.sub_f32(centered, s.splat_f32(self.offset));
+            }
             output.take(S::LANES_32).store(0, s.mul_f32(centered, s.splat_f32(self.factor)));
         }
     }

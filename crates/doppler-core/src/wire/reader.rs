@@ -9,7 +9,7 @@ use crate::kernel::Aligned;
 pub(crate) use words::Codes;
 
 /// Codes unpacked at a time. They stay in the first-level cache until they are used.
-const TILE_BYTES: usize = 4096;
+const TILE_BYTES: usize = 8192;
 
 /// Whole groups of bytes, and how many of their values count.
 #[derive(Clone, Copy)]
@@ -76,18 +76,15 @@ impl Run<'_> {
     ) {
         let format = layout.format();
         let code_bytes = words::code_bytes(format);
-        let (tile_values, mut tile) = (TILE_BYTES / code_bytes, None);
+        if words::is_native(format) && !layout.swap_iq() {
+            return consume(Codes::new(format, self.bytes));
+        }
+        let (tile_values, mut tile) = (TILE_BYTES / code_bytes, Aligned([0; TILE_BYTES]));
         while self.values > 0 {
             let values = self.values.min(tile_values);
             let bytes = self.bytes.take(tile_values * format.stored_bits() as usize / 8);
             self.values -= values;
-            if words::is_native(format) && !layout.swap_iq() {
-                consume(Codes::new(format, bytes));
-                continue;
-            }
-            #[expect(clippy::unnecessary_lazy_evaluations, reason = "clearing a tile takes time")]
-            let codes =
-                &mut tile.get_or_insert_with(|| Aligned([0; TILE_BYTES])).0[..values * code_bytes];
+            let codes = &mut tile.0[..values * code_bytes];
             words::unpack(backend, format, bytes, codes.into());
             if layout.swap_iq() {
                 words::swap_pairs(format, codes);

@@ -1,6 +1,6 @@
 //! Bytes of one format to bytes of another.
 
-use super::{Decoder, Encoder, Float, Layout, Tail};
+use super::{Decoder, Encoder, Float, Format, Layout, Tail};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::kernel::Aligned;
@@ -93,7 +93,9 @@ impl Transcoder {
     pub fn transcode_raw(&mut self, input: Src<u8>, output: Dst<u8>) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
-        if self.decoder.is_exact_in_f32() {
+        if self.is_only_decoding() {
+            self.decoder.decode_raw::<f32>(input, output.cast())?;
+        } else if self.decoder.is_exact_in_f32() {
             self.pass_through::<f32>(input, output)?;
         } else {
             self.pass_through::<f64>(input, output)?;
@@ -110,6 +112,14 @@ impl Transcoder {
         self.encode(&values[..tail.written], &mut output)?;
         self.encoder.finish_raw(output)?;
         Ok(Tail { written, ..tail })
+    }
+
+    /// Whether the decoder's floats are the output as they stand, with none to clip or count.
+    fn is_only_decoding(&self) -> bool {
+        let (from, to) = (self.decoder.layout(), self.encoder.layout());
+        let is_plain_f32 = [Format::CF32_LE, Format::RF32_LE].map(Layout::new).contains(to);
+        let stays_finite = !from.format().is_float() && from.full_scale() >= 1.0;
+        is_plain_f32 && stays_finite && cfg!(target_endian = "little")
     }
 
     fn pass_through<F: Float>(

@@ -37,6 +37,24 @@ macro_rules! decoding {
     ($name:expr, $word:ty) => {
         object!($name);
 
+        #[inline(always)]
+        unsafe fn decode(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
+            if let Some(core) = state.as_deref().and_then(load)
+                // SAFETY: the crate's contract.
+                && let Some((input, output)) = unsafe { crate::pointer::unary(input, output, n) }
+            {
+                // The lengths are equal, so this cannot fail.
+                _ = core.decode_raw(input, output);
+            }
+        }
+
+        /// A copy of its own, so that other calls need save no registers for moving the input.
+        #[inline(never)]
+        unsafe fn decode_in_place(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
+            // SAFETY: the crate's contract.
+            unsafe { decode(state, input, output, n) }
+        }
+
         exports! {
             /// Does nothing: a decoder has only its settings.
             [$name, "_reset"] pub extern "C" fn reset(state: Option<&mut State>) {
@@ -51,12 +69,9 @@ macro_rules! decoding {
             /// Converts n codes. `output` may be the same buffer as `input`.
             [$name, "_steps"]
             pub unsafe extern "C" fn steps(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
-                if let Some(core) = state.as_deref().and_then(load)
-                    // SAFETY: the crate's contract.
-                    && let Some((input, output)) = unsafe { crate::pointer::unary(input, output, n) }
-                {
-                    // The lengths are equal, so this cannot fail.
-                    _ = core.decode_raw(input, output);
+                // SAFETY: the crate's contract.
+                unsafe {
+                    if input.addr() == output.addr() { decode_in_place(state, input, output, n) } else { decode(state, input, output, n) }
                 }
             }
         }

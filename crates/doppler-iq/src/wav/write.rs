@@ -29,7 +29,8 @@ impl Header {
         let description = self.description(frames);
         let header_bytes = 12 + (8 + DS64_BYTES) + description.len() + 8;
         let riff_bytes = header_bytes as u64 - 8 + data_bytes.next_multiple_of(2);
-        let (magic, sizes, chunks) = if self.always_rf64 || riff_bytes >= SIZE_ELSEWHERE.into() {
+        let (magic, sizes, chunks) = if self.always_rf64 || riff_bytes >= u64::from(SIZE_ELSEWHERE)
+        {
             let mut ds64 = [riff_bytes, data_bytes, frames].map(u64::to_le_bytes).concat();
             ds64.resize(DS64_BYTES, 0);
             (b"RF64", [SIZE_ELSEWHERE; 2], [chunk(b"ds64", &ds64), description])

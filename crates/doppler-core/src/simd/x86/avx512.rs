@@ -121,8 +121,16 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn total_iq(self, [a, b, c, d]: [__m512i; 4]) -> [[i32; 2]; 4] {
-        let twice_each = self.fold_iq(self.fold_iq(a, b), self.fold_iq(c, d));
-        cast::<_, [[[i32; 2]; 4]; 2]>(self.fold_iq(twice_each, twice_each))[0]
+        // SAFETY: `self` proves that the CPU has AVX-512.
+        cast(unsafe {
+            let ab = _mm512_add_epi32(_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b));
+            let cd = _mm512_add_epi32(_mm512_unpacklo_epi64(c, d), _mm512_unpackhi_epi64(c, d));
+            // Each quarter now holds a partial total; pair them up as ab, cd, ab, cd.
+            let first = _mm512_permutex2var_epi64(ab, cast([0u64, 1, 8, 9, 2, 3, 10, 11]), cd);
+            let second = _mm512_permutex2var_epi64(ab, cast([4u64, 5, 12, 13, 6, 7, 14, 15]), cd);
+            let halves = _mm512_add_epi32(first, second);
+            _mm256_add_epi32(_mm512_castsi512_si256(halves), _mm512_extracti64x4_epi64(halves, 1))
+        })
     }
 
     #[inline(always)]

@@ -69,8 +69,8 @@ impl Simd for Sse2 {
 
         pack_i32(first, second) = _mm_packs_epi32(first, second);
         pack_i16(first, second) = _mm_packs_epi16(first, second);
-        widen_first(a) = _mm_srai_epi32(_mm_unpacklo_epi16(a, a), 16);
-        widen_second(a) = _mm_srai_epi32(_mm_unpackhi_epi16(a, a), 16);
+        widen_first(a) = _mm_unpacklo_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
+        widen_second(a) = _mm_unpackhi_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
 
         group_iq(a) = _mm_shufflehi_epi16(_mm_shufflelo_epi16(a, 0b11_01_10_00), 0b11_01_10_00);
         fold_iq(first, second) =
