@@ -1,7 +1,5 @@
 //! Runs each suite of the C harness as a Rust test.
 
-#![cfg(test)]
-
 // The C code calls its symbols.
 use doppler_ffi as _;
 
