@@ -107,7 +107,7 @@ static inline float u8_to_f32_midpoint(const dp_u8_to_f32_state_t *state, uint8_
  * Converts one byte.
  */
 static inline float dp_u8_to_f32_step(const dp_u8_to_f32_state_t *state, uint8_t x) {
-  return state && state->mode == U8_TO_F32_SHIFT ? u8_to_f32_shift(x) : u8_to_f32_midpoint(state, x);
+  return state && state->mode != U8_TO_F32_MIDPOINT ? u8_to_f32_shift(x) : u8_to_f32_midpoint(state, x);
 }
 
 #ifdef __cplusplus

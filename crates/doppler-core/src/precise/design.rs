@@ -41,7 +41,8 @@ impl Design {
 
     /// The same filter followed by a symmetric FIR of `taps` taps, an odd number from 3 to 15. It
     /// keeps the gain at DC, and makes the largest error from there to `passband` as small as it
-    /// can be. The passband must end before 0.5.
+    /// can be. The passband must end before 0.5. A deep droop can be beyond a few taps, so check
+    /// the result with [`droop_db`](Self::droop_db).
     pub fn with_compensator(self, passband: f64, taps: usize) -> Result<Self, Error> {
         let compensator = Compensator::design(|f| self.cic_response(f), passband, taps)?;
         Ok(Self { compensator, ..self })

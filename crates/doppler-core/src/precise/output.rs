@@ -3,8 +3,7 @@
 use super::Design;
 use super::compensator::MAX_TAPS;
 use crate::buffer::Dst;
-use crate::fixed::Q15;
-use crate::float::is_power_of_two;
+use crate::fixed::{Outcome, Q15};
 use crate::round::divide::Divide128;
 use crate::{Complex, Complex32, Round};
 
@@ -86,18 +85,23 @@ impl Normalizer {
         let is_steady = self.outputs_to_settle == 0 && self.design.compensator_taps().len() == 1;
         if is_steady && let Output::Float(room) = output {
             // The usual case, in a loop with nothing to decide.
-            let (mut room, scale) = (room.take(sums.len()), self.scale(self.gain as f64));
+            let (mut room, scale) = (room.take(sums.len()), self.scale(self.gain));
             return sums.iter().for_each(|&sum| room.push(to_complex(scale(sum))));
         }
         for &sum in sums {
             // Every form keeps the compensator running, so that a caller may mix them.
-            let value = self.normalize(sum);
+            let gain_so_far = self.gain_so_far();
+            let value = self.compensate(self.scale(gain_so_far)(sum));
             match output {
                 Output::Float(room) => room.push(to_complex(value)),
                 Output::Raw(room) => room.push(Complex::new(sum[0], sum[1])),
                 Output::Q15(room, mode) => {
-                    let [re, im] = [0, 1].map(|i| self.round_to_q15(sum[i], value[i], *mode));
-                    room.push(Complex::new(re, im));
+                    let [re, im] = [0, 1].map(|i| {
+                        let exact = self.exact_q15(sum[i], self.offsets[i], gain_so_far, *mode);
+                        exact.unwrap_or_else(|| Q15::from_f64(value[i], *mode))
+                    });
+                    self.clipped += u64::from(re.saturated) + u64::from(im.saturated);
+                    room.push(Complex::new(re.value.to_bits(), im.value.to_bits()));
                 }
             }
         }
@@ -105,51 +109,60 @@ impl Normalizer {
 
     /// From a sum to unit gain, when the centre has met a gain of `gain_so_far`.
     #[inline(always)]
-    fn scale(&self, gain_so_far: f64) -> impl Fn([i64; 2]) -> [f64; 2] + use<> {
+    fn scale(&self, gain_so_far: u64) -> impl Fn([i64; 2]) -> [f64; 2] + use<> {
         let (centers, divisor) =
-            (self.offsets.map(|offset| offset * gain_so_far), self.raw_full_scale());
+            (self.offsets.map(|offset| offset * gain_so_far as f64), self.raw_full_scale());
         move |sum| [0, 1].map(|i| (sum[i] as f64 - centers[i]) / divisor)
     }
 
     #[inline(always)]
-    fn normalize(&mut self, sum: [i64; 2]) -> [f64; 2] {
-        let gain_so_far = self.gain_so_far();
-        let value = self.scale(gain_so_far)(sum);
+    fn compensate(&mut self, value: [f64; 2]) -> [f64; 2] {
         let taps = self.design.compensator_taps();
         if taps.len() == 1 {
             return value;
         }
         self.history.copy_within(..MAX_TAPS - 1, 1);
         self.history[0] = value;
+        // The taps sum to 1, so this is their convolution; in this form a constant passes exactly.
+        let middle = self.history[taps.len() / 2];
         let terms = taps.iter().zip(&self.history);
-        terms.fold([0.0; 2], |[re, im], (tap, past)| [re + tap * past[0], im + tap * past[1]])
+        terms.fold(middle, |sum, (tap, past)| [0, 1].map(|i| sum[i] + tap * (past[i] - middle[i])))
     }
 
     /// The centre comes off real samples only: the past before them is true silence.
     #[inline(always)]
-    fn gain_so_far(&mut self) -> f64 {
+    fn gain_so_far(&mut self) -> u64 {
         if self.outputs_to_settle == 0 {
-            return self.gain as f64;
+            return self.gain;
         }
         let index = self.design.stages() * self.design.delay() - self.outputs_to_settle;
         self.outputs_to_settle -= 1;
-        self.design.step_response(index) as f64
+        self.design.step_response(index) as u64
     }
 
-    fn round_to_q15(&mut self, sum: i64, value: f64, mode: Round) -> i16 {
-        let is_ratio_of_integers = self.offsets == [0.0; 2]
-            && self.design.compensator_taps().len() == 1
-            && is_power_of_two(self.full_scale)
-            && (1.0..1e15).contains(&self.full_scale);
-        // A sum can have more bits than an f64, and the last of them can decide the rounding.
-        let outcome = if is_ratio_of_integers {
-            let divisor = i128::from(self.gain) * i128::from(self.full_scale as i64);
-            Q15::saturate(Divide128::new(mode).apply(i128::from(sum) << 15, divisor) as i64)
-        } else {
-            Q15::from_f64(value, mode)
+    /// The output as a ratio of integers, where it is one. A sum can have more bits than an `f64`,
+    /// and the last of them can decide the rounding.
+    fn exact_q15(
+        &self,
+        sum: i64,
+        offset: f64,
+        gain_so_far: u64,
+        mode: Round,
+    ) -> Option<Outcome<Q15>> {
+        const PARTS: f64 = 256.0;
+        let in_parts = |codes: f64| {
+            let parts = (codes * PARTS) as i64;
+            (parts as f64 == codes * PARTS && parts.unsigned_abs() < 1 << 48)
+                .then_some(i128::from(parts))
         };
-        self.clipped += u64::from(outcome.saturated);
-        outcome.value.to_bits()
+        if self.design.compensator_taps().len() > 1 {
+            return None;
+        }
+        let centered =
+            i128::from(sum) * in_parts(1.0)? - in_parts(offset)? * i128::from(gain_so_far);
+        let quotient = Divide128::new(mode)
+            .apply(centered << 15, in_parts(self.full_scale)? * i128::from(self.gain));
+        Some(Q15::saturate(quotient.clamp(i64::MIN.into(), i64::MAX.into()) as i64))
     }
 }
 

@@ -44,11 +44,13 @@ impl Decoder {
 
     /// A decoder whose values are `gain` times as large.
     pub(super) fn with_gain(layout: Layout, gain: f64) -> Self {
-        let rule = FromCodes { offset: layout.offset(), gain, divisor: layout.full_scale() };
-        let (factor, halves) = (gain / rule.divisor, rule.offset * 2.0);
+        let (factor, halves) = (gain / layout.full_scale(), layout.offset() * 2.0);
+        // A product and then a quotient round twice, where a power of two does not round at all.
+        let is_shift = is_power_of_two(factor) && factor * layout.full_scale() == gain;
+        let (gain, divisor) = if is_shift { (factor, 1.0) } else { (gain, layout.full_scale()) };
+        let rule = FromCodes { offset: layout.offset(), gain, divisor };
         let is_exact = layout.format().bits() <= 16
-            && is_power_of_two(gain)
-            && is_power_of_two(rule.divisor)
+            && is_shift
             && (1e-20..1e20).contains(&factor)
             && halves.abs() < 1e6
             && nearest(halves).0 == halves;

@@ -36,7 +36,7 @@ impl Reader {
 
     /// The values that `bytes` more bytes would give.
     pub(crate) const fn values_from(&self, bytes: usize) -> usize {
-        self.frames.groups_from(bytes) * self.layout.format().group_values()
+        self.frames.groups_from(bytes).saturating_mul(self.layout.format().group_values())
     }
 
     /// The values that ending the stream now would give.

@@ -260,3 +260,23 @@ fn bad_settings_and_buffers_are_refused() {
     let error = cic(2, 1, Format::CU8).decimate(&[0; 8], &mut [Complex32::ZERO]);
     assert_eq!(error, Err(Error::OutputTooShort { needed: 2, available: 1 }));
 }
+
+#[test]
+fn flooring_to_q15_leaves_a_constant_alone() {
+    let last = |design: Design, layout: Layout, code: i64| {
+        let bytes = plain_bytes(layout.format(), &vec![code; 32 * design.ratio() as usize]);
+        let mut output = [Complex::default(); 16];
+        Decimator::new(design, layout)
+            .unwrap()
+            .decimate_to_q15(&bytes, &mut output, Round::Floor)
+            .unwrap();
+        i64::from(output[15].re)
+    };
+    let compensated = Design::new(16, 4, 1).unwrap().with_compensator(0.2, 7).unwrap();
+    let off_centre = Layout::new(Format::CU8).with_center(127.5).unwrap();
+    for code in -128..128 {
+        assert_eq!(last(compensated, Format::CI16_LE.into(), code), code);
+        // These sums have more bits than an f64.
+        assert_eq!(last(Design::new(101, 8, 1).unwrap(), off_centre, code), code * 256 + 128);
+    }
+}

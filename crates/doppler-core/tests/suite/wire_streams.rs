@@ -169,3 +169,20 @@ fn an_odd_full_scale_on_both_sides_changes_no_code() {
     );
     assert!(got == plain_bytes(Format::RU16_BE, &codes));
 }
+
+#[test]
+fn full_scales_a_power_of_two_apart_change_no_code() {
+    let mut noise = Noise(7);
+    let codes: Vec<i64> = (0..20_000).map(|_| noise.code(31)).collect();
+    let layout = |scale| Layout::new(Format::RI32_LE).with_full_scale(scale).unwrap();
+    for (scale, factor) in [(2147483647.0, 1), (3276.7, 1), (3276.7, 2)] {
+        let transcoder = Transcoder::new(layout(scale), layout(scale * factor as f64)).unwrap();
+        let got = transcode_in_pieces(
+            transcoder.with_rounding(Round::Floor),
+            &plain_bytes(Format::RI32_LE, &codes),
+            &mut noise,
+        );
+        let want: Vec<i64> = codes.iter().map(|code| code * factor).collect();
+        assert!(got == plain_bytes(Format::RI32_LE, &want), "{scale} x {factor}");
+    }
+}

@@ -145,7 +145,7 @@ macro_rules! u8_decoder {
 
             #[inline(always)]
             fn load(state: &State) -> Option<Core> {
-                Some(Core::from_fields(*MODES.get(state.mode as usize)?, state.iscale))
+                Some(Core::from_fields(MODES[usize::from(state.mode == 1)], state.iscale))
             }
 
             fn store(state: &mut State, core: &Core) {

@@ -3,7 +3,8 @@
 //! It starts from silence, has no DC error and keeps its processing gain. Output k is the filter's
 //! value at input k R + R - 1, however the stream is split. `capacity` and the result count complex
 //! outputs; when there is too little room the call returns DPX_ERR_NO_ROOM and consumes nothing.
-//! Real input gives outputs whose Q is zero. Frequencies are fractions of the output rate.
+//! Real input gives outputs whose Q is zero. Input and output must not overlap. Frequencies are
+//! fractions of the output rate.
 
 use super::common::{
     Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t, status,

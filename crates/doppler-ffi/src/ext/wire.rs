@@ -3,7 +3,7 @@
 //! Bytes may have any alignment, and a stream may be split anywhere. Floats are counted in values:
 //! a complex sample is two, I before Q. `capacity` counts elements of `out`; when it is too small
 //! the call returns DPX_ERR_NO_ROOM and consumes nothing. Otherwise a call returns the elements
-//! written. `error` and `dropped_bytes` may be NULL.
+//! written. Input and output must not overlap. `error` and `dropped_bytes` may be NULL.
 
 use super::common::{Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t};
 use super::format::{dpx_layout_t, read_layout};
