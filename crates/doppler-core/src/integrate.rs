@@ -19,7 +19,7 @@ pub(crate) use tables::binomial;
 use crate::buffer::Src;
 use crate::simd::Simd;
 use bytemuck::Pod;
-use tables::{CARRIES, MAX_LEAP, STAGE_3_EXCESS, WEIGHTS, longest_leap};
+use tables::{CARRIES, MAX_LEAP, REDUCED_ROW, STAGE_3_EXCESS, WEIGHTS, longest_leap, row_of};
 
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
@@ -157,21 +157,25 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
             input.take(len);
             leaps += 1;
         }
-        let mut lasts = [[0; 2]; BATCH];
-        for channel in 0..2 {
+        let mut lasts = [[0; BATCH]; 2];
+        for (channel, lasts) in lasts.iter_mut().enumerate() {
             let mut stages = self.registers[channel];
-            for (moments, last) in batch[..leaps].iter().zip(&mut lasts) {
+            for (moments, last) in batch[..leaps].iter().zip(lasts) {
                 Self::leap(&mut stages, moments, channel, len);
-                last[channel] = stages[N - 1];
+                *last = stages[N - 1];
             }
             self.registers[channel] = stages;
         }
         let mut done = 0;
+        if clock.ratio as usize == len {
+            (0..leaps).for_each(|at| emit([lasts[0][at], lasts[1][at]]));
+            done = leaps;
+        }
         while done < leaps {
             let more = (clock.until_output() / len).min(leaps - done);
             done += more;
             if clock.tick(more * len) {
-                emit(lasts[done - 1]);
+                emit([lasts[0][done - 1], lasts[1][done - 1]]);
             }
         }
         leaps
@@ -218,10 +222,9 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         let (skipped, mut sums) = (MAX_LEAP - len, [[s.splat_i32(0); 4]; MAX_STAGES / 4]);
         for at in (0..len.div_ceil(S::LANES_32)).map(|register| register * S::LANES_32) {
             let codes = s.group_iq(input.load(at));
-            for (sum, weights) in
-                sums.as_flattened_mut()[..N].iter_mut().zip(&WEIGHTS.0[skipped % 2])
-            {
-                let weights = Src::from(&weights[..]).load((skipped + at) / 2);
+            for (stage, sum) in sums.as_flattened_mut()[..N].iter_mut().enumerate() {
+                let row = row_of(stage, len);
+                let weights = Src::from(&WEIGHTS.0[skipped % 2][row][..]).load((skipped + at) / 2);
                 *sum = s.add_i32(*sum, s.madd_i16(codes, weights));
             }
         }
@@ -237,7 +240,7 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
             let mut gain = (OFFSET * carries[j]).wrapping_add_signed(moment(j));
             for d in 1..=j {
                 gain = gain.wrapping_add(stages[j - d].wrapping_mul(carries[d - 1]));
-                if j == 3 {
+                if row_of(j, len) == REDUCED_ROW {
                     gain = gain.wrapping_add_signed(STAGE_3_EXCESS[d - 1] * moment(d - 1));
                 }
             }

@@ -79,22 +79,26 @@ struct Combs<'a> {
 
 impl Combs<'_> {
     #[inline(always)]
-    fn output(&mut self, sums: [u64; 2]) -> Complex32 {
-        let mut output = [[0.0; 2]];
-        self.run(&[sums], &mut output);
-        bytemuck::cast(output)
+    fn output(&mut self, [re, im]: [u64; 2]) -> Complex32 {
+        let mut output = [Complex32::ZERO];
+        self.run(&[[re], [im]], &mut output);
+        output[0]
     }
 
-    /// One channel at a time, so that its delays fit the CPU's registers.
+    /// Fills `outputs`. I and Q go through apart, in which form the compiler vectorises the combs.
     #[inline(always)]
-    fn run(&mut self, sums: &[[u64; 2]], outputs: &mut [[f32; 2]]) {
-        for (channel, stored) in self.delays.iter_mut().enumerate() {
+    fn run<const LEN: usize>(&mut self, sums: &[[u64; LEN]; 2], outputs: &mut [Complex32]) {
+        let mut values = [[0.0; LEN]; 2];
+        for ((stored, sums), values) in self.delays.iter_mut().zip(sums).zip(&mut values) {
             let mut delays = *stored;
-            for (sum, output) in sums.iter().zip(&mut *outputs) {
-                let code = (comb(&mut delays, sum[channel]) >> self.shift) as u16;
-                output[channel] = f32::from(uq15_to_q15(code)) * self.code_value;
+            for (&sum, value) in sums[..outputs.len()].iter().zip(values) {
+                let code = (comb(&mut delays, sum) >> self.shift) as u16;
+                *value = f32::from(uq15_to_q15(code)) * self.code_value;
             }
             *stored = delays;
+        }
+        for ((output, &re), &im) in outputs.iter_mut().zip(&values[0]).zip(&values[1]) {
+            *output = Complex32::new(re, im);
         }
     }
 }
@@ -141,24 +145,24 @@ impl Task for Tile<'_> {
         filter.with_registers(
             #[inline(always)]
             |integrators, clock, combs| {
-                let (mut sums, mut outputs) = ([[0; 2]; BATCH], [[0.0; 2]; BATCH]);
+                let (mut sums, mut outputs) = ([[0; BATCH]; 2], [Complex32::ZERO; BATCH]);
                 for (mut input, mut output, is_silent) in parts.into_iter().flatten() {
                     let mut running = if is_silent { Clock::SILENT } else { *clock };
                     while !input.is_empty() {
-                        let (samples, mut room) = (
-                            input.take(BATCH.saturating_mul(running.ratio as usize)),
-                            Dst::from(&mut sums[..]),
-                        );
+                        let samples = input.take(BATCH.saturating_mul(running.ratio as usize));
+                        let mut count = 0;
                         integrators.leap_through(
                             s,
                             samples,
                             &mut running,
                             #[inline(always)]
-                            |sum| room.push(sum),
+                            |[re, im]| {
+                                (sums[0][count], sums[1][count]) = (re, im);
+                                count += 1;
+                            },
                         );
-                        let count = BATCH - room.len();
-                        combs.run(&sums[..count], &mut outputs);
-                        output.append(Src::from(&outputs[..count.min(output.len())]).cast());
+                        combs.run(&sums, &mut outputs[..count]);
+                        output.append(&outputs[..count.min(output.len())]);
                     }
                     if !is_silent {
                         *clock = running;

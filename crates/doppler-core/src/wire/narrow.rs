@@ -55,6 +55,9 @@ const PACK_INDICES: [[u8; 16]; 3] =
     [PACKINGS[0].pack_indices(), PACKINGS[1].pack_indices(), PACKINGS[2].pack_indices()];
 
 impl<const B: usize> Octets<B> {
+    /// The zeros below each value that `unpack_lanes` gives. A float's factor drops them for free.
+    const SPARE_BITS: u32 = if B == 12 { 4 } else { 0 };
+
     fn new(format: Format) -> Self {
         let packing = match format.container {
             Container::Packed12(packing) => packing,
@@ -107,6 +110,8 @@ impl<const B: usize> Octets<B> {
 
     #[inline(always)]
     fn unpack_lanes<S: Simd>(&self, s: S, bytes: Src<u8>) -> S::V {
+        // In 8-bit values the inverted bit has been sign-extended, so its copies are inverted too.
+        let flip = s.splat_i16((self.flip.wrapping_neg() << Self::SPARE_BITS) as i16);
         let values = match B {
             8 => s.load_i8(bytes),
             12 => {
@@ -114,16 +119,11 @@ impl<const B: usize> Octets<B> {
                 let words = s.shuffle_bytes(s.load_12_of_16(bytes), indices);
                 // Every other value lies in the low 12 bits of its word, and moves to the top.
                 let factors = s.splat_i32(if self.big_endian { 0x0010_0001 } else { 0x0001_0010 });
-                s.shr_i16(s.mul_i16(words, factors), 4)
+                return s.xor(s.and(s.mul_i16(words, factors), s.splat_i16(-16)), flip);
             }
             _ => self.in_byte_order(s, bytes.load(0)),
         };
-        // The inverted bit has been sign-extended, so all its copies are inverted too.
-        if self.flip == 0 {
-            values
-        } else {
-            s.xor(values, s.splat_i16(self.flip.wrapping_neg() as i16))
-        }
+        if self.flip == 0 { values } else { s.xor(values, flip) }
     }
 }
 
@@ -131,7 +131,7 @@ impl<const B: usize> Octets<B> {
 pub(super) trait Finish: Copy {
     type Value: Pod;
     fn one(self, code: i16) -> Self::Value;
-    fn store<S: Simd>(self, s: S, codes: S::V, output: Dst<Self::Value>);
+    fn store<S: Simd>(self, s: S, codes: S::V, spare_bits: u32, output: Dst<Self::Value>);
 }
 
 #[derive(Clone, Copy)]
@@ -146,8 +146,8 @@ impl Finish for KeepCodes {
     }
 
     #[inline(always)]
-    fn store<S: Simd>(self, _: S, codes: S::V, mut output: Dst<i16>) {
-        output.store(0, codes);
+    fn store<S: Simd>(self, s: S, codes: S::V, spare_bits: u32, mut output: Dst<i16>) {
+        output.store(0, s.shr_i16(codes, spare_bits));
     }
 }
 
@@ -167,13 +167,14 @@ impl Finish for ToF32 {
     }
 
     #[inline(always)]
-    fn store<S: Simd>(self, s: S, codes: S::V, mut output: Dst<f32>) {
+    fn store<S: Simd>(self, s: S, codes: S::V, spare_bits: u32, mut output: Dst<f32>) {
+        let unit = (1 << spare_bits) as f32;
         for half in s.widen(codes) {
             let mut centered = s.i32_to_f32(half);
             if self.offset != 0.0 {
-                centered = s.sub_f32(centered, s.splat_f32(self.offset));
+                centered = s.sub_f32(centered, s.splat_f32(self.offset * unit));
             }
-            output.take(S::LANES_32).store(0, s.mul_f32(centered, s.splat_f32(self.factor)));
+            output.take(S::LANES_32).store(0, s.mul_f32(centered, s.splat_f32(self.factor / unit)));
         }
     }
 }
@@ -192,7 +193,12 @@ impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpa
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<[u8; B]>, [F::Value; 8]>) {
         while let Some((input, output)) = stream.next(S::LANES_16 / 8) {
-            self.1.store(s, self.0.unpack_lanes(s, input.cast()), output.cast());
+            self.1.store(
+                s,
+                self.0.unpack_lanes(s, input.cast()),
+                Octets::<B>::SPARE_BITS,
+                output.cast(),
+            );
         }
     }
 }
