@@ -151,9 +151,9 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         clock: &mut Clock,
         emit: &mut impl FnMut([u64; 2]),
     ) -> usize {
-        let mut leaps = 0;
+        let (mut leaps, group_iq) = (0, s.iq_grouper());
         while leaps < BATCH && input.len() >= len.max(S::LANES_32) {
-            batch[leaps] = Self::moments(s, *input, len);
+            batch[leaps] = Self::moments(s, group_iq, *input, len);
             input.take(len);
             leaps += 1;
         }
@@ -192,7 +192,7 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
         emit: &mut impl FnMut([u64; 2]),
     ) -> usize {
         let (mut ahead, mut leaps) = (*clock, 0);
-        let mut lengths = [0u8; BATCH];
+        let (mut lengths, group_iq) = ([0u8; BATCH], s.iq_grouper());
         while leaps < BATCH {
             // A leap reads whole registers, even if it ends inside the last.
             let len =
@@ -200,7 +200,7 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
             if len == 0 {
                 break;
             }
-            (batch[leaps], lengths[leaps]) = (Self::moments(s, *input, len), len as u8);
+            (batch[leaps], lengths[leaps]) = (Self::moments(s, group_iq, *input, len), len as u8);
             input.take(len);
             ahead.tick(len);
             leaps += 1;
@@ -218,10 +218,15 @@ impl<const N: usize, const OFFSET: u64> Integrators<N, OFFSET> {
 
     /// Each stage's moment, for I and Q, over the first `len` samples.
     #[inline(always)]
-    fn moments<S: Simd>(s: S, input: Src<[i16; 2]>, len: usize) -> [[i32; 2]; N] {
+    fn moments<S: Simd>(
+        s: S,
+        group_iq: impl Fn(S::V) -> S::V,
+        input: Src<[i16; 2]>,
+        len: usize,
+    ) -> [[i32; 2]; N] {
         let (skipped, mut sums) = (MAX_LEAP - len, [[s.splat_i32(0); 4]; MAX_STAGES / 4]);
         for at in (0..len.div_ceil(S::LANES_32)).map(|register| register * S::LANES_32) {
-            let codes = s.group_iq(input.load(at));
+            let codes = group_iq(input.load(at));
             for (stage, sum) in sums.as_flattened_mut()[..N].iter_mut().enumerate() {
                 let row = row_of(stage, len);
                 let weights = Src::from(&WEIGHTS.0[skipped % 2][row][..]).load((skipped + at) / 2);

@@ -25,7 +25,7 @@ pub(crate) mod x86;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 pub(crate) mod neon;
 
-/// [`Simd::group_iq`] as byte indices.
+/// [`Simd::iq_grouper`] as byte indices.
 const GROUP_IQ: [u8; 16] = [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15];
 
 /// An instruction set. A value of the type proves that the CPU has it, so the methods are safe.
@@ -101,10 +101,16 @@ pub(crate) trait Simd: Copy {
     /// Picks bytes by index, from 0 to 15, within each 16 bytes.
     fn shuffle_bytes(self, a: Self::V, indices: Self::V) -> Self::V;
 
-    /// Reorders 16-bit lanes from `I0 Q0 I1 Q1` to `I0 I1 Q0 Q1`, ready for [`Self::madd_i16`].
+    /// A function that reorders 16-bit lanes from `I0 Q0 I1 Q1` to `I0 I1 Q0 Q1`, ready for
+    /// [`Self::madd_i16`]. Get it outside the loop.
     #[inline(always)]
-    fn group_iq(self, a: Self::V) -> Self::V {
-        self.shuffle_bytes(a, self.repeat(GROUP_IQ))
+    fn iq_grouper(self) -> impl Fn(Self::V) -> Self::V + Copy {
+        // Shown the indices, the compiler replaces this one shuffle with two.
+        let indices = self.repeat(core::hint::black_box(GROUP_IQ));
+        core::convert::identity(
+            #[inline(always)]
+            move |a| self.shuffle_bytes(a, indices),
+        )
     }
     /// Adds adjacent 32-bit IQ pairs, which halves their number.
     fn fold_iq(self, first: Self::V, second: Self::V) -> Self::V;

@@ -65,7 +65,7 @@ fn decimate_by<S: Simd, const R: usize>(
     mut output: Dst<Complex32>,
     code_value: f32,
 ) {
-    let taps = const { &taps::<R>() };
+    let (taps, group_iq) = (const { &taps::<R>() }, s.iq_grouper());
     let (samples, outputs) = (S::LANES_32, S::LANES_32 / 2);
     let window_len = (outputs + STAGES - 1) * R;
     while output.len() >= outputs && input.len() >= window_len {
@@ -75,8 +75,8 @@ fn decimate_by<S: Simd, const R: usize>(
         for (register, sum) in sums[..R / 2].iter_mut().enumerate() {
             let at = register * samples;
             for (period, row) in taps.iter().enumerate() {
-                let weights = s.group_iq(Src::from(&row[..]).load(at % R));
-                let codes = s.group_iq(window.load(at + period * R));
+                let weights = group_iq(Src::from(&row[..]).load(at % R));
+                let codes = group_iq(window.load(at + period * R));
                 *sum = s.add_i32(*sum, s.madd_i16(codes, weights));
             }
         }

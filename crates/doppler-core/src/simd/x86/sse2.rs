@@ -72,7 +72,6 @@ impl Simd for Sse2 {
         widen_first(a) = _mm_unpacklo_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
         widen_second(a) = _mm_unpackhi_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
 
-        group_iq(a) = _mm_shufflehi_epi16(_mm_shufflelo_epi16(a, 0b11_01_10_00), 0b11_01_10_00);
         fold_iq(first, second) =
             _mm_add_epi32(_mm_unpacklo_epi64(first, second), _mm_unpackhi_epi64(first, second));
 
@@ -99,6 +98,12 @@ impl Simd for Sse2 {
         // The instruction for this came with SSSE3.
         let bytes: [u8; 16] = cast(a);
         cast(cast::<_, [u8; 16]>(indices).map(|index| bytes[usize::from(index % 16)]))
+    }
+
+    #[inline(always)]
+    fn iq_grouper(self) -> impl Fn(__m128i) -> __m128i + Copy {
+        // SAFETY: this module is compiled only for targets that have SSE2.
+        |a| unsafe { _mm_shufflehi_epi16(_mm_shufflelo_epi16(a, 0b11_01_10_00), 0b11_01_10_00) }
     }
 
     #[inline(always)]
