@@ -25,7 +25,8 @@ def blocks(case: Case, sizes: list[int]) -> Iterator[Block]:
 
 def measure(case: Case, block: Block, rounds: int) -> Result:
     backends = timing.backends()
-    if block.n not in (16, HEADLINE_SIZE):
+    # Step loops use no backend, and unpacking is its own peer.
+    if block.n != HEADLINE_SIZE or case.group in ("Step loops", "Unpacking"):
         backends = backends[:1]
     timers: dict[str, timing.Timer] = {}
     missing = []

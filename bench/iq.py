@@ -92,7 +92,7 @@ def print_table(best: dict[str, float], mebibytes: int) -> None:
         if row.peer in best:
             speedup = best[row.peer] / best[row.task]
             verdict = "met" if row.is_met(speedup) else "missed"
-            result = f"{best[row.peer]:.3f} s | {speedup:.2f}x | {row.target}: {verdict}"
+            result = f"{best[row.peer]:.3f} s | {speedup:.3g}x | {row.target}: {verdict}"
         print(f"| {row.task} | {best[row.task]:.3f} s | {row.peer} | {result} |")
 
 
@@ -101,7 +101,7 @@ def main() -> None:
     parser.add_argument("tool", help="the doppler-iq program")
     parser.add_argument("--smoke", action="store_true", help="only see that everything runs")
     arguments = parser.parse_args()
-    mebibytes, rounds = (1, 1) if arguments.smoke else (512, 5)
+    mebibytes, rounds = (1, 1) if arguments.smoke else (512, 9)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "noise.cu8")
         commands = installed_commands(arguments.tool, str(file))

@@ -12,8 +12,10 @@
 //! The moments of many leaps are computed first, in vectors, and then applied, in scalars. Doing
 //! both for each leap in turn took twice as long: the scalar code waited on the vectors' totals.
 
+mod outputs;
 mod tables;
 
+pub(crate) use outputs::{Clock, Sums, comb};
 pub(crate) use tables::binomial;
 
 use crate::buffer::Src;
@@ -26,47 +28,6 @@ pub(crate) const MAX_STAGES: usize = 8;
 const MIN_LEAP: usize = 8;
 /// Leaps whose moments are computed together.
 const BATCH: usize = 32;
-
-/// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
-#[inline(always)]
-pub(crate) fn comb<const N: usize>(delays: &mut [u64; N], sum: u64) -> u64 {
-    delays.iter_mut().fold(sum, |sum, delay| sum.wrapping_sub(core::mem::replace(delay, sum)))
-}
-
-/// Where a stream stands between outputs.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Clock {
-    pub ratio: u32,
-    /// Samples since the last output.
-    pub phase: u32,
-}
-
-impl Clock {
-    /// A clock that gives no output for longer than any tile.
-    pub(crate) const SILENT: Self = Self { ratio: 1 << 31, phase: 0 };
-
-    #[inline(always)]
-    fn until_output(&self) -> usize {
-        (self.ratio - self.phase) as usize
-    }
-
-    /// Whether every output lies a whole number of leaps ahead. `len` is a power of two.
-    #[inline(always)]
-    fn is_on_grid(&self, len: usize) -> bool {
-        ((self.ratio | self.phase) as usize).is_multiple_of(len)
-    }
-
-    /// Moves on by at most [`Self::until_output`] samples, and says whether an output is due.
-    #[inline(always)]
-    pub(crate) fn tick(&mut self, samples: usize) -> bool {
-        self.phase += samples as u32;
-        let due = self.phase == self.ratio;
-        if due {
-            self.phase = 0;
-        }
-        due
-    }
-}
 
 /// `N` wrapping integrators each for I and Q, which add `OFFSET` to every sample.
 pub(crate) struct Integrators<const N: usize, const OFFSET: u64> {

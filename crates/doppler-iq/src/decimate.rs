@@ -69,8 +69,12 @@ impl Decimation {
             };
             let outputs = filter.run(block, &mut self.channel_outputs)?;
             values = outputs.len() * channels * width;
-            let frames = room(&mut self.frames, values).chunks_exact_mut(channels * width);
-            for (frame, output) in frames.zip(outputs) {
+            let frames = room(&mut self.frames, values);
+            if (channels, width) == (1, 2) {
+                frames[..values].copy_from_slice(bytemuck::cast_slice(outputs));
+                continue;
+            }
+            for (frame, output) in frames.chunks_exact_mut(channels * width).zip(outputs) {
                 frame[channel * width] = output.re;
                 if self.from.is_complex() {
                     frame[channel * width + 1] = output.im;

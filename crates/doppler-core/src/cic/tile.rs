@@ -5,11 +5,8 @@ use crate::Complex32;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
 use crate::convert::uq15_to_q15;
-use crate::integrate::{Clock, Integrators, comb};
+use crate::integrate::{Clock, Integrators, Sums, comb};
 use crate::simd::Simd;
-
-/// Outputs that pass through the combs together.
-const BATCH: usize = 64;
 
 /// doppler sums offset binary.
 type OffsetIntegrators = Integrators<STAGES, 32768>;
@@ -81,13 +78,13 @@ impl Combs<'_> {
     #[inline(always)]
     fn output(&mut self, [re, im]: [u64; 2]) -> Complex32 {
         let mut output = [Complex32::ZERO];
-        self.run(&[[re], [im]], &mut output);
+        self.run::<1>([&mut [re], &mut [im]], &mut output);
         output[0]
     }
 
-    /// Fills `outputs`. I and Q go through apart, in which form the compiler vectorises the combs.
+    /// Fills `outputs`, of which there are at most `LEN`.
     #[inline(always)]
-    fn run<const LEN: usize>(&mut self, sums: &[[u64; LEN]; 2], outputs: &mut [Complex32]) {
+    fn run<const LEN: usize>(&mut self, sums: [&mut [u64]; 2], outputs: &mut [Complex32]) {
         let mut values = [[0.0; LEN]; 2];
         for ((stored, sums), values) in self.delays.iter_mut().zip(sums).zip(&mut values) {
             let mut delays = *stored;
@@ -145,23 +142,16 @@ impl Task for Tile<'_> {
         filter.with_registers(
             #[inline(always)]
             |integrators, clock, combs| {
-                let (mut sums, mut outputs) = ([[0; BATCH]; 2], [Complex32::ZERO; BATCH]);
+                let (mut sums, mut outputs) = (Sums::new(), [Complex32::ZERO; Sums::CAPACITY]);
                 for (mut input, mut output, is_silent) in parts.into_iter().flatten() {
                     let mut running = if is_silent { Clock::SILENT } else { *clock };
                     while !input.is_empty() {
-                        let samples = input.take(BATCH.saturating_mul(running.ratio as usize));
-                        let mut count = 0;
-                        integrators.leap_through(
-                            s,
-                            samples,
-                            &mut running,
-                            #[inline(always)]
-                            |[re, im]| {
-                                (sums[0][count], sums[1][count]) = (re, im);
-                                count += 1;
-                            },
-                        );
-                        combs.run(&sums, &mut outputs[..count]);
+                        let samples =
+                            input.take(Sums::CAPACITY.saturating_mul(running.ratio as usize));
+                        integrators.leap_through(s, samples, &mut running, sums.refill());
+                        let channels = sums.channels();
+                        let count = channels[0].len();
+                        combs.run::<{ Sums::CAPACITY }>(channels, &mut outputs[..count]);
                         output.append(&outputs[..count.min(output.len())]);
                     }
                     if !is_silent {

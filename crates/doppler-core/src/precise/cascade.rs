@@ -2,13 +2,10 @@
 
 use super::Design;
 use crate::backend::{Backend, Task};
-use crate::buffer::{Dst, Src};
-use crate::integrate::{Clock, Integrators, MAX_STAGES, comb};
+use crate::buffer::Src;
+use crate::integrate::{Clock, Integrators, MAX_STAGES, Sums, comb};
 use crate::simd::Simd;
 use bytemuck::Pod;
-
-/// Outputs computed at a time.
-const BATCH: usize = 64;
 
 /// IQ pairs of signed codes.
 #[derive(Clone, Copy)]
@@ -21,7 +18,7 @@ pub(super) enum Samples<'a> {
 pub(super) struct Cascade {
     clock: Clock,
     stages: usize,
-    delay: usize,
+    has_double_delay: bool,
     integrators: [[u64; MAX_STAGES]; 2],
     /// For I and for Q, the combs' delays for the next output and for the one after.
     combs: [[[u64; MAX_STAGES]; 2]; 2],
@@ -32,7 +29,7 @@ impl Cascade {
         Self {
             clock: Clock { ratio: design.ratio(), phase: 0 },
             stages: design.stages() as usize,
-            delay: design.delay() as usize,
+            has_double_delay: design.delay() == 2,
             integrators: Default::default(),
             combs: Default::default(),
         }
@@ -43,117 +40,104 @@ impl Cascade {
         samples / ratio + (samples % ratio + self.clock.phase as usize) / ratio
     }
 
-    /// Filters `samples`, and passes the outputs to `emit` in batches.
+    /// Filters `samples`, and passes the outputs to `emit` in batches of I and of Q.
     pub(super) fn run(
         &mut self,
         backend: Backend,
         mut samples: Samples,
-        mut emit: impl FnMut(&[[i64; 2]]),
+        mut emit: impl FnMut(&[i64], &[i64]),
     ) {
-        let (mut sums, limit) = ([[0; 2]; BATCH], BATCH * self.clock.ratio as usize);
+        let filters = [
+            Self::filter::<1>,
+            Self::filter::<2>,
+            Self::filter::<3>,
+            Self::filter::<4>,
+            Self::filter::<5>,
+            Self::filter::<6>,
+            Self::filter::<7>,
+            Self::filter::<MAX_STAGES>,
+        ];
+        let (sums, limit) = (&mut Sums::new(), Sums::CAPACITY * self.clock.ratio as usize);
         loop {
-            let (len, batch) = match &mut samples {
-                Samples::Narrow(rest) => (rest.len().min(limit), Samples::Narrow(rest.take(limit))),
-                Samples::Wide(rest) => (rest.len().min(limit), Samples::Wide(rest.take(limit))),
+            let batch = match &mut samples {
+                Samples::Narrow(rest) if !rest.is_empty() => Samples::Narrow(rest.take(limit)),
+                Samples::Wide(rest) if !rest.is_empty() => Samples::Wide(rest.take(limit)),
+                _ => return,
             };
-            if len == 0 {
-                return;
-            }
-            let sums = &mut sums[..self.output_len(len)];
-            let filters = [
-                Self::filter::<1>,
-                Self::filter::<2>,
-                Self::filter::<3>,
-                Self::filter::<4>,
-                Self::filter::<5>,
-                Self::filter::<6>,
-                Self::filter::<7>,
-                Self::filter::<MAX_STAGES>,
-            ];
             filters[self.stages - 1](self, backend, batch, sums);
-            emit(bytemuck::cast_slice(sums));
+            let [re, im] = sums.channels();
+            emit(bytemuck::cast_slice(re), bytemuck::cast_slice(im));
         }
     }
 
-    fn filter<const N: usize>(
-        &mut self,
-        backend: Backend,
-        samples: Samples,
-        sums: &mut [[u64; 2]],
-    ) {
-        self.integrate::<N>(backend, samples, sums.into());
-        self.comb::<N>(sums);
-    }
-
-    fn integrate<const N: usize>(
-        &mut self,
-        backend: Backend,
-        samples: Samples,
-        sums: Dst<[u64; 2]>,
-    ) {
-        let first_stages = self.integrators.map(|stages| core::array::from_fn(|j| stages[j]));
-        let (integrators, clock) = (Integrators::<N, 0> { registers: first_stages }, self.clock);
-        let registers;
-        (registers, self.clock) = match samples {
-            Samples::Narrow(input) => backend.run(Batch { integrators, clock, input, sums }),
+    fn filter<const N: usize>(&mut self, backend: Backend, samples: Samples, sums: &mut Sums) {
+        match samples {
+            Samples::Narrow(input) => backend.run(Batch::<_, N> { cascade: self, input, sums }),
             // Each 64-bit addition waits for the last, so vectors would gain nothing.
-            Samples::Wide(input) => Batch { integrators, clock, input, sums }.step_through(),
-        };
-        for (stages, registers) in self.integrators.iter_mut().zip(registers) {
-            stages[..N].copy_from_slice(&registers);
+            Samples::Wide(input) => Batch::<_, N> { cascade: self, input, sums }.step_through(),
         }
     }
+}
 
-    /// One channel at a time, so that its delays fit the CPU's registers.
-    fn comb<const N: usize>(&mut self, sums: &mut [[u64; 2]]) {
-        for (channel, banks) in self.combs.iter_mut().enumerate() {
-            // With a delay of 2, even and odd outputs never meet, so each kind has its own bank.
-            for (first, bank) in banks[..self.delay].iter_mut().enumerate() {
-                let mut delays: [u64; N] = core::array::from_fn(|j| bank[j]);
-                for sum in sums.iter_mut().skip(first).step_by(self.delay) {
-                    sum[channel] = comb(&mut delays, sum[channel]);
-                }
-                bank[..N].copy_from_slice(&delays);
-            }
-            if !sums.len().is_multiple_of(self.delay) {
-                banks.swap(0, 1);
-            }
-        }
-    }
+/// The first `N` of a register for each possible stage.
+#[inline(always)]
+fn first<const N: usize>(stages: &mut [u64; MAX_STAGES]) -> &mut [u64; N] {
+    stages.first_chunk_mut().expect("there are no more stages than that")
 }
 
 struct Batch<'a, T, const N: usize> {
-    integrators: Integrators<N, 0>,
-    clock: Clock,
+    cascade: &'a mut Cascade,
     input: Src<'a, [T; 2]>,
-    sums: Dst<'a, [u64; 2]>,
+    sums: &'a mut Sums,
 }
 
 impl<T: Pod + Into<i64>, const N: usize> Batch<'_, T, N> {
-    fn step_through(self) -> ([[u64; N]; 2], Clock) {
-        let Self { mut integrators, mut clock, input, mut sums } = self;
-        integrators.step_through(input, &mut clock, |sum| sums.push(sum));
-        (integrators.registers, clock)
+    fn step_through(self) {
+        let input = self.input;
+        self.run(|integrators, clock, sums| integrators.step_through(input, clock, sums.refill()));
+    }
+
+    /// Runs the integrators by means of `integrate`, and then the combs.
+    #[inline(always)]
+    fn run(self, integrate: impl FnOnce(&mut Integrators<N, 0>, &mut Clock, &mut Sums)) {
+        let Self { cascade, sums, .. } = self;
+        let [re, im] = &mut cascade.integrators;
+        let mut integrators = Integrators { registers: [*first(re), *first(im)] };
+        let mut clock = cascade.clock;
+        integrate(&mut integrators, &mut clock, sums);
+        ([*first(re), *first(im)], cascade.clock) = (integrators.registers, clock);
+
+        for (sums, [next, after]) in sums.channels().into_iter().zip(&mut cascade.combs) {
+            let (mut next_delays, mut later_delays) = (*first::<N>(next), *first::<N>(after));
+            if cascade.has_double_delay {
+                // Even and odd outputs never meet, so the two sets of delays take turns.
+                for sum in sums {
+                    *sum = comb(&mut next_delays, *sum);
+                    (next_delays, later_delays) = (later_delays, next_delays);
+                }
+            } else {
+                for sum in sums {
+                    *sum = comb(&mut next_delays, *sum);
+                }
+            }
+            (*first(next), *first(after)) = (next_delays, later_delays);
+        }
     }
 }
 
 impl<const N: usize> Task for Batch<'_, i16, N> {
-    type Output = ([[u64; N]; 2], Clock);
+    type Output = ();
 
-    fn scalar(self) -> Self::Output {
-        self.step_through()
+    fn scalar(self) {
+        self.step_through();
     }
 
     #[inline(always)]
-    fn vector<S: Simd>(self, s: S) -> Self::Output {
-        let Self { mut integrators, mut clock, input, mut sums } = self;
-        integrators.leap_through(
-            s,
-            input,
-            &mut clock,
+    fn vector<S: Simd>(self, s: S) {
+        let input = self.input;
+        self.run(
             #[inline(always)]
-            |sum| sums.push(sum),
+            |integrators, clock, sums| integrators.leap_through(s, input, clock, sums.refill()),
         );
-        (integrators.registers, clock)
     }
 }

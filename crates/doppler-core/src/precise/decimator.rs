@@ -282,6 +282,8 @@ impl Filter {
     }
 
     fn filter_samples(&mut self, samples: Samples, output: &mut Output) {
-        self.cascade.run(self.backend, samples, |sums| self.normalizer.emit(sums, output));
+        self.cascade.run(self.backend, samples, |re, im| {
+            self.normalizer.emit(self.backend, re, im, output)
+        });
     }
 }

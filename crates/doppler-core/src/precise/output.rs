@@ -4,8 +4,10 @@ use super::Design;
 use super::compensator::MAX_TAPS;
 use crate::buffer::Dst;
 use crate::fixed::{Outcome, Q15};
+use crate::kernel::{self, Kernel, Pair, Stream, compiled_loop};
 use crate::round::divide::Divide128;
-use crate::{Complex, Complex32, Round};
+use crate::simd::Simd;
+use crate::{Backend, Complex, Complex32, Round};
 
 /// Where a [`Decimator`](super::Decimator) writes, and in what form.
 ///
@@ -81,17 +83,21 @@ impl Normalizer {
         self.gain as f64 * self.full_scale
     }
 
-    pub(super) fn emit(&mut self, sums: &[[i64; 2]], output: &mut Output) {
+    pub(super) fn emit(&mut self, backend: Backend, re: &[i64], im: &[i64], output: &mut Output) {
         let is_steady = self.outputs_to_settle == 0 && self.design.compensator_taps().len() == 1;
         if is_steady && let Output::Float(room) = output {
-            // The usual case, in a loop with nothing to decide.
-            let (mut room, scale) = (room.take(sums.len()), self.scale(self.gain));
-            return sums.iter().for_each(|&sum| room.push(to_complex(scale(sum))));
+            kernel::apply(
+                backend,
+                self.scale(self.gain),
+                (re.into(), im.into()),
+                room.take(re.len()),
+            );
+            return;
         }
-        for &sum in sums {
+        for sum in re.iter().zip(im).map(|(&re, &im)| [re, im]) {
             // Every form keeps the compensator running, so that a caller may mix them.
             let gain_so_far = self.gain_so_far();
-            let value = self.compensate(self.scale(gain_so_far)(sum));
+            let value = self.compensate(self.scale(gain_so_far).apply(sum));
             match output {
                 Output::Float(room) => room.push(to_complex(value)),
                 Output::Raw(room) => room.push(Complex::new(sum[0], sum[1])),
@@ -107,12 +113,11 @@ impl Normalizer {
         }
     }
 
-    /// From a sum to unit gain, when the centre has met a gain of `gain_so_far`.
+    /// The scale when the centre has met a gain of `gain_so_far`.
     #[inline(always)]
-    fn scale(&self, gain_so_far: u64) -> impl Fn([i64; 2]) -> [f64; 2] + use<> {
-        let (centers, divisor) =
-            (self.offsets.map(|offset| offset * gain_so_far as f64), self.raw_full_scale());
-        move |sum| [0, 1].map(|i| (sum[i] as f64 - centers[i]) / divisor)
+    fn scale(&self, gain_so_far: u64) -> UnitGain {
+        let centers = self.offsets.map(|offset| offset * gain_so_far as f64);
+        UnitGain { centers, divisor: self.raw_full_scale() }
     }
 
     #[inline(always)]
@@ -169,4 +174,34 @@ impl Normalizer {
 #[inline(always)]
 fn to_complex([re, im]: [f64; 2]) -> Complex32 {
     Complex::new(re as f32, im as f32)
+}
+
+/// From raw sums to unit gain.
+#[derive(Clone, Copy)]
+struct UnitGain {
+    centers: [f64; 2],
+    divisor: f64,
+}
+
+impl UnitGain {
+    #[inline(always)]
+    fn apply(&self, [re, im]: [i64; 2]) -> [f64; 2] {
+        [(re as f64 - self.centers[0]) / self.divisor, (im as f64 - self.centers[1]) / self.divisor]
+    }
+}
+
+impl Kernel<Pair<'_, i64>, Complex32> for UnitGain {
+    #[inline(always)]
+    fn one(&mut self, (re, im): (i64, i64)) -> Complex32 {
+        to_complex(self.apply([re, im]))
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Pair<i64>, Complex32>) {
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |sum| self.one(sum),
+        );
+    }
 }

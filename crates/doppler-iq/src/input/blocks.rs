@@ -7,8 +7,8 @@ use anyhow::{Context, Result, ensure};
 use doppler_core::wire::{Decoder, Format, Layout};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-/// Small enough that a block and what it becomes stay in the second-level cache.
-const BLOCK_BYTES: usize = 128 << 10;
+/// Small enough that a block stays in the second-level cache.
+const BLOCK_BYTES: usize = 256 << 10;
 const HEAD_BYTES: usize = 512 << 10;
 
 /// How a dataset compares with its `core:sha512`.
