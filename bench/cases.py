@@ -210,10 +210,10 @@ def all_cases() -> Iterator[Case]:
             loop, can_clip = partial(step_loop, module, level), module in [*encoders, "adc"]
             yield Case("Step loops", f"{module}_step -{level}", loop, can_clip, every_size=False)
     for row in fixed_cases():
-        yield Case("Fixed point", f"dpx_{row[0]}", partial(fixed, *row), every_size=False)
+        yield Case("Fixed point", f"dpx_{row[0]}", partial(fixed, *row))
     for name, word_bits in [("ci16_le", 0), ("cu8", 0), ("cf32_le", 32), ("cf32_le", 16)]:
         label = f"{name} R=64" + (f" {word_bits}-bit word" if word_bits else "")
-        yield Case("Precise CIC", label, partial(precise_cic, name, word_bits), every_size=False)
+        yield Case("Precise CIC", label, partial(precise_cic, name, word_bits))
     for name, bits in [
         ("cs12", 12),
         ("sc12_le", 12),
