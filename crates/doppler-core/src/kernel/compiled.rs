@@ -12,7 +12,7 @@ const MAX_BLOCK: usize = 32;
 /// The elements that [`compiled_loop`] holds back when it works in place.
 const TILE: usize = 128;
 
-/// Applies `one` to whole registers. It costs nothing to start, and does not mind working in place.
+/// Applies `one` to short blocks. It costs nothing to start, and does not mind working in place.
 #[inline(always)]
 pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
