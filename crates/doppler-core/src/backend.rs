@@ -65,6 +65,7 @@ impl Backend {
     }
 
     /// The name, for C.
+    #[doc(hidden)]
     pub fn c_name(self) -> &'static CStr {
         match self.resolve() {
             Level::Auto | Level::Scalar => c"scalar",

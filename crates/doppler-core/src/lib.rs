@@ -10,7 +10,7 @@
 //! The instruction set is chosen at run time (see [`Backend`]), and never changes a result.
 //!
 //! ```
-//! use doppler_core::convert::{Encoder, Uq15};
+//! use doppler_core::compat::convert::{Encoder, Uq15};
 //! use doppler_core::{Complex32, cic::Cic};
 //!
 //! let input = [Complex32::new(0.5, -0.25); 1024];
@@ -27,23 +27,24 @@
 // Targets without vectors compile the vector kernels but never call them.
 #![cfg_attr(not(any(target_feature = "sse2", target_feature = "neon")), allow(dead_code))]
 
-pub mod arith;
 mod backend;
 pub mod buffer;
-pub mod cic;
-pub mod convert;
+pub mod compat;
 mod error;
 pub mod fixed;
 mod float;
 mod integrate;
 mod kernel;
+mod on;
 pub mod precise;
 mod round;
 mod simd;
-pub mod state;
 pub mod wire;
 
 pub use backend::Backend;
+#[doc(no_inline)]
+pub use compat::{arith, cic, convert, state};
 pub use error::Error;
 pub use num_complex::{Complex, Complex32};
+pub use on::On;
 pub use round::{Round, quantize::Losses};

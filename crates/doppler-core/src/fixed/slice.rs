@@ -8,13 +8,12 @@ use super::{Acc40, Outcome, Q7_8, Q15, Q15Divisor, Q16_15, Q31, Q31Divisor};
 use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel, Source};
 use crate::round::{quantize::Quantize, shift::Shift32};
-use crate::{Backend, Complex, Error, Round};
+use crate::{Complex, Error, Round};
 use bytemuck::{Pod, cast};
 use num_traits::AsPrimitive;
 
-/// This module's functions on a chosen backend, and for buffers that need not be slices.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct On(pub Backend);
+#[doc(no_inline)]
+pub use crate::On;
 
 impl On {
     #[inline(always)]

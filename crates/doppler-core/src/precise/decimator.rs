@@ -201,6 +201,7 @@ impl Decimator {
     }
 
     /// [`decimate`](Self::decimate) to any [`Output`], for buffers that need not be slices.
+    #[doc(hidden)]
     pub fn decimate_raw(&mut self, input: Src<u8>, mut output: Output) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;

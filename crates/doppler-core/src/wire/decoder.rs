@@ -118,6 +118,7 @@ impl Decoder {
     }
 
     /// [`decode`](Self::decode) for buffers that need not be slices.
+    #[doc(hidden)]
     pub fn decode_raw<F: Float>(
         &mut self,
         input: Src<u8>,
@@ -130,6 +131,7 @@ impl Decoder {
     }
 
     /// [`finish`](Self::finish) for a buffer that need not be a slice.
+    #[doc(hidden)]
     pub fn finish_raw<F: Float>(&mut self, mut output: Dst<F>) -> Result<Tail, Error> {
         let written = self.reader.values_held();
         check_room(written, output.len())?;

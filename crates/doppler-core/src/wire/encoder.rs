@@ -134,6 +134,7 @@ impl Encoder {
     }
 
     /// [`encode`](Self::encode) for buffers that need not be slices.
+    #[doc(hidden)]
     pub fn encode_raw<F: Float>(
         &mut self,
         mut input: Src<F>,
@@ -161,6 +162,7 @@ impl Encoder {
     }
 
     /// [`finish`](Self::finish) for a buffer that need not be a slice.
+    #[doc(hidden)]
     pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<usize, Error> {
         let written = self.final_len(0);
         check_room(written, output.len())?;

@@ -133,6 +133,7 @@ impl Format {
     }
 
     /// The name, for C.
+    #[doc(hidden)]
     pub const fn c_name(self) -> &'static CStr {
         self.name
     }

@@ -90,6 +90,7 @@ impl Transcoder {
     }
 
     /// [`transcode`](Self::transcode) for buffers that need not be slices.
+    #[doc(hidden)]
     pub fn transcode_raw(&mut self, input: Src<u8>, output: Dst<u8>) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
@@ -104,6 +105,7 @@ impl Transcoder {
     }
 
     /// [`finish`](Self::finish) for a buffer that need not be a slice.
+    #[doc(hidden)]
     pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
         let written = self.encoder.final_len(self.decoder.reader.values_held());
         check_room(written, output.len())?;

@@ -100,7 +100,7 @@ pub const fn uq15_to_q15(code: u16) -> i16 {
 /// Converts between two containers of Q15 values, without loss. The slices must be equally long.
 ///
 /// ```
-/// use doppler_core::convert::{I16, Uq15, recode};
+/// use doppler_core::compat::convert::{I16, Uq15, recode};
 /// let mut offset_binary = [0; 3];
 /// recode::<I16, Uq15>(&[-32768, 0, 32767], &mut offset_binary)?;
 /// assert_eq!(offset_binary, [0, 32768, 65535]);

@@ -4,7 +4,7 @@ use super::{CicState, STAGES, fir};
 use crate::Complex32;
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::convert::uq15_to_q15;
+use crate::compat::convert::uq15_to_q15;
 use crate::integrate::{Clock, Integrators, Sums, comb};
 use crate::simd::Simd;
 

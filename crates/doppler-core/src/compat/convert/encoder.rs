@@ -3,10 +3,10 @@
 use super::Code;
 use super::clipping::{Peaks, quiet_blocks};
 use crate::buffer::{Dst, Src};
+use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::float::{is_power_of_two, round_away};
 use crate::kernel::{self, Kernel, Stream};
 use crate::simd::{Simd, lanes};
-use crate::state::{Blob, BlobKind, Snapshot, require};
 use crate::{Backend, Complex32, Error};
 use core::marker::PhantomData;
 
@@ -21,7 +21,7 @@ use core::marker::PhantomData;
 /// NaN gives the least value (for `I32`, zero) and does not set the flag.
 ///
 /// ```
-/// use doppler_core::convert::{Encoder, Uq15};
+/// use doppler_core::compat::convert::{Encoder, Uq15};
 /// let mut encoder = Encoder::<Uq15>::default();
 /// let mut codes = [0; 3];
 /// encoder.encode(&[-1.0, 0.0, 1.0], &mut codes)?;
@@ -51,6 +51,7 @@ impl<C: Code> Encoder<C> {
 
     /// An encoder with the fields of doppler's C struct, whatever they hold.
     #[inline]
+    #[doc(hidden)]
     pub const fn from_fields(scale: f32, clipped: u8) -> Self {
         Self { core: Encode { scale, clipped, code: PhantomData }, backend: Backend::AUTO }
     }
@@ -105,6 +106,7 @@ impl<C: Code> Encoder<C> {
 
     /// [`encode`](Self::encode) for buffers that need not be slices.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn encode_raw(&mut self, input: Src<f32>, output: Dst<C::Word>) -> Result<(), Error> {
         self.core.clipped = kernel::run(self.backend, self.core, input, output)?.clipped;
         Ok(())

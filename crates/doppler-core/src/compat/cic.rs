@@ -8,9 +8,9 @@ mod tile;
 pub use release::Release;
 
 use crate::buffer::{Dst, Src};
+use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::error::{check_range, check_room};
 use crate::kernel::{self, Aligned, Kernel};
-use crate::state::{Blob, BlobKind, Snapshot, require};
 use crate::{Backend, Complex32, Error};
 use quantize::Truncate;
 use tile::Filter;
@@ -91,6 +91,7 @@ impl Cic {
     /// The same filter with another [`shift`](Self::shift), below 64, as when a C caller has
     /// written to that field. Outputs that outgrow 16 bits wrap.
     #[inline]
+    #[doc(hidden)]
     pub fn with_shift(self, shift: u32) -> Result<Self, Error> {
         check_range("the shift", shift, 0, 63).map(|()| Self { shift, ..self })
     }
@@ -177,6 +178,7 @@ impl Cic {
     /// [`decimate`](Self::decimate) as doppler's C function has it: all input is consumed, and
     /// outputs for which there is no room are dropped.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
         if input.len() <= TINY_TILE {

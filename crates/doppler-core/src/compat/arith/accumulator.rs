@@ -3,8 +3,8 @@
 use super::Fraction;
 use super::kernels::{Dot, Sum};
 use crate::buffer::Src;
+use crate::compat::state::{Blob, BlobKind, HEADER_BYTES, Snapshot};
 use crate::kernel::{Kernel, reduce};
-use crate::state::{Blob, BlobKind, HEADER_BYTES, Snapshot};
 use crate::{Backend, Error};
 
 /// doppler's `acc_q15`: sums `i16` in an `i64`.
@@ -15,7 +15,7 @@ pub type AccQ8 = Accumulator<i8>;
 /// A wrapping sum of samples, or of their unscaled products.
 ///
 /// ```
-/// use doppler_core::arith::AccQ15;
+/// use doppler_core::compat::arith::AccQ15;
 /// let mut sum = AccQ15::new(100);
 /// sum.add_slice(&[1, 2, 3]);
 /// sum.add_products(&[10], &[-5])?;
@@ -84,6 +84,7 @@ impl<T: Fraction> Accumulator<T> {
 
     /// [`add_slice`](Self::add_slice) for a buffer that need not be a slice.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn add_raw(&mut self, input: Src<T>) {
         // One buffer cannot differ in length from itself.
         if let Ok(sum) = reduce(self.backend, Sum(self.sum.into()), input) {
@@ -93,6 +94,7 @@ impl<T: Fraction> Accumulator<T> {
 
     /// [`add_products`](Self::add_products) for buffers that need not be slices.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn add_products_raw(&mut self, a: Src<T>, b: Src<T>) -> Result<(), Error> {
         self.sum = T::wrap_sum(reduce(self.backend, Dot(self.sum.into()), (a, b))?.0);
         Ok(())

@@ -6,7 +6,7 @@ use core::str::FromStr;
 /// A run of doppler releases whose CICs give the same bits and blobs.
 ///
 /// ```
-/// use doppler_core::cic::Release;
+/// use doppler_core::compat::cic::Release;
 /// assert_eq!("0.75.0".parse(), Ok(Release::V0_43));
 /// assert_eq!(Release::V0_43.full_scale(), 2.0);
 /// ```

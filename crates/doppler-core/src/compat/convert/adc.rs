@@ -1,10 +1,10 @@
 //! A model of an analogue-to-digital converter.
 
 use crate::buffer::{Dst, Src};
+use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::error::check_range;
 use crate::kernel::{self, Kernel, Stream};
 use crate::simd::Simd;
-use crate::state::{Blob, BlobKind, Snapshot, require};
 use crate::{Backend, Error, float};
 
 const SEED: u32 = 0x1234_5678;
@@ -17,7 +17,7 @@ const TWO_POW_63: f64 = (1u64 << 63) as f64;
 /// NaN gives the lower rail and does not set the flag.
 ///
 /// ```
-/// use doppler_core::convert::Adc;
+/// use doppler_core::compat::convert::Adc;
 /// let mut adc = Adc::with_dbfs(8, 0.0, true, f64::exp)?;
 /// let mut codes = [0; 4];
 /// adc.encode(&[1.0 / 512.0; 4], &mut codes)?;
@@ -140,6 +140,7 @@ impl Adc {
 
     /// [`encode`](Self::encode) for buffers that need not be slices.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn encode_raw(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {
         let after = kernel::run(self.backend, self.state, input, output)?;
         (self.state.clipped, self.state.rng) = (after.clipped, after.rng);

@@ -1,7 +1,7 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
 use crate::buffer::Src;
-use crate::convert::clipping::{Peaks, quiet_blocks};
+use crate::compat::convert::clipping::{Peaks, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
 use crate::simd::Simd;
 

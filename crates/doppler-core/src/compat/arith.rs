@@ -4,7 +4,7 @@
 //! All slices of a call must be equally long. For other rounding modes, see [`crate::fixed`].
 //!
 //! ```
-//! use doppler_core::arith;
+//! use doppler_core::compat::arith;
 //! let mut product = [0i16; 2];
 //! arith::mul(&[16384, -32768], &[16384, -32768], &mut product)?;
 //! assert_eq!(product, [8192, 32767]);
@@ -21,12 +21,11 @@ pub use word::{Fraction, Shiftable};
 
 use crate::buffer::{Dst, Src};
 use crate::kernel::{reduce, run};
-use crate::{Backend, Error};
+use crate::Error;
 use kernels::{Add, Dot, Mul, Shl, Shr, ShrToSign, Sub};
 
-/// This module's functions on a chosen backend, and for buffers that need not be slices.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct On(pub Backend);
+#[doc(no_inline)]
+pub use crate::On;
 
 macro_rules! elementwise {
     ($($(#[$doc:meta])* $name:ident = $kernel:ident;)*) => {$(

@@ -39,6 +39,7 @@ macro_rules! decoding_methods {
 
         /// [`decode`](Self::decode) for buffers that need not be slices.
         #[inline(always)]
+        #[doc(hidden)]
         pub fn decode_raw(&self, input: Src<$word>, output: Dst<f32>) -> Result<(), Error> {
             kernel::run(self.backend, self.core, input, output).map(drop)
         }
@@ -49,7 +50,7 @@ macro_rules! decoding_methods {
 /// `1 / scale`. It is never a division.
 ///
 /// ```
-/// use doppler_core::convert::{Decoder, I16};
+/// use doppler_core::compat::convert::{Decoder, I16};
 /// let mut samples = [0.0; 2];
 /// Decoder::<I16>::default().decode(&[-32768, 16384], &mut samples)?;
 /// assert_eq!(samples, [-1.0, 0.5]);
@@ -155,7 +156,7 @@ pub enum U8Mode {
 /// doppler's `u8_to_f32`.
 ///
 /// ```
-/// use doppler_core::convert::{U8Decoder, U8Mode};
+/// use doppler_core::compat::convert::{U8Decoder, U8Mode};
 /// assert_eq!(U8Decoder::new(U8Mode::Shift).step(192), 0.5);
 /// assert_eq!(U8Decoder::new(U8Mode::Midpoint).step(255), 1.0);
 /// ```
@@ -176,6 +177,7 @@ impl U8Decoder {
 
     /// A decoder with the fields of doppler's C struct, whatever they hold.
     #[inline]
+    #[doc(hidden)]
     pub const fn from_fields(mode: U8Mode, midpoint_inverse_scale: f32) -> Self {
         let core = match mode {
             U8Mode::Shift => DecodeU8 { center: 128.0, inverse_scale: 1.0 / 128.0 },

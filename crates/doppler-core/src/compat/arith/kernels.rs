@@ -1,4 +1,4 @@
-//! The kernels of [`crate::arith`]. The compiler vectorises those without a `vectors` of their own.
+//! The kernels of [`crate::compat::arith`]. The compiler vectorises those without a `vectors` of their own.
 
 use super::{Fraction, Shiftable};
 use crate::buffer::Src;

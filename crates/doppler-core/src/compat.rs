@@ -1,0 +1,9 @@
+//! The fixed-point layer of the C library doppler, bit for bit, oddities included.
+//!
+//! Use it to match a program that runs on doppler. Otherwise prefer [`crate::precise`],
+//! [`crate::wire`] and [`crate::fixed`].
+
+pub mod arith;
+pub mod cic;
+pub mod convert;
+pub mod state;
