@@ -11,7 +11,7 @@ C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
 all: lib ## Build libdoppler_ffi.so and .a in target/c/lib
 
 include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
-include mk/iq.mk
+include mk/iq.mk mk/released.mk
 
 test: test-headers test-abi ## Run the Rust tests and the C harness
 	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features doppler-core/fixed
