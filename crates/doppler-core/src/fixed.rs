@@ -5,6 +5,10 @@
 //! saturate silently and round half up, as doppler's `mul_q15` does. `x / 0` gives the rail of
 //! `x`'s sign and `0 / 0` gives 0; both count as saturated. Nothing panics.
 //!
+//! Two things may surprise. `>>` rounds half up, as the other operators do, where an integer's
+//! floors: for that use `shr_rounded` with [`Round::Floor`](crate::Round::Floor). And [`Q15`] and
+//! [`Q31`] cannot hold 1, so their `one()` is `MAX`, which is no identity for `*`.
+//!
 //! ```
 //! use doppler_core::{Round, fixed::{Q15, slice}};
 //! let (a, b) = (Q15::from_bits(0x0400), Q15::from_bits(0x2000));
@@ -18,6 +22,7 @@
 //! ```
 
 mod accumulator;
+mod conventional;
 mod divisor;
 #[cfg(feature = "fixed")]
 mod interop;
@@ -25,6 +30,7 @@ mod kernels;
 mod mixed;
 mod operators;
 pub mod slice;
+mod slice_list;
 mod types;
 
 pub use accumulator::Acc40;

@@ -29,3 +29,14 @@ pub(crate) const fn round_away(x: f64, low: f64, high: f64) -> i64 {
 pub(crate) const fn is_power_of_two(x: f64) -> bool {
     x > 0.0 && x.is_normal() && x.to_bits() << 12 == 0
 }
+
+/// `x as f64`, which before AVX-512 has no vector instruction. Each half is placed in a mantissa,
+/// so that only their sum rounds.
+#[inline(always)]
+pub(crate) const fn to_f64(x: i64) -> f64 {
+    const LOW_UNIT: f64 = (1u64 << 52) as f64;
+    const HIGH_UNIT: f64 = (1u128 << 84) as f64;
+    let low = f64::from_bits(LOW_UNIT.to_bits() | x as u32 as u64);
+    let high = f64::from_bits((HIGH_UNIT.to_bits() | 1 << 31) ^ (x as u64 >> 32));
+    (high - (HIGH_UNIT + (1u64 << 63) as f64 + LOW_UNIT)) + low
+}

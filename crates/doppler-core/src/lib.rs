@@ -1,36 +1,47 @@
 //! Vectorised fixed-point DSP, without `std` or allocation.
 //!
-//! | Module | What it holds |
+//! | To | Use |
 //! |---|---|
-//! | [`convert`], [`cic`], [`arith`], [`state`] | The fixed-point layer of the C library doppler, bit for bit |
-//! | [`fixed`] | Q15 and Q31 arithmetic with division and five rounding modes |
-//! | [`wire`] | The byte formats of radios and IQ files |
-//! | [`precise`] | A CIC decimator that keeps its processing gain |
-//!
-//! The instruction set is chosen at run time (see [`Backend`]), and never changes a result.
+//! | Filter or decimate typed samples, with stages that chain | [`filter`] |
+//! | Decimate a radio's bytes in one pass | [`precise`] |
+//! | Convert between floats and the bytes of radios and IQ files | [`wire`] |
+//! | Compute in Q15 or Q31, with division and five rounding modes | [`fixed`] |
+//! | Get the very bits of the C library doppler: its converters, CIC, half-band and arithmetic | [`compat`] |
 //!
 //! ```
-//! use doppler_core::compat::convert::{Encoder, Uq15};
-//! use doppler_core::{Complex32, cic::Cic};
+//! use doppler_core::filter::{Stage, cic::{Decimator, Design}};
+//! use doppler_core::{Complex, Complex32};
 //!
-//! let input = [Complex32::new(0.5, -0.25); 1024];
-//! let mut baseband = [Complex32::default(); 64];
-//! Cic::new(16)?.decimate(&input, &mut baseband)?;
-//!
-//! let mut codes = [0; 128];
-//! Encoder::<Uq15>::default().encode_complex(&baseband, &mut codes)?;
-//! assert_eq!(codes[126..], [49152, 24576]);
+//! // An RTL-SDR's samples, to a tenth of their rate.
+//! let mut cic = Decimator::<Complex<u8>>::new(Design::new(10, 4, 1)?)?;
+//! let input = [Complex::new(192, 96); 1000];
+//! let mut baseband = vec![Complex32::ZERO; cic.output_len(input.len())];
+//! cic.process(&input, &mut baseband)?;
+//! assert_eq!(baseband[99], Complex32::new(0.5, -0.25));
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
+//!
+//! The instruction set is chosen at run time (see [`Backend`]), and never changes a result. No call
+//! takes 16 KiB of stack.
+//!
+//! | Cargo feature | Adds |
+//! |---|---|
+//! | `alloc` | The methods of [`filter::Stage`] that append to a `Vec` |
+//! | `serde` | `Serialize` and `Deserialize` for settings, formats and the Q types |
+//! | `fixed` | Conversions to and from the types of the `fixed` crate |
 
 #![no_std]
 // Targets without vectors compile the vector kernels but never call them.
 #![cfg_attr(not(any(target_feature = "sse2", target_feature = "neon")), allow(dead_code))]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
 mod backend;
 pub mod buffer;
 pub mod compat;
 mod error;
+pub mod filter;
 pub mod fixed;
 mod float;
 mod integrate;
@@ -38,11 +49,14 @@ mod kernel;
 mod on;
 pub mod precise;
 mod round;
+#[cfg(feature = "serde")]
+mod serde;
 mod simd;
+mod tile;
 pub mod wire;
 
 pub use backend::Backend;
-#[doc(no_inline)]
+#[doc(hidden)]
 pub use compat::{arith, cic, convert, state};
 pub use error::Error;
 pub use num_complex::{Complex, Complex32};

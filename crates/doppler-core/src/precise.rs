@@ -1,7 +1,6 @@
-//! A CIC decimator that starts from silence, adds no DC error and keeps its processing gain.
+//! The CIC of [`filter::cic`](crate::filter::cic), straight from a radio's bytes.
 //!
-//! A [`Design`] is the filter and answers questions about it. A [`Decimator`] runs it on the bytes
-//! of any [wire format](crate::wire), in one pass and in integers.
+//! A [`Decimator`] runs a [`Design`] on the bytes of any [wire format](crate::wire), in one pass.
 //!
 //! ```
 //! use doppler_core::precise::{Decimator, Design};
@@ -15,12 +14,10 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
-mod cascade;
-mod compensator;
 mod decimator;
-mod design;
 mod output;
 
-pub use decimator::{Decimator, FloatWord};
-pub use design::Design;
+#[doc(no_inline)]
+pub use crate::filter::cic::{Design, FloatWord};
+pub use decimator::Decimator;
 pub use output::Output;

@@ -89,6 +89,10 @@ pub(crate) trait Simd: Copy {
     /// Rounds `f32` to `i32` with ties away from zero, exactly up to 2^21. Beyond that, and for a
     /// quiet NaN, the result is merely as far out, on either side.
     fn round_away(self, a: Self::V) -> Self::V;
+    /// Rounds `f32` to `i32` with ties to even. Values out of range, and a quiet NaN, give a rail.
+    fn round_even(self, a: Self::V) -> Self::V;
+    /// Rounds `f32` to `i32` downwards. Values out of range, and a quiet NaN, give a rail.
+    fn floor(self, a: Self::V) -> Self::V;
 
     /// Saturates 32-bit lanes to 16 bits.
     fn pack_i32(self, first: Self::V, second: Self::V) -> Self::V;
@@ -139,6 +143,14 @@ pub(crate) trait Simd: Copy {
         [self.widen_first(a), self.widen_second(a)]
     }
 
+    /// The first `count` registers of `from`. With one check here, a loop over them needs none.
+    #[inline(always)]
+    fn view<T: Pod>(self, from: Src<T>, count: usize) -> Src<Self::V> {
+        let mut registers = from.cast();
+        assert!(registers.len() >= count);
+        registers.take(count)
+    }
+
     /// Loads signed words of 8 or 16 bits into 16-bit lanes.
     #[inline(always)]
     fn load_as_i16<T: Pod>(self, from: Src<T>) -> Self::V {
@@ -168,4 +180,16 @@ pub(crate) trait Simd: Copy {
 #[inline(always)]
 pub(crate) fn lanes<V: Pod, T: Pod>(register: &V) -> &[T] {
     bytemuck::cast_slice(core::slice::from_ref(register))
+}
+
+/// Whether no floating-point exception traps, as is usual. Vector kernels that raise one on their
+/// way to a right answer ask this first, and otherwise leave the work to the scalar code.
+#[inline(always)]
+pub(crate) fn float_traps_are_masked() -> bool {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    return x86::float_traps_are_masked();
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    return neon::float_traps_are_masked();
+    #[allow(unreachable_code, reason = "other targets have no vector kernels")]
+    true
 }

@@ -38,7 +38,9 @@ impl Float for f32 {}
 impl Float for f64 {}
 
 mod sealed {
-    pub trait Sealed {
+    use core::ops::{Add, Mul, Sub};
+
+    pub trait Sealed: Sized + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
         fn narrow_from(value: f64) -> Self;
     }
 

@@ -1,4 +1,4 @@
-//! doppler's CIC decimator, bit for bit. New code is better served by [`crate::precise`].
+//! doppler's CIC decimator, bit for bit. New code is better served by [`crate::filter::cic`].
 
 mod fir;
 mod quantize;
@@ -10,7 +10,8 @@ pub use release::Release;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::error::{check_range, check_room};
-use crate::kernel::{self, Aligned, Kernel};
+use crate::kernel::{self, Kernel};
+use crate::tile::{CIC_CODES, Tile};
 use crate::{Backend, Complex32, Error};
 use quantize::Truncate;
 use tile::Filter;
@@ -18,10 +19,6 @@ use tile::Filter;
 /// The number of integrators, and of combs.
 pub const STAGES: usize = 4;
 
-/// Samples quantised at a time. They stay in the first-level cache until they are filtered.
-const TILE: usize = if cfg!(target_pointer_width = "64") { 4096 } else { SMALL_TILE };
-/// Shorter calls clear a shorter tile.
-const SMALL_TILE: usize = 512;
 const TINY_TILE: usize = 32;
 
 /// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
@@ -196,14 +193,8 @@ impl Cic {
 
     #[inline(never)]
     fn decimate_tiles(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
-        let (mut small, mut large);
-        let tile: &mut [[i16; 2]] = if input.len() <= SMALL_TILE {
-            small = Aligned([[0; 2]; SMALL_TILE]);
-            &mut small.0
-        } else {
-            large = Aligned([[0; 2]; TILE]);
-            &mut large.0
-        };
+        let mut tile = Tile::<CIC_CODES>::new();
+        let tile = tile.zeroed::<[i16; 2]>(input.len());
         let backend = self.backend;
         while !input.is_empty() {
             let samples = input.take(tile.len());

@@ -6,7 +6,7 @@ use crate::buffer::Src;
 use crate::kernel::{Kernel, Pair, Source, Stream, compiled_loop};
 use crate::round::divide::{divide_q15_lanes, divide_q31_lanes};
 use crate::round::shift::Shift32;
-use crate::simd::Simd;
+use crate::simd::{Simd, float_traps_are_masked};
 use bytemuck::Pod;
 
 /// An operation and its count.
@@ -102,7 +102,7 @@ impl Kernel<Pair<'_, i16>, i16> for Counted<MulQ15> {
     }
 }
 
-/// To Q15 in an `i16`, or to the wide form in an `i32`.
+/// To Q15 in an `i16`, or to the wide form in an `i32`. The vectors divide in floats, as do Q31's.
 #[derive(Clone, Copy)]
 pub(super) struct DivQ15(pub Round);
 
@@ -119,6 +119,9 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<i16>, O>) {
+        if !float_traps_are_masked() {
+            return;
+        }
         let is_wide = size_of::<O>() == size_of::<Q16_15>();
         let (zero, mut minus_counts) = (s.splat_i32(0), s.splat_i32(0));
         while let Some(((a, b), mut output)) = stream.next(S::LANES_16) {
@@ -161,6 +164,9 @@ impl Kernel<Pair<'_, i32>, i32> for Counted<DivQ31> {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<i32>, i32>) {
+        if !float_traps_are_masked() {
+            return;
+        }
         let (zero, mut minus_counts) = (s.splat_i32(0), s.splat_i32(0));
         while let Some(((a, b), mut output)) = stream.next(S::LANES_32) {
             let (a, b) = (a.load(0), b.load(0));

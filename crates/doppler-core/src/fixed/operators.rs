@@ -29,10 +29,10 @@ macro_rules! binary {
 macro_rules! operators {
     ($($name:ident),*) => {$(
         binary! { $name,
-            Add::add, AddAssign::add_assign, Self => |a, b| a.sum(b).value;
-            Sub::sub, SubAssign::sub_assign, Self => |a, b| a.difference(b).value;
-            Mul::mul, MulAssign::mul_assign, Self => |a, b| a.mul_rounded(b, Round::HalfUp).value;
-            Div::div, DivAssign::div_assign, Self => |a, b| a.div_rounded(b, Round::HalfUp).value;
+            Add::add, AddAssign::add_assign, Self => Self::saturating_add;
+            Sub::sub, SubAssign::sub_assign, Self => Self::saturating_sub;
+            Mul::mul, MulAssign::mul_assign, Self => Self::saturating_mul;
+            Div::div, DivAssign::div_assign, Self => Self::saturating_div;
             Rem::rem, RemAssign::rem_assign, Self =>
                 |a, b| Self::from_bits(a.to_bits().checked_rem(b.to_bits()).unwrap_or(0));
             Shl::shl, ShlAssign::shl_assign, u32 => |a, bits| a.shifted_left(bits).value;
@@ -58,7 +58,8 @@ macro_rules! operators {
             }
         }
 
-        /// For `Q15` and `Q31`, which cannot hold 1, this is the greatest value.
+        /// For `Q15` and `Q31`, which cannot hold 1, this is the greatest value, and so no identity:
+        /// `x * one()` can be a code nearer to zero than `x`.
         impl One for $name {
             fn one() -> Self {
                 Self::saturate(1 << Self::FRACTION_BITS).value
@@ -69,9 +70,7 @@ macro_rules! operators {
             type FromStrRadixErr = Error;
 
             fn from_str_radix(text: &str, radix: u32) -> Result<Self, Error> {
-                let number = f64::from_str_radix(text, radix).ok();
-                let value = number.and_then(|x| Self::from_f64(x, Round::HalfUp).checked());
-                value.ok_or(Error::Incompatible("the text is not a number in the type's range"))
+                Self::from_parsed(f64::from_str_radix(text, radix).ok())
             }
         }
 

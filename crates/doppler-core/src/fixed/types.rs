@@ -8,6 +8,7 @@ macro_rules! fixed_type {
     ($(#[$doc:meta])* $name:ident, $bits:ty, $fraction:literal) => {
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
         #[repr(transparent)]
         pub struct $name($bits);
 

@@ -1,27 +1,34 @@
-//! The coefficients of a leap.
+//! The weights and carries of a leap. The parent module derives them.
 
 use super::MAX_STAGES;
+use crate::buffer::Src;
 use crate::kernel::Aligned;
 
-pub(super) const MAX_LEAP: usize = 64;
-/// The pairs of samples in a row of [`WEIGHTS`]: the longest leap, and one register of zeros.
-const ROW: usize = (MAX_LEAP + 16) / 2;
+const MAX_LEAP: usize = 64;
+/// The samples in a row of weights: the longest leap, and zeros for the rest of a register.
+const ROW: usize = MAX_LEAP + 32;
 
-/// The row of [`WEIGHTS`] that holds stage 3's reduced weights.
-pub(super) const REDUCED_ROW: usize = MAX_STAGES;
-const ROWS: usize = REDUCED_ROW + 1;
+/// Rows 0 to 3 are those stages' plain weights. Then come the reduced cubic and the lagging stages.
+pub(super) const REDUCED_ROW: usize = 4;
+const FIRST_LAGGING_ROW: usize = REDUCED_ROW + 1;
+const ROWS: usize = FIRST_LAGGING_ROW + MAX_STAGES;
 /// The longest leap for which stage 3 needs no reducing.
 const PLAIN_LEAP: usize = 32;
 
-/// Stage 3's weights are too large for a longer leap. Taking these multiples of the weights of
-/// stages 0, 1 and 2 away from them leaves the smallest total; the leap adds the same multiples of
-/// those stages' moments back.
+/// What the reduced cubic leaves out: these multiples of the weights of stages 0, 1 and 2.
 pub(super) const STAGE_3_EXCESS: [i64; 3] = [2640, -440, 33];
+pub(super) const LAG: i64 = 18;
 
-pub(crate) const fn binomial(n: u64, k: u64) -> u128 {
+#[inline(always)]
+pub(super) const fn lags(stages: usize) -> bool {
+    stages > 4
+}
+
+/// C(n + k - 1, k) as the polynomial n (n + 1) ... (n + k - 1) / k!, so `n` may be negative.
+pub(crate) const fn multichoose(n: i64, k: usize) -> i128 {
     let (mut result, mut i) = (1, 0);
-    while i < k {
-        result = result * n.saturating_sub(i) as u128 / (i + 1) as u128;
+    while i < k as i128 {
+        result = result * (n as i128 + i) / (i + 1);
         i += 1;
     }
     result
@@ -29,27 +36,31 @@ pub(crate) const fn binomial(n: u64, k: u64) -> u128 {
 
 /// The weight of a sample that has `later` samples after it in its leap.
 const fn weight(row: usize, later: usize) -> i64 {
-    if row != REDUCED_ROW {
-        return binomial((later + row) as u64, row as u64) as i64;
+    let a = later as i64;
+    match row {
+        ..REDUCED_ROW => multichoose(a + 1, row) as i64,
+        REDUCED_ROW => (a - 8) * (a - 31) * (a - 54) / 6,
+        _ => multichoose(a - LAG + 1, row - FIRST_LAGGING_ROW) as i64,
     }
-    let [zeroth, first, second] = STAGE_3_EXCESS;
-    weight(3, later)
-        - zeroth * weight(0, later)
-        - first * weight(1, later)
-        - second * weight(2, later)
 }
 
-/// The row of weights that `stage` uses in a leap of `len`.
+/// The row of weights that `stage`, one of `stages`, uses in a leap of `len`.
 #[inline(always)]
-pub(super) const fn row_of(stage: usize, len: usize) -> usize {
-    if stage == 3 && len > PLAIN_LEAP { REDUCED_ROW } else { stage }
+pub(super) const fn row_of(stages: usize, stage: usize, len: usize) -> usize {
+    if lags(stages) {
+        FIRST_LAGGING_ROW + stage
+    } else if stage == 3 && len > PLAIN_LEAP {
+        REDUCED_ROW
+    } else {
+        stage
+    }
 }
 
 /// The longest power of two for which every weight fits 16 bits, and every moment 32.
 pub(super) const fn longest_leap(stages: usize) -> usize {
     let (mut leap, mut stage) = (MAX_LEAP, 0);
     while stage < stages {
-        let (row, mut total, mut later) = (row_of(stage, leap), 0, 0);
+        let (row, mut total, mut later) = (row_of(stages, stage, leap), 0, 0);
         while later < leap && weight(row, later).abs() < 1 << 15 {
             total += weight(row, later).abs();
             later += 1;
@@ -63,33 +74,54 @@ pub(super) const fn longest_leap(stages: usize) -> usize {
     leap
 }
 
-/// For each stage, the weights of the longest leap and then zeros, two at a time for I and again
-/// for Q. A shorter leap starts further in, so that samples past its end meet the zeros. The
-/// second table is one sample on, for leaps of odd length.
-pub(super) static WEIGHTS: Aligned<[[[[i16; 4]; ROW]; ROWS]; 2]> = {
-    let mut tables = [[[[0; 4]; ROW]; ROWS]; 2];
-    let mut index = 0;
-    while index < 2 * ROWS * MAX_LEAP {
-        let (odd, row, at) = (index % 2, index / 2 % ROWS, index / 2 / ROWS);
-        if at + odd < MAX_LEAP {
-            // Weights that overflow here lie beyond the longest leap of a cascade with that stage.
-            let value = weight(row, MAX_LEAP - 1 - odd - at) as i16;
-            tables[odd][row][at / 2][at % 2] = value;
-            tables[odd][row][at / 2][at % 2 + 2] = value;
+/// Each row's weights for the longest leap, oldest sample first, less the first `skipped`. For
+/// complex samples (`LEN` is `2 * ROW`) they come two at a time for I, and again for Q.
+const fn table<const LEN: usize>(skipped: usize) -> [[i16; LEN]; ROWS] {
+    let (mut rows, mut index) = ([[0; LEN]; ROWS], 0);
+    while index < ROWS * LEN {
+        let (row, at) = (index / LEN, index % LEN);
+        let sample = skipped + if LEN == ROW { at } else { at / 4 * 2 + at % 2 };
+        if sample < MAX_LEAP {
+            // Weights that overflow here lie beyond the longest leap of a cascade with that row.
+            rows[row][at] = weight(row, MAX_LEAP - 1 - sample) as i16;
         }
         index += 1;
     }
-    Aligned(tables)
-};
+    rows
+}
 
-/// `CARRIES[L][d - 1]` is C(L + d - 1, d).
-pub(super) static CARRIES: [[u64; MAX_STAGES]; MAX_LEAP + 1] = {
-    let mut table = [[0; MAX_STAGES]; MAX_LEAP + 1];
-    let mut at = 0;
-    while at < MAX_STAGES * (MAX_LEAP + 1) {
-        let (leap, d) = (at / MAX_STAGES, at % MAX_STAGES + 1);
-        table[leap][d - 1] = binomial((leap + d - 1) as u64, d as u64) as u64;
-        at += 1;
+static REAL: Aligned<[[i16; ROW]; ROWS]> = Aligned(table(0));
+/// The second table is one sample on, for leaps of odd length.
+static COMPLEX: Aligned<[[[i16; 2 * ROW]; ROWS]; 2]> = Aligned([table(0), table(1)]);
+
+/// A row's weights for a leap of `len` samples of `C` channels. A shorter leap starts further in,
+/// so that the samples past its end meet zeros.
+#[inline(always)]
+pub(super) fn weights<const C: usize>(row: usize, len: usize) -> Src<'static, i16> {
+    let skipped = MAX_LEAP - len;
+    if C == 1 {
+        Src::from(&REAL.0[row][skipped..])
+    } else {
+        Src::from(&COMPLEX.0[skipped % 2][row][skipped / 2 * 4..])
+    }
+}
+
+/// The carries from 1, 2 and more stages back, over this many samples.
+pub(super) const fn carries(samples: i64) -> [u64; MAX_STAGES] {
+    let (mut carries, mut back) = ([0; MAX_STAGES], 1);
+    while back < MAX_STAGES {
+        carries[back - 1] = multichoose(samples, back) as u64;
+        back += 1;
+    }
+    carries
+}
+
+/// [`carries`] for each length of leap.
+pub(super) const CARRIES: &[[u64; MAX_STAGES]; MAX_LEAP + 1] = &{
+    let (mut table, mut len) = ([[0; MAX_STAGES]; MAX_LEAP + 1], 0);
+    while len <= MAX_LEAP {
+        table[len] = carries(len as i64);
+        len += 1;
     }
     table
 };

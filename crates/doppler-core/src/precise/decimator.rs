@@ -1,48 +1,19 @@
-//! The stream: bytes to codes, codes through the cascade, sums to output.
+//! The decimator on a stream of bytes.
 
-use super::cascade::{Cascade, Samples};
-use super::output::Normalizer;
-use super::{Design, Output};
+use super::{Design, FloatWord, Output};
 use crate::buffer::Src;
-use crate::error::{check_range, check_room};
-use crate::kernel::{self, Aligned};
-use crate::round::quantize::Quantize;
-use crate::wire::reader::{Codes, Reader, Run};
-use crate::wire::{Float, Layout, Tail};
+use crate::error::check_room;
+use crate::filter::cic::engine::Engine;
+use crate::filter::{Rate, Stage};
+use crate::wire::reader::Reader;
+use crate::wire::{Layout, Tail};
 use crate::{Backend, Complex, Complex32, Error, Losses, Round};
-use bytemuck::Pod;
-use num_traits::AsPrimitive;
-
-/// The narrowest word that floats are rounded to.
-const MIN_FLOAT_BITS: u32 = 8;
-/// Floats quantised at a time, and real samples paired with zeros at a time.
-const TILE: usize = 1024;
-
-/// The integer word that float input is rounded to (half to even).
-///
-/// ```
-/// use doppler_core::precise::{Decimator, Design, FloatWord};
-/// use doppler_core::wire::Format;
-/// let fast = FloatWord { bits: Some(16), headroom_bits: 1 };
-/// let cic = Decimator::with_float_word(Design::new(64, 4, 1)?, Format::CF32_LE, fast)?;
-/// assert_eq!(cic.word_bits(), 16);
-/// # Ok::<(), doppler_core::Error>(())
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct FloatWord {
-    /// Its width, from 8 to 32; 16 or less is several times faster. `None` takes the widest that
-    /// the bit growth leaves room for.
-    pub bits: Option<u32>,
-    /// Its integer bits: input clips at ±2^`headroom_bits`.
-    pub headroom_bits: u32,
-}
 
 /// Runs a [`Design`] on a stream of bytes, which may be split anywhere.
 ///
 /// Output k is the filter's value at input `k R + R - 1`, with silence before the first input.
-/// Real input gives outputs whose Q is zero. For samples that already have a type (floats, or
-/// doppler's I16U32, I16U64, UQ15 and UQ16 codes), name their format and pass
-/// [`bytes_of`](crate::wire::bytes_of) them.
+/// Real input gives outputs whose Q is zero. Samples that already have a type are better served by
+/// [`filter::cic::Decimator`](crate::filter::cic::Decimator), which counts samples and not bytes.
 ///
 /// ```
 /// use doppler_core::precise::{Decimator, Design};
@@ -57,18 +28,7 @@ pub struct FloatWord {
 #[derive(Debug, Clone)]
 pub struct Decimator {
     reader: Reader,
-    filter: Filter,
-}
-
-#[derive(Debug, Clone)]
-struct Filter {
-    layout: Layout,
-    word_bits: u32,
-    /// For float input.
-    quantize: Quantize,
-    cascade: Cascade,
-    normalizer: Normalizer,
-    backend: Backend,
+    engine: Engine,
 }
 
 impl Decimator {
@@ -84,57 +44,24 @@ impl Decimator {
         input: impl Into<Layout>,
         word: FloatWord,
     ) -> Result<Self, Error> {
-        let (layout, growth_bits) = (input.into(), design.bit_growth());
-        let format = layout.format();
-        let word_bits = if format.is_float() {
-            let widest =
-                Design::REGISTER_BITS.saturating_sub(growth_bits).clamp(MIN_FLOAT_BITS, 32);
-            let bits = word.bits.unwrap_or(widest);
-            check_range("the float word's bits", bits, MIN_FLOAT_BITS, 32)?;
-            check_range("the headroom in bits", word.headroom_bits, 0, bits - 2)?;
-            bits
-        } else if word != FloatWord::default() {
-            return Err(Error::Incompatible("a word width and headroom apply to float input only"));
-        } else if format.stored_bits() == 16 {
-            // An illegal sc16q11 code must not wrap the registers.
-            16
-        } else {
-            format.bits()
-        };
-        if word_bits + growth_bits > Design::REGISTER_BITS {
-            let register_bits = Design::REGISTER_BITS;
-            return Err(Error::BitGrowth { word_bits, growth_bits, register_bits });
-        }
-
-        let float_scale = (1u64 << (word_bits - 1 - word.headroom_bits)) as f64;
-        let gain = float_scale / layout.full_scale();
-        let (offset, full_scale) = if format.is_float() {
-            (0.0, float_scale)
-        } else {
-            (layout.offset(), layout.full_scale())
-        };
-        let offsets = [offset, if format.is_complex() { offset } else { 0.0 }];
-        let filter = Filter {
-            layout,
-            word_bits,
-            quantize: Quantize::new(word_bits, gain, -layout.offset() * gain, Round::HalfEven),
-            cascade: Cascade::new(&design),
-            normalizer: Normalizer::new(design, offsets, full_scale),
-            backend: Backend::AUTO,
-        };
-        Ok(Self { reader: Reader::new(layout), filter })
+        let layout = input.into();
+        let word_bits = Engine::word_bits(&design, &layout, word)?;
+        Ok(Self {
+            reader: Reader::new(layout),
+            engine: Engine::new(&design, layout, word, word_bits),
+        })
     }
 
     /// The same decimator on another backend.
     #[must_use]
     pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.filter.backend = backend;
+        self.engine.backend = backend;
         self
     }
 
     /// The filter.
     pub const fn design(&self) -> &Design {
-        &self.filter.normalizer.design
+        self.engine.design()
     }
 
     /// The input.
@@ -144,30 +71,28 @@ impl Decimator {
 
     /// The width of the codes that enter the integrators.
     pub const fn word_bits(&self) -> u32 {
-        self.filter.word_bits
+        self.engine.word_bits
     }
 
     /// The raw output that stands for 1.0.
     pub fn raw_full_scale(&self) -> f64 {
-        self.filter.normalizer.raw_full_scale()
+        self.engine.raw_full_scale()
     }
 
-    /// Float input values that clipped or were NaN (which counts as 0) since the last reset.
+    /// Float input values that clipped or were NaN (which counts as silence) since the last reset.
     pub const fn input_losses(&self) -> Losses {
-        self.filter.quantize.losses
+        self.engine.input_losses()
     }
 
     /// Q15 output components that saturated since the last reset.
     pub const fn output_clipped(&self) -> u64 {
-        self.filter.normalizer.clipped
+        self.engine.output_clipped()
     }
 
     /// Goes back to silence, and clears the counts.
     pub fn reset(&mut self) {
         self.reader = Reader::new(self.reader.layout);
-        self.filter.cascade = Cascade::new(self.design());
-        self.filter.quantize.losses = Losses::default();
-        self.filter.normalizer.reset();
+        self.engine.reset();
     }
 
     /// How many outputs the next `input_bytes` bytes will give.
@@ -202,89 +127,90 @@ impl Decimator {
 
     /// [`decimate`](Self::decimate) to any [`Output`], for buffers that need not be slices.
     #[doc(hidden)]
-    pub fn decimate_raw(&mut self, input: Src<u8>, mut output: Output) -> Result<usize, Error> {
+    pub fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
-        self.reader.feed(input, |run| self.filter.run(run, &mut output));
+        let sink = &mut output.into_sink(self.layout().format());
+        self.reader.feed(input, |run| self.engine.run(run, written, sink));
         Ok(written)
     }
 
     /// Ends the stream of bytes. The UHD and Airspy formats may end in part of a group, which
     /// gives up to three more outputs. Samples that complete no output give none.
     pub fn finish<'a>(&mut self, output: impl Into<Output<'a>>) -> Result<Tail, Error> {
-        let (mut output, written) = (output.into(), self.outputs_from(self.reader.values_held()));
+        let (output, written) = (output.into(), self.outputs_from(self.reader.values_to_end(0)));
         check_room(written, output.len())?;
-        let dropped_bytes = self.reader.finish(|run| self.filter.run(run, &mut output));
+        let sink = &mut output.into_sink(self.layout().format());
+        let dropped_bytes = self.reader.finish(|run| self.engine.run(run, written, sink));
         Ok(Tail { written, dropped_bytes })
     }
 
+    /// Replaces the compensator with [your own taps](Design::with_compensator_taps), and resets.
+    #[doc(hidden)]
+    pub fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error> {
+        let design = self.design().with_compensator_taps(taps)?;
+        let Engine { layout, word, word_bits, backend, .. } = self.engine;
+        (self.reader, self.engine) =
+            (Reader::new(layout), Engine::new(&design, layout, word, word_bits));
+        self.engine.backend = backend;
+        Ok(())
+    }
+
+    /// The length of this decimator's saved state, which its settings fix.
+    pub fn state_len(&self) -> usize {
+        self.engine.state_len()
+    }
+
+    /// Saves the state to the front of `blob`, and returns its length. It includes the counts and
+    /// the bytes of an unfinished sample, and is the same on every CPU, however the stream was split.
+    pub fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.engine.save_state(Some(self.reader.held()), blob)
+    }
+
+    /// Carries on from a state that was saved with the same settings. A blob that is damaged, or
+    /// from another filter, is refused.
+    pub fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        let held = self.engine.restore_state(false, blob)?;
+        self.reader = Reader::new(self.reader.layout);
+        self.reader.feed(held.into(), |_| ());
+        Ok(())
+    }
+
     const fn outputs_from(&self, values: usize) -> usize {
-        self.filter.cascade.output_len(values / self.reader.layout.format().values_per_sample())
+        self.engine.output_len(values >> self.reader.layout.format().is_complex() as u32)
     }
 }
 
-/// The two widths of code that the cascade takes.
-trait Word: Pod {
-    fn samples(pairs: Src<[Self; 2]>) -> Samples;
-}
+/// From bytes to complex floats. [`Decimator::finish`] also says whether the stream was cut short.
+impl Stage for Decimator {
+    type Input = u8;
+    type Output = Complex32;
 
-impl Word for i16 {
-    fn samples(pairs: Src<[i16; 2]>) -> Samples {
-        Samples::Narrow(pairs)
-    }
-}
-
-impl Word for i32 {
-    fn samples(pairs: Src<[i32; 2]>) -> Samples {
-        Samples::Wide(pairs)
-    }
-}
-
-impl Filter {
-    fn run(&mut self, run: Run, output: &mut Output) {
-        let (layout, is_narrow) = (self.layout, self.word_bits <= 16);
-        run.for_each_tile(&layout, self.backend, |codes| match codes {
-            Codes::I16(codes) => self.filter_codes(codes, output),
-            Codes::I32(codes) => self.filter_codes(codes, output),
-            Codes::F32(floats) if is_narrow => self.filter_floats::<_, i16>(floats, output),
-            Codes::F64(floats) if is_narrow => self.filter_floats::<_, i16>(floats, output),
-            Codes::F32(floats) => self.filter_floats::<_, i32>(floats, output),
-            Codes::F64(floats) => self.filter_floats::<_, i32>(floats, output),
-        });
+    fn output_len(&self, input_len: usize) -> usize {
+        self.output_len(input_len)
     }
 
-    #[inline(never)]
-    fn filter_floats<F: Float, W: Word>(&mut self, mut floats: Src<F>, output: &mut Output)
-    where
-        i32: AsPrimitive<W>,
-    {
-        let mut tile = Aligned([W::zeroed(); TILE]);
-        while !floats.is_empty() {
-            let floats = floats.take(TILE);
-            let codes = &mut tile.0[..floats.len()];
-            self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
-            self.filter_codes(Src::from(&*codes), output);
-        }
+    fn process(&mut self, input: &[u8], output: &mut [Complex32]) -> Result<usize, Error> {
+        self.decimate(input, output)
     }
 
-    fn filter_codes<W: Word>(&mut self, mut codes: Src<W>, output: &mut Output) {
-        if self.layout.format().is_complex() {
-            return self.filter_samples(W::samples(codes.cast()), output);
-        }
-        let mut tile = Aligned([[W::zeroed(); 2]; TILE / 2]);
-        while !codes.is_empty() {
-            let reals = codes.take(TILE / 2);
-            let pairs = &mut tile.0[..reals.len()];
-            for (at, pair) in pairs.iter_mut().enumerate() {
-                *pair = [reals.load(at), W::zeroed()];
-            }
-            self.filter_samples(W::samples((&*pairs).into()), output);
-        }
+    fn finish_len(&self, input_len: usize) -> usize {
+        self.outputs_from(self.reader.values_to_end(input_len)) - self.output_len(input_len)
     }
 
-    fn filter_samples(&mut self, samples: Samples, output: &mut Output) {
-        self.cascade.run(self.backend, samples, |re, im| {
-            self.normalizer.emit(self.backend, re, im, output)
-        });
+    fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
+        self.finish(output).map(|tail| tail.written)
+    }
+
+    fn reset(&mut self) {
+        self.reset();
+    }
+
+    fn rate(&self) -> Rate {
+        self.engine.rate()
+    }
+
+    fn delay(&self) -> f64 {
+        self.engine.delay()
     }
 }

@@ -52,6 +52,8 @@ impl Simd for Neon {
         truncate(a) = vcvtq_s32_f32(a);
         f32_to_i32(a) = vcvtq_s32_f32(a);
         round_away(a) = vcvtaq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
+        round_even(a) = vcvtnq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
+        floor(a) = vcvtmq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
 
         pack_i32(first, second) = vqmovn_high_s32(vqmovn_s32(first), second);
         pack_i16(first, second) = vqmovn_high_s16(vqmovn_s16(first), second);
@@ -87,4 +89,15 @@ impl Simd for Neon {
         let [first, second, third, _]: [u32; 4] = cast(a);
         to.store(0, [first, second, third]);
     }
+}
+
+#[inline(always)]
+pub(super) fn float_traps_are_masked() -> bool {
+    const ENABLES: u64 = 0x9f00;
+    let control: u64;
+    // SAFETY: it only reads the control register.
+    unsafe {
+        core::arch::asm!("mrs {}, fpcr", out(reg) control, options(nomem, nostack, preserves_flags))
+    };
+    control & ENABLES == 0
 }

@@ -11,3 +11,14 @@ mod avx512;
 mod sse2;
 
 pub(crate) use {avx2::Avx2, avx512::Avx512, sse2::Sse2};
+
+#[inline(always)]
+pub(super) fn float_traps_are_masked() -> bool {
+    const MASKS: u32 = 0x1f80;
+    let mut control = 0u32;
+    // SAFETY: it only copies the control register to `control`.
+    unsafe {
+        core::arch::asm!("stmxcsr [{}]", in(reg) &mut control, options(nostack, preserves_flags))
+    };
+    control & MASKS == MASKS
+}

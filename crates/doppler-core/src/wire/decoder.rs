@@ -7,6 +7,7 @@ use super::{Float, Layout, Tail};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::float::{is_power_of_two, nearest};
+use crate::tile::{Tile, WIRE_CODES};
 use crate::{Backend, Complex, Error, kernel};
 
 /// Turns a stream of bytes into floats: `(code - center) / full_scale`, computed in `f64` and
@@ -133,7 +134,7 @@ impl Decoder {
     /// [`finish`](Self::finish) for a buffer that need not be a slice.
     #[doc(hidden)]
     pub fn finish_raw<F: Float>(&mut self, mut output: Dst<F>) -> Result<Tail, Error> {
-        let written = self.reader.values_held();
+        let written = self.reader.values_to_end(0);
         check_room(written, output.len())?;
         let dropped_bytes = self.reader.finish(|run| self.scaler.scale(run, output.take(written)));
         Ok(Tail { written, dropped_bytes })
@@ -155,7 +156,9 @@ impl Scaler {
         }
         let is_copy =
             self.is_identity() && layout.format().stored_bits() as usize == 8 * size_of::<F>();
-        run.for_each_tile(&layout, backend, |codes| match codes {
+        let mut tile = Tile::<WIRE_CODES>::new();
+        let tile = tile.zeroed(run.unpacked_bytes(&layout));
+        run.for_each_tile(&layout, backend, tile, |codes| match codes {
             Codes::F32(codes) if is_copy => output.append(codes.cast::<F>()),
             Codes::F64(codes) if is_copy => output.append(codes.cast::<F>()),
             Codes::I16(codes) => _ = kernel::apply(backend, rule, codes, output.take(codes.len())),

@@ -5,11 +5,10 @@ use super::rescale::ToFloatCodes;
 use super::{Float, Layout, words};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::kernel::{self, Aligned};
+use crate::kernel;
 use crate::round::quantize::Quantize;
+use crate::tile::{Tile, WIRE_CODES};
 use crate::{Backend, Complex, Error, Losses, Round};
-
-const TILE_BYTES: usize = 4096;
 
 /// Turns floats into a stream of bytes: `x * full_scale + center`, computed in `f64`, rounded once
 /// and saturated at the device's width.
@@ -145,10 +144,14 @@ impl Encoder {
             return Err(Error::Incompatible("a complex format takes an even number of values"));
         }
         check_room(written, output.len())?;
-        let (code_bytes, mut tile) = (words::code_bytes(format), Aligned([0; TILE_BYTES]));
+        if self.encode_in_one_pass(input, &mut output, written) {
+            return Ok(written);
+        }
+        let (code_bytes, mut tile) = (words::code_bytes(format), Tile::<WIRE_CODES>::new());
+        let tile = tile.zeroed(input.len().saturating_mul(code_bytes));
         while !input.is_empty() {
-            let values = input.take(TILE_BYTES / code_bytes);
-            let codes = &mut tile.0[..values.len() * code_bytes];
+            let values = input.take(WIRE_CODES / code_bytes);
+            let codes = &mut tile[..values.len() * code_bytes];
             self.make_codes(values, codes.into());
             if self.layout.swap_iq() {
                 words::swap_pairs(format, codes);
@@ -175,6 +178,26 @@ impl Encoder {
             );
         }
         Ok(written)
+    }
+
+    /// Fills the first `len` bytes of `output`, if the format needs no packing.
+    fn encode_in_one_pass<F: Float>(
+        &mut self,
+        values: Src<F>,
+        output: &mut Dst<u8>,
+        len: usize,
+    ) -> bool {
+        let (format, backend, rule) = (self.layout.format(), self.backend, self.quantize);
+        match (format.stored_bits(), format.is_offset_binary()) {
+            _ if self.layout.swap_iq() => return false,
+            (8, true) => self.quantize = kernel::apply(backend, rule, values, output.take(len)),
+            (8, false) => {
+                self.quantize = kernel::apply(backend, rule, values, output.take(len).cast::<i8>())
+            }
+            _ if words::is_native(format) => self.make_codes(values, output.take(len)),
+            _ => return false,
+        }
+        true
     }
 
     fn make_codes<F: Float>(&mut self, values: Src<F>, codes: Dst<u8>) {

@@ -18,6 +18,22 @@ pub(crate) enum Container {
     Float64,
 }
 
+impl Container {
+    /// Whether the kernels in `words.rs` and `narrow.rs` handle such a row of the table.
+    const fn supports(self, bits: u8, offset_binary: bool, big_endian: bool) -> bool {
+        match self {
+            Int8 => bits == 8 && !big_endian,
+            Packed12(packing) => bits == 12 && big_endian == matches!(packing, HighFirst),
+            Int16 => bits == 16 || (bits > 8 && bits < 16 && !offset_binary),
+            Int24 => bits == 24 && !offset_binary && !big_endian,
+            Int32 => bits == 32,
+            Low16Of32 | Low16Of64 => bits == 16 && !big_endian,
+            Float32 => bits == 32 && !offset_binary,
+            Float64 => bits == 64 && !offset_binary,
+        }
+    }
+}
+
 /// The order of 12-bit values in a stream of bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Packing {
@@ -114,6 +130,23 @@ formats! {
     [CF64_BE c"cf64_be" true] [RF64_BE c"rf64_be" false] = (Float64, 64, SIGNED, BIG), "64-bit float, big-endian";
 }
 
+// Constants are evaluated only when they are used, and this checks every row.
+const _: &[Format] = Format::ALL;
+
+/// What other programs call formats, mostly as the extensions of files.
+const ALIASES: &[(Format, &[&str])] = &[
+    (Format::CU8, &["uc8", "complex16u"]),
+    (Format::CI8, &["cs8", "sc8", "c8", "complex16s"]),
+    (Format::CI16_LE, &["cs16", "sc16", "c16", "complex32s"]),
+    (Format::CU16_LE, &["complex32u"]),
+    (Format::CF32_LE, &["fc32", "cfile", "complex"]),
+    (Format::CF64_LE, &["fc64"]),
+    (Format::RU8, &["u8"]),
+    (Format::RI8, &["s8"]),
+    (Format::RI16_LE, &["s16"]),
+    (Format::RF32_LE, &["f32"]),
+];
+
 impl Format {
     const fn from_row(
         name: &'static CStr,
@@ -121,6 +154,7 @@ impl Format {
         (container, bits, offset_binary, big_endian): (Container, u8, bool, bool),
         description: &'static str,
     ) -> Self {
+        assert!(container.supports(bits, offset_binary, big_endian), "no kernel handles this row");
         Self { name, description, container, bits, offset_binary, big_endian, complex }
     }
 
@@ -130,6 +164,11 @@ impl Format {
             Ok(name) => name,
             Err(_) => unreachable!(),
         }
+    }
+
+    /// Other programs' names for it, such as `cs16`. They parse too.
+    pub fn aliases(self) -> &'static [&'static str] {
+        ALIASES.iter().find(|row| row.0 == self).map_or(&[], |row| row.1)
     }
 
     /// The name, for C.
@@ -263,8 +302,8 @@ impl fmt::Debug for Format {
 impl FromStr for Format {
     type Err = Error;
 
-    /// Takes a name in either letter case. A name without a byte order is little-endian, and
-    /// 8-bit names may have one.
+    /// Takes a name or an [alias](Format::aliases), in either letter case. A name without a byte
+    /// order is little-endian, and 8-bit names may have one.
     fn from_str(text: &str) -> Result<Self, Error> {
         let is = |stem: &str, suffix: &str| {
             text.split_at_checked(stem.len()).is_some_and(|(head, rest)| {
@@ -274,6 +313,7 @@ impl FromStr for Format {
         let found = Self::ALL.iter().find(|format| {
             let name = format.name();
             is(name, "")
+                || format.aliases().iter().any(|alias| is(alias, ""))
                 || name.strip_suffix("_le").is_some_and(|stem| is(stem, ""))
                 || (format.container == Int8 && (is(name, "_le") || is(name, "_be")))
         });

@@ -22,9 +22,14 @@ impl Frames {
         self.held_len
     }
 
+    pub(super) fn held(&self) -> &[u8] {
+        &self.held[..self.held_len]
+    }
+
     /// How many groups `bytes` more bytes would complete.
     pub(super) const fn groups_from(&self, bytes: usize) -> usize {
-        bytes / self.group_bytes + (bytes % self.group_bytes + self.held_len) / self.group_bytes
+        let completes_one = bytes % self.group_bytes + self.held_len >= self.group_bytes;
+        bytes / self.group_bytes + completes_one as usize
     }
 
     /// Passes every completed group to `consume`, in at most two runs.

@@ -1,6 +1,39 @@
 //! The vector kernels of the 8, 12 and 16-bit formats.
 //!
 //! They work on *octets*: eight values, in as many bytes as a value has bits. `B` is that number.
+//! The specification reads an octet as one long number and cuts the values out of it, from the low
+//! end if it is little-endian and from the high end if not.
+//!
+//! # The 12-bit layouts
+//!
+//! With each hexadecimal digit shown, the values `ABC`, `DEF`, `GHI` and `JKL` start like this:
+//!
+//! ```text
+//! byte                0  1  2  3  4  5  6  7
+//! LowFirst           BC FA DE HI LG JK .. ..     cs12
+//! HighFirst          AB CD EF GH IJ KL .. ..     sc12_be
+//! HighFirstSwapped   GH EF CD AB .. .. KL IJ     sc12_le: the same, with each four bytes reversed
+//! ```
+//!
+//! # Unpacking them
+//!
+//! Every value lies within two bytes, so one shuffle gives each a 16-bit lane, along with a stray
+//! digit of its neighbour's. The stray is at the top in every other lane, and a multiplication by
+//! 16 or by 1 is a shift that differs from lane to lane. For `LowFirst`:
+//!
+//! ```text
+//! shuffled            FABC  DEFA  LGHI  JKLG
+//! times 16, 1, ...    ABC0  DEFA  GHI0  JKLG
+//! masked              ABC0  DEF0  GHI0  JKL0
+//! ```
+//!
+//! That is 16 times each value, with its sign in place. A shift drops the spare digit, or a float's
+//! scale does so for free. Offset binary has its top bit inverted, which an exclusive-or undoes.
+//!
+//! # Packing them
+//!
+//! A multiply-add by 1 and 4096 joins the lanes `0ABC` and `0DEF` into `00DEFABC`; by 4096 and 1,
+//! into `00ABCDEF`. A shuffle then puts the three bytes that count in their places.
 
 use super::Format;
 use super::format::{Container, Packing};

@@ -4,12 +4,8 @@ use super::frames::Frames;
 use super::{Layout, words};
 use crate::Backend;
 use crate::buffer::Src;
-use crate::kernel::Aligned;
 
 pub(crate) use words::Codes;
-
-/// Codes unpacked at a time. They stay in the first-level cache until they are used.
-const TILE_BYTES: usize = 8192;
 
 /// Whole groups of bytes, and how many of their values count.
 #[derive(Clone, Copy)]
@@ -34,15 +30,19 @@ impl Reader {
         self.frames.held_len()
     }
 
+    pub(crate) fn held(&self) -> &[u8] {
+        self.frames.held()
+    }
+
     /// The values that `bytes` more bytes would give.
     pub(crate) const fn values_from(&self, bytes: usize) -> usize {
         self.frames.groups_from(bytes).saturating_mul(self.layout.format().group_values())
     }
 
-    /// The values that ending the stream now would give.
-    pub(crate) const fn values_held(&self) -> usize {
-        let format = self.layout.format();
-        format.samples_in(self.held_len() as u64) as usize * format.values_per_sample()
+    /// The values that `bytes` more bytes and the end of the stream would give.
+    pub(crate) const fn values_to_end(&self, bytes: usize) -> usize {
+        let (format, bytes) = (self.layout.format(), bytes.saturating_add(self.held_len()));
+        (format.samples_in(bytes as u64) as usize).saturating_mul(format.values_per_sample())
     }
 
     pub(crate) fn feed(&mut self, input: Src<u8>, mut consume: impl FnMut(Run)) {
@@ -57,7 +57,7 @@ impl Reader {
 
     /// Ends the stream, and returns how many bytes made no sample.
     pub(crate) fn finish(&mut self, mut consume: impl FnMut(Run)) -> usize {
-        let (format, held, values) = (self.layout.format(), self.held_len(), self.values_held());
+        let (format, held, values) = (self.layout.format(), self.held_len(), self.values_to_end(0));
         let bytes = self.frames.flush();
         if values > 0 {
             consume(Run { bytes, values });
@@ -67,24 +67,35 @@ impl Reader {
 }
 
 impl Run<'_> {
-    /// Unpacks the run a tile at a time, with I before Q.
+    /// The room that its codes need, which is none if its bytes already are its codes.
+    #[inline]
+    pub(crate) fn unpacked_bytes(&self, layout: &Layout) -> usize {
+        let is_native = words::is_native(layout.format()) && !layout.swap_iq();
+        if is_native { 0 } else { self.values.saturating_mul(words::code_bytes(layout.format())) }
+    }
+
+    /// Unpacks the run a tile at a time, with I before Q. `tile` has all the room that the run needs,
+    /// or a multiple of 64 bytes.
     pub(crate) fn for_each_tile(
         mut self,
         layout: &Layout,
         backend: Backend,
+        tile: &mut [u8],
         mut consume: impl FnMut(Codes),
     ) {
         let format = layout.format();
         let code_bytes = words::code_bytes(format);
-        if words::is_native(format) && !layout.swap_iq() {
+        if self.unpacked_bytes(layout) == 0 {
             return consume(Codes::new(format, self.bytes));
         }
-        let (tile_values, mut tile) = (TILE_BYTES / code_bytes, Aligned([0; TILE_BYTES]));
+        let tile_values = tile.len() >> code_bytes.ilog2();
         while self.values > 0 {
             let values = self.values.min(tile_values);
-            let bytes = self.bytes.take(tile_values * format.stored_bits() as usize / 8);
+            let is_last = values == self.values;
+            let stored_bytes = values * format.stored_bits() as usize / 8;
+            let bytes = if is_last { self.bytes } else { self.bytes.take(stored_bytes) };
             self.values -= values;
-            let codes = &mut tile.0[..values * code_bytes];
+            let codes = &mut tile[..values * code_bytes];
             words::unpack(backend, format, bytes, codes.into());
             if layout.swap_iq() {
                 words::swap_pairs(format, codes);

@@ -3,11 +3,9 @@
 use super::{Decoder, Encoder, Float, Format, Layout, Tail};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::kernel::Aligned;
+use crate::filter::{Rate, Stage};
+use crate::tile::{Tile, WIRE_VALUES};
 use crate::{Backend, Error, Losses, Round};
-
-/// Values between the decoder and the encoder.
-const TILE_VALUES: usize = 1024;
 
 /// Converts a stream between layouts, losing nothing that the target can hold.
 ///
@@ -107,7 +105,7 @@ impl Transcoder {
     /// [`finish`](Self::finish) for a buffer that need not be a slice.
     #[doc(hidden)]
     pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
-        let written = self.encoder.final_len(self.decoder.reader.values_held());
+        let written = self.encoder.final_len(self.decoder.reader.values_to_end(0));
         check_room(written, output.len())?;
         let mut values = [0f64; 8];
         let tail = self.decoder.finish(&mut values)?;
@@ -129,9 +127,11 @@ impl Transcoder {
         mut input: Src<u8>,
         mut output: Dst<u8>,
     ) -> Result<(), Error> {
+        let mut tile = Tile::<WIRE_VALUES>::new();
+        let values = tile.zeroed::<F>(self.decoder.output_len(input.len()));
         // Whole groups, so that those held over never make a tile too long.
-        let tile_bytes = TILE_VALUES * self.decoder.layout().format().stored_bits() as usize / 8;
-        let values = &mut Aligned([F::zeroed(); TILE_VALUES]).0[..];
+        let stored_bits = self.decoder.layout().format().stored_bits() as usize;
+        let tile_bytes = WIRE_VALUES / size_of::<F>() * stored_bits / 8;
         while !input.is_empty() {
             let count = self.decoder.decode_raw(input.take(tile_bytes), values.into())?;
             self.encode(&values[..count], &mut output)?;
@@ -141,5 +141,40 @@ impl Transcoder {
 
     fn encode<F: Float>(&mut self, values: &[F], output: &mut Dst<u8>) -> Result<usize, Error> {
         self.encoder.encode_raw(values.into(), output.take(self.encoder.output_len(values.len())))
+    }
+}
+
+/// From bytes to bytes. [`Transcoder::finish`] also says whether the stream was cut short.
+impl Stage for Transcoder {
+    type Input = u8;
+    type Output = u8;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.output_len(input_len)
+    }
+
+    fn process(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        self.transcode(input, output)
+    }
+
+    fn finish_len(&self, input_len: usize) -> usize {
+        let to_end = self.encoder.final_len(self.decoder.reader.values_to_end(input_len));
+        to_end - self.output_len(input_len)
+    }
+
+    fn finish(&mut self, output: &mut [u8]) -> Result<usize, Error> {
+        self.finish(output).map(|tail| tail.written)
+    }
+
+    fn reset(&mut self) {
+        self.reset();
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::SAME
+    }
+
+    fn delay(&self) -> f64 {
+        0.0
     }
 }

@@ -7,15 +7,16 @@
 //! fractions of the output rate.
 
 use super::common::{
-    Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t, status,
+    Failure, RoundArgument, count_or_status, create, dpx_error_t, dpx_losses_t, dpx_status_t,
+    explain, status,
 };
 use super::format::{dpx_layout_t, read_layout};
 use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::Complex32;
 use doppler_core::precise::{Decimator, Design, FloatWord, Output};
+use doppler_core::{Complex32, Error};
 
 /// A running filter.
 pub struct dpx_cic_t(Decimator);
@@ -176,6 +177,69 @@ pub extern "C" fn dpx_cic_compensator_taps(
     let taps = handle.map(|handle| handle.0.design().compensator_taps());
     count.map(|count| count.write(taps.map_or(0, <[f64]>::len)));
     taps.map_or(core::ptr::null(), <[f64]>::as_ptr)
+}
+
+/// Replaces the compensator with your own: an odd number of symmetric taps, from 3 to 15, whose sum
+/// is the gain at DC. It starts a new stream.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_cic_set_compensator_taps(
+    handle: *mut dpx_cic_t,
+    taps: *const f64,
+    count: usize,
+) -> dpx_status_t {
+    // They are copied first, since they may be this filter's own.
+    let mut copy = [0.0; 15];
+    status(|| {
+        let copy = copy.get_mut(..count).ok_or(Error::InvalidTapCount(count))?;
+        // SAFETY: the crate's contract. The filter is borrowed only once the taps have been read.
+        let handle = unsafe {
+            let given = pointer::bytes(taps.cast(), size_of_val(copy)).ok_or(Failure::Null)?;
+            bytemuck::cast_slice_mut(copy).copy_from_slice(given);
+            handle.as_mut()
+        };
+        Ok(handle.ok_or(Failure::Null)?.0.set_compensator_taps(copy)?)
+    })
+}
+
+/// The size of this filter's saved state, which its settings fix.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_cic_state_bytes(handle: Option<&dpx_cic_t>) -> usize {
+    handle.map_or(0, |handle| handle.0.state_len())
+}
+
+/// Saves the state, with the counts and any unfinished sample, and returns its size. The bytes are
+/// the same on every CPU, however the stream was split.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_cic_save_state(
+    handle: Option<&dpx_cic_t>,
+    blob: *mut c_void,
+    capacity: usize,
+) -> isize {
+    count_or_status(|| {
+        let cic = &handle.ok_or(Failure::Null)?.0;
+        let (needed, available) = (cic.state_len(), capacity);
+        if needed > available {
+            return Err(Error::OutputTooShort { needed, available }.into());
+        }
+        // SAFETY: the crate's contract, for no more bytes than the caller named.
+        let blob = unsafe { pointer::zeroed_bytes(blob, needed) };
+        Ok(cic.save_state(blob.ok_or(Failure::Null)?)?)
+    })
+}
+
+/// Carries on from a state that was saved with the same settings. A blob that is damaged, or from
+/// another filter, gives DPX_ERR_INVALID. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_cic_restore_state(
+    handle: Option<&mut dpx_cic_t>,
+    blob: *const c_void,
+    n_bytes: usize,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    let blob = unsafe { pointer::bytes(blob, n_bytes) };
+    let restored = handle.zip(blob).ok_or(Failure::Null);
+    explain(error, restored.and_then(|(handle, blob)| Ok(handle.0.restore_state(blob)?)))
 }
 
 /// The magnitude of the response, which is 1 at DC. NaN for a NULL handle, as in the next two.

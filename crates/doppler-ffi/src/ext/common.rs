@@ -51,7 +51,7 @@ impl RoundArgument {
     }
 }
 
-/// Why a `create` function failed, in words and with the numbers.
+/// Why a call failed, in words and with the numbers.
 #[repr(C)]
 pub struct dpx_error_t {
     /// A terminated string, empty on success.
@@ -168,6 +168,14 @@ pub(super) fn create<T>(
         *handle = pointer::new_handle(make()?);
         if handle.is_null() { Err(Failure::Memory) } else { Ok(()) }
     });
+    explain(error, result)
+}
+
+/// The status of `result`, with its reason in `error`.
+pub(super) fn explain(
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+    result: Result<(), Failure>,
+) -> dpx_status_t {
     if let Some(error) = error {
         let message = &mut error.write(dpx_error_t { message: [0; 256] }).message;
         if let (Err(failure), Some((_terminator, room))) = (&result, message.split_last_mut()) {

@@ -11,6 +11,7 @@ use core::str::FromStr;
 /// assert_eq!(Release::V0_43.full_scale(), 2.0);
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Release {
     /// 0.4.1 to 0.37.3: full scale 1.0, R up to 4096, version 1 blobs.

@@ -10,9 +10,9 @@ use bytemuck::Pod;
 /// Converts with no clamp and no flag, up to the first block in which a code reaches `high` or
 /// `-high - 1`. `convert` must send whatever it gets wrong to one of those, or beyond.
 #[inline(always)]
-pub(crate) fn quiet_blocks<S: Simd, O: Pod>(
+pub(crate) fn quiet_blocks<S: Simd, F32: Pod, O: Pod>(
     s: S,
-    stream: &mut Stream<Src<f32>, O>,
+    stream: &mut Stream<Src<F32>, O>,
     scale: f32,
     high: i32,
     convert: impl Fn(S::V) -> S::V,

@@ -145,6 +145,7 @@ fn narrow_blocks<S: Simd, T: Pod>(
 
 /// Where zero lies among unsigned bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum U8Mode {
     /// `(x - 128) / 128`.
     #[default]

@@ -86,6 +86,8 @@ impl Simd for Avx2 {
             _mm256_and_si256(saturated, cast(_mm256_cmp_ps(a, a, _CMP_ORD_Q)))
         };
         round_away(a) = _mm256_cvtps_epi32(_mm256_or_ps(a, cast(_mm256_set1_epi32(1))));
+        round_even(a) = _mm256_cvtps_epi32(a);
+        floor(a) = _mm256_cvtps_epi32(_mm256_floor_ps(a));
 
         pack_i32(first, second) =
             _mm256_permute4x64_epi64(_mm256_packs_epi32(first, second), IN_ORDER);

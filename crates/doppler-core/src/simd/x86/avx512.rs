@@ -91,6 +91,8 @@ impl Simd for Avx512 {
             _mm512_mask_mov_epi32(converted, too_large, _mm512_set1_epi32(i32::MAX))
         };
         round_away(a) = _mm512_cvtps_epi32(_mm512_or_ps(a, cast(_mm512_set1_epi32(1))));
+        round_even(a) = _mm512_cvtps_epi32(a);
+        floor(a) = _mm512_cvt_roundps_epi32(a, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
 
         pack_i32(first, second) =
             _mm512_permutexvar_epi64(cast(IN_ORDER), _mm512_packs_epi32(first, second));

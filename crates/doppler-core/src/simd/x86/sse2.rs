@@ -66,6 +66,11 @@ impl Simd for Sse2 {
             _mm_and_si128(_mm_xor_si128(_mm_cvttps_epi32(a), too_large), cast(_mm_cmpord_ps(a, a)))
         };
         round_away(a) = _mm_cvtps_epi32(_mm_or_ps(a, cast(_mm_set1_epi32(1))));
+        round_even(a) = _mm_cvtps_epi32(a);
+        floor(a) = {
+            let nearest = _mm_cvtps_epi32(a);
+            _mm_add_epi32(nearest, cast(_mm_cmpgt_ps(_mm_cvtepi32_ps(nearest), a)))
+        };
 
         pack_i32(first, second) = _mm_packs_epi32(first, second);
         pack_i16(first, second) = _mm_packs_epi16(first, second);

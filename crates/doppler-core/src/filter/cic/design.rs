@@ -3,7 +3,7 @@
 use super::compensator::Compensator;
 use crate::Error;
 use crate::error::check_range;
-use crate::integrate::{MAX_STAGES, binomial};
+use crate::integrate::{MAX_STAGES, comb, multichoose};
 use core::f64::consts::PI;
 
 /// A CIC's ratio R, stages N and delay M, and any droop compensator after it.
@@ -12,7 +12,7 @@ use core::f64::consts::PI;
 /// include the compensator, except [`gain`](Self::gain) and [`bit_growth`](Self::bit_growth).
 ///
 /// ```
-/// use doppler_core::precise::Design;
+/// use doppler_core::filter::cic::Design;
 /// let design = Design::new(16, 4, 1)?;
 /// assert_eq!((design.bit_growth(), design.group_delay()), (16, 30.0));
 /// assert!(design.droop_db(0.2) > 2.0);
@@ -46,6 +46,13 @@ impl Design {
     pub fn with_compensator(self, passband: f64, taps: usize) -> Result<Self, Error> {
         let compensator = Compensator::design(|f| self.cic_response(f), passband, taps)?;
         Ok(Self { compensator, ..self })
+    }
+
+    /// The same filter followed by your own FIR: an odd number of symmetric `taps`, from 3 to 15.
+    /// They are used as they are, so their sum is the gain at DC. For any other FIR, chain a
+    /// [`Fir`](crate::filter::fir::Fir) after the decimator.
+    pub fn with_compensator_taps(self, taps: &[f64]) -> Result<Self, Error> {
+        Ok(Self { compensator: Compensator::from_taps(taps)?, ..self })
     }
 
     /// Inputs for each output.
@@ -94,7 +101,7 @@ impl Design {
         (self.impulse_len() - ratio).next_multiple_of(ratio)
     }
 
-    /// The magnitude of the response at `frequency`, which is 1 at DC.
+    /// The magnitude of the response at `frequency`, which is 1 at DC unless your own taps say otherwise.
     pub fn response(&self, frequency: f64) -> f64 {
         (self.cic_response(frequency) * self.compensator.response(frequency)).abs()
     }
@@ -119,15 +126,23 @@ impl Design {
     }
 
     /// Output `k` for an input of 1 from sample 0 on. The gain must fit the registers.
-    pub(super) fn step_response(&self, k: u32) -> u128 {
-        let (stages, mut sum) = (u64::from(self.stages), 0u128);
-        for comb in 0..=stages {
-            let seen = (u64::from(k + 1) * u64::from(self.ratio))
-                .saturating_sub(comb * u64::from(self.span()));
-            let term = binomial(stages, comb) * binomial(seen + stages - 1, stages);
-            sum = if comb % 2 == 0 { sum.wrapping_add(term) } else { sum.wrapping_sub(term) };
-        }
-        sum
+    pub(super) fn step_response(&self, k: u32) -> u64 {
+        let (stages, seen) = (self.stages as usize, i64::from(k + 1) * i64::from(self.ratio));
+        let mut combs = [0; MAX_STAGES];
+        let spans_ago = (0..=i64::from(self.stages)).rev();
+        spans_ago.fold(0, |_, spans| {
+            let seen = (seen - spans * i64::from(self.span())).max(0);
+            comb(&mut combs[..stages], multichoose(seen, stages) as u64)
+        })
+    }
+
+    /// The outputs that it takes to fill the filter.
+    pub(super) const fn outputs_to_settle(&self) -> u32 {
+        self.stages * self.delay
+    }
+
+    pub(super) const fn compensator(&self) -> &Compensator {
+        &self.compensator
     }
 
     /// The length of each moving sum.

@@ -4,9 +4,10 @@
 //! `y = sin^2(pi f)`. Remez's exchange finds the coefficients with the least peak error.
 
 use crate::Error;
+use crate::filter::{FloatSample, fir::Fir};
 use core::f64::consts::PI;
 
-pub(super) const MAX_TAPS: usize = 15;
+pub(crate) const MAX_TAPS: usize = 15;
 const MAX_DEGREE: usize = MAX_TAPS / 2;
 /// Points at which the passband is checked.
 const GRID: usize = 256;
@@ -36,9 +37,7 @@ impl Compensator {
         if !(passband > 0.0 && passband < 0.5) {
             return Err(Error::InvalidPassband(passband));
         }
-        if len.is_multiple_of(2) || !(3..=MAX_TAPS).contains(&len) {
-            return Err(Error::InvalidTapCount(len));
-        }
+        check_len(len)?;
         let y = |frequency: f64| libm::pow(libm::sin(PI * frequency), 2.0);
         let grid: [Point; GRID] = core::array::from_fn(|at| {
             // Denser toward the edge, where the extremes of the error crowd together.
@@ -54,6 +53,24 @@ impl Compensator {
         Ok(Self { taps: best.to_taps(y(passband), len), len })
     }
 
+    pub(super) fn from_taps(given: &[f64]) -> Result<Self, Error> {
+        check_len(given.len())?;
+        if !given.iter().all(|tap| tap.is_finite()) || !given.iter().eq(given.iter().rev()) {
+            return Err(Error::Incompatible("a compensator's taps must be finite and symmetric"));
+        }
+        let mut taps = [0.0; MAX_TAPS];
+        taps[..given.len()].copy_from_slice(given);
+        Ok(Self { taps, len: given.len() })
+    }
+
+    /// The filter that runs it. Taps that add up to 1, as designed ones do, pass a constant exactly.
+    pub(super) fn to_fir<T: FloatSample<Real = f64>>(self) -> Fir<T, MAX_TAPS> {
+        let (sum, size) =
+            self.taps().iter().fold((0.0, 0.0), |(s, m), tap| (s + tap, m + tap.abs()));
+        let fir = Fir::new(self.taps()).expect("a compensator's taps are finite");
+        fir.anchored((sum - 1.0).abs() <= 1e-10 * size)
+    }
+
     pub(super) fn taps(&self) -> &[f64] {
         &self.taps[..self.len]
     }
@@ -63,6 +80,11 @@ impl Compensator {
         let terms = self.taps().iter().enumerate();
         terms.map(|(at, tap)| tap * libm::cos(2.0 * PI * frequency * from_middle(at))).sum()
     }
+}
+
+fn check_len(len: usize) -> Result<(), Error> {
+    let is_valid = len % 2 == 1 && (3..=MAX_TAPS).contains(&len);
+    if is_valid { Ok(()) } else { Err(Error::InvalidTapCount(len)) }
 }
 
 #[derive(Clone, Copy)]

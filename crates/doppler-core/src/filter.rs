@@ -1,0 +1,121 @@
+//! Filters as parts: each is a [`Stage`] on slices of typed samples, and stages chain.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`cic::Decimator`] | Lowers the rate by a whole ratio, in exact integer arithmetic |
+//! | [`fir::Fir`] | Convolves with your own taps |
+//! | [`precise::Decimator`](crate::precise::Decimator) | The same CIC, from the bytes of any wire format |
+//! | [`Chain`] | Runs one stage into another |
+//!
+//! None of them allocates. A stream gives the same bits however it is split, and on every CPU.
+//!
+//! ```
+//! use doppler_core::filter::{Stage, cic, fir::Fir};
+//! use doppler_core::{Complex, Complex32};
+//!
+//! let by_ten = cic::Decimator::<Complex<i16>>::new(cic::Design::new(10, 4, 1)?)?;
+//! let mut chain = by_ten.then(Fir::<Complex32, 3>::new(&[0.25, 0.5, 0.25])?);
+//!
+//! let input = [Complex::new(16384, -8192); 1000];
+//! let mut output = vec![Complex32::ZERO; chain.output_len(input.len())];
+//! assert_eq!(chain.process(&input, &mut output)?, 100);
+//! assert_eq!(output[99], Complex32::new(0.5, -0.25));
+//! # Ok::<(), doppler_core::Error>(())
+//! ```
+
+mod chain;
+pub mod cic;
+pub mod fir;
+mod rate;
+mod sample;
+
+pub use chain::Chain;
+pub use rate::Rate;
+pub use sample::{FloatSample, Sample};
+
+use crate::Error;
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
+/// A step that a stream passes through, and that may change its rate.
+///
+/// Lengths count elements of [`Input`](Self::Input) and [`Output`](Self::Output): samples, or bytes
+/// for a stage that reads or writes a wire format. A call that is refused changes nothing.
+pub trait Stage {
+    /// What it takes.
+    type Input: Copy;
+    /// What it gives.
+    type Output: Copy + Default;
+
+    /// How many outputs the next `input_len` inputs will give.
+    fn output_len(&self, input_len: usize) -> usize;
+
+    /// Takes all of `input`, and returns how many outputs it wrote. `output` must have room for
+    /// [`output_len`](Self::output_len) of them.
+    fn process(
+        &mut self,
+        input: &[Self::Input],
+        output: &mut [Self::Output],
+    ) -> Result<usize, Error>;
+
+    /// How many outputs ending the stream would give, after `input_len` more inputs.
+    fn finish_len(&self, input_len: usize) -> usize {
+        _ = input_len;
+        0
+    }
+
+    /// Ends the stream, and returns how many outputs it wrote: those that the input so far
+    /// completes, but that were held back. A filter's response to the end is not among them; feed
+    /// it silence for that. `output` must have room for `finish_len(0)`.
+    fn finish(&mut self, output: &mut [Self::Output]) -> Result<usize, Error> {
+        _ = output;
+        Ok(0)
+    }
+
+    /// Starts a new stream, with silence before it.
+    fn reset(&mut self);
+
+    /// How it changes the sample rate.
+    fn rate(&self) -> Rate;
+
+    /// How late the signal comes out, in input samples: output sample k is the signal at the time
+    /// of input sample `k * rate().inputs() / rate().outputs() - delay()`.
+    fn delay(&self) -> f64;
+
+    /// This stage, and then `next` on its outputs.
+    fn then<Next: Stage<Input = Self::Output>>(self, next: Next) -> Chain<Self, Next>
+    where
+        Self: Sized,
+    {
+        Chain::new(self, next)
+    }
+
+    /// [`process`](Self::process), appending to a vector.
+    #[cfg(feature = "alloc")]
+    fn process_into(
+        &mut self,
+        input: &[Self::Input],
+        output: &mut Vec<Self::Output>,
+    ) -> Result<usize, Error> {
+        append(output, self.output_len(input.len()), |room| self.process(input, room))
+    }
+
+    /// [`finish`](Self::finish), appending to a vector.
+    #[cfg(feature = "alloc")]
+    fn finish_into(&mut self, output: &mut Vec<Self::Output>) -> Result<usize, Error> {
+        append(output, self.finish_len(0), |room| self.finish(room))
+    }
+}
+
+#[cfg(feature = "alloc")]
+fn append<T: Copy + Default>(
+    output: &mut Vec<T>,
+    len: usize,
+    write: impl FnOnce(&mut [T]) -> Result<usize, Error>,
+) -> Result<usize, Error> {
+    let start = output.len();
+    output.resize(start + len, T::default());
+    let written = write(&mut output[start..]);
+    output.truncate(start + written.unwrap_or(0));
+    written
+}

@@ -1,0 +1,223 @@
+//! The integrators and combs: codes in, raw sums out. Both are real, or I and Q in turn.
+
+use super::Design;
+use crate::backend::{Backend, Task};
+use crate::buffer::Src;
+use crate::integrate::{Clock, Integrators, MAX_STAGES, comb, comb_each, extrapolate, integrate};
+use crate::simd::Simd;
+use bytemuck::Pod;
+
+/// One channel's comb delays: those for the next output and, with a delay of 2, for the one after.
+type Combs = [[u64; MAX_STAGES]; 2];
+
+#[derive(Debug, Clone)]
+pub(super) struct Cascade {
+    pub clock: Clock,
+    pub channels: usize,
+    stages: usize,
+    delay: usize,
+    integrators: [[u64; MAX_STAGES]; 2],
+    combs: [Combs; 2],
+}
+
+impl Cascade {
+    pub(super) const fn new(design: &Design, channels: usize) -> Self {
+        Self {
+            clock: Clock { ratio: design.ratio(), phase: 0 },
+            channels,
+            stages: design.stages() as usize,
+            delay: design.delay() as usize,
+            integrators: [[0; MAX_STAGES]; 2],
+            combs: [[[0; MAX_STAGES]; 2]; 2],
+        }
+    }
+
+    /// Forgets all input, and stands `phase` samples after an output.
+    pub(super) fn restart(&mut self, phase: u32) {
+        (self.integrators, self.combs, self.clock.phase) = (<_>::default(), <_>::default(), phase);
+    }
+
+    /// Takes one sample, and gives its sums if they are due.
+    #[inline(always)]
+    pub(super) fn step<const C: usize>(&mut self, codes: [i32; C]) -> Option<[i64; C]> {
+        let (mut sums, stages) = ([0; C], self.stages.min(MAX_STAGES));
+        for channel in 0..C {
+            sums[channel] =
+                integrate(&mut self.integrators[channel][..stages], codes[channel] as u64);
+        }
+        self.clock.tick(1).then(|| {
+            core::array::from_fn(|channel| {
+                comb_in_turn(&mut self.combs[channel], stages, self.delay, sums[channel]) as i64
+            })
+        })
+    }
+
+    /// Filters `codes` into the front of `sums`, and returns how many values it wrote.
+    pub(super) fn run<W: Word>(
+        &mut self,
+        backend: Backend,
+        codes: Src<W>,
+        sums: &mut [i64],
+    ) -> usize {
+        if self.channels == 1 {
+            self.run_channels::<W, 1>(backend, codes, sums)
+        } else {
+            self.run_channels::<W, 2>(backend, codes, sums)
+        }
+    }
+
+    #[inline(always)]
+    fn run_channels<W: Word, const C: usize>(
+        &mut self,
+        backend: Backend,
+        codes: Src<W>,
+        sums: &mut [i64],
+    ) -> usize {
+        let runs = const {
+            [
+                Self::run_stages::<W, 1, C>,
+                Self::run_stages::<W, 2, C>,
+                Self::run_stages::<W, 3, C>,
+                Self::run_stages::<W, 4, C>,
+                Self::run_stages::<W, 5, C>,
+                Self::run_stages::<W, 6, C>,
+                Self::run_stages::<W, 7, C>,
+                Self::run_stages::<W, MAX_STAGES, C>,
+            ]
+        };
+        let sums = bytemuck::cast_slice_mut::<_, u64>(sums).as_chunks_mut().0;
+        C * runs[self.stages - 1](self, backend, codes.cast(), sums)
+    }
+
+    fn run_stages<W: Word, const N: usize, const C: usize>(
+        &mut self,
+        backend: Backend,
+        input: Src<[W; C]>,
+        sums: &mut [[u64; C]],
+    ) -> usize {
+        let written = backend.run(Integration::<W, N, C> { cascade: self, input, sums });
+        if written > 0 {
+            self.comb_all::<N, C>(&mut sums[..written]);
+        }
+        written
+    }
+
+    #[inline(always)]
+    fn comb_all<const N: usize, const C: usize>(&mut self, sums: &mut [[u64; C]]) {
+        let combs: &mut [Combs; C] = self.combs.first_chunk_mut().expect("C is 1 or 2");
+        if self.delay == 1 {
+            return comb_each(
+                combs.each_mut().map(|combs| first::<N>(&mut combs[0])),
+                sums.iter_mut(),
+            );
+        }
+        // Even and odd outputs never meet.
+        for turn in 0..2 {
+            let delays = combs.each_mut().map(|combs| first::<N>(&mut combs[turn]));
+            comb_each(delays, sums.iter_mut().skip(turn).step_by(2));
+        }
+        if sums.len() % 2 == 1 {
+            combs.iter_mut().for_each(|combs| combs.swap(0, 1));
+        }
+    }
+
+    /// The whole state but the phase, as comb delays beside integrators of zero. Many sets of
+    /// registers behave alike, depending on how they were reached; this form is the same for all.
+    ///
+    /// Left alone, the last integrator follows a polynomial that the combs cancel. So that
+    /// polynomial can be taken out of the integrators and, with its past, out of the combs.
+    pub(super) fn settled_delays(&self) -> impl Iterator<Item = u64> {
+        let Self { clock, channels, stages, delay, .. } = *self;
+        (0..channels).flat_map(move |channel| {
+            let mut cancelled = Combs::default();
+            for outputs_ago in (0..stages * delay).rev() {
+                let ago = i64::from(clock.phase) + outputs_ago as i64 * i64::from(clock.ratio);
+                let past = extrapolate(&self.integrators[channel][..stages], -ago);
+                comb_in_turn(&mut cancelled, stages, delay, past);
+            }
+            let pairs = (0..delay).flat_map(move |turn| (0..stages).map(move |j| (turn, j)));
+            pairs
+                .map(move |(turn, j)| self.combs[channel][turn][j].wrapping_sub(cancelled[turn][j]))
+        })
+    }
+
+    /// Takes over what [`Self::settled_delays`] gave.
+    pub(super) fn resume(&mut self, phase: u32, mut next_delay: impl FnMut() -> u64) {
+        self.restart(phase);
+        for delays in self.combs[..self.channels].iter_mut().flat_map(|c| &mut c[..self.delay]) {
+            delays[..self.stages].fill_with(&mut next_delay);
+        }
+    }
+}
+
+#[inline(always)]
+fn comb_in_turn(combs: &mut Combs, stages: usize, delay: usize, sum: u64) -> u64 {
+    let output = comb(&mut combs[0][..stages], sum);
+    if delay == 2 {
+        combs.swap(0, 1);
+    }
+    output
+}
+
+/// The first `N` of a register for each possible stage.
+#[inline(always)]
+fn first<const N: usize>(stages: &mut [u64; MAX_STAGES]) -> &mut [u64; N] {
+    stages.first_chunk_mut().expect("there are no more stages than that")
+}
+
+/// `i16`, which leaps, or `i32`, which is too wide for that.
+pub(super) trait Word: Pod + Into<i64> {}
+
+impl Word for i16 {}
+impl Word for i32 {}
+
+struct Integration<'a, W, const N: usize, const C: usize> {
+    cascade: &'a mut Cascade,
+    input: Src<'a, [W; C]>,
+    sums: &'a mut [[u64; C]],
+}
+
+impl<W: Word, const N: usize, const C: usize> Integration<'_, W, N, C> {
+    /// Lends out copies of the state, which the compiler can keep in the CPU's registers.
+    #[inline(always)]
+    fn with_registers(
+        self,
+        work: impl FnOnce(&mut Integrators<N, C, 0>, &mut Clock, &mut [[u64; C]]) -> usize,
+    ) -> usize {
+        let Cascade { integrators: stored, clock: stored_clock, .. } = self.cascade;
+        let registers = core::array::from_fn(|channel| *first(&mut stored[channel]));
+        let (mut integrators, mut clock) = (Integrators { registers }, *stored_clock);
+        let written = work(&mut integrators, &mut clock, self.sums);
+        for (stored, stages) in stored.iter_mut().zip(integrators.registers) {
+            *first(stored) = stages;
+        }
+        *stored_clock = clock;
+        written
+    }
+}
+
+impl<W: Word, const N: usize, const C: usize> Task for Integration<'_, W, N, C> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn scalar(self) -> usize {
+        let input = self.input;
+        self.with_registers(
+            #[inline(always)]
+            |integrators, clock, sums| integrators.step_into(input, clock, sums),
+        )
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(self, s: S) -> usize {
+        if size_of::<W>() > 2 {
+            // The compiler steps I and Q together, in the two halves of a register.
+            return self.scalar();
+        }
+        let input = self.input.cast();
+        self.with_registers(
+            #[inline(always)]
+            |integrators, clock, sums| integrators.leap_through(s, input, clock, sums),
+        )
+    }
+}

@@ -1,0 +1,280 @@
+//! The decimator behind both of its fronts: wire codes in, through the cascade, to a sink.
+
+use super::cascade::{Cascade, Word};
+use super::float_word::{Digit, MAX_DIGITS, digit_bits};
+use super::output::{BATCH, OutputStage};
+use super::polyphase::Polyphase;
+use super::sink::Sink;
+use super::{Design, FloatWord};
+use crate::buffer::Src;
+use crate::filter::Rate;
+use crate::round::quantize::{Code, Quantize};
+use crate::tile::{CIC_CODES, CIC_SUMS, Tile};
+use crate::wire::reader::{Codes, Run};
+use crate::wire::{Float, Layout};
+use crate::{Backend, Error, Losses, kernel};
+use bytemuck::cast_slice_mut;
+use core::num::NonZeroU32;
+
+/// The values whose digits are summed at a time.
+const FINE_BATCH: usize = BATCH / 4;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Engine {
+    pub layout: Layout,
+    pub word: FloatWord,
+    pub word_bits: u32,
+    pub backend: Backend,
+    /// For float input.
+    pub(super) quantize: Quantize,
+    pub(super) cascade: Cascade,
+    helper: Helper,
+    pub(super) output: OutputStage,
+}
+
+/// What works beside the cascade. A design that is small enough for one never needs the other.
+#[derive(Debug, Clone)]
+enum Helper {
+    None,
+    Polyphase(Polyphase),
+    /// A cascade for each digit of a float, and how many are in use.
+    Digits([Cascade; MAX_DIGITS], usize),
+}
+
+impl Helper {
+    #[inline(never)]
+    fn new(design: &Design, channels: usize, word_bits: u32, digits: usize) -> Self {
+        if digits > 0 {
+            return Self::Digits(core::array::from_fn(|_| Cascade::new(design, channels)), digits);
+        }
+        Polyphase::new(design, channels, word_bits).map_or(Self::None, Self::Polyphase)
+    }
+}
+
+impl Engine {
+    /// The width of the codes that enter the integrators, if it fits beside the bit growth.
+    pub(crate) fn word_bits(
+        design: &Design,
+        layout: &Layout,
+        word: FloatWord,
+    ) -> Result<u32, Error> {
+        let (format, growth_bits) = (layout.format(), design.bit_growth());
+        let word_bits = if format.is_float() {
+            word.width(design)?
+        } else if word != FloatWord::default() {
+            return Err(Error::Incompatible("a word width and headroom apply to float input only"));
+        } else if format.stored_bits() == 16 {
+            // An illegal sc16q11 code must not wrap the registers.
+            16
+        } else {
+            format.bits()
+        };
+        if word_bits + growth_bits > Design::REGISTER_BITS {
+            let register_bits = Design::REGISTER_BITS;
+            return Err(Error::BitGrowth { word_bits, growth_bits, register_bits });
+        }
+        Ok(word_bits)
+    }
+
+    /// `word_bits` is what [`Self::word_bits`] gave. It is apart so that this cannot fail: each
+    /// `Result` on the way would put another copy on the stack.
+    #[inline(always)]
+    pub(crate) fn new(design: &Design, layout: Layout, word: FloatWord, word_bits: u32) -> Self {
+        let channels = layout.format().values_per_sample();
+        let (meaning, digits) = if layout.format().is_float() {
+            ((0.0, word.full_scale(word_bits)), word.digits(design, word_bits))
+        } else {
+            ((layout.offset(), layout.full_scale()), 0)
+        };
+        let fine_bits = digits as u32 * digit_bits(word_bits);
+        Self {
+            layout,
+            word,
+            word_bits,
+            backend: Backend::AUTO,
+            quantize: word.quantize(word_bits, &layout),
+            cascade: Cascade::new(design, channels),
+            helper: Helper::new(design, channels, word_bits, digits),
+            output: OutputStage::new(design, channels, meaning, word_bits, fine_bits),
+        }
+    }
+
+    pub(crate) const fn design(&self) -> &Design {
+        &self.output.design
+    }
+
+    pub(crate) const fn raw_full_scale(&self) -> f64 {
+        self.output.raw_full_scale
+    }
+
+    pub(crate) const fn input_losses(&self) -> Losses {
+        self.quantize.losses
+    }
+
+    pub(crate) const fn output_clipped(&self) -> u64 {
+        self.output.clipped
+    }
+
+    pub(crate) const fn output_len(&self, samples: usize) -> usize {
+        self.cascade.clock.outputs_from(samples)
+    }
+
+    pub(crate) fn rate(&self) -> Rate {
+        NonZeroU32::new(self.design().ratio()).map_or(Rate::SAME, Rate::down)
+    }
+
+    /// Output k is due at the last input of its period, not at the first.
+    pub(crate) fn delay(&self) -> f64 {
+        self.design().group_delay() - f64::from(self.design().ratio() - 1)
+    }
+
+    pub(super) fn digits(&self) -> &[Cascade] {
+        if let Helper::Digits(cascades, len) = &self.helper { &cascades[..*len] } else { &[] }
+    }
+
+    pub(super) fn digits_mut(&mut self) -> &mut [Cascade] {
+        if let Helper::Digits(cascades, len) = &mut self.helper {
+            &mut cascades[..*len]
+        } else {
+            &mut []
+        }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.cascade.restart(0);
+        self.digits_mut().iter_mut().for_each(|cascade| cascade.restart(0));
+        self.quantize.losses = Losses::default();
+        self.output.reset();
+    }
+
+    /// Takes one sample of signed codes, and says whether it wrote an output.
+    #[inline(always)]
+    pub(super) fn step_codes<const C: usize>(&mut self, codes: [i32; C], sink: &mut Sink) -> bool {
+        let sums = self.cascade.step(codes);
+        sums.map(|sums| self.output.emit(self.backend, &sums, &[], sink)).is_some()
+    }
+
+    /// [`Self::step_codes`] for floats.
+    #[inline(always)]
+    pub(super) fn step_floats<const C: usize>(
+        &mut self,
+        floats: [f64; C],
+        sink: &mut Sink,
+    ) -> bool {
+        let codes = floats.map(|x| self.quantize.apply(x, 0.0));
+        if self.digits().is_empty() {
+            return self.step_codes(codes, sink);
+        }
+        let (mut digit, mut fine) = (self.first_digit(), [0; C]);
+        for cascade in self.digits_mut() {
+            if let Some(sums) = cascade.step(floats.map(|x| digit.of(x).into())) {
+                append_digit(&mut fine, &sums, digit.bits);
+            }
+            digit.place += 1;
+        }
+        let sums = self.cascade.step(codes);
+        sums.map(|sums| self.output.emit(self.backend, &sums, &fine, sink)).is_some()
+    }
+
+    /// Filters `run`, which gives no more than `outputs` outputs.
+    pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        let (mut codes, mut sums) = (Tile::<CIC_CODES>::new(), Tile::<CIC_SUMS>::new());
+        let (layout, channels) = (self.layout, self.cascade.channels);
+        let most_sums = if self.digits().is_empty() { usize::MAX } else { FINE_BATCH };
+        let sums = sums.zeroed::<i64>((outputs * channels).min(most_sums));
+
+        // Floats that must be unpacked first share the tile with their words.
+        let word_bytes =
+            usize::from(layout.format().is_float()) * if self.word_bits <= 16 { 2 } else { 4 };
+        let (unpacked_bytes, word_bytes) =
+            match (run.unpacked_bytes(&layout), run.values * word_bytes) {
+                (unpacked, words) if unpacked.min(words) == 0 => (unpacked.min(CIC_CODES), words),
+                (unpacked, words) => (unpacked.min(CIC_CODES / 2), words),
+            };
+        let tile = codes.zeroed::<u8>(unpacked_bytes + word_bytes);
+        let (unpacked, words) = tile.split_at_mut(unpacked_bytes);
+        run.for_each_tile(&layout, self.backend, unpacked, |codes| match codes {
+            Codes::I16(codes) => self.filter_codes(codes, sums, sink),
+            Codes::I32(codes) => self.filter_codes(codes, sums, sink),
+            Codes::F32(floats) if self.word_bits <= 16 => {
+                self.filter_floats::<_, i16>(floats, words, sums, sink)
+            }
+            Codes::F64(floats) if self.word_bits <= 16 => {
+                self.filter_floats::<_, i16>(floats, words, sums, sink)
+            }
+            Codes::F32(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
+            Codes::F64(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
+        });
+    }
+
+    /// The most values whose outputs fit `sums`.
+    fn values_for(&self, sums: &[i64]) -> usize {
+        let Cascade { clock, channels, .. } = self.cascade;
+        clock.samples_for(sums.len() >> (channels - 1)) * channels
+    }
+
+    fn filter_codes<W: Word>(&mut self, mut codes: Src<W>, sums: &mut [i64], sink: &mut Sink) {
+        while !codes.is_empty() {
+            let written = self.sum(codes.take(self.values_for(sums)), sums);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+        }
+    }
+
+    #[inline(never)]
+    fn filter_floats<F: Float, W: Word + Code>(
+        &mut self,
+        mut floats: Src<F>,
+        tile: &mut [u8],
+        sums: &mut [i64],
+        sink: &mut Sink,
+    ) {
+        while !floats.is_empty() {
+            let floats = floats.take(self.values_for(sums).min(tile.len() / size_of::<W>()));
+            let (mut fine, has_digits) = ([0; FINE_BATCH], !self.digits().is_empty());
+            if has_digits {
+                self.sum_digits(floats, &mut cast_slice_mut(tile)[..floats.len()], sums, &mut fine);
+            }
+            let codes = &mut cast_slice_mut::<_, W>(tile)[..floats.len()];
+            self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
+            let written = self.sum(Src::from(&*codes), sums);
+            let fine = if has_digits { &fine[..written] } else { &[] };
+            self.output.emit(self.backend, &sums[..written], fine, sink);
+        }
+    }
+
+    #[inline(always)]
+    fn sum<W: Word>(&mut self, codes: Src<W>, sums: &mut [i64]) -> usize {
+        match &self.helper {
+            Helper::Polyphase(fir) if size_of::<W>() == 2 => {
+                fir.run(&mut self.cascade, self.backend, codes.cast(), sums)
+            }
+            _ => self.cascade.run(self.backend, codes, sums),
+        }
+    }
+
+    fn sum_digits<F: Float>(
+        &mut self,
+        floats: Src<F>,
+        codes: &mut [i16],
+        sums: &mut [i64],
+        fine: &mut [i128],
+    ) {
+        let (backend, mut digit) = (self.backend, self.first_digit());
+        for cascade in self.digits_mut() {
+            kernel::apply(backend, digit, floats, codes.into());
+            let written = cascade.run(backend, Src::from(&*codes), sums);
+            append_digit(fine, &sums[..written], digit.bits);
+            digit.place += 1;
+        }
+    }
+
+    fn first_digit(&self) -> Digit {
+        Digit { word: self.quantize, bits: digit_bits(self.word_bits), place: 0 }
+    }
+}
+
+fn append_digit(fine: &mut [i128], sums: &[i64], bits: u32) {
+    for (fine, &sum) in fine.iter_mut().zip(sums) {
+        *fine = (*fine << bits) + i128::from(sum);
+    }
+}

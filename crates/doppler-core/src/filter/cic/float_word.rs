@@ -1,0 +1,140 @@
+//! How floats become the integers that the CIC sums.
+//!
+//! A float is rounded to a *word*, which shares the 64-bit registers with the bit growth. Where
+//! that leaves too few bits for a weak signal, what the rounding left over is rounded in turn to
+//! further *digits*. The CIC is linear, so each digit has a cascade of its own, and the sums add up.
+
+use super::Design;
+use crate::Round;
+use crate::buffer::Src;
+use crate::error::{Error, check_range};
+use crate::float::{clamp, nearest};
+use crate::kernel::{Kernel, Stream};
+use crate::round::quantize::Quantize;
+use crate::simd::Simd;
+use crate::wire::{Float, Layout};
+
+const MIN_BITS: u32 = 8;
+/// The digits that the narrowest word needs.
+pub(super) const MAX_DIGITS: usize = 4;
+/// With this many bits after the point, rounding costs a tone of 0.001 less than 130 dB at any ratio.
+const AMPLE_FRACTION_BITS: u32 = 30;
+
+/// The integer word that float input is rounded to (half to even).
+///
+/// ```
+/// use doppler_core::filter::cic::{Decimator, Design, FloatWord};
+/// let fast = FloatWord { bits: Some(16), headroom_bits: 1 };
+/// let cic = Decimator::<f32>::with_float_word(Design::new(64, 4, 1)?, fast)?;
+/// assert_eq!(cic.word_bits(), 16);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
+pub struct FloatWord {
+    /// Its width, from 8 to 32; 16 or less is faster. `None` takes the widest that the bit growth
+    /// leaves room for. If that is too narrow for a weak signal, float and Q15 output also take in
+    /// the bits below it, so that a tone of amplitude 0.001 keeps an SNR of 130 dB.
+    pub bits: Option<u32>,
+    /// Its integer bits: input clips at ±2^`headroom_bits`.
+    pub headroom_bits: u32,
+}
+
+impl FloatWord {
+    /// The word's width in this design.
+    pub(super) fn width(self, design: &Design) -> Result<u32, Error> {
+        let widest = Design::REGISTER_BITS.saturating_sub(design.bit_growth()).clamp(MIN_BITS, 32);
+        let bits = self.bits.unwrap_or(widest);
+        check_range("the float word's bits", bits, MIN_BITS, 32)?;
+        check_range("the headroom in bits", self.headroom_bits, 0, bits - 2)?;
+        Ok(bits)
+    }
+
+    /// The code that stands for 1.0 in a word of `bits`.
+    pub(super) fn full_scale(self, bits: u32) -> f64 {
+        (1u64 << (bits - 1 - self.headroom_bits)) as f64
+    }
+
+    /// The rounding of `layout`'s floats to a word of `bits`. NaN is silence, whatever the centre.
+    pub(super) fn quantize(self, bits: u32, layout: &Layout) -> Quantize {
+        let gain = self.full_scale(bits) / layout.full_scale();
+        Quantize::new(bits, gain, -layout.offset() * gain, Round::HalfEven).with_nan_as_code_zero()
+    }
+
+    /// How many digits follow a word of `bits`.
+    pub(super) fn digits(self, design: &Design, bits: u32) -> usize {
+        // 130 dB, and 6 dB for droop and for rounding errors that are not white.
+        const LEAST_SNR: f64 = 4e13;
+        let processing_gain = if design.compensator_taps().len() > 1 {
+            f64::from(design.ratio())
+        } else {
+            f64::from(design.span()) * libm::sqrt(design.stages().into())
+        };
+        let amplitude = 0.001 * self.full_scale(bits);
+        if self.bits.is_some() || 6.0 * amplitude * amplitude * processing_gain >= LEAST_SNR {
+            return 0;
+        }
+        let missing_bits = AMPLE_FRACTION_BITS.saturating_sub(bits - 1 - self.headroom_bits);
+        MAX_DIGITS.min(missing_bits.div_ceil(digit_bits(bits)) as usize)
+    }
+}
+
+/// The bits that each digit adds to a word of `word_bits`. With its sign, it is no wider than that.
+pub(super) const fn digit_bits(word_bits: u32) -> u32 {
+    if word_bits < 16 { word_bits - 1 } else { 15 }
+}
+
+/// The digit at `place`, from 0, after `word`.
+#[derive(Clone, Copy)]
+pub(super) struct Digit {
+    pub word: Quantize,
+    pub bits: u32,
+    pub place: usize,
+}
+
+impl Digit {
+    #[inline(always)]
+    pub(super) fn of(&self, x: f64) -> i16 {
+        let (radix, high) = (f64::from(1u32 << self.bits), f64::from(self.word.high()));
+        // Just below the upper rail a word rounds down however near the next code is, and the
+        // digits make up for it.
+        let scaled = clamp(self.word.scale(x, 0.0), -high - 1.0, high + 1.0);
+        let (mut rest, mut digit) = (scaled - nearest(clamp(scaled, -high - 1.0, high)).0, 0);
+        for _ in 0..=self.place {
+            let rounded = nearest(clamp(rest * radix, -radix, radix - 1.0));
+            (rest, digit) = (rest * radix - rounded.0, rounded.1);
+        }
+        digit as i16
+    }
+}
+
+impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
+    #[inline(always)]
+    fn one(&mut self, x: F) -> i16 {
+        self.of(x.into())
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<F>, i16>) {
+        let Some(gain) = self.word.exact_f32_gain::<F>() else { return };
+        let (radix, limit) = ((1u32 << self.bits) as f32, self.word.high() as f32 + 1.0);
+        // The greatest `f32` that is a code. Where codes are finer than floats, nothing is left over.
+        let high = (limit - 1.0).min(limit.next_down());
+        while let Some((input, mut output)) = stream.next(S::LANES_16) {
+            let mut digits: [S::V; 2] = input.load(0);
+            for digit in &mut digits {
+                let scaled = s.mul_f32(*digit, s.splat_f32(gain));
+                let scaled = s.max_f32(s.and(scaled, s.is_number(scaled)), s.splat_f32(-limit));
+                let word = s.i32_to_f32(s.round_even(s.min_f32(scaled, s.splat_f32(high))));
+                let mut rest = s.min_f32(s.sub_f32(scaled, word), s.splat_f32(1.0));
+                for _ in 0..=self.place {
+                    rest = s.mul_f32(rest, s.splat_f32(radix));
+                    *digit = s.round_even(s.min_f32(rest, s.splat_f32(radix - 1.0)));
+                    rest = s.sub_f32(rest, s.i32_to_f32(*digit));
+                }
+            }
+            output.store(0, s.pack_i32(digits[0], digits[1]));
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! The steps after the combs, in order: unit gain, the compensator, and the form that was asked for.
+
+use super::Design;
+use super::compensator::MAX_TAPS;
+use super::exact_q15::ExactQ15;
+use super::sink::{Form, Sink, put};
+use super::unit_gain::UnitGain;
+use crate::filter::fir::Fir;
+use crate::round::quantize::Quantize;
+use crate::tile::{CIC_VALUES, Tile};
+use crate::{Backend, Complex, kernel};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// The values that are taken through the steps at a time.
+pub(super) const BATCH: usize = CIC_VALUES / size_of::<f64>();
+
+#[derive(Debug, Clone)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put it on")]
+enum Compensator {
+    None,
+    Real(Fir<f64, MAX_TAPS>),
+    Complex(Fir<Complex<f64>, MAX_TAPS>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct OutputStage {
+    pub design: Design,
+    channels: usize,
+    /// The code of zero.
+    offset: f64,
+    gain: u64,
+    pub raw_full_scale: f64,
+    /// What 1 in the sums of a float's digits is worth.
+    fine_unit: f64,
+    exact_q15: Option<ExactQ15>,
+    compensator: Compensator,
+    /// Outputs until the filter has filled.
+    pub outputs_to_settle: u32,
+    /// Q15 components that saturated.
+    pub clipped: u64,
+}
+
+impl OutputStage {
+    /// For codes of `word_bits` with this offset and full scale. The gain must fit the registers.
+    pub(super) fn new(
+        design: &Design,
+        channels: usize,
+        (offset, full_scale): (f64, f64),
+        word_bits: u32,
+        fine_bits: u32,
+    ) -> Self {
+        let gain = u64::from(design.span()).pow(design.stages());
+        let compensator = match channels {
+            _ if design.compensator_taps().len() == 1 => Compensator::None,
+            1 => Compensator::Real(design.compensator().to_fir()),
+            _ => Compensator::Complex(design.compensator().to_fir()),
+        };
+        let exact_q15 = ExactQ15::new((offset, full_scale), gain, word_bits, fine_bits);
+        Self {
+            design: *design,
+            channels,
+            offset,
+            gain,
+            raw_full_scale: gain as f64 * full_scale,
+            fine_unit: 1.0 / (1u64 << fine_bits) as f64,
+            exact_q15: exact_q15.filter(|_| matches!(compensator, Compensator::None)),
+            compensator,
+            outputs_to_settle: design.outputs_to_settle(),
+            clipped: 0,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.outputs_to_settle, self.clipped) = (self.design.outputs_to_settle(), 0);
+        self.history_mut().fill(0.0);
+    }
+
+    /// The compensator's past inputs.
+    pub(super) fn history(&self) -> &[f64] {
+        match &self.compensator {
+            Compensator::None => &[],
+            Compensator::Real(fir) => fir.history(),
+            Compensator::Complex(fir) => fir.history(),
+        }
+    }
+
+    pub(super) fn history_mut(&mut self) -> &mut [f64] {
+        match &mut self.compensator {
+            Compensator::None => &mut [],
+            Compensator::Real(fir) => fir.history_mut(),
+            Compensator::Complex(fir) => fir.history_mut(),
+        }
+    }
+
+    /// Writes `sums` to `sink`. `fine` is empty, or has the sums of a float's digits for each.
+    pub(super) fn emit(
+        &mut self,
+        backend: Backend,
+        mut sums: &[i64],
+        mut fine: &[i128],
+        sink: &mut Sink,
+    ) {
+        while !sums.is_empty() {
+            // The centre comes off real samples only: the past before them is true silence.
+            let (len, gain_so_far) = if self.outputs_to_settle == 0 {
+                (sums.len(), self.gain)
+            } else {
+                let index = self.design.outputs_to_settle() - self.outputs_to_settle;
+                self.outputs_to_settle -= 1;
+                (self.channels, self.design.step_response(index))
+            };
+            let is_plain = matches!(self.compensator, Compensator::None) && fine.is_empty();
+            let (rule, all) = (self.unit_gain(gain_so_far), &sums[..len]);
+            let done = match &mut sink.form {
+                Form::Raw(room) if is_plain => {
+                    put(room, sink.adds_q, all.iter().copied());
+                    len
+                }
+                Form::Float(room) if is_plain && sink.adds_q => {
+                    kernel::apply(backend, rule, all.into(), room.take(2 * len).cast::<[f32; 2]>());
+                    len
+                }
+                Form::Float(room) if is_plain => {
+                    kernel::apply(backend, rule, all.into(), room.take(len));
+                    len
+                }
+                _ => {
+                    self.emit_batch(backend, &all[..len.min(BATCH)], fine, gain_so_far, sink);
+                    len.min(BATCH)
+                }
+            };
+            (sums, fine) = (&sums[done..], fine.get(done..).unwrap_or_default());
+        }
+    }
+
+    fn unit_gain(&self, gain_so_far: u64) -> UnitGain {
+        UnitGain { center: self.offset * gain_so_far as f64, divisor: self.raw_full_scale }
+    }
+
+    /// Every form keeps the compensator running, so that a caller may mix them.
+    #[inline(never)]
+    fn emit_batch(
+        &mut self,
+        backend: Backend,
+        sums: &[i64],
+        fine: &[i128],
+        gain_so_far: u64,
+        sink: &mut Sink,
+    ) {
+        let (mut first, mut second) = (Tile::<CIC_VALUES>::new(), Tile::<CIC_VALUES>::new());
+        let (mut values, mut spare) = (first.zeroed::<f64>(sums.len()), second.zeroed(sums.len()));
+        let rule = self.unit_gain(gain_so_far);
+        if fine.is_empty() {
+            kernel::apply(backend, rule, sums.into(), values.into());
+        }
+        for ((value, &sum), &fine) in values.iter_mut().zip(sums).zip(fine) {
+            *value = rule.apply(sum as f64 + fine as f64 * self.fine_unit);
+        }
+
+        match &mut self.compensator {
+            Compensator::None => (values, spare) = (spare, values),
+            Compensator::Real(fir) => fir.run(backend, values, spare),
+            Compensator::Complex(fir) => {
+                fir.run(backend, cast_slice(values), cast_slice_mut(spare))
+            }
+        }
+        (values, spare) = (spare, values);
+
+        match &mut sink.form {
+            Form::Raw(room) => put(room, sink.adds_q, sums.iter().copied()),
+            Form::Float(room) => put(room, sink.adds_q, values.iter().map(|&value| value as f32)),
+            Form::Q15(room, mode) => {
+                if let Some(exact) = &self.exact_q15 {
+                    for (at, value) in values.iter_mut().enumerate() {
+                        if exact.is_in_doubt(*value) {
+                            let fine = fine.get(at).copied().unwrap_or(0);
+                            *value = exact.round(sums[at], fine, gain_so_far, *mode);
+                        }
+                    }
+                }
+                let codes = &mut cast_slice_mut::<_, i16>(spare)[..sums.len()];
+                let rule = Quantize::new(16, 32768.0, 0.0, *mode);
+                let losses = kernel::apply(backend, rule, (&*values).into(), codes.into()).losses;
+                self.clipped += losses.clipped + losses.nan;
+                put(room, sink.adds_q, codes.iter().copied());
+            }
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! A FIR filter with real taps.
+
+use super::{FloatSample, Rate, Stage};
+use crate::backend::{Backend, Task};
+use crate::buffer::Src;
+use crate::error::{Error, check_range, check_room};
+use crate::simd::Simd;
+use crate::wire::Float;
+use bytemuck::Zeroable;
+
+/// Convolves real or complex floats with up to `MAX_TAPS` real taps, from silence.
+///
+/// Output k is `taps[0] x[k] + taps[1] x[k - 1] + ...`, added up in that order in the samples' own
+/// precision, with no fused multiply-add. The vectors run across outputs, so they keep that order.
+///
+/// ```
+/// use doppler_core::filter::{Stage, fir::Fir};
+/// let mut difference = Fir::<f32, 8>::new(&[1.0, -1.0])?;
+/// let mut output = [0.0; 3];
+/// difference.process(&[1.0, 4.0, 9.0], &mut output)?;
+/// assert_eq!(output, [1.0, 3.0, 5.0]);
+/// assert_eq!(difference.step(16.0), 7.0);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fir<T: FloatSample, const MAX_TAPS: usize> {
+    taps: [T::Real; MAX_TAPS],
+    len: usize,
+    /// The last `len - 1` inputs, oldest first, and room to join the start of a block to them.
+    seam: [[T; MAX_TAPS]; 2],
+    is_anchored: bool,
+    backend: Backend,
+}
+
+impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
+    /// A filter with from 1 to `MAX_TAPS` finite taps.
+    pub fn new(taps: &[T::Real]) -> Result<Self, Error> {
+        let count = |len: usize| len.try_into().unwrap_or(u32::MAX);
+        check_range("the number of taps", count(taps.len()), 1, count(MAX_TAPS))?;
+        if !taps.iter().all(|&tap| tap.into().is_finite()) {
+            return Err(Error::Incompatible("a tap is not finite"));
+        }
+        let mut padded = [T::Real::zeroed(); MAX_TAPS];
+        padded[..taps.len()].copy_from_slice(taps);
+        let (seam, backend) = ([[T::zeroed(); MAX_TAPS]; 2], Backend::AUTO);
+        Ok(Self { taps: padded, len: taps.len(), seam, is_anchored: false, backend })
+    }
+
+    /// The same filter on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// The taps.
+    pub fn taps(&self) -> &[T::Real] {
+        &self.taps[..self.len]
+    }
+
+    /// Filters one sample.
+    pub fn step(&mut self, x: T) -> T {
+        let mut output = [T::zeroed()];
+        self.run(Backend::SCALAR, &[x], &mut output);
+        output[0]
+    }
+
+    /// For taps that add up to 1: computes the same convolution as the middle sample `m` plus
+    /// `taps[i] (x[k - i] - m)`, in which form a constant passes exactly.
+    pub(super) fn anchored(self, is_anchored: bool) -> Self {
+        Self { is_anchored, ..self }
+    }
+
+    /// The inputs that later outputs depend on, as values.
+    pub(super) fn history(&self) -> &[T::Real] {
+        bytemuck::cast_slice(&self.seam[0][..self.len - 1])
+    }
+
+    pub(super) fn history_mut(&mut self) -> &mut [T::Real] {
+        bytemuck::cast_slice_mut(&mut self.seam[0][..self.len - 1])
+    }
+
+    /// Fills `output`, which is as long as `input`.
+    pub(super) fn run(&mut self, backend: Backend, input: &[T], output: &mut [T]) {
+        let (taps, is_anchored) = (&self.taps[..self.len], self.is_anchored);
+        let convolve = |input: &[T], output: &mut [T]| {
+            let (input, output) = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
+            let stride = T::FORMAT.values_per_sample();
+            backend.run(Convolution { taps, is_anchored, stride, input, output });
+        };
+        let (seam, past) = (self.seam.as_flattened_mut(), self.len - 1);
+        let joined = input.len().min(seam.len() - past);
+        seam[past..][..joined].copy_from_slice(&input[..joined]);
+        convolve(&seam[..past + joined], &mut output[..joined]);
+        if joined == input.len() {
+            seam.copy_within(joined..joined + past, 0);
+        } else {
+            convolve(&input[joined - past..], &mut output[joined..]);
+            seam[..past].copy_from_slice(&input[input.len() - past..]);
+        }
+    }
+}
+
+impl<T: FloatSample, const MAX_TAPS: usize> Stage for Fir<T, MAX_TAPS> {
+    type Input = T;
+    type Output = T;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        input_len
+    }
+
+    fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
+        check_room(input.len(), output.len())?;
+        self.run(self.backend, input, &mut output[..input.len()]);
+        Ok(input.len())
+    }
+
+    fn reset(&mut self) {
+        self.history_mut().fill(T::Real::zeroed());
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::SAME
+    }
+
+    /// The centre of the taps' energy, which for a linear phase is their middle.
+    fn delay(&self) -> f64 {
+        let energy = |at: usize| self.taps[at].into() * self.taps[at].into();
+        let (middle, total) = ((self.len - 1) as f64 / 2.0, (0..self.len).map(energy).sum::<f64>());
+        let pull = |at: usize| (middle - at as f64) * (energy(self.len - 1 - at) - energy(at));
+        middle + if total > 0.0 { (0..self.len / 2).map(pull).sum::<f64>() / total } else { 0.0 }
+    }
+}
+
+/// Values of `stride` interleaved channels. `input` starts with the oldest that `output` needs.
+struct Convolution<'a, F> {
+    taps: &'a [F],
+    is_anchored: bool,
+    stride: usize,
+    input: &'a [F],
+    output: &'a mut [F],
+}
+
+impl<F: Float> Convolution<'_, F> {
+    /// Computes the values `LANES` at a time, if there are that many. A last block overlaps.
+    #[inline(always)]
+    fn in_blocks<const LANES: usize>(&mut self) -> bool {
+        let Some(last) = self.output.len().checked_sub(LANES) else { return false };
+        for start in (0..self.output.len()).step_by(LANES).map(|start| start.min(last)) {
+            let window = Src::from(&self.input[start..]);
+            let delayed = |by: usize| window.load((self.taps.len() - 1 - by) * self.stride);
+            let sums: [F; LANES] = if self.is_anchored {
+                let middle = delayed(self.taps.len() / 2);
+                self.sum(middle, delayed, |lane, x| x - middle[lane])
+            } else {
+                self.sum([F::zeroed(); LANES], delayed, |_, x| x)
+            };
+            self.output[start..][..LANES].copy_from_slice(&sums);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn sum<const LANES: usize>(
+        &self,
+        mut sums: [F; LANES],
+        delayed: impl Fn(usize) -> [F; LANES],
+        term: impl Fn(usize, F) -> F,
+    ) -> [F; LANES] {
+        for (by, &tap) in self.taps.iter().enumerate() {
+            let values = delayed(by);
+            for lane in 0..LANES {
+                sums[lane] = sums[lane] + tap * term(lane, values[lane]);
+            }
+        }
+        sums
+    }
+}
+
+impl<F: Float> Task for Convolution<'_, F> {
+    type Output = ();
+
+    fn scalar(mut self) {
+        self.in_blocks::<1>();
+    }
+
+    /// Four registers at a time keep the adders busy while each sum waits for itself.
+    #[inline(always)]
+    fn vector<S: Simd>(mut self, _: S) {
+        let done = match 4 * S::BYTES / size_of::<F>() {
+            ..=8 => self.in_blocks::<8>(),
+            16 => self.in_blocks::<16>(),
+            _ => self.in_blocks::<32>(),
+        };
+        if !done && !self.in_blocks::<4>() {
+            self.scalar();
+        }
+    }
+}

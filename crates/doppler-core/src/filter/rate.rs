@@ -1,0 +1,58 @@
+//! A change of sample rate, as an exact fraction.
+
+use core::num::NonZeroU32;
+
+/// So many output samples for so many input samples, in lowest terms.
+///
+/// ```
+/// use core::num::NonZeroU32;
+/// use doppler_core::filter::Rate;
+/// let [up, down] = [10, 96].map(|n| NonZeroU32::new(n).unwrap());
+/// let rate = Rate::up(up).then(Rate::down(down));
+/// assert_eq!((rate.outputs(), rate.inputs()), (5, 48));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Rate {
+    outputs: u64,
+    inputs: u64,
+}
+
+impl Rate {
+    /// No change.
+    pub const SAME: Self = Self { outputs: 1, inputs: 1 };
+
+    /// One output for every `ratio` inputs.
+    pub const fn down(ratio: NonZeroU32) -> Self {
+        Self { outputs: 1, inputs: ratio.get() as u64 }
+    }
+
+    /// `ratio` outputs for each input.
+    pub const fn up(ratio: NonZeroU32) -> Self {
+        Self { outputs: ratio.get() as u64, inputs: 1 }
+    }
+
+    /// This change, and then `next`. A term beyond 64 bits saturates.
+    #[must_use]
+    pub const fn then(self, next: Self) -> Self {
+        let (first, second) = (gcd(self.outputs, next.inputs), gcd(next.outputs, self.inputs));
+        Self {
+            outputs: (self.outputs / first).saturating_mul(next.outputs / second),
+            inputs: (self.inputs / second).saturating_mul(next.inputs / first),
+        }
+    }
+
+    /// The output samples for every [`inputs`](Self::inputs).
+    pub const fn outputs(self) -> u64 {
+        self.outputs
+    }
+
+    /// The input samples for every [`outputs`](Self::outputs).
+    pub const fn inputs(self) -> u64 {
+        self.inputs
+    }
+}
+
+const fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

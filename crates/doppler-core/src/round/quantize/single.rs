@@ -1,0 +1,124 @@
+//! [`Quantize`] in `f32` vectors, for when scaling is exact in them.
+
+use super::{Code, Quantize};
+use crate::Round;
+use crate::buffer::{Dst, Src};
+use crate::compat::convert::clipping::quiet_blocks;
+use crate::kernel::Stream;
+use crate::simd::Simd;
+use bytemuck::Pod;
+
+impl Quantize {
+    /// The least and the greatest `f32` that do not clip.
+    #[inline(always)]
+    fn unclipped_range(&self) -> (f32, f32) {
+        let (low, high) = (f64::from(!self.high), f64::from(self.high));
+        let above = |edge: f64| (edge as f32).next_up().min(low as f32);
+        let below = |edge: f64| (edge as f32).next_down();
+        match self.mode {
+            Round::Floor => (low as f32, below(high + 1.0)),
+            Round::TowardZero => (above(low - 1.0), below(high + 1.0)),
+            Round::HalfUp | Round::HalfEven => ((low - 0.5) as f32, below(high + 0.5)),
+            Round::HalfAway => (above(low - 0.5), below(high + 0.5)),
+        }
+    }
+
+    /// `I` is `f32`. Each mode has its own loop, since its rounding is most of the work.
+    #[inline(always)]
+    pub(super) fn single_vectors<S: Simd, I: Pod, O: Code>(
+        &mut self,
+        s: S,
+        gain: f32,
+        stream: &mut Stream<Src<I>, O>,
+    ) {
+        macro_rules! blocks {
+            (|$x:ident| $round:expr) => {
+                self.blocks(
+                    s,
+                    gain,
+                    stream,
+                    #[inline(always)]
+                    |$x| $round,
+                )
+            };
+        }
+        const BELOW_HALF: f32 = 0.5f32.next_down();
+        match self.mode {
+            Round::Floor => blocks!(|x| s.floor(x)),
+            Round::TowardZero => blocks!(|x| s.truncate(s.max_f32(x, s.splat_f32(f32::MIN)))),
+            Round::HalfEven => blocks!(|x| s.round_even(x)),
+            Round::HalfUp | Round::HalfAway if size_of::<O>() == 4 => {
+                let down = if self.mode == Round::HalfUp { -0.5 } else { -BELOW_HALF };
+                blocks!(|x| {
+                    let whole = s.truncate(x);
+                    let fraction = s.sub_f32(x, s.i32_to_f32(whole));
+                    let up = s.sub_i32(whole, s.gt_f32(fraction, s.splat_f32(BELOW_HALF)));
+                    s.add_i32(up, s.gt_f32(s.splat_f32(down), fraction))
+                })
+            }
+            Round::HalfUp => {
+                blocks!(|x| s.shr_i32(s.add_i32(s.floor(s.add_f32(x, x)), s.splat_i32(1)), 1))
+            }
+            Round::HalfAway => blocks!(|x| s.round_away(x)),
+        }
+    }
+
+    /// It stops at a block that has a NaN, which is rare, and leaves the rest to the caller.
+    #[inline(always)]
+    fn blocks<S: Simd, I: Pod, O: Code>(
+        &mut self,
+        s: S,
+        gain: f32,
+        stream: &mut Stream<Src<I>, O>,
+        round: impl Fn(S::V) -> S::V + Copy,
+    ) {
+        let store_narrow = core::convert::identity(
+            #[inline(always)]
+            |codes: [S::V; 2], mut output: Dst<O>| {
+                let flip = s.splat_i16(O::FLIP);
+                if size_of::<O>() == 1 {
+                    output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
+                } else {
+                    output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
+                }
+            },
+        );
+        if size_of::<O>() < 4 {
+            quiet_blocks(s, stream, gain, self.high, round, store_narrow);
+        }
+
+        // Clamping to the range that does not clip gives the rails, and changes only what clips.
+        let ((least, greatest), before) = (self.unclipped_range(), stream.len());
+        let mut minus_unclipped = s.splat_i32(0);
+        while let Some(input) = stream.peek(4 * S::LANES_32) {
+            let mut codes: [S::V; 4] = input.load(0);
+            // Opposite infinities pass for a NaN here, which only costs time.
+            let total = s.add_f32(s.add_f32(codes[0], codes[1]), s.add_f32(codes[2], codes[3]));
+            if s.any(s.xor(s.is_number(total), s.splat_i32(-1))) {
+                break;
+            }
+            for code in &mut codes {
+                let x = s.mul_f32(*code, s.splat_f32(gain));
+                let clamped = s.min_f32(s.max_f32(x, s.splat_f32(least)), s.splat_f32(greatest));
+                minus_unclipped = s.add_i32(minus_unclipped, s.eq_i32(x, clamped));
+                *code = round(clamped);
+                if size_of::<O>() == 4 {
+                    // No `f32` is the upper rail of a word this wide.
+                    let rail = s.and(s.gt_f32(x, clamped), s.splat_i32(self.high));
+                    *code = s.or(*code, rail);
+                }
+            }
+            let Some((_, mut output)) = stream.next(4 * S::LANES_32) else { break };
+            if size_of::<O>() == 4 {
+                output.store(0, codes);
+            } else {
+                store_narrow(
+                    [s.pack_i32(codes[0], codes[1]), s.pack_i32(codes[2], codes[3])],
+                    output,
+                );
+            }
+        }
+        self.losses.clipped +=
+            ((before - stream.len()) as i64 + s.total_i32(minus_unclipped)) as u64;
+    }
+}
