@@ -91,6 +91,26 @@ static int64_t round_half_up(int64_t a, int n) {
   return (int64_t)(sum / divisor - (sum % divisor < 0));
 }
 
+/* One value of the pair that came `back` pairs before pair m. */
+static int64_t past(const int16_t *values, size_t m, size_t back) {
+  return back > m ? 0 : values[4 * (m - back)];
+}
+
+void ref_half_band(const float *h, size_t taps, const int16_t *pairs, size_t m, int16_t output[2]) {
+  int64_t sums[2];
+  size_t is_odd = taps % 2;
+  const int16_t *filtered = pairs + 2 * is_odd, *delayed = pairs + 2 * !is_odd;
+  for (int part = 0; part < 2; part++) sums[part] = 16384 * past(delayed + part, m, taps / 2);
+  for (size_t k = 0; k < taps / 2; k++) {
+    uint8_t ignored;
+    int64_t c = ref_encode(16, 16384.0f, h[k], &ignored);
+    for (int part = 0; part < 2; part++) {
+      sums[part] += c * (past(filtered + part, m, k + is_odd) + past(filtered + part, m, taps - 1 - k));
+    }
+  }
+  for (int part = 0; part < 2; part++) output[part] = (int16_t)ref_saturate(16, round_half_up(sums[part], 15));
+}
+
 int64_t ref_mul(int bits, int64_t a, int64_t b) {
   return ref_saturate(bits, round_half_up(a * b, bits - 1));
 }

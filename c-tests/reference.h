@@ -33,6 +33,10 @@ ref_cic_t ref_cic_create(uint32_t ratio, float full_scale);
 /* Takes n samples as I, Q pairs, and returns the pairs written. */
 size_t ref_cic_decimate(ref_cic_t *cic, const float *input, size_t n, float *output);
 
+/* The half-band as a convolution over every pair since the start: I and Q of the even sample, and
+ * then of the odd one. This gives output m. */
+void ref_half_band(const float *h, size_t taps, const int16_t *pairs, size_t m, int16_t output[2]);
+
 /* The arithmetic on words of `bits` bits. */
 int64_t ref_saturate(int bits, int64_t value);
 int64_t ref_mul(int bits, int64_t a, int64_t b);

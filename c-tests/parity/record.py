@@ -4,6 +4,7 @@ WHEELS holds one installed release in each folder. A process can import only one
 runs itself once for each part.
 """
 
+import ctypes as c
 import importlib
 import os
 import subprocess
@@ -21,6 +22,7 @@ CIC_DIVISOR = 400.0
 PARTS = {
     "converters.h": [("0.37.3", "converters"), ("0.57.0", "later_converters")],
     "cic.h": [("0.37.3", "cic"), ("0.75.0", "cic_with_headroom")],
+    "half_band.h": [("0.75.0", "half_band")],
 }
 
 
@@ -69,7 +71,23 @@ def cic_vectors(name: str) -> str:
     return "".join(c_array(f"{name}_{ratio}", output) for ratio, output in outputs.items())
 
 
+def half_band_vectors() -> str:
+    """Gentle taps of both parities, and taps whose sums outgrow 32 bits."""
+    samples = noise(2 * 129, 32767).astype(np.int16)
+    text = c_array("HALF_BAND_INPUT", samples)
+    for taps, peak in [(19, 0.2), (20, 0.2), (51, 2.1)]:
+        h = (noise(taps, 10**6) / 10**6 * peak).astype(np.float32)
+        state, output = native.doppler().create("hbdecim_q15", taps, h), np.zeros(128, np.int16)
+        assert state and state.call("execute", samples, 129, output, 64, returns=c.c_size_t) == 64
+        text += c_array(f"HALF_BAND_TAPS_{taps}", h) + c_array(f"HALF_BAND_{taps}", output)
+        if taps == 19:
+            text += c_array("HALF_BAND_BLOB_19", np.frombuffer(state.save(), np.uint16))
+    return text
+
+
 def part_text(part: str) -> str:
+    if part == "half_band":
+        return half_band_vectors()
     if part == "converters":
         scale = f"#define RECORDED_DECODER_SCALE {DECODER_SCALE}f\n"
         codes = converter_vectors(["i16", "i16u32", "i16u64", "uq15"])

@@ -192,6 +192,60 @@ def test_cic_settings(rng):
         assert theirs.memory(144) == ours.memory(144)
 
 
+def half_band_memory(state):
+    """The struct without its pointers, and the coefficients that one of them leads to."""
+    fields = state.memory(120)
+    padded, coefficients = struct.unpack_from("Q16xP", fields, 16)
+    return fields[:40], fields[80:], c.string_at(coefficients, 2 * padded)
+
+
+def execute_both(states, x, max_out):
+    results = []
+    for state in states:
+        output = np.zeros(len(x) + 2, "i2")
+        count = state.call("execute", x, len(x) // 2, output, max_out, returns=c.c_size_t)
+        results.append((count, output.tobytes(), half_band_memory(state), state.save()))
+    assert results[0] == results[1]
+
+
+@pytest.mark.parametrize("taps", [*range(1, 10), 16, 17, 19, 32, 51, 102, 255, 256, 257, 700])
+def test_half_band(taps, rng):
+    edges = native.edge_floats(16384)
+    ties = (rng.integers(-900, 900, taps) + 0.5) / 16384
+    loud = [rng.uniform(-2.2, 2.2, taps), rng.choice(edges[~np.isnan(edges)], taps)]
+    for h in [rng.uniform(-1, 1, taps) / taps, ties, *loud, np.full(taps, -2.0)]:
+        states = create_both("hbdecim_q15", taps, h.astype("f4"))
+        for n in [*LENGTHS[:-1], 2, 3, 1, 1, 8, 1501]:
+            execute_both(states, words(rng, 2 * n, "i2"), n)
+            execute_both(states, words(rng, 2 * n, "i2"), int(rng.integers(0, n // 2 + 2)))
+        execute_both(states, np.full(4 * taps + 202, -32768, "i2"), 10**6)
+        exchange_blobs(*states)
+        execute_both(states, words(rng, 402, "i2"), 10**6)
+        for state in states:
+            state.call("reset")
+        execute_both(states, words(rng, 200, "i2"), 10**6)
+
+
+@pytest.mark.parametrize("taps", [1, 4, 19, 32])
+def test_half_band_resumes_from_any_blob(taps, rng):
+    states = create_both("hbdecim_q15", taps, rng.uniform(-0.1, 0.1, taps).astype("f4"))
+    blob = states[0].save()
+    for has_pending, n in [(p, n) for p in (0, 1, 7) for n in (0, 1, 5, 300)]:
+        heads = rng.integers(0, (len(blob) - 40) // 16, 2)
+        payload = struct.pack("QQI", *heads, has_pending) + rng.bytes(len(blob) - 36)
+        assert [state.restore(blob[:16] + payload) for state in states] == [0, 0]
+        execute_both(states, words(rng, 2 * n, "i2"), n)
+
+
+def test_half_band_settings():
+    h = np.array([0.25, 0.5, np.nan, np.nan, np.nan], "f4")
+    assert create_both("hbdecim_q15", 0, h) == create_both("hbdecim_q15", 5, None) == (None, None)
+    theirs, ours = create_both("hbdecim_q15", 5, h)
+    sizes = [(name, c.c_size_t) for name in ("execute_max_out", "get_num_taps", "state_bytes")]
+    for name, kind in [*sizes, ("get_rate", c.c_double)]:
+        assert theirs.call(name, returns=kind) == ours.call(name, returns=kind)
+
+
 def outputs_of_both(name, template, *arguments):
     outputs = [np.zeros_like(template), np.zeros_like(template)]
     for library, output in zip((THEIRS, OURS), outputs, strict=True):
@@ -238,7 +292,8 @@ def test_shifts(q, dtype, rng):
 
 
 def test_we_have_every_function_of_these_modules():
-    replaced = re.compile(r"(f32_to_|\w+_to_f32_|adc_|cic_|acc_|(add|sub|mul|dot|shl|shr)_)\w+")
+    modules = r"f32_to|\w+_to_f32|adc|cic|acc|hbdecim_q15|add|sub|mul|dot|shl|shr"
+    replaced = re.compile(rf"({modules})_\w+")
     names = [name for name in THEIRS.exports() if replaced.fullmatch(name)]
-    assert len(names) >= 105, "0.37.3 has 105, and no release has fewer"
+    assert len(names) >= 115, "0.37.3 has 115, and no release has fewer"
     assert [name for name in names if not OURS.has(name)] == []

@@ -11,10 +11,10 @@ import pytest
 LIBRARY = os.environ["DOPPLER_FFI_LIBRARY"]
 OUR_SYMBOLS = set((Path(__file__).parent.parent / "abi/symbols.txt").read_text().split())
 SUITES = ["cvt/tests", "arith/tests", "resample/tests/test_cic.py"]
-SUITES += ["resample/tests/test_RateConverter.py"]
+SUITES += ["resample/tests/test_RateConverter.py", "resample/tests/test_hbdecim_q15.py"]
 releases = pytest.mark.parametrize("release", ["0.37.3", "0.75.0"])
 
-# One documented difference in each extension module.
+# One documented difference in each extension module, and one in the half-band.
 PROBE = """
 import numpy as np
 from doppler import arith, cvt, resample
@@ -32,6 +32,7 @@ print(
     refuses(lambda: cvt.F32ToI16(float("inf"))),
     int(arith.shr_i64(np.array([2**63 - 1]), 1)[0]) == 2**62,
     refuses(lambda: resample.CIC(4).set_state(bytes(blob))),
+    refuses(lambda: resample.HalfbandDecimatorQ15(np.full(4, np.nan, "f4"))),
 )
 """
 
@@ -58,10 +59,11 @@ def test_their_suites_pass_and_bind_to_us(release, tmp_path):
     bindings = {row for row in re.findall(pattern, trace) if row[2] in OUR_SYMBOLS}
     assert {target for _, target, _ in bindings} == {LIBRARY}
     assert {module for module, _, _ in bindings} >= {"cvt", "arith", "resample"}
+    assert any(symbol.endswith("hbdecim_q15_execute") for _, _, symbol in bindings)
     print(f"\ndoppler {release} under preload: {summary}; {len(bindings)} bindings, all to us")
 
 
 @releases
 def test_their_calls_run_our_code(release):
-    assert python(release, "-c", PROBE) == "False False False"
-    assert python(release, "-c", PROBE, LD_PRELOAD=LIBRARY) == "True True True"
+    assert python(release, "-c", PROBE) == "False False False False"
+    assert python(release, "-c", PROBE, LD_PRELOAD=LIBRARY) == "True True True True"

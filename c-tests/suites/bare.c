@@ -5,3 +5,4 @@
 #include "adc.inc"
 #include "arith.inc"
 #include "converters.inc"
+#include "half_band.inc"

@@ -14,6 +14,7 @@
 #include "doppler/f32_to_uq15/f32_to_uq15_core.h"
 #include "doppler/u8_to_f32/u8_to_f32_core.h"
 #include "harness.h"
+#include "hbdecim_q15/hbdecim_q15_core.h"
 
 #define SIZE(type, bytes) CHECK(sizeof(type) == bytes)
 #define FIELD(type, field, offset, bytes) \

@@ -6,3 +6,4 @@
 #include "adc.inc"
 #include "arith.inc"
 #include "converters.inc"
+#include "half_band.inc"

@@ -19,14 +19,13 @@
 #endif
 
 /* Checks a blob's header against its module's macros, and that each change to it is refused. */
-#define CHECK_BLOB_HEADER(module, MODULE, state, size)                                       \
+#define CHECK_ANY_BLOB_HEADER(module, MODULE, state, size)                                   \
   do {                                                                                       \
     unsigned char *saved = buffer(3, size, 1);                                               \
     unsigned char before[sizeof *(state)];                                                   \
     dp_state_hdr_t header = {MODULE##_STATE_MAGIC, MODULE##_STATE_VERSION, DP_STATE_ENDIAN,  \
                              0, size, 0};                                                    \
     CHECK(API(module##_state_bytes)(state) == size);                                         \
-    CHECK(API(module##_state_bytes)(NULL) == size);                                          \
     API(module##_get_state)(state, saved);                                                   \
     API(module##_get_state)(NULL, saved);                                                    \
     API(module##_get_state)(state, NULL);                                                    \
@@ -43,6 +42,13 @@
     CHECK(memcmp(before, state, sizeof before) == 0);                                        \
     saved[7] = saved[12] = 1; /* doppler ignores the flags and the padding. */               \
     CHECK(API(module##_set_state)(state, saved) == DP_OK);                                   \
+  } while (0)
+
+/* The same, for a blob whose size does not depend on the state. */
+#define CHECK_BLOB_HEADER(module, MODULE, state, size)   \
+  do {                                                   \
+    CHECK(API(module##_state_bytes)(NULL) == size);      \
+    CHECK_ANY_BLOB_HEADER(module, MODULE, state, size);  \
   } while (0)
 
 #endif

@@ -6,4 +6,5 @@
 pub mod arith;
 pub mod cic;
 pub mod convert;
+pub mod half_band;
 pub mod state;

@@ -1,71 +1,52 @@
 //! doppler's own API, in both spellings. Each inner module is one header.
 //!
-//! A module is a macro call that defines `State` (its C struct), `Core` (the Rust type that does
-//! the work), and `load` and `store` between them. `load` gives `None` for a struct that holds
-//! nonsense, which then behaves like NULL.
+//! Generic functions do the work, over the traits of `object.rs`. The macros of `names/` only give
+//! them their C names, and the comments that the headers carry.
 
-#[macro_use]
-mod object;
-#[macro_use]
 mod arith;
-#[macro_use]
 mod cic;
-#[macro_use]
 mod convert;
+mod half_band;
+#[macro_use]
+mod names;
+mod object;
 pub mod structs;
 
-/// Calls `$callback` with the table of converters: the code, its word in Rust and in C, and the
-/// names of its encoder and decoder. The header generator reads it too.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! with_converters {
-    ($callback:ident!($($arguments:tt)*)) => {
-        $callback! { $($arguments)*
-            I16, i16, "int16_t", f32_to_i16, i16_to_f32;
-            I16U32, u32, "uint32_t", f32_to_i16u32, i16u32_to_f32;
-            I16U64, u64, "uint64_t", f32_to_i16u64, i16u64_to_f32;
-            Uq15, u16, "uint16_t", f32_to_uq15, uq15_to_f32;
-            I8, i8, "int8_t", f32_to_i8, i8_to_f32;
-            I32, i32, "int32_t", f32_to_i32, i32_to_f32;
-        }
-    };
-}
-
-macro_rules! converters {
-    ($prefix:literal; $($code:ident, $word:ty, $c_type:literal, $encoder:ident, $decoder:ident;)*) => {$(
-        encoder!($prefix, $encoder, $code, $word);
-        decoder!($prefix, $decoder, $code, $word);
-    )*};
-}
-
-macro_rules! modules_of_both_spellings {
-    ($prefix:literal) => {
-        with_converters!(converters!($prefix;));
-        adc!($prefix);
-        arith!($prefix);
-        accumulator!($prefix, acc_q15, AccQ15State, i16, i64);
-        accumulator!($prefix, acc_q8, AccQ8State, i8, i32);
-    };
-}
-
 /// The names of doppler up to 0.57, behaving as in 0.37.3.
+#[allow(unsafe_op_in_unsafe_fn, reason = "a name only passes its contract on")]
 pub mod bare {
-    modules_of_both_spellings!("");
-    cic!("", cic, V0_37);
+    encoders!("": f32_to_i16(I16, i16), f32_to_i16u32(I16U32, u32), f32_to_i16u64(I16U64, u64));
+    encoders!("": f32_to_uq15(Uq15, u16), f32_to_i8(I8, i8), f32_to_i32(I32, i32));
+    decoders!("": i16_to_f32(I16, i16), i16u32_to_f32(I16U32, u32), i16u64_to_f32(I16U64, u64));
+    decoders!("": uq15_to_f32(Uq15, u16), i8_to_f32(I8, i8), i32_to_f32(I32, i32));
+    adc!("");
+    arith!("");
+    accumulators!("": acc_q15(AccQ15State, i16, i64), acc_q8(AccQ8State, i8, i32));
+    cic!("", cic, 37);
+    half_band!("");
 }
 
 /// The names of doppler from 0.58.
+#[allow(unsafe_op_in_unsafe_fn, reason = "a name only passes its contract on")]
 pub mod prefixed {
-    modules_of_both_spellings!("dp_");
+    encoders!("dp_": f32_to_i16(I16, i16), f32_to_i16u32(I16U32, u32), f32_to_i16u64(I16U64, u64));
+    encoders!("dp_": f32_to_uq15(Uq15, u16), f32_to_i8(I8, i8), f32_to_i32(I32, i32));
+    decoders!("dp_": i16_to_f32(I16, i16), i16u32_to_f32(I16U32, u32), i16u64_to_f32(I16U64, u64));
+    decoders!("dp_": uq15_to_f32(Uq15, u16), i8_to_f32(I8, i8), i32_to_f32(I32, i32));
     u8_decoder!("dp_");
-    cic!("dp_", cic, V0_43, max_out);
+    adc!("dp_");
+    arith!("dp_");
+    accumulators!("dp_": acc_q15(AccQ15State, i16, i64), acc_q8(AccQ8State, i8, i32));
+    cic!("dp_", cic, 43, max_out);
+    half_band!("dp_");
 }
 
 /// What `-DDOPPLER_API` turns the bare CIC's names into, since one symbol cannot behave four ways.
+#[allow(unsafe_op_in_unsafe_fn, reason = "a name only passes its contract on")]
 pub mod selected {
-    cic!("dpx_api38_", api38, V0_38);
-    cic!("dpx_api39_", api39, V0_38, max_out);
-    cic!("dpx_api43_", api43, V0_43, max_out);
+    cic!("dpx_api38_", api38, 38);
+    cic!("dpx_api39_", api39, 38, max_out);
+    cic!("dpx_api43_", api43, 43, max_out);
 }
 
 unsafe extern "C" {

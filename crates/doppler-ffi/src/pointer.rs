@@ -5,7 +5,7 @@
 use bytemuck::Pod;
 use core::ffi::{CStr, c_char, c_void};
 use doppler_core::buffer::{Dst, Src};
-use doppler_core::state::{HEADER_BYTES, Snapshot};
+use doppler_core::state::{BlobKind, HEADER_BYTES};
 
 #[inline(always)]
 fn is_there<T>(start: *const T, len: usize) -> bool {
@@ -103,15 +103,16 @@ pub(crate) unsafe fn text<'a>(start: *const c_char) -> Option<&'a str> {
     (!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }.to_str().unwrap_or(""))
 }
 
-fn allocate<T>() -> *mut T {
+/// `len` zeroed elements from `calloc`, or NULL.
+pub(crate) fn zeros<T>(len: usize) -> *mut T {
     const { assert!(align_of::<T>() <= 8, "calloc may align no further") };
     // SAFETY: `calloc` has no preconditions.
-    unsafe { libc::calloc(1, size_of::<T>()) }.cast()
+    unsafe { libc::calloc(len, size_of::<T>()) }.cast()
 }
 
 /// A C state struct from `calloc`. `fill` sets its fields one by one, so its padding stays zero.
 pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mut T {
-    let state = allocate::<T>();
+    let state = zeros::<T>(1);
     // SAFETY: the memory is NULL, or aligned, ours alone and zero, which is a valid `T`.
     unsafe { state.as_mut() }.map(fill);
     state
@@ -120,7 +121,7 @@ pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mu
 /// An opaque handle from `calloc`, or NULL. It is never dropped, only freed.
 pub(crate) fn new_handle<T>(value: T) -> *mut T {
     const { assert!(!core::mem::needs_drop::<T>()) };
-    let handle = allocate::<T>();
+    let handle = zeros::<T>(1);
     if !handle.is_null() {
         // SAFETY: the memory is aligned, large enough and ours alone.
         unsafe { handle.write(value) };
@@ -133,22 +134,12 @@ pub(crate) unsafe fn free<T>(state: *mut T) {
     unsafe { libc::free(state.cast()) }
 }
 
-pub(crate) unsafe fn write_blob(source: &impl Snapshot, blob: *mut c_void) {
-    if !blob.is_null() {
-        let saved = source.save();
-        // SAFETY: by the contract there is room for `state_bytes` bytes, which is this length.
-        unsafe { blob.cast::<u8>().copy_from_nonoverlapping(saved.as_ptr(), saved.len()) };
-    }
-}
-
-/// Restores `target`, or gives `None`.
-pub(crate) unsafe fn read_blob(target: &mut impl Snapshot, blob: *const c_void) -> Option<()> {
-    let kind = target.blob_kind();
+/// A blob of this kind, or `None`.
+pub(crate) unsafe fn blob<'a>(start: *const c_void, kind: BlobKind) -> Option<&'a [u8]> {
     // SAFETY: a blob has a header, and is as long as that says. Another module's blob may be
     // shorter than ours, so no more is read until the header has been checked.
-    let blob = unsafe {
-        kind.check_header(blob.cast::<[u8; HEADER_BYTES]>().as_ref()?).ok()?;
-        core::slice::from_raw_parts(blob.cast(), kind.bytes)
-    };
-    target.restore(blob).ok()
+    unsafe {
+        kind.check_header(start.cast::<[u8; HEADER_BYTES]>().as_ref()?).ok()?;
+        Some(core::slice::from_raw_parts(start.cast(), kind.bytes))
+    }
 }

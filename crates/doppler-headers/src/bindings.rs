@@ -2,21 +2,21 @@
 
 use crate::Result;
 use cbindgen::{Builder, Config, DocumentationStyle, ItemType, Language, Style};
-use quote::ToTokens;
-use syn::{Expr, ExprLit, Item, ItemMod, Lit};
+use syn::{Attribute, Expr, ExprLit, Item, ItemMod, Lit, MetaNameValue};
 
 pub struct Source(Vec<Item>);
 
 /// What to take from a module.
 #[derive(Default, Clone)]
 pub struct Selection {
-    /// Rust names of types, and their C names.
-    pub renames: Vec<(String, String)>,
+    /// A struct of `doppler::structs`, and its C name.
+    pub state: Option<(&'static str, String)>,
     /// Types to emit although no function mentions them.
     pub include: Vec<String>,
     /// C names that the header provides in another way.
     pub exclude: Vec<String>,
-    pub functions_only: bool,
+    /// The kinds of item to emit, or none for all.
+    pub only: Vec<ItemType>,
 }
 
 impl Source {
@@ -38,25 +38,18 @@ impl Source {
 
     /// A module's doc comment.
     pub fn doc(&self, path: &str) -> Result<String> {
-        let attributes = self.module(path)?.attrs.iter();
-        let lines =
-            attributes.filter(|a| a.path().is_ident("doc")).filter_map(
-                |attribute| match &attribute.meta.require_name_value().ok()?.value {
-                    Expr::Lit(ExprLit { lit: Lit::Str(line), .. }) => {
-                        Some(line.value().trim().to_owned())
-                    }
-                    _ => None,
-                },
-            );
-        Ok(lines.collect::<Vec<_>>().join("\n"))
+        let docs = self.module(path)?.attrs.iter().filter(|a| a.path().is_ident("doc"));
+        let lines = docs.filter_map(|doc| text(doc.meta.require_name_value().ok()?));
+        Ok(lines.map(|line| line.trim().to_owned()).collect::<Vec<_>>().join("\n"))
     }
 
-    /// The name that a module imports as `State`.
-    pub fn state_struct(&self, path: &str) -> Result<Option<String>> {
-        let uses = contents(self.module(path)?).iter().filter(|item| matches!(item, Item::Use(_)));
-        Ok(uses.map(|item| item.to_token_stream().to_string()).find_map(|text| {
-            text.strip_suffix(" as State ;")?.rsplit(' ').next().map(str::to_owned)
-        }))
+    /// The Rust name and the symbol of each function that a module exports under another name.
+    pub fn exports(&self, path: &str) -> Result<Vec<(String, String)>> {
+        let export = |item: &Item| match item {
+            Item::Fn(f) => Some((f.sig.ident.to_string(), f.attrs.iter().find_map(export_name)?)),
+            _ => None,
+        };
+        Ok(contents(self.module(path)?).iter().filter_map(export).collect())
     }
 
     /// The C declarations of a module's exports, and of its own types and its state struct.
@@ -65,14 +58,10 @@ impl Source {
             |item: &&Item| matches!(item, Item::Fn(_) | Item::Struct(_) | Item::Enum(_));
         let mut items: Vec<Item> =
             contents(self.module(path)?).iter().filter(is_exported).cloned().collect();
-        let state = self.state_struct(path)?;
-        for item in contents(self.module("doppler::structs")?) {
-            if let Item::Struct(definition) = item
-                && state.as_ref().is_some_and(|name| definition.ident == name)
-            {
-                let ident = quote::format_ident!("State");
-                items.push(syn::ItemStruct { ident, ..definition.clone() }.into());
-            }
+        if let Some((name, _)) = &selection.state {
+            let mut structs = contents(self.module("doppler::structs")?).iter();
+            let state = structs.find(|item| matches!(item, Item::Struct(s) if s.ident == name));
+            items.push(state.ok_or_else(|| format!("there is no struct {name}"))?.clone());
         }
         let folder = tempfile::tempdir()?;
         let file = folder.path().join("module.rs");
@@ -88,6 +77,20 @@ fn contents(module: &ItemMod) -> &[Item] {
     module.content.as_ref().map_or(&[], |(_, items)| items)
 }
 
+/// The string in `name = "string"`.
+fn text(setting: &MetaNameValue) -> Option<String> {
+    match &setting.value {
+        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => Some(text.value()),
+        _ => None,
+    }
+}
+
+/// The symbol in `#[unsafe(export_name = "symbol")]`.
+fn export_name(attribute: &Attribute) -> Option<String> {
+    let setting: MetaNameValue = attribute.parse_args().ok()?;
+    text(&setting).filter(|_| setting.path.is_ident("export_name"))
+}
+
 fn config(selection: Selection) -> Config {
     let mut config = Config {
         language: Language::C,
@@ -100,11 +103,9 @@ fn config(selection: Selection) -> Config {
     config.export.include = selection.include;
     config.export.exclude = selection.exclude;
     config.export.exclude.push("RoundArgument".into());
-    config.export.rename = selection.renames.into_iter().collect();
+    config.export.rename = selection.state.into_iter().map(|(rust, c)| (rust.into(), c)).collect();
     config.export.rename.insert("Complex32".into(), "dpx_cf32_t".into());
     config.export.rename.insert("RoundArgument".into(), "dpx_round_t".into());
-    if selection.functions_only {
-        config.export.item_types = vec![ItemType::Functions];
-    }
+    config.export.item_types = selection.only;
     config
 }

@@ -6,6 +6,7 @@
 mod bindings;
 mod drop_in;
 mod ext;
+mod shared;
 mod template;
 
 use bindings::Source;
@@ -22,7 +23,9 @@ fn main() -> Result<()> {
         return Err("usage: doppler-headers EXPANDED.rs FOLDER".into());
     };
     let source = Source::parse(&fs::read_to_string(expanded)?)?;
-    for (path, text) in [drop_in::headers(&source)?, ext::headers(&source)?].concat() {
+    for (path, text) in
+        [drop_in::headers(&source)?, ext::headers(&source)?, shared::headers()].concat()
+    {
         let path = Path::new(folder).join(path);
         fs::create_dir_all(path.parent().ok_or("a header has no folder")?)?;
         fs::write(path, template::tidy(&text))?;

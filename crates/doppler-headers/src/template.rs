@@ -3,7 +3,7 @@
 /// The text of a file in `templates/`.
 macro_rules! template {
     ($name:literal) => {
-        include_str!(concat!("../templates/", $name, ".h.in"))
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/templates/", $name, ".h.in"))
     };
 }
 pub(crate) use template;

@@ -19,9 +19,9 @@ mod word;
 pub use accumulator::{AccQ8, AccQ15, Accumulator};
 pub use word::{Fraction, Shiftable};
 
+use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::kernel::{reduce, run};
-use crate::Error;
 use kernels::{Add, Dot, Mul, Shl, Shr, ShrToSign, Sub};
 
 #[doc(no_inline)]

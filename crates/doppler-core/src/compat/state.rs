@@ -4,6 +4,7 @@
 //! native byte order.
 
 use crate::Error;
+use crate::buffer::Dst;
 use bytemuck::Pod;
 use core::ops::Deref;
 
@@ -94,6 +95,17 @@ impl Blob {
         self.bytes[self.written..][..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(&field));
         self.written += size_of::<T>();
         self
+    }
+
+    /// Writes the bytes to a buffer that need not be a slice, and must have room for them.
+    #[doc(hidden)]
+    pub fn copy_to(&self, mut room: Dst<u8>) {
+        room.append(&**self);
+    }
+
+    /// The fields so far, of a blob that goes on beyond what this type holds.
+    pub(crate) fn written(&self) -> &[u8] {
+        &self.bytes[..self.written]
     }
 }
 

@@ -1,202 +1,201 @@
 //! The converters and the ADC.
 
-/// `reset`, `step` and `steps` of an encoder or the ADC.
-macro_rules! encoding {
-    ($name:expr, $word:ty) => {
-        object!($name);
+use super::object::{self, FixedBlob, Object};
+use super::structs::{AdcState, DecoderState, EncoderState, U8DecoderState};
+use crate::pointer;
+use bytemuck::Pod;
+use core::ffi::c_int;
+use doppler_core::Error;
+use doppler_core::buffer::{Dst, Src};
+use doppler_core::convert::{Adc, AdcState as AdcFields, Code, Decoder, Encoder};
+use doppler_core::convert::{U8Decoder, U8Mode};
 
-        exports! {
-            /// Clears `clipped`, and starts any dither again.
-            [$name, "_reset"] pub extern "C" fn reset(state: Option<&mut State>) {
-                update(state, |core| {
-                    core.reset();
-                    Some(())
-                });
-            }
-
-            /// Converts one sample.
-            [$name, "_step"] pub extern "C" fn step(state: Option<&mut State>, x: f32) -> $word {
-                update(state, |core| Some(core.step(x))).unwrap_or(0)
-            }
-
-            /// Converts n samples. `output` may be the same buffer as `input`.
-            [$name, "_steps"]
-            pub unsafe extern "C" fn steps(state: Option<&mut State>, input: *const f32, output: *mut $word, n: usize) {
-                update(state, |core| {
-                    // SAFETY: the crate's contract.
-                    let (input, output) = unsafe { crate::pointer::unary(input, output, n) }?;
-                    core.encode_raw(input, output).ok()
-                });
-            }
-        }
-    };
+/// An object that turns each input element into one output element.
+pub(super) trait Converter: Object {
+    type From: Pod;
+    type To: Pod;
+    fn convert(&mut self, input: Src<Self::From>, output: Dst<Self::To>) -> Result<(), Error>;
+    /// Stores what converting can change.
+    fn store_flags(&self, _: &mut Self::State) {}
 }
 
-/// `reset`, `step` and `steps` of a decoder.
-macro_rules! decoding {
-    ($name:expr, $word:ty) => {
-        object!($name);
-
-        #[inline(always)]
-        unsafe fn decode(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
-            if let Some(core) = state.as_deref().and_then(load)
-                // SAFETY: the crate's contract.
-                && let Some((input, output)) = unsafe { crate::pointer::unary(input, output, n) }
-            {
-                // The lengths are equal, so this cannot fail.
-                _ = core.decode_raw(input, output);
-            }
-        }
-
-        /// A copy of its own, so that other calls need save no registers for moving the input.
-        #[inline(never)]
-        unsafe fn decode_in_place(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
+#[inline(always)]
+pub(super) unsafe fn steps<T: Converter>(
+    state: Option<&mut T::State>,
+    input: *const T::From,
+    output: *mut T::To,
+    n: usize,
+) {
+    #[inline(always)]
+    unsafe fn convert<T: Converter>(
+        state: Option<&mut T::State>,
+        input: *const T::From,
+        output: *mut T::To,
+        n: usize,
+    ) {
+        if let Some(state) = state
+            && let Some(mut converter) = T::load(state)
             // SAFETY: the crate's contract.
-            unsafe { decode(state, input, output, n) }
+            && let Some((input, output)) = unsafe { pointer::unary(input, output, n) }
+        {
+            // The lengths are equal, so this cannot fail.
+            _ = converter.convert(input, output);
+            converter.store_flags(state);
         }
+    }
 
-        exports! {
-            /// Does nothing: a decoder has only its settings.
-            [$name, "_reset"] pub extern "C" fn reset(state: Option<&mut State>) {
-                _ = state;
-            }
+    /// A copy of its own, so that other calls need save no registers for moving the input.
+    #[inline(never)]
+    unsafe fn widen_in_place<T: Converter>(
+        state: Option<&mut T::State>,
+        both: *mut T::To,
+        n: usize,
+    ) {
+        // SAFETY: the crate's contract.
+        unsafe { convert::<T>(state, both.cast(), both, n) }
+    }
 
-            /// Converts one code.
-            [$name, "_step"] pub extern "C" fn step(state: Option<&State>, x: $word) -> f32 {
-                state.and_then(load).map_or(0.0, |core| core.step(x))
-            }
-
-            /// Converts n codes. `output` may be the same buffer as `input`.
-            [$name, "_steps"]
-            pub unsafe extern "C" fn steps(state: Option<&mut State>, input: *const $word, output: *mut f32, n: usize) {
-                // SAFETY: the crate's contract.
-                unsafe {
-                    if input.addr() == output.addr() { decode_in_place(state, input, output, n) } else { decode(state, input, output, n) }
-                }
-            }
+    // SAFETY: the crate's contract.
+    unsafe {
+        if size_of::<T::To>() > size_of::<T::From>() && input.addr() == output.addr() {
+            widen_in_place::<T>(state, output, n);
+        } else {
+            convert::<T>(state, input, output, n);
         }
-    };
+    }
 }
 
-macro_rules! encoder {
-    ($prefix:literal, $module:ident, $code:ident, $word:ty) => {
-        /// Floats to codes: scaled, clamped, and rounded to nearest with ties away from zero.
-        pub mod $module {
-            use crate::doppler::structs::EncoderState as State;
-            type Core = doppler_core::convert::Encoder<doppler_core::convert::$code>;
+impl<C: Code> Object for Encoder<C> {
+    type State = EncoderState;
 
-            #[inline(always)]
-            fn load(state: &State) -> Option<Core> {
-                Some(Core::from_fields(state.scale, state.clipped))
-            }
+    #[inline(always)]
+    fn load(state: &EncoderState) -> Option<Self> {
+        Some(Self::from_fields(state.scale, state.clipped))
+    }
 
-            #[inline(always)]
-            fn store(state: &mut State, core: &Core) {
-                (state.scale, state.clipped) = core.fields();
-            }
-
-            exports! {
-                /// A new encoder, or NULL unless `scale` is positive and finite.
-                [$prefix, stringify!($module), "_create"] pub extern "C" fn create(scale: f32) -> *mut State {
-                    new_state(Core::new(scale).ok())
-                }
-            }
-            encoding!(concat!($prefix, stringify!($module)), $word);
-            blobs!(concat!($prefix, stringify!($module)), Some(Core::default()));
-        }
-    };
+    #[inline(always)]
+    fn store(&self, state: &mut EncoderState) {
+        (state.scale, state.clipped) = self.fields();
+    }
 }
 
-macro_rules! decoder {
-    ($prefix:literal, $module:ident, $code:ident, $word:ty) => {
-        /// Codes to floats: each value times the float nearest to 1 / scale.
-        pub mod $module {
-            use crate::doppler::structs::DecoderState as State;
-            type Core = doppler_core::convert::Decoder<doppler_core::convert::$code>;
-
-            #[inline(always)]
-            fn load(state: &State) -> Option<Core> {
-                Some(Core::from_inverse_scale(state.iscale))
-            }
-
-            fn store(state: &mut State, core: &Core) {
-                state.iscale = core.inverse_scale();
-            }
-
-            exports! {
-                /// A new decoder, or NULL unless `scale` and 1 / `scale` are positive and finite.
-                [$prefix, stringify!($module), "_create"] pub extern "C" fn create(scale: f32) -> *mut State {
-                    new_state(Core::new(scale).ok())
-                }
-            }
-            decoding!(concat!($prefix, stringify!($module)), $word);
-        }
-    };
+impl<C: Code> FixedBlob for Encoder<C> {
+    fn any() -> Option<Self> {
+        Some(Self::default())
+    }
 }
 
-macro_rules! u8_decoder {
-    ($prefix:literal) => {
-        /// Unsigned bytes to floats.
-        pub mod u8_to_f32 {
-            use crate::doppler::structs::U8DecoderState as State;
-            use doppler_core::convert::{U8Decoder as Core, U8Mode};
+impl<C: Code> Converter for Encoder<C> {
+    type From = f32;
+    type To = C::Word;
 
-            const MODES: [U8Mode; 2] = [U8Mode::Shift, U8Mode::Midpoint];
+    #[inline(always)]
+    fn convert(&mut self, input: Src<f32>, output: Dst<C::Word>) -> Result<(), Error> {
+        self.encode_raw(input, output)
+    }
 
-            #[inline(always)]
-            fn load(state: &State) -> Option<Core> {
-                Some(Core::from_fields(MODES[usize::from(state.mode == 1)], state.iscale))
-            }
-
-            fn store(state: &mut State, core: &Core) {
-                state.mode = (core.mode() == U8Mode::Midpoint).into();
-                state.iscale = Core::MIDPOINT_INVERSE_SCALE;
-            }
-
-            exports! {
-                /// A new decoder, or NULL unless `mode` is a u8_to_f32_mode_t.
-                [$prefix, "u8_to_f32_create"] pub extern "C" fn create(mode: core::ffi::c_int) -> *mut State {
-                    new_state(MODES.get(mode as usize).copied().map(Core::new))
-                }
-            }
-            decoding!(concat!($prefix, "u8_to_f32"), u8);
-        }
-    };
+    #[inline(always)]
+    fn store_flags(&self, state: &mut EncoderState) {
+        state.clipped = self.fields().1;
+    }
 }
 
-macro_rules! adc {
-    ($prefix:literal) => {
-        /// A model of an ADC: floats to codes of 1 to 64 bits, with optional dither.
-        pub mod adc {
-            use crate::doppler::structs::AdcState as State;
-            use core::ffi::c_int;
-            use doppler_core::convert::{Adc as Core, AdcState as Fields};
+impl<C: Code> Object for Decoder<C> {
+    type State = DecoderState;
 
-            #[inline(always)]
-            fn load(state: &State) -> Option<Core> {
-                let State { scale, clip_max, clip_min, bits, dbfs, dithering, clipped, rng } = *state;
-                Some(Core::from_state(Fields { scale, clip_max, clip_min, bits, dbfs, dithering, clipped, rng }))
-            }
+    #[inline(always)]
+    fn load(state: &DecoderState) -> Option<Self> {
+        Some(Self::from_inverse_scale(state.iscale))
+    }
 
-            #[inline(always)]
-            fn store(state: &mut State, core: &Core) {
-                let new = core.state();
-                (state.scale, state.clip_max, state.clip_min) = (new.scale, new.clip_max, new.clip_min);
-                (state.bits, state.dbfs, state.dithering) = (new.bits, new.dbfs, new.dithering);
-                (state.clipped, state.rng) = (new.clipped, new.rng);
-            }
+    fn store(&self, state: &mut DecoderState) {
+        state.iscale = self.inverse_scale();
+    }
+}
 
-            exports! {
-                /// A new ADC whose full scale is an input of `dbfs` dB. NULL unless `bits` is from
-                /// 1 to 64, `dithering` is not negative and the resulting scale is finite.
-                [$prefix, "adc_create"] pub extern "C" fn create(bits: c_int, dbfs: f32, dithering: c_int) -> *mut State {
-                    let core = Core::with_dbfs(bits as u32, dbfs, false, |x| crate::doppler::exp(x)).ok();
-                    let fields = core.filter(|_| dithering >= 0).map(|core| *core.state());
-                    new_state(fields.map(|fields| Core::from_state(Fields { dithering, ..fields })))
-                }
-            }
-            encoding!(concat!($prefix, "adc"), i64);
-            blobs!(concat!($prefix, "adc"), Core::with_dbfs(1, 0.0, false, |_| 1.0).ok());
-        }
-    };
+impl<C: Code> Converter for Decoder<C> {
+    type From = C::Word;
+    type To = f32;
+
+    #[inline(always)]
+    fn convert(&mut self, input: Src<C::Word>, output: Dst<f32>) -> Result<(), Error> {
+        self.decode_raw(input, output)
+    }
+}
+
+/// By their numbers in C.
+const U8_MODES: [U8Mode; 2] = [U8Mode::Shift, U8Mode::Midpoint];
+
+pub(super) fn create_u8_decoder(mode: c_int) -> *mut U8DecoderState {
+    object::create(U8_MODES.get(mode as usize).copied().map(U8Decoder::new))
+}
+
+impl Object for U8Decoder {
+    type State = U8DecoderState;
+
+    #[inline(always)]
+    fn load(state: &U8DecoderState) -> Option<Self> {
+        Some(Self::from_fields(U8_MODES[usize::from(state.mode == 1)], state.iscale))
+    }
+
+    fn store(&self, state: &mut U8DecoderState) {
+        state.mode = (self.mode() == U8Mode::Midpoint).into();
+        state.iscale = Self::MIDPOINT_INVERSE_SCALE;
+    }
+}
+
+impl Converter for U8Decoder {
+    type From = u8;
+    type To = f32;
+
+    #[inline(always)]
+    fn convert(&mut self, input: Src<u8>, output: Dst<f32>) -> Result<(), Error> {
+        self.decode_raw(input, output)
+    }
+}
+
+pub(super) fn create_adc(bits: c_int, dbfs: f32, dithering: c_int) -> *mut AdcState {
+    let adc = Adc::with_dbfs(bits as u32, dbfs, false, |x| super::exp(x)).ok();
+    let fields = adc.filter(|_| dithering >= 0).map(|adc| *adc.state());
+    object::create(fields.map(|fields| Adc::from_state(AdcFields { dithering, ..fields })))
+}
+
+impl Object for Adc {
+    type State = AdcState;
+
+    #[inline(always)]
+    fn load(state: &AdcState) -> Option<Self> {
+        let AdcState { scale, clip_max, clip_min, bits, dbfs, dithering, clipped, rng } = *state;
+        let fields = AdcFields { scale, clip_max, clip_min, bits, dbfs, dithering, clipped, rng };
+        Some(Self::from_state(fields))
+    }
+
+    #[inline(always)]
+    fn store(&self, state: &mut AdcState) {
+        let new = self.state();
+        (state.scale, state.clip_max, state.clip_min) = (new.scale, new.clip_max, new.clip_min);
+        (state.bits, state.dbfs, state.dithering) = (new.bits, new.dbfs, new.dithering);
+        self.store_flags(state);
+    }
+}
+
+impl FixedBlob for Adc {
+    fn any() -> Option<Self> {
+        Self::with_dbfs(1, 0.0, false, |_| 1.0).ok()
+    }
+}
+
+impl Converter for Adc {
+    type From = f32;
+    type To = i64;
+
+    #[inline(always)]
+    fn convert(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {
+        self.encode_raw(input, output)
+    }
+
+    #[inline(always)]
+    fn store_flags(&self, state: &mut AdcState) {
+        (state.clipped, state.rng) = (self.state().clipped, self.state().rng);
+    }
 }

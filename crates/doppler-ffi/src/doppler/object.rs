@@ -1,77 +1,125 @@
-//! The functions that doppler's objects have in common.
+//! What doppler's objects have in common: a visible struct, and for most a state blob.
 
-/// Exports functions, each under a name joined from parts.
-macro_rules! exports {
-    ($($(#[$doc:meta])* [$($part:expr),+] $function:item)*) => {$(
-        $(#[$doc])*
-        #[unsafe(export_name = concat!($($part),+))]
-        $function
-    )*};
+use crate::pointer;
+use bytemuck::Zeroable;
+use core::ffi::{c_int, c_void};
+use doppler_core::buffer::Dst;
+use doppler_core::state::{BlobKind, Snapshot};
+
+const DP_OK: c_int = 0;
+const DP_ERR_INVALID: c_int = -4;
+
+/// A Rust type that does the work of a C struct, for the length of one call.
+pub(super) trait Object: Sized {
+    type State: Zeroable;
+
+    /// `None` for a struct that holds nonsense, which then behaves like NULL.
+    fn load(state: &Self::State) -> Option<Self>;
+
+    /// Sets fields one by one, so that the padding stays zero.
+    fn store(&self, state: &mut Self::State);
+
+    /// Frees what the struct owns, just before the struct itself is freed.
+    unsafe fn free_buffers(_: &Self::State) {}
 }
 
-/// `destroy`, and the helpers that a module's own functions use.
-macro_rules! object {
-    ($name:expr) => {
-        fn new_state(core: Option<Core>) -> *mut State {
-            core.map_or(core::ptr::null_mut(), |core| {
-                crate::pointer::new_state(|state| store(state, &core))
-            })
-        }
-
-        /// Runs `action` on the state, unless there is none.
-        #[inline(always)]
-        #[allow(dead_code, reason = "decoders never change")]
-        fn update<R>(
-            state: Option<&mut State>,
-            action: impl FnOnce(&mut Core) -> Option<R>,
-        ) -> Option<R> {
-            let state = state?;
-            let mut core = load(state)?;
-            let result = action(&mut core)?;
-            store(state, &core);
-            Some(result)
-        }
-
-        exports! {
-            /// Frees a state. NULL is harmless.
-            [$name, "_destroy"] pub unsafe extern "C" fn destroy(state: *mut State) {
-                // SAFETY: the crate's contract.
-                unsafe { crate::pointer::free(state) }
-            }
-        }
-    };
+/// An object that has a state blob.
+pub(super) trait Saved: Object {
+    /// The size of the blob, or 0 if that depends on a state which is not there.
+    fn blob_bytes(state: Option<&Self::State>) -> usize;
+    fn kind(&self) -> BlobKind;
+    fn write(&self, blob: Dst<u8>);
+    fn read(&mut self, blob: &[u8]) -> Option<()>;
 }
 
-/// The three blob functions. `$any` is an `Option` of any instance, to ask for the blob's size.
-macro_rules! blobs {
-    ($name:expr, $any:expr) => {
-        exports! {
-            /// The size of a state blob. It is the same for every state, NULL included.
-            [$name, "_state_bytes"] pub extern "C" fn state_bytes(state: Option<&State>) -> usize {
-                _ = state;
-                $any.map_or(0, |any: Core| doppler_core::state::Snapshot::blob_kind(&any).bytes)
-            }
+/// An object whose blob has the same size for every state.
+pub(super) trait FixedBlob: Object + Snapshot {
+    /// Any instance, to ask for that size.
+    fn any() -> Option<Self>;
+}
 
-            /// Saves the state to a blob, at any address.
-            [$name, "_get_state"]
-            pub unsafe extern "C" fn get_state(state: Option<&State>, blob: *mut core::ffi::c_void) {
-                if let Some(core) = state.and_then(load) {
-                    // SAFETY: the crate's contract.
-                    unsafe { crate::pointer::write_blob(&core, blob) }
-                }
-            }
+impl<T: FixedBlob> Saved for T {
+    fn blob_bytes(_: Option<&T::State>) -> usize {
+        T::any().map_or(0, |any| any.blob_kind().bytes)
+    }
 
-            /// Restores a blob. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
-            [$name, "_set_state"]
-            pub unsafe extern "C" fn set_state(
-                state: Option<&mut State>,
-                blob: *const core::ffi::c_void,
-            ) -> core::ffi::c_int {
-                const DP_ERR_INVALID: core::ffi::c_int = -4;
-                // SAFETY: the crate's contract.
-                let restored = update(state, |core| unsafe { crate::pointer::read_blob(core, blob) });
-                restored.map_or(DP_ERR_INVALID, |()| 0)
-            }
+    fn kind(&self) -> BlobKind {
+        self.blob_kind()
+    }
+
+    fn write(&self, blob: Dst<u8>) {
+        self.save().copy_to(blob);
+    }
+
+    fn read(&mut self, blob: &[u8]) -> Option<()> {
+        self.restore(blob).ok()
+    }
+}
+
+/// A new struct for `object`, or NULL.
+pub(super) fn create<T: Object>(object: Option<T>) -> *mut T::State {
+    object.map_or(core::ptr::null_mut(), |object| pointer::new_state(|state| object.store(state)))
+}
+
+pub(super) unsafe fn destroy<T: Object>(state: *mut T::State) {
+    // SAFETY: by the contract it is NULL or came from `create`, and is not used again.
+    unsafe {
+        if let Some(state) = state.as_ref() {
+            T::free_buffers(state);
         }
-    };
+        pointer::free(state);
+    }
+}
+
+/// Runs `action` on the state, unless there is none. If it gives `None`, nothing is stored.
+#[inline(always)]
+pub(super) fn update<T: Object, R>(
+    state: Option<&mut T::State>,
+    action: impl FnOnce(&mut T) -> Option<R>,
+) -> Option<R> {
+    let state = state?;
+    let mut object = T::load(state)?;
+    let result = action(&mut object)?;
+    object.store(state);
+    Some(result)
+}
+
+/// [`update`] for an action that cannot fail. Without a state the result is zero.
+#[inline(always)]
+pub(super) fn change<T: Object, R: Default>(
+    state: Option<&mut T::State>,
+    action: impl FnOnce(&mut T) -> R,
+) -> R {
+    update(state, |object| Some(action(object))).unwrap_or_default()
+}
+
+/// Asks something of the state. Without one the result is zero.
+#[inline(always)]
+pub(super) fn ask<T: Object, R: Default>(
+    state: Option<&T::State>,
+    question: impl FnOnce(&T) -> R,
+) -> R {
+    state.and_then(T::load).map(|object| question(&object)).unwrap_or_default()
+}
+
+pub(super) fn state_bytes<T: Saved>(state: Option<&T::State>) -> usize {
+    T::blob_bytes(state)
+}
+
+pub(super) unsafe fn get_state<T: Saved>(state: Option<&T::State>, blob: *mut c_void) {
+    if let Some(object) = state.and_then(T::load)
+        // SAFETY: by the contract there is room for `state_bytes` bytes.
+        && let Some(blob) = unsafe { pointer::output(blob.cast(), object.kind().bytes) }
+    {
+        object.write(blob);
+    }
+}
+
+pub(super) unsafe fn set_state<T: Saved>(
+    state: Option<&mut T::State>,
+    blob: *const c_void,
+) -> c_int {
+    // SAFETY: the crate's contract.
+    let read = |object: &mut T| object.read(unsafe { pointer::blob(blob, object.kind()) }?);
+    update(state, read).map_or(DP_ERR_INVALID, |()| DP_OK)
 }

@@ -84,11 +84,51 @@ pub struct CicState {
     pub clipped: u8,
 }
 
+/// The half-band's state. It owns its buffers, so only `destroy` may free it.
+#[repr(C)]
+pub struct HalfBandState {
+    /// The taps of the FIR branch.
+    pub(super) num_taps: usize,
+    /// The coefficients that stand for them: num_taps / 2.
+    pub(super) K: usize,
+    /// K, rounded up to a multiple of 16.
+    pub(super) K_pad: usize,
+    /// The delay of the other branch, in pairs: K.
+    pub(super) centre: usize,
+    /// 1 if the even samples go through the taps, as they do when num_taps is even.
+    pub(super) fir_on_even: c_int,
+    /// K taps times 16384, and zeros up to K_pad.
+    pub(super) coeffs: *mut i16,
+    /// The even samples' I, newest first. Each ring holds `cap` values twice over.
+    pub(super) even_I: *mut i16,
+    /// The even samples' Q.
+    pub(super) even_Q: *mut i16,
+    /// The odd samples' I.
+    pub(super) odd_I: *mut i16,
+    /// The odd samples' Q.
+    pub(super) odd_Q: *mut i16,
+    /// The least power of two that is at least num_taps.
+    pub(super) cap: usize,
+    /// cap - 1.
+    pub(super) mask: usize,
+    /// Where the newest even sample lies.
+    pub(super) even_head: usize,
+    /// Where the newest odd sample lies.
+    pub(super) odd_head: usize,
+    /// Not 0 while an even sample waits for its partner.
+    pub(super) has_pending: c_int,
+    /// That sample's I.
+    pub(super) pending_I: i16,
+    /// That sample's Q.
+    pub(super) pending_Q: i16,
+}
+
 macro_rules! zeroable {
     ($($state:ty),*) => {$(
-        // SAFETY: every field is an integer or a float.
+        // SAFETY: every field is an integer, a float or a raw pointer.
         unsafe impl bytemuck::Zeroable for $state {}
     )*};
 }
 
 zeroable!(EncoderState, DecoderState, U8DecoderState, AdcState, AccQ15State, AccQ8State, CicState);
+zeroable!(HalfBandState);

@@ -1,0 +1,173 @@
+//! doppler's Q15 half-band decimator, `hbdecim_q15`, bit for bit.
+
+mod blob;
+mod rings;
+mod tile;
+
+#[doc(hidden)]
+pub use rings::Position;
+
+use crate::buffer::{Dst, Src};
+use crate::error::check_room;
+use crate::{Backend, Complex, Error, float};
+use rings::Rings;
+
+/// I and Q.
+type Sample = [i16; 2];
+
+/// A tap of 1.0. It is half of Q15's one, and is also the weight of the undelayed branch.
+const UNIT: i16 = 1 << 14;
+/// The bits that an output drops.
+const SHIFT: u32 = 15;
+
+/// Halves the rate of complex Q15 samples, in storage that the caller lends.
+///
+/// The T taps are those of the filter's FIR branch, which sees every other sample. They are taken
+/// to be symmetric, so only the first K = T / 2 are read, and each becomes `c[k]`, the nearest
+/// 16-bit integer to 16384 times it. With `e[m]` and `o[m]` for inputs 2m and 2m + 1:
+///
+/// ```text
+/// T even:  a = 16384 o[m - K] + sum of c[k] (e[m - k]     + e[m - (T - 1 - k)])
+/// T odd:   a = 16384 e[m - K] + sum of c[k] (o[m - 1 - k] + o[m - (T - 1 - k)])
+/// ```
+///
+/// The sum is exact. Output m is a / 32768, rounded half up and saturated.
+///
+/// ```
+/// use doppler_core::{Complex, compat::half_band::HalfBand};
+/// let mut storage = [0; HalfBand::storage_len(4)];
+/// let mut filter = HalfBand::new(&[-0.125, 0.625, 0.625, -0.125], &mut storage)?;
+/// let mut output = [Complex::default(); 4];
+/// assert_eq!(filter.decimate(&[Complex::new(32767, 0); 8], &mut output)?, 4);
+/// assert_eq!(output.map(|y| y.re), [-2048, 8192, 32767, 32767]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct HalfBand<'a> {
+    rings: Rings<'a>,
+    backend: Backend,
+}
+
+impl<'a> HalfBand<'a> {
+    /// The most taps: with more, a state blob could not give its own size.
+    pub const MAX_TAPS: usize = 1 << 27;
+
+    /// The storage that a filter of `taps` taps needs, or 0 if there can be no such filter.
+    pub const fn storage_len(taps: usize) -> usize {
+        if taps == 0 || taps > Self::MAX_TAPS { 0 } else { taps / 2 + 8 * taps.next_power_of_two() }
+    }
+
+    /// A filter of 1 to [`MAX_TAPS`](Self::MAX_TAPS) taps, of which none that is read may be NaN.
+    ///
+    /// `storage` may hold anything, and must be at least [`storage_len`](Self::storage_len) long.
+    pub fn new(taps: &[f32], storage: &'a mut [i16]) -> Result<Self, Error> {
+        let needed = Self::storage_len(taps.len());
+        if needed == 0 {
+            let (value, max) = (taps.len() as i64, Self::MAX_TAPS as i64);
+            return Err(Error::OutOfRange { setting: "the number of taps", value, min: 1, max });
+        }
+        let too_short = Error::LengthMismatch { expected: needed, actual: storage.len() };
+        let (coefficients, rings) =
+            storage.get_mut(..needed).ok_or(too_short)?.split_at_mut(taps.len() / 2);
+        Self::quantize_taps(Src::from(&taps[..taps.len() / 2]), coefficients)?;
+        rings.fill(0);
+        let (even, odd) = halves(rings).into();
+        let rings = [halves(even), halves(odd)];
+        Ok(Self::from_fields(taps.len(), coefficients, rings, Position::default()))
+    }
+
+    /// Turns as many taps as there are into coefficients.
+    #[doc(hidden)]
+    pub fn quantize_taps(taps: Src<f32>, coefficients: &mut [i16]) -> Result<(), Error> {
+        if (0..taps.len()).any(|k| taps.load::<f32>(k).is_nan()) {
+            return Err(Error::Incompatible("a half-band's taps must not be NaN"));
+        }
+        for (k, coefficient) in (0..taps.len()).zip(coefficients) {
+            let scaled = f64::from(taps.load::<f32>(k)) * f64::from(UNIT);
+            *coefficient = float::round_away(scaled, i16::MIN.into(), i16::MAX.into()) as i16;
+        }
+        Ok(())
+    }
+
+    /// A filter with the fields of doppler's C struct: `taps / 2` coefficients, and the even and
+    /// the odd samples' rings of I and Q. Each ring is twice a power of two that is at least `taps`
+    /// and above both heads. Filtering panics otherwise.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn from_fields(
+        taps: usize,
+        coefficients: &'a [i16],
+        rings: [[&'a mut [i16]; 2]; 2],
+        position: Position,
+    ) -> Self {
+        Self {
+            rings: Rings { taps, coefficients, values: rings, position },
+            backend: Backend::AUTO,
+        }
+    }
+
+    /// The fields of doppler's C struct that change.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub const fn position(&self) -> Position {
+        self.rings.position
+    }
+
+    /// The same filter on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Forgets all past input.
+    pub fn reset(&mut self) {
+        self.rings.values.as_flattened_mut().iter_mut().for_each(|ring| ring.fill(0));
+        let position = &mut self.rings.position;
+        // doppler leaves the last pending sample where it is, and blobs show it.
+        *position = Position { pending: position.pending, ..Position::default() };
+    }
+
+    /// How many outputs the next `input_len` samples will give.
+    #[inline(always)]
+    pub const fn output_len(&self, input_len: usize) -> usize {
+        input_len / 2 + (input_len & (self.rings.position.has_pending != 0) as usize)
+    }
+
+    /// Filters a block of any length, and returns how many outputs it wrote. A sample that is left
+    /// over waits for the next block.
+    ///
+    /// `output` must have room for [`output_len`](Self::output_len) samples.
+    pub fn decimate(
+        &mut self,
+        input: &[Complex<i16>],
+        output: &mut [Complex<i16>],
+    ) -> Result<usize, Error> {
+        check_room(self.output_len(input.len()), output.len())?;
+        Ok(self.decimate_raw(Src::from(input).cast(), Dst::from(output).cast()))
+    }
+
+    /// [`decimate`](Self::decimate) as doppler's C function has it: once `output` is full, one more
+    /// sample is kept and the rest are dropped.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn decimate_raw(&mut self, mut input: Src<Sample>, mut output: Dst<Sample>) -> usize {
+        let stored = self.output_len(input.len()).min(output.len());
+        let mut output = output.take(stored);
+        if stored >= tile::MIN_OUTPUTS {
+            self.rings.step_through(&mut input, output.take(1));
+            let pairs = input.take(2 * output.len());
+            tile::decimate(self.backend, &mut self.rings, pairs, output);
+        } else if stored > 0 {
+            self.rings.step_through(&mut input, output);
+        }
+        if !input.is_empty() {
+            let position = &mut self.rings.position;
+            (position.has_pending, position.pending) = (1, input.load(0));
+        }
+        stored
+    }
+}
+
+fn halves(values: &mut [i16]) -> [&mut [i16]; 2] {
+    values.split_at_mut(values.len() / 2).into()
+}
