@@ -4,6 +4,7 @@ CARGO ?= cargo
 TARGET_DIR := $(abspath $(or $(CARGO_TARGET_DIR),target))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
+CORE_FEATURES := doppler-core/alloc,doppler-core/fixed,doppler-core/serde
 
 .DELETE_ON_ERROR:
 .PHONY: all test test-exhaustive lint help clean FORCE
@@ -14,14 +15,14 @@ include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
 include mk/iq.mk mk/released.mk
 
 test: test-headers test-abi ## Run the Rust tests and the C harness
-	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features doppler-core/fixed
+	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features $(CORE_FEATURES)
 
 test-exhaustive: ## Every float through an encoder, and every Q15 product and quotient
 	$(CARGO) test --release -p doppler-core --test exhaustive -- --ignored --nocapture
 
 lint: $(VENV_READY) ## rustfmt, clippy, rustdoc, ruff and mypy
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --workspace --all-targets --features doppler-core/fixed -- -D warnings
+	$(CARGO) clippy --workspace --all-targets --features $(CORE_FEATURES) -- -D warnings
 	RUSTDOCFLAGS=-Dwarnings $(CARGO) doc --no-deps --all-features -p doppler-core
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check

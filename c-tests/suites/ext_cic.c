@@ -71,6 +71,50 @@ static void test_forms_and_queries(void) {
   dpx_cic_destroy(cic);
 }
 
+static void test_own_taps(void) {
+  static const double doubling[] = {0.5, 1.0, 0.5}, lopsided[] = {0.5, 1.0, 0.25};
+  uint8_t in[2 * 40];
+  dpx_cf32_t out[10];
+  size_t count;
+  dpx_cic_t *cic = create((dpx_cic_config_t){.ratio = 4}, "cu8");
+  context("own taps", 0, 0);
+  memset(in, 160, sizeof in);
+  CHECK(dpx_cic_set_compensator_taps(cic, copy_to(0, doubling, sizeof doubling, 0), 3) == DPX_OK);
+  CHECK(dpx_cic_set_compensator_taps(cic, lopsided, 3) == DPX_ERR_INVALID);
+  CHECK(dpx_cic_set_compensator_taps(cic, doubling, SIZE_MAX) == DPX_ERR_INVALID);
+  CHECK(dpx_cic_set_compensator_taps(cic, NULL, 3) == DPX_ERR_INVALID);
+  CHECK(dpx_cic_set_compensator_taps(cic, dpx_cic_compensator_taps(cic, &count), 3) == DPX_OK && count == 3);
+  CHECK(dpx_cic_decimate(cic, in, sizeof in, out, 10) == 10 && out[9] == 0.5f + 0.5f * I);
+  dpx_cic_destroy(cic);
+}
+
+static void test_state(void) {
+  static uint8_t in[4 * 1000];
+  dpx_cf32_t want[100], got[100];
+  dpx_error_t error;
+  dpx_cic_config_t config = {.ratio = 10, .passband = 0.2};
+  dpx_cic_t *first = create(config, "cs16"), *second = create(config, "ci16_le"), *other = create(config, "cu8");
+  size_t bytes = dpx_cic_state_bytes(first);
+  uint8_t *blob = buffer(0, bytes, 0);
+  context("state", 0, 0);
+  random_words(in, sizeof in, 1);
+  CHECK(dpx_cic_decimate(first, in, 2003, want, 100) == 50);
+  CHECK(dpx_cic_save_state(first, blob, bytes - 1) == DPX_ERR_NO_ROOM);
+  CHECK(dpx_cic_save_state(first, blob, SIZE_MAX) == (ptrdiff_t)bytes);
+  CHECK(dpx_cic_restore_state(second, blob, bytes, &error) == DPX_OK && error.message[0] == 0);
+  CHECK(dpx_cic_restore_state(other, blob, bytes, &error) == DPX_ERR_INVALID && strstr(error.message, "settings"));
+  CHECK(dpx_cic_restore_state(second, blob + 1, bytes - 1, NULL) == DPX_ERR_INVALID);
+  blob[bytes / 2] ^= 1;
+  CHECK(dpx_cic_restore_state(second, blob, bytes, &error) == DPX_ERR_INVALID && strstr(error.message, "checksum"));
+  CHECK(dpx_cic_restore_state(second, NULL, bytes, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_cic_save_state(first, NULL, bytes) == DPX_ERR_INVALID && dpx_cic_state_bytes(NULL) == 0);
+  CHECK(dpx_cic_decimate(first, in + 2003, 1997, want, 100) == 50);
+  CHECK(dpx_cic_decimate(second, in + 2003, 1997, got, 100) == 50 && !memcmp(got, want, 50 * sizeof *got));
+  dpx_cic_destroy(first);
+  dpx_cic_destroy(second);
+  dpx_cic_destroy(other);
+}
+
 static void test_refusals(void) {
   dpx_cic_config_t config = {.ratio = 65536};
   dpx_layout_t layout;
@@ -92,5 +136,7 @@ void suite_ext_cic(void) {
   }
   test_raw(7, 3, LONG_BLOCK);
   test_forms_and_queries();
+  test_own_taps();
+  test_state();
   test_refusals();
 }

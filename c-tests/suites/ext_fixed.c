@@ -132,11 +132,33 @@ static void test_integers(size_t n, unsigned bits) {
     CHECK(count == 0);                                                                          \
   } while (0)
 
+#ifdef __x86_64__
+#include <xmmintrin.h>
+
+/* A trap would end the program. */
+static void test_with_exceptions_unmasked(void) {
+  unsigned control = _mm_getcsr();
+  float floats[SEVERAL_VECTORS];
+  int32_t q31[SEVERAL_VECTORS];
+  int16_t q15[SEVERAL_VECTORS];
+  for (size_t i = 0; i < COUNT(floats); i++) floats[i] = i % 3 ? 1.0f : i % 2 ? INFINITY : -3e38f;
+  _mm_setcsr(control & ~(unsigned)_MM_MASK_MASK);
+  test_integers(SEVERAL_VECTORS, 3);
+  _mm_setcsr(control & ~(unsigned)_MM_MASK_INVALID);
+  CHECK(dpx_f32_to_q31(floats, q31, COUNT(q31), mode) == COUNT(q31) && q31[1] == INT32_MAX);
+  CHECK(dpx_f32_to_q15(floats, q15, COUNT(q15), mode) == COUNT(q15) && q15[0] == INT16_MIN);
+  _mm_setcsr(control);
+}
+#else
+static void test_with_exceptions_unmasked(void) {}
+#endif
+
 void suite_ext_fixed(void) {
   for (mode = DPX_ROUND_FLOOR; mode <= DPX_ROUND_HALF_EVEN; mode++) {
     for (unsigned n = 0; n < 100; n++) test_integers(n, 99 - n);
     for (unsigned bits = 0; bits < 34; bits++) test_integers(100, bits);
     test_integers(LONG_BLOCK, ~0u);
+    test_with_exceptions_unmasked();
     CHECK_COMPLEX_AND_FLOATS(q15, int16_t, 15);
     CHECK_COMPLEX_AND_FLOATS(q31, int32_t, 31);
   }

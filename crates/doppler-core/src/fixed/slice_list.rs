@@ -4,7 +4,9 @@
 /// to another, with which `doppler-ffi` makes the C functions.
 macro_rules! list {
     ($($methods:tt)*) => {
-        $($methods)*
+        impl On {
+            $($methods)*
+        }
 
         functions!($($methods)*);
 
@@ -17,13 +19,13 @@ macro_rules! list {
 }
 
 macro_rules! functions {
-    (impl On {$(
+    ($(
         $(#[$doc:meta])*
         pub fn $name:ident(
             self, $a:ident: Src<$from:ident>, $(b: Src<$from_b:ident>,)? output: Dst<$to:ident>
             $(, $setting:ident: $type:ident)* $(,)?
         ) -> Saturations $body:block
-    )*}) => {$(
+    )*) => {$(
         $(#[$doc])*
         #[inline]
         pub fn $name($a: &[$from], $(b: &[$from_b],)? output: &mut [$to] $(, $setting: $type)*) -> Saturations {

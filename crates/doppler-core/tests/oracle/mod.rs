@@ -127,3 +127,13 @@ pub fn snr_db(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
         pairs.fold((0.0, 0.0), |(s, n), (want, got)| (s + want * want, n + (want - got).powi(2)));
     10.0 * (signal / noise).log10()
 }
+
+/// Output k is the convolution at input k R + R - 1.
+pub fn convolve<T: Copy + std::iter::Sum + std::ops::Mul<Output = T>>(
+    taps: &[T],
+    input: &[T],
+    ratio: usize,
+) -> Vec<T> {
+    let output = |end: usize| input[..end].iter().rev().zip(taps).map(|(&x, &tap)| x * tap).sum();
+    (1..=input.len() / ratio).map(|k| output(k * ratio)).collect()
+}

@@ -6,10 +6,17 @@ mod oracle;
 mod blobs;
 mod design_page;
 mod drop_in;
+mod filter_cic;
+mod filter_fir;
+mod filter_state;
 mod fixed_examples;
+mod fixed_names;
 mod fixed_slices;
 mod precise_design;
 mod precise_stream;
+#[cfg(feature = "serde")]
+mod serde;
+mod stages;
 mod wire_cases;
 mod wire_model;
 mod wire_streams;

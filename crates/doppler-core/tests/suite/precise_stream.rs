@@ -1,6 +1,6 @@
 //! The precise CIC's outputs against direct convolution and against `idsp`.
 
-use crate::oracle::{Noise, cic_taps, divide, fit, snr_db, tone};
+use crate::oracle::{Noise, cic_taps, convolve, divide, fit, snr_db, tone};
 use crate::wire_model::{code_bits, plain_bytes};
 use doppler_core::precise::{Decimator, Design, FloatWord};
 use doppler_core::wire::{Format, Layout, bytes_of};
@@ -28,16 +28,6 @@ fn floats(cic: &mut Decimator, bytes: &[u8]) -> Vec<Complex32> {
 
 fn cic(ratio: u32, stages: u32, input: impl Into<Layout>) -> Decimator {
     Decimator::new(Design::new(ratio, stages, 1).unwrap(), input).unwrap()
-}
-
-/// Output k is the convolution at input k R + R - 1.
-fn convolve<T: Copy + std::iter::Sum + std::ops::Mul<Output = T>>(
-    taps: &[T],
-    input: &[T],
-    ratio: usize,
-) -> Vec<T> {
-    let output = |end: usize| input[..end].iter().rev().zip(taps).map(|(&x, &tap)| x * tap).sum();
-    (1..=input.len() / ratio).map(|k| output(k * ratio)).collect()
 }
 
 proptest! {
@@ -69,6 +59,7 @@ proptest! {
             let input: Vec<i128> = codes.chunks(channels).map(|s| s.get(stored).map_or(0, |&c| c.into())).collect();
             convolve(&taps, &input, ratio as usize)
         };
+        prop_assert_eq!(channel(0).len(), samples / ratio as usize);
         let want: Vec<_> = channel(0).into_iter().zip(channel(1)).map(|(i, q)| Complex::new(i as i64, q as i64)).collect();
         let bytes = plain_bytes(format, &codes);
         for backend in Backend::available() {
@@ -120,13 +111,14 @@ fn known_mistakes() {
 #[test]
 fn float_input_keeps_its_processing_gain() {
     for (ratio, (amplitude, least)) in
-        [16, 256].into_iter().flat_map(|r| [(0.9, 140.0), (0.001, 130.0)].map(|t| (r, t)))
+        [16, 256].into_iter().flat_map(|r| [(0.9, 152.0), (0.001, 147.0)].map(|t| (r, t)))
     {
         let input = tone(amplitude, 0.0731 / ratio as f64, 1000 * ratio);
         let taps: Vec<f64> =
             cic_taps(ratio, 4).iter().map(|&tap| tap as f64 / (ratio as f64).powi(4)).collect();
         let want = convolve(&taps, &input.iter().map(|x| x.re.into()).collect::<Vec<f64>>(), ratio);
         let got = floats(&mut cic(ratio as u32, 4, Format::CF32_LE), bytes_of(&input));
+        assert_eq!(got.len(), want.len());
         let snr = snr_db(want.into_iter().zip(got.iter().map(|y| y.re.into())));
         println!("R = {ratio}, amplitude {amplitude}: {snr:.1} dB");
         assert!(snr >= least, "{snr}");
@@ -167,6 +159,7 @@ fn a_centre_comes_off_the_samples_and_not_off_the_silence_before_them() {
         7,
     );
     let got = floats(&mut Decimator::new(Design::new(7, 5, 2).unwrap(), layout).unwrap(), &bytes);
+    assert_eq!(got.len(), want.len());
     assert!(
         want.iter()
             .zip(got)

@@ -165,3 +165,14 @@ fn bad_settings_and_buffers_are_refused() {
     );
     assert_eq!(decoder.held_bytes(), 0);
 }
+
+#[test]
+fn other_programs_names_parse() {
+    let names = ["cs8", "CS16", "sc16", "fc32", "cfile", "complex16u", "s16", "cs12", "sc16q11"];
+    let want =
+        ["ci8", "ci16_le", "ci16_le", "cf32_le", "cf32_le", "cu8", "ri16_le", "cs12", "sc16q11"];
+    assert_eq!(names.map(|name| name.parse::<Format>().unwrap().name()), want);
+    for &format in Format::ALL {
+        assert!(format.aliases().iter().all(|alias| alias.parse() == Ok(format)), "{format}");
+    }
+}

@@ -2,18 +2,42 @@
 
 use doppler_core::wire::Format;
 
+/// The bits of a value and the bits that it takes up, as the name gives them.
+fn widths(format: Format) -> (u32, u32) {
+    let digits = format.name().split(|c: char| !c.is_ascii_digit());
+    match digits.filter_map(|number| number.parse().ok()).collect::<Vec<u32>>()[..] {
+        [stored, fraction] if format.name().ends_with("q11") => (fraction + 1, stored),
+        [bits, stored] => (bits, stored),
+        [bits] => (bits, bits),
+        _ => panic!("the model cannot read the name {format}"),
+    }
+}
+
+pub fn is_complex(format: Format) -> bool {
+    format.name().starts_with('c') || format.name().starts_with("sc")
+}
+
+#[test]
+fn the_table_says_what_the_names_do() {
+    for &format in Format::ALL {
+        assert_eq!((format.bits(), format.stored_bits()), widths(format), "{format}");
+        assert_eq!(format.is_complex(), is_complex(format), "{format}");
+        assert_eq!(format.is_float(), &format.name()[1..2] == "f", "{format}");
+    }
+}
+
 /// The bytes of signed codes. For a float format, `floats` gives each code's value.
 pub fn bytes(format: Format, codes: &[i64], floats: impl Fn(i64) -> f64) -> Vec<u8> {
     let name = format.name();
     let unsigned = name[1..].starts_with('u') || name == "airspy12";
-    let word = |code: i64| match (&name[1..3], format.bits()) {
+    let word = |code: i64| match (&name[1..3], widths(format).0) {
         ("f3", _) => (floats(code) as f32).to_bits().into(),
         ("f6", _) => floats(code).to_bits(),
         _ if name.ends_with("q11") => code as u64,
         (_, bits) => (code + (i64::from(unsigned) << (bits - 1))) as u64 & ((1 << bits) - 1),
     };
     let in_words = name.contains("12_") || name == "airspy12";
-    let (width, top_first) = (format.stored_bits(), in_words || name.ends_with("_be"));
+    let (width, top_first) = (widths(format).1, in_words || name.ends_with("_be"));
     let order = |count: u32| (0..count).map(move |i| if top_first { count - 1 - i } else { i });
     let mut bits: Vec<u8> = codes
         .iter()
@@ -36,7 +60,7 @@ pub fn bytes(format: Format, codes: &[i64], floats: impl Fn(i64) -> f64) -> Vec<
 
 /// The width of the codes that tests draw for a format.
 pub fn code_bits(format: Format) -> u32 {
-    if format.is_float() { 24 } else { format.bits() }
+    if format.is_float() { 24 } else { widths(format).0 }
 }
 
 /// [`bytes`] with floats at a full scale of 1.0.

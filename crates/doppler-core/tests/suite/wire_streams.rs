@@ -1,7 +1,7 @@
 //! Every format, backend and setting against the bit-level model, split at random.
 
 use crate::oracle::{Noise, divide, fit, round};
-use crate::wire_model::{bytes, code_bits, plain_bytes};
+use crate::wire_model::{bytes, code_bits, is_complex, plain_bytes};
 use doppler_core::wire::*;
 use doppler_core::{Backend, Round};
 
@@ -95,7 +95,7 @@ fn encoding() {
         let (codes, clips): (Vec<i64>, Vec<bool>) = if format.is_float() {
             (0..len as i64).map(|index| (index, false)).unzip()
         } else {
-            exact.iter().map(|&x| fit(round(x, mode) as i128, format.bits())).unzip()
+            exact.iter().map(|&x| fit(round(x, mode) as i128, code_bits(format))).unzip()
         };
         let want = bytes(format, &codes, |index| exact.get(index as usize).copied().unwrap_or(0.0));
 
@@ -136,7 +136,9 @@ fn transcoding_loses_only_what_the_target_cannot_hold() {
     for (&from, &to) in
         Format::ALL.iter().flat_map(|from| Format::ALL.iter().map(move |to| (from, to)))
     {
-        let Ok(transcoder) = Transcoder::new(from, to) else { continue };
+        let made = Transcoder::new(from, to);
+        assert_eq!(made.is_ok(), is_complex(from) == is_complex(to), "{from} to {to}");
+        let Ok(transcoder) = made else { continue };
         // A length that leaves a tail, but no room in its padding for another sample.
         let codes: Vec<i64> = (0..1202).map(|_| noise.code(code_bits(from))).collect();
         let (mode, unit) = (Round::ALL[noise.below(5)], 1i128 << (code_bits(from) - 1));
@@ -144,7 +146,7 @@ fn transcoding_loses_only_what_the_target_cannot_hold() {
             bytes(to, &codes, |code| code as f64 / unit as f64)
         } else {
             let convert = |&code: &i64| {
-                fit(divide(i128::from(code) << (to.bits() - 1), unit, mode), to.bits()).0
+                fit(divide(i128::from(code) << (code_bits(to) - 1), unit, mode), code_bits(to)).0
             };
             plain_bytes(to, &codes.iter().map(convert).collect::<Vec<_>>())
         };

@@ -57,13 +57,13 @@ macro_rules! from_c {
 
 /// Exports each method of [`On`] as `dpx_` and its name, with `n` after the buffers.
 macro_rules! functions {
-    (impl On {$(
+    ($(
         $(#[$doc:meta])*
         pub fn $name:ident(
             self, $a:ident: Src<$from:ident>, $(b: Src<$from_b:ident>,)? output: Dst<$to:ident>
             $(, $setting:ident: $type:ident)* $(,)?
         ) -> Saturations $body:block
-    )*}) => {$(
+    )*) => {$(
         $(#[$doc])*
         #[unsafe(export_name = concat!("dpx_", stringify!($name)))]
         pub unsafe extern "C" fn $name(

@@ -1,0 +1,109 @@
+/* No call takes 16 KiB of stack. Each runs above a painted stack, on every backend. */
+
+#define _DEFAULT_SOURCE
+#include <pthread.h>
+#include <stdio.h>
+
+#include "adc/adc_core.h"
+#include "cic/cic_core.h"
+#include "doppler/ext/cic.h"
+#include "doppler/ext/fixed.h"
+#include "doppler/ext/wire.h"
+#include "f32_to_i16/f32_to_i16_core.h"
+#include "hbdecim_q15/hbdecim_q15_core.h"
+
+enum { LIMIT = 16384, PAINT = 0x5a, N = 20000 };
+
+static unsigned char stack[1 << 18] __attribute__((aligned(4096)));
+static int64_t in[N], out[16 * N];
+static size_t deepest;
+static const char *deepest_call;
+static int failures;
+
+/* These two have no frame to speak of, so they leave the paint alone. */
+__attribute__((noinline)) static void paint(unsigned char *top) {
+  for (volatile unsigned char *at = top - 2 * LIMIT; at < top - 512; at++) *at = PAINT;
+}
+
+__attribute__((noinline)) static size_t depth(unsigned char *top) {
+  volatile unsigned char *at = top - 2 * LIMIT;
+  while (*at == PAINT) at++;
+  return (size_t)(top - at);
+}
+
+static void record(size_t bytes, const char *call, const char *setting) {
+  if (bytes > deepest) deepest = bytes, deepest_call = call;
+  if (bytes >= LIMIT && failures++ < 20) printf("%zu bytes: %s, %s, on %s\n", bytes, call, setting, dpx_backend_name());
+}
+
+#define MEASURE(setting, call)                        \
+  do {                                                \
+    unsigned char *top = __builtin_frame_address(0);  \
+    paint(top);                                       \
+    (void)(call);                                     \
+    record(depth(top), #call, setting);               \
+  } while (0)
+
+static void measure_cic(dpx_cic_config_t config, const dpx_layout_t *layout, const char *format) {
+  static const double taps[] = {-0.5, 2.0, -0.5};
+  dpx_cic_t *cic;
+  MEASURE(format, dpx_cic_create(&cic, &config, layout, NULL));
+  MEASURE(format, dpx_cic_decimate(cic, in, sizeof in, (dpx_cf32_t *)out, SIZE_MAX));
+  MEASURE(format, dpx_cic_decimate_q15(cic, in, sizeof in, (int16_t *)out, SIZE_MAX, DPX_ROUND_FLOOR));
+  MEASURE(format, dpx_cic_decimate_raw(cic, in, sizeof in, out, SIZE_MAX));
+  MEASURE(format, dpx_cic_save_state(cic, out, sizeof out));
+  MEASURE(format, dpx_cic_restore_state(cic, out, dpx_cic_state_bytes(cic), NULL));
+  MEASURE(format, dpx_cic_set_compensator_taps(cic, taps, 3));
+  dpx_cic_destroy(cic);
+}
+
+static void measure_format(const char *format) {
+  dpx_layout_t layout, target;
+  dpx_encoder_t *encoder;
+  dpx_decoder_t *decoder;
+  dpx_transcoder_t *transcoder;
+  dpx_layout_init(&layout, format);
+  dpx_layout_init(&target, format[0] == 'c' || format[1] == 'c' ? "sc12_le" : "sr12_le");
+  MEASURE(format, dpx_encoder_create(&encoder, &layout, DPX_ROUND_HALF_UP, NULL, NULL));
+  MEASURE(format, dpx_encoder_encode(encoder, (float *)in, N, out, sizeof out));
+  MEASURE(format, dpx_decoder_create(&decoder, &layout, NULL));
+  MEASURE(format, dpx_decoder_decode(decoder, in, sizeof in, (float *)out, SIZE_MAX));
+  MEASURE(format, dpx_transcoder_create(&transcoder, &layout, &target, DPX_ROUND_FLOOR, &(uint64_t){1}, NULL));
+  MEASURE(format, dpx_transcoder_transcode(transcoder, in, sizeof in, out, sizeof out));
+  measure_cic((dpx_cic_config_t){.ratio = 3, .passband = 0.2, .compensator_taps = 15}, &layout, format);
+  measure_cic((dpx_cic_config_t){.ratio = 30}, &layout, format);
+  measure_cic((dpx_cic_config_t){.ratio = 100, .stages = 8, .passband = 0.2}, &layout, format);
+}
+
+static void measure_drop_in(void) {
+  static float taps[2000] = {0.25f, 0.5f};
+  for (uint32_t ratio = 2; ratio <= 4096; ratio *= 2) {
+    MEASURE("drop-in", cic_decimate(cic_create(ratio), (dpx_cf32_t *)in, N, (dpx_cf32_t *)out));
+  }
+  for (size_t count = 3; count < 2000; count *= 3) {
+    MEASURE("drop-in", hbdecim_q15_execute(hbdecim_q15_create(count, taps), (int16_t *)in, N, (int16_t *)out, N));
+  }
+  MEASURE("drop-in", f32_to_i16_steps(f32_to_i16_create(1.0f), (float *)in, (int16_t *)out, N));
+  MEASURE("drop-in", adc_steps(adc_create(12, 0.0f, 1), (float *)in, out, N));
+  MEASURE("in place", dpx_narrow_i64(out, (int32_t *)out, N, 3, DPX_ROUND_HALF_EVEN));
+}
+
+static void *measure_all(void *unused) {
+  static const char *const backends[] = {"scalar", "sse2", "avx2", "avx512", "neon"};
+  for (size_t backend = 0; backend < sizeof backends / sizeof *backends; backend++) {
+    if (dpx_backend_select(backends[backend]) != DPX_OK) continue;
+    for (size_t format = 0; dpx_format_name(format); format++) measure_format(dpx_format_name(format));
+    measure_drop_in();
+  }
+  return unused;
+}
+
+int main(void) {
+  pthread_attr_t attributes;
+  pthread_t thread;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstack(&attributes, stack, sizeof stack);
+  if (pthread_create(&thread, &attributes, measure_all, NULL) || pthread_join(thread, NULL)) return 1;
+  printf("the deepest stack is %zu bytes, in %s\n", deepest, deepest_call);
+  return failures != 0 || deepest < 8192;
+}
