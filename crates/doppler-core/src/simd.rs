@@ -71,6 +71,9 @@ pub(crate) trait Simd: Copy {
     fn shr_i32(self, a: Self::V, bits: u32) -> Self::V;
     fn shr_u32(self, a: Self::V, bits: u32) -> Self::V;
 
+    fn add_i64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn shr_u64(self, a: Self::V, bits: u32) -> Self::V;
+
     fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;

@@ -41,6 +41,9 @@ impl Simd for Neon {
         shr_i32(a; bits: u32) = vshlq_s32(a, vdupq_n_s32(-(bits as i32)));
         shr_u32(a; bits: u32) = vshlq_u32(a, vdupq_n_s32(-(bits as i32)));
 
+        add_i64(a, b) = vaddq_s64(a, b);
+        shr_u64(a; bits: u32) = vshlq_u64(a, vdupq_n_s64(-i64::from(bits)));
+
         add_f32(a, b) = vaddq_f32(a, b);
         sub_f32(a, b) = vsubq_f32(a, b);
         mul_f32(a, b) = vmulq_f32(a, b);

@@ -71,6 +71,9 @@ impl Simd for Avx2 {
         shr_i32(a; bits: u32) = _mm256_srav_epi32(a, _mm256_set1_epi32(bits as i32));
         shr_u32(a; bits: u32) = _mm256_srlv_epi32(a, _mm256_set1_epi32(bits as i32));
 
+        add_i64(a, b) = _mm256_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm256_add_ps(a, b);
         sub_f32(a, b) = _mm256_sub_ps(a, b);
         mul_f32(a, b) = _mm256_mul_ps(a, b);

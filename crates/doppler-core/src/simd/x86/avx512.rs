@@ -76,6 +76,9 @@ impl Simd for Avx512 {
         shr_i32(a; bits: u32) = _mm512_srav_epi32(a, _mm512_set1_epi32(bits as i32));
         shr_u32(a; bits: u32) = _mm512_srlv_epi32(a, _mm512_set1_epi32(bits as i32));
 
+        add_i64(a, b) = _mm512_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm512_add_ps(a, b);
         sub_f32(a, b) = _mm512_sub_ps(a, b);
         mul_f32(a, b) = _mm512_mul_ps(a, b);

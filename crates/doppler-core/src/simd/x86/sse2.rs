@@ -52,6 +52,9 @@ impl Simd for Sse2 {
         shr_i32(a; bits: u32) = _mm_sra_epi32(a, _mm_cvtsi32_si128(bits as i32));
         shr_u32(a; bits: u32) = _mm_srl_epi32(a, _mm_cvtsi32_si128(bits as i32));
 
+        add_i64(a, b) = _mm_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm_add_ps(a, b);
         sub_f32(a, b) = _mm_sub_ps(a, b);
         mul_f32(a, b) = _mm_mul_ps(a, b);
