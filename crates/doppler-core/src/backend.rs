@@ -106,10 +106,19 @@ impl Backend {
         }
     }
 
+    /// Whether this backend may use [`Self::run_baseline`]. Asking costs no detection.
+    #[inline(always)]
+    pub(crate) fn has_vectors(self) -> bool {
+        match self.0 {
+            Level::Auto => AUTO_LEVEL.load(Ordering::Relaxed) != Level::Scalar as u8,
+            level => level != Level::Scalar,
+        }
+    }
+
     /// Runs work so short that choosing wider vectors would cost more than they save.
     #[inline(always)]
-    pub(crate) fn run_short<T: Task>(self, task: T) -> T::Output {
-        if self == Self::SCALAR { task.scalar() } else { platform::run_baseline(task) }
+    pub(crate) fn run_baseline<T: Task>(task: T) -> T::Output {
+        platform::run_baseline(task)
     }
 }
 

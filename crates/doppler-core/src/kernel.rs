@@ -2,8 +2,12 @@
 
 mod compiled;
 mod stream;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use compiled::{compiled_blocks, compiled_loop, fill};
+pub(crate) use compiled::{
+    compiled_blocks, compiled_loop, fill, keep_loop_as_written, small_blocks,
+};
 pub(crate) use stream::{Pair, Source, Stream};
 
 use crate::Error;
@@ -12,6 +16,8 @@ use crate::buffer::Dst;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
+/// Below this many elements, a call is not worth a vector.
+const FEW: usize = 4;
 /// From this many elements, it pays to align the vectors by handling a head separately.
 const ALIGN_LEN: usize = 1024;
 /// The most elements in one call of [`Kernel::vectors`], so that 16-bit counters cannot overflow.
@@ -21,6 +27,9 @@ const SPAN: usize = 1 << 15;
 pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     /// Up to this many elements, a call stays inline on the baseline instruction set.
     const SHORT_LEN: usize = 31;
+
+    /// Whether the compiler makes good vector code of [`Self::one`] for just 4 or 8 elements.
+    const HAS_SMALL_BLOCKS: bool = false;
 
     /// The specification.
     fn one(&mut self, x: I::Item) -> O;
@@ -35,6 +44,20 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
             #[inline(always)]
             |x| self.one(x),
         );
+    }
+
+    /// [`Self::vectors`] for a short call, or an end of a long one, on the baseline instruction
+    /// set. Here it pays to start cheaply, and to leave few elements to [`Self::one`].
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, simd: S, stream: &mut Stream<I, O>) {
+        self.vectors(simd, stream);
+        if Self::HAS_SMALL_BLOCKS {
+            small_blocks(
+                stream,
+                #[inline(always)]
+                |x| self.one(x),
+            );
+        }
     }
 }
 
@@ -51,10 +74,17 @@ pub(crate) fn run<K: Kernel<I, O>, I: Source, O: Pod>(
     output: Dst<O>,
 ) -> Result<K, Error> {
     input.check_length(output.len())?;
-    if output.len() <= K::SHORT_LEN {
-        return Ok(backend.run_short(Job { kernel, stream: Stream::new(input, output) }));
+    let (len, job) = (output.len(), Job { kernel, stream: Stream::new(input, output) });
+    if (FEW..=K::SHORT_LEN).contains(&len) {
+        if backend.has_vectors() {
+            return Ok(Backend::run_baseline(job));
+        }
+    } else if len <= K::SHORT_LEN {
+        return Ok(job.scalar());
     }
-    Ok(run_long(backend, kernel, input, output))
+    // Only calls that come this way should pay for saving registers and passing the job.
+    rarely();
+    Ok(run_long(backend, job.rebuilt()))
 }
 
 /// [`run`] for buffers that are known to be equally long.
@@ -65,10 +95,11 @@ pub(crate) fn apply<K: Kernel<I, O>, I: Source, O: Pod>(
     input: I,
     output: Dst<O>,
 ) -> K {
-    if output.len() <= K::SHORT_LEN {
-        run_short(backend, kernel, Stream::new(input, output))
+    let (len, job) = (output.len(), Job { kernel, stream: Stream::new(input, output) });
+    if len <= K::SHORT_LEN && backend.has_vectors() {
+        run_short(job)
     } else {
-        run_long(backend, kernel, input, output)
+        run_long(backend, job)
     }
 }
 
@@ -82,28 +113,32 @@ pub(crate) fn reduce<K: Kernel<I, ()>, I: Source>(
     run(backend, kernel, input, Dst::nowhere(input.length()))
 }
 
+/// Marks the branch that calls it as unlikely.
+#[cold]
+pub(crate) fn rarely() {}
+
 #[inline(never)]
-fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(
-    backend: Backend,
-    kernel: K,
-    stream: Stream<I, O>,
-) -> K {
-    backend.run_short(Job { kernel, stream })
+fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(job: Job<K, I, O>) -> K {
+    Backend::run_baseline(job)
 }
 
 #[inline(never)]
-fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(
-    backend: Backend,
-    kernel: K,
-    input: I,
-    output: Dst<O>,
-) -> K {
-    backend.run(Long(Job { kernel, stream: Stream::new(input, output) }))
+fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(backend: Backend, job: Job<K, I, O>) -> K {
+    backend.run(Long(job))
 }
 
 struct Job<'a, K, I, O> {
     kernel: K,
     stream: Stream<'a, I, O>,
+}
+
+impl<K: Copy, I: Source, O: Pod> Job<'_, K, I, O> {
+    /// A new value, so that the original can stay in the CPU's registers when this one is passed on.
+    #[inline(always)]
+    fn rebuilt(mut self) -> Self {
+        let (input, output) = self.stream.next(self.stream.len()).expect("all that is left");
+        Self { kernel: self.kernel, stream: Stream::new(input, output) }
+    }
 }
 
 impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Job<'_, K, I, O> {
@@ -113,14 +148,14 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Job<'_, K, I, O> {
     fn scalar(mut self) -> K {
         while let Some((input, mut output)) = self.stream.next(1) {
             output.store(0, self.kernel.one(input.item(0)));
-            compiled::keep_loop_as_written();
+            keep_loop_as_written();
         }
         self.kernel
     }
 
     #[inline(always)]
     fn vector<S: Simd>(mut self, simd: S) -> K {
-        self.kernel.vectors(simd, &mut self.stream);
+        self.kernel.short_vectors(simd, &mut self.stream);
         self.scalar()
     }
 }
@@ -133,7 +168,7 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
 
     #[inline(always)]
     fn scalar(self) -> K {
-        run_short(Backend::SCALAR, self.0.kernel, self.0.stream)
+        self.0.scalar()
     }
 
     #[inline(always)]
@@ -144,7 +179,7 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
         while let Some(mut span) = stream.next_span(most) {
             kernel.vectors(simd, &mut span);
             if let Some(tail) = span.next_span(SPAN) {
-                kernel = run_short(Backend::AUTO, kernel, tail);
+                kernel = run_short(Job { kernel, stream: tail });
             }
             most = SPAN;
         }

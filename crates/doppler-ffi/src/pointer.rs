@@ -7,16 +7,22 @@ use core::ffi::{CStr, c_char, c_void};
 use doppler_core::buffer::{Dst, Src};
 use doppler_core::state::{BlobKind, HEADER_BYTES};
 
+/// A short call takes about ten cycles, so even the tests of its arguments must stay out of its way.
+#[cold]
+fn rarely() {}
+
+/// A test that all but always passes.
+#[inline(always)]
+pub(crate) fn require(holds: bool) -> Option<()> {
+    if !holds {
+        rarely();
+    }
+    holds.then_some(())
+}
+
 #[inline(always)]
 fn is_there<T>(start: *const T, len: usize) -> bool {
-    // A call of 16 samples takes about ten cycles, so even these tests must stay out of its way.
-    #[cold]
-    fn rarely() {}
-    if start.is_null() {
-        rarely();
-        return len == 0;
-    }
-    true
+    require(!start.is_null()).is_some() || len == 0
 }
 
 /// `len` elements to read, or `None` if they are missing.
@@ -33,11 +39,16 @@ pub(crate) unsafe fn output<'a, T: Pod>(start: *mut T, len: usize) -> Option<Dst
     is_there(start, len).then(|| unsafe { Dst::from_raw(start, len) })
 }
 
-/// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`.
+/// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`. So
+/// the view ends at the `most` elements that the call can write.
 #[inline(always)]
-pub(crate) unsafe fn room<'a, T: Pod>(start: *mut T, capacity: usize) -> Option<Dst<'a, T>> {
+pub(crate) unsafe fn room<'a, T: Pod>(
+    start: *mut T,
+    capacity: usize,
+    most: usize,
+) -> Option<Dst<'a, T>> {
     // SAFETY: the caller's contract, for no more elements than it named.
-    unsafe { output(start, capacity.min(isize::MAX as usize / size_of::<T>())) }
+    is_there(start, capacity).then(|| unsafe { Dst::from_raw(start, capacity.min(most)) })
 }
 
 /// Makes widening in place work. Moved to the far end of the output, the input stays ahead of

@@ -14,9 +14,11 @@
 
 mod accumulator;
 mod kernels;
+mod product_sum;
 mod word;
 
 pub use accumulator::{AccQ8, AccQ15, Accumulator};
+pub(crate) use product_sum::ProductSum;
 pub use word::{Fraction, Shiftable};
 
 use crate::Error;

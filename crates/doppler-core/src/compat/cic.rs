@@ -3,9 +3,12 @@
 mod fir;
 mod quantize;
 mod release;
+mod short;
 mod tile;
 
 pub use release::Release;
+#[doc(hidden)]
+pub use short::InPlace;
 
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot, require};
@@ -22,7 +25,6 @@ pub const STAGES: usize = 4;
 const TILE: usize = if cfg!(target_pointer_width = "64") { 4096 } else { SMALL_TILE };
 /// Shorter calls clear a shorter tile.
 const SMALL_TILE: usize = 512;
-const TINY_TILE: usize = 32;
 
 /// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -181,15 +183,17 @@ impl Cic {
     #[doc(hidden)]
     pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
-        if input.len() <= TINY_TILE {
-            // All inline, so that the state never goes through memory.
-            let tile = &mut [[0; 2]; TINY_TILE][..input.len()];
-            self.quantize(input, tile);
-            self.filter().step_through(Src::from(&*tile), output);
+        if input.len() <= InPlace::MAX_LEN {
+            let CicState { integrators, combs, phase, clipped } = &mut self.state;
+            let (integrators, combs) = (integrators.each_mut(), combs.each_mut());
+            let (ratio, shift, release) = (self.ratio, self.shift, self.release);
+            InPlace { integrators, combs, phase, clipped, ratio, shift, release }.decimate(
+                self.backend,
+                input,
+                output,
+            );
         } else {
-            let mut filter = self.clone();
-            filter.decimate_tiles(input, output);
-            *self = filter;
+            self.decimate_tiles(input, output);
         }
         stored
     }

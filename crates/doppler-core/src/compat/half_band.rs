@@ -1,6 +1,7 @@
 //! doppler's Q15 half-band decimator, `hbdecim_q15`, bit for bit.
 
 mod blob;
+mod dot;
 mod rings;
 mod tile;
 
@@ -9,8 +10,8 @@ pub use rings::Position;
 
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::{Backend, Complex, Error, float};
-use rings::Rings;
+use crate::{Backend, Complex, Error, float, kernel};
+use rings::{Rings, Steps};
 
 /// I and Q.
 type Sample = [i16; 2];
@@ -91,7 +92,7 @@ impl<'a> HalfBand<'a> {
 
     /// A filter with the fields of doppler's C struct: `taps / 2` coefficients, and the even and
     /// the odd samples' rings of I and Q. Each ring is twice a power of two that is at least `taps`
-    /// and above both heads. Filtering panics otherwise.
+    /// and above both heads. It panics otherwise.
     #[inline(always)]
     #[doc(hidden)]
     pub fn from_fields(
@@ -100,17 +101,14 @@ impl<'a> HalfBand<'a> {
         rings: [[&'a mut [i16]; 2]; 2],
         position: Position,
     ) -> Self {
-        Self {
-            rings: Rings { taps, coefficients, values: rings, position },
-            backend: Backend::AUTO,
-        }
+        Self { rings: Rings::new(taps, coefficients, rings, position), backend: Backend::AUTO }
     }
 
     /// The fields of doppler's C struct that change.
     #[inline(always)]
     #[doc(hidden)]
     pub const fn position(&self) -> Position {
-        self.rings.position
+        self.rings.position()
     }
 
     /// The same filter on another backend.
@@ -121,16 +119,16 @@ impl<'a> HalfBand<'a> {
 
     /// Forgets all past input.
     pub fn reset(&mut self) {
-        self.rings.values.as_flattened_mut().iter_mut().for_each(|ring| ring.fill(0));
-        let position = &mut self.rings.position;
+        self.rings.fill_with(|| 0);
         // doppler leaves the last pending sample where it is, and blobs show it.
-        *position = Position { pending: position.pending, ..Position::default() };
+        let pending = self.position().pending;
+        self.rings.set_position(Position { pending, ..Position::default() });
     }
 
     /// How many outputs the next `input_len` samples will give.
     #[inline(always)]
     pub const fn output_len(&self, input_len: usize) -> usize {
-        input_len / 2 + (input_len & (self.rings.position.has_pending != 0) as usize)
+        input_len / 2 + (input_len & (self.position().has_pending != 0) as usize)
     }
 
     /// Filters a block of any length, and returns how many outputs it wrote. A sample that is left
@@ -152,17 +150,23 @@ impl<'a> HalfBand<'a> {
     #[doc(hidden)]
     pub fn decimate_raw(&mut self, mut input: Src<Sample>, mut output: Dst<Sample>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
-        let mut output = output.take(stored);
-        if stored >= tile::MIN_OUTPUTS {
-            self.rings.step_through(&mut input, output.take(1));
-            let pairs = input.take(2 * output.len());
-            tile::decimate(self.backend, &mut self.rings, pairs, output);
-        } else if stored > 0 {
-            self.rings.step_through(&mut input, output);
+        if stored > 0 {
+            let used = input.take(2 * stored - usize::from(self.position().has_pending != 0));
+            let output = output.take(stored);
+            let rings = &mut self.rings;
+            if stored == 1 && self.backend.has_vectors() {
+                // Knowing the length, the compiler leaves out the loop.
+                Backend::run_baseline(Steps { rings, input: used, output: { output }.take(1) });
+            } else if stored <= tile::SHORT_LEN && self.backend.has_vectors() {
+                Backend::run_baseline(Steps { rings, input: used, output });
+            } else {
+                kernel::rarely();
+                let position = tile::decimate(self.backend, self.rings.reborrow(), used, output);
+                self.rings.set_position(position);
+            }
         }
         if !input.is_empty() {
-            let position = &mut self.rings.position;
-            (position.has_pending, position.pending) = (1, input.load(0));
+            self.rings.hold(input.load(0));
         }
         stored
     }

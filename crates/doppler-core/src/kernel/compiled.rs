@@ -1,4 +1,4 @@
-//! Two shapes of loop that the compiler turns into vector code for whichever backend runs them.
+//! The shapes of loop that the compiler turns into vector code for whichever backend runs them.
 //!
 //! Whether it has done so shows only in the benchmarks.
 
@@ -29,6 +29,36 @@ pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
         );
         keep_loop_as_written();
     }
+}
+
+/// Applies `one` to blocks of 8 and then one of 4, for what is left of a short call.
+#[inline(always)]
+pub(crate) fn small_blocks<I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    while stream.len() > 0 && small_block::<8, _, _>(stream, &mut one) {}
+    if stream.len() > 0 {
+        small_block::<4, _, _>(stream, &mut one);
+    }
+}
+
+/// Says whether there was such a block. With [`fill`], the compiler would pack it into integers.
+#[inline(always)]
+fn small_block<const LEN: usize, I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    one: &mut impl FnMut(I::Item) -> O,
+) -> bool {
+    let Some((input, mut output)) = stream.next(LEN) else { return false };
+    let mut block = [O::zeroed(); LEN];
+    for (at, slot) in block.iter_mut().enumerate() {
+        *slot = one(input.item(at));
+    }
+    for (at, value) in block.into_iter().enumerate() {
+        output.store(at, value);
+    }
+    keep_loop_as_written();
+    true
 }
 
 /// Emits no code, but stops the compiler from vectorising across the turns of a loop. On a loop of

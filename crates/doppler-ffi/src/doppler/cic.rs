@@ -3,9 +3,10 @@
 use super::object::{self, FixedBlob, Object};
 use super::structs::CicState;
 use crate::pointer;
-use doppler_core::cic::{Cic, CicState as Registers, Release};
+use doppler_core::buffer::{Dst, Src};
+use doppler_core::cic::{Cic, CicState as Registers, InPlace, Release};
 use doppler_core::state::{Blob, BlobKind, Snapshot};
-use doppler_core::{Complex32, Error};
+use doppler_core::{Backend, Complex32, Error};
 
 /// The filter of doppler 0.`MINOR`.
 pub(super) struct Filter<const MINOR: u32>(pub Cic);
@@ -36,18 +37,57 @@ impl<const MINOR: u32> Filter<MINOR> {
         output: *mut Complex32,
         max_out: usize,
     ) -> usize {
-        let capacity = n_in.min(max_out);
-        object::update(state, |Self(cic)| {
-            let stored = cic.output_len(n_in).min(capacity);
-            if output.is_null() && capacity > 0 {
-                return None;
+        // SAFETY: the crate's contract.
+        unsafe {
+            // doppler's usual call. Knowing its length, the compiler leaves out every loop.
+            if n_in == 1 {
+                Self::filter(state, input, 1, output, max_out).unwrap_or(0)
+            } else {
+                Self::filter_apart(state, input, n_in, output, max_out)
             }
-            // SAFETY: the crate's contract; the call names only the outputs it stores.
-            let (input, output) =
-                unsafe { (pointer::input(input, n_in)?, pointer::output(output, stored)?) };
-            Some(cic.decimate_raw(input, output))
-        })
-        .unwrap_or(0)
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn filter_apart(
+        state: Option<&mut CicState>,
+        input: *const Complex32,
+        n_in: usize,
+        output: *mut Complex32,
+        max_out: usize,
+    ) -> usize {
+        // SAFETY: the crate's contract.
+        unsafe { Self::filter(state, input, n_in, output, max_out) }.unwrap_or(0)
+    }
+
+    #[inline(always)]
+    unsafe fn filter(
+        state: Option<&mut CicState>,
+        input: *const Complex32,
+        n_in: usize,
+        output: *mut Complex32,
+        max_out: usize,
+    ) -> Option<usize> {
+        let state = state?;
+        let Self(cic) = Self::load(state)?;
+        let (capacity, due) = (n_in.min(max_out), cic.output_len(n_in));
+        // SAFETY: the crate's contract; the call names only the outputs it stores.
+        let (input, output) =
+            unsafe { (pointer::input(input, n_in)?, pointer::room(output, capacity, due)?) };
+        if n_in > InPlace::MAX_LEN {
+            return Some(Self::filter_tiles(state, input, output));
+        }
+        let CicState { integ_re, integ_im, comb_re, comb_im, phase, clipped, .. } = state;
+        let (integrators, combs) = ([integ_re, integ_im], [comb_re, comb_im]);
+        let (ratio, shift, release) = (cic.ratio(), cic.shift(), Self::RELEASE);
+        let filter = InPlace { integrators, combs, phase, clipped, ratio, shift, release };
+        filter.decimate(Backend::AUTO, input, output);
+        Some(due.min(capacity))
+    }
+
+    #[inline(never)]
+    fn filter_tiles(state: &mut CicState, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
+        object::change(Some(state), |Self(cic)| cic.decimate_raw(input, output))
     }
 }
 

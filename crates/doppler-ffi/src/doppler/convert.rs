@@ -14,6 +14,8 @@ use doppler_core::convert::{U8Decoder, U8Mode};
 pub(super) trait Converter: Object {
     type From: Pod;
     type To: Pod;
+    /// Calls longer than this go to a function of their own, so that shorter ones save no registers.
+    const INLINE_LEN: usize = usize::MAX;
     fn convert(&mut self, input: Src<Self::From>, output: Dst<Self::To>) -> Result<(), Error>;
     /// Stores what converting can change.
     fn store_flags(&self, _: &mut Self::State) {}
@@ -44,21 +46,23 @@ pub(super) unsafe fn steps<T: Converter>(
         }
     }
 
-    /// A copy of its own, so that other calls need save no registers for moving the input.
     #[inline(never)]
-    unsafe fn widen_in_place<T: Converter>(
+    unsafe fn convert_apart<T: Converter>(
         state: Option<&mut T::State>,
-        both: *mut T::To,
+        input: *const T::From,
+        output: *mut T::To,
         n: usize,
     ) {
         // SAFETY: the crate's contract.
-        unsafe { convert::<T>(state, both.cast(), both, n) }
+        unsafe { convert::<T>(state, input, output, n) }
     }
 
+    // Widening in place moves the input first, for which registers must be saved too.
+    let moves = size_of::<T::To>() > size_of::<T::From>() && input.addr() == output.addr();
     // SAFETY: the crate's contract.
     unsafe {
-        if size_of::<T::To>() > size_of::<T::From>() && input.addr() == output.addr() {
-            widen_in_place::<T>(state, output, n);
+        if moves || n > T::INLINE_LEN {
+            convert_apart::<T>(state, input, output, n);
         } else {
             convert::<T>(state, input, output, n);
         }
@@ -188,6 +192,7 @@ impl FixedBlob for Adc {
 impl Converter for Adc {
     type From = f32;
     type To = i64;
+    const INLINE_LEN: usize = 1;
 
     #[inline(always)]
     fn convert(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {

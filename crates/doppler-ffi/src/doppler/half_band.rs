@@ -2,7 +2,7 @@
 
 use super::object::{self, Object, Saved};
 use super::structs::HalfBandState;
-use crate::pointer;
+use crate::pointer::{self, require};
 use core::slice;
 use doppler_core::buffer::Dst;
 use doppler_core::compat::half_band::{HalfBand, Position};
@@ -39,11 +39,11 @@ pub(super) unsafe fn create(num_taps: usize, h: *const f32) -> *mut HalfBandStat
     let mut is_ready = false;
     let state = pointer::new_state(|state: &mut HalfBandState| {
         state.lay_out(num_taps);
-        if HalfBand::load(state).is_some()
+        if !state.buffers().contains(&core::ptr::null_mut())
             // SAFETY: the crate's contract, for fewer taps than the call named.
             && let Some(taps) = unsafe { pointer::input(h, state.K) }
         {
-            // SAFETY: `load` found every buffer there, and this one has at least K elements.
+            // SAFETY: the buffer is there, is ours alone, and has at least K elements.
             let coefficients = unsafe { slice::from_raw_parts_mut(state.coeffs, state.K) };
             is_ready = HalfBand::quantize_taps(taps, coefficients).is_ok();
         }
@@ -64,17 +64,50 @@ pub(super) unsafe fn execute(
     output: *mut i16,
     max_out: usize,
 ) -> usize {
-    if output.is_null() || max_out == 0 {
-        return 0;
+    // SAFETY: the crate's contract.
+    unsafe {
+        // Such a call only keeps its sample, and should not save registers for filtering.
+        if n_in == 1 && state.as_ref().is_some_and(|state| state.has_pending == 0) {
+            filter(state, input, 1, output, max_out)
+        } else {
+            filter_apart(state, input, n_in, output, max_out)
+        }
     }
-    object::update(state, |filter: &mut HalfBand| {
-        let stored = filter.output_len(n_in).min(max_out);
-        // SAFETY: the crate's contract; the call names only the outputs it stores.
-        let (input, output) = unsafe {
-            (pointer::input(input.cast(), n_in)?, pointer::output(output.cast(), stored)?)
-        };
-        Some(filter.decimate_raw(input, output))
-    })
+}
+
+#[inline(never)]
+unsafe fn filter_apart(
+    state: Option<&mut HalfBandState>,
+    input: *const i16,
+    n_in: usize,
+    output: *mut i16,
+    max_out: usize,
+) -> usize {
+    // SAFETY: the crate's contract.
+    unsafe { filter(state, input, n_in, output, max_out) }
+}
+
+#[inline(always)]
+unsafe fn filter(
+    state: Option<&mut HalfBandState>,
+    input: *const i16,
+    n_in: usize,
+    output: *mut i16,
+    max_out: usize,
+) -> usize {
+    object::update(
+        state,
+        #[inline(always)]
+        |filter: &mut HalfBand| {
+            require(max_out > 0 && !output.is_null())?;
+            let stored = filter.output_len(n_in).min(max_out);
+            // SAFETY: the crate's contract; the call names only the outputs it stores.
+            let (input, output) = unsafe {
+                (pointer::input(input.cast(), n_in)?, pointer::output(output.cast(), stored)?)
+            };
+            Some(filter.decimate_raw(input, output))
+        },
+    )
     .unwrap_or(0)
 }
 
@@ -84,16 +117,16 @@ impl Object for HalfBand<'_> {
     #[inline(always)]
     fn load(state: &HalfBandState) -> Option<Self> {
         let &HalfBandState { num_taps, cap, even_head, odd_head, .. } = state;
-        let fits = num_taps.wrapping_sub(1) < cap && even_head < cap && odd_head < cap;
-        if !fits || cap > Self::MAX_TAPS || state.buffers().iter().any(|buffer| buffer.is_null()) {
-            return None;
-        }
+        require(cap <= Self::MAX_TAPS)?;
+        [num_taps.wrapping_sub(1), even_head, odd_head]
+            .into_iter()
+            .try_for_each(|n| require(n < cap))?;
         let position = Position {
             heads: [even_head, odd_head],
             has_pending: state.has_pending.cast_unsigned(),
             pending: [state.pending_I, state.pending_Q],
         };
-        // SAFETY: Rust code cannot set these fields, so they are as `lay_out` left them: separate
+        // SAFETY: Rust code cannot set these fields, so they are as `create` left them: separate
         // buffers of these lengths. They outlive the call, which loads the state only once at a time.
         let (coefficients, [even_i, even_q, odd_i, odd_q]) = unsafe {
             let [coefficients, rings @ ..] = state.buffers();

@@ -97,9 +97,10 @@ macro_rules! outputs {
             capacity: usize
             $(, $mode: RoundArgument)?
         ) -> isize {
-            // SAFETY: the crate's contract. A cast here only pairs up I and Q.
-            let views = unsafe { pointer::input(input.cast(), n_bytes).zip(pointer::room(out.cast(), capacity)) };
             with_handle!(handle, {
+                let due = handle.output_len(n_bytes);
+                // SAFETY: the crate's contract. A cast here only pairs up I and Q.
+                let views = unsafe { pointer::input(input.cast(), n_bytes).zip(pointer::room(out.cast(), capacity, due)) };
                 let (input, out) = views.ok_or(Failure::Null)?;
                 handle.decimate_raw(input, Output::$form(out $(, $mode.get()?)?))?
             })
@@ -116,7 +117,7 @@ macro_rules! outputs {
             dropped_bytes: Option<&mut MaybeUninit<usize>>,
         ) -> isize {
             // SAFETY: the crate's contract. A cast here only pairs up I and Q.
-            let out = unsafe { pointer::room(out.cast(), capacity) };
+            let out = unsafe { pointer::room(out.cast(), capacity, 3) };
             with_handle!(handle, {
                 let out = Output::$form(out.ok_or(Failure::Null)? $(, $mode.get()?)?);
                 report_tail(handle.finish(out)?, dropped_bytes)

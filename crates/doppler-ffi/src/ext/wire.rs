@@ -30,9 +30,10 @@ macro_rules! streams {
         $(#[$doc])*
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $name(handle: Option<&mut $handle>, input: *const $from, $n: usize, out: *mut $to, capacity: usize) -> isize {
-            // SAFETY: the crate's contract.
-            let views = unsafe { pointer::input(input.cast::<$item>(), $n).zip(pointer::room(out.cast::<$element>(), capacity)) };
             with_handle!(handle, {
+                let due = handle.output_len($n);
+                // SAFETY: the crate's contract.
+                let views = unsafe { pointer::input(input.cast::<$item>(), $n).zip(pointer::room(out.cast::<$element>(), capacity, due)) };
                 let (input, out) = views.ok_or(Failure::Null)?;
                 handle.$method(input, out)?
             })
@@ -41,7 +42,7 @@ macro_rules! streams {
 }
 
 macro_rules! finishers {
-    ($($(#[$doc:meta])* $name:ident($handle:ident => $to:ty as $element:ty);)*) => {$(
+    ($($(#[$doc:meta])* $name:ident($handle:ident => $most:literal $to:ty as $element:ty);)*) => {$(
         $(#[$doc])*
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $name(
@@ -51,7 +52,7 @@ macro_rules! finishers {
             dropped_bytes: Option<&mut MaybeUninit<usize>>,
         ) -> isize {
             // SAFETY: the crate's contract.
-            let out = unsafe { pointer::room(out.cast::<$element>(), capacity) };
+            let out = unsafe { pointer::room(out.cast::<$element>(), capacity, $most) };
             with_handle!(handle, report_tail(handle.finish_raw(out.ok_or(Failure::Null)?)?, dropped_bytes))
         }
     )*};
@@ -81,9 +82,9 @@ streams! {
 
 finishers! {
     /// Ends the stream: writes up to 5 values, and counts the bytes that made no sample.
-    dpx_decoder_finish(dpx_decoder_t => f32 as f32);
+    dpx_decoder_finish(dpx_decoder_t => 5 f32 as f32);
     /// dpx_decoder_finish, to doubles.
-    dpx_decoder_finish_f64(dpx_decoder_t => f64 as f64);
+    dpx_decoder_finish_f64(dpx_decoder_t => 5 f64 as f64);
 }
 
 /// Makes an encoder. It saturates at the device's width, and encodes NaN as zero. A `dither_seed`
@@ -122,7 +123,7 @@ pub unsafe extern "C" fn dpx_encoder_finish(
     capacity: usize,
 ) -> isize {
     // SAFETY: the crate's contract.
-    let out = unsafe { pointer::room(out.cast(), capacity) };
+    let out = unsafe { pointer::room(out.cast(), capacity, 12) };
     with_handle!(handle, handle.finish_raw(out.ok_or(Failure::Null)?)?)
 }
 
@@ -160,7 +161,7 @@ streams! {
 
 finishers! {
     /// Ends the stream: writes up to 64 bytes, and counts the bytes that made no sample.
-    dpx_transcoder_finish(dpx_transcoder_t => c_void as u8);
+    dpx_transcoder_finish(dpx_transcoder_t => 64 c_void as u8);
 }
 
 /// The values that clipped or were NaN since the last reset.

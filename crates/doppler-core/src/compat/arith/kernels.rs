@@ -1,6 +1,6 @@
 //! The kernels of [`crate::compat::arith`]. The compiler vectorises those without a `vectors` of their own.
 
-use super::{Fraction, Shiftable};
+use super::{Fraction, ProductSum, Shiftable};
 use crate::buffer::Src;
 use crate::kernel::{Kernel, Pair, Stream};
 use crate::simd::Simd;
@@ -9,6 +9,8 @@ use crate::simd::Simd;
 pub(super) struct Add;
 
 impl<T: Fraction> Kernel<Pair<'_, T>, T> for Add {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (T, T)) -> T {
         a.add(b)
@@ -19,6 +21,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Add {
 pub(super) struct Sub;
 
 impl<T: Fraction> Kernel<Pair<'_, T>, T> for Sub {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (T, T)) -> T {
         a.sub(b)
@@ -29,6 +33,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Sub {
 pub(super) struct Mul;
 
 impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (T, T)) -> T {
         a.mul(b)
@@ -55,6 +61,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 pub(super) struct Shl(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, a: T) -> T {
         a.shift_left(self.0)
@@ -65,6 +73,8 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
 pub(super) struct Shr(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shr {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, a: T) -> T {
         a.shift_right(self.0)
@@ -75,6 +85,8 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shr {
 pub(super) struct ShrToSign;
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for ShrToSign {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, a: T) -> T {
         a.sign_fill()
@@ -110,6 +122,32 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
         }
         let low = s.sub_i32(wrapped, s.shl_i32(high, 16));
         self.0 = self.0.wrapping_add((s.total_i32(high) << 16) + s.total_i32(low) + lanes);
+    }
+
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, ()>) {
+        if size_of::<T>() == 2 {
+            let (mut sum, len) = (ProductSum::new(s), stream.len());
+            while let Some(((a, b), _)) = stream.next(S::LANES_16) {
+                sum.add(a.load(0), b.load(0));
+            }
+            if stream.len() < len {
+                self.0 = self.0.wrapping_add(sum.total(len - stream.len()));
+            }
+            return;
+        }
+        // The order does not matter, so the even and odd bytes can be widened where they lie.
+        let mut sums = s.splat_i32(0);
+        while let Some(((a, b), _)) = stream.next(S::BYTES) {
+            let (a, b) = (a.load(0), b.load(0));
+            for (a, b) in [(a, b), (s.shl_i16(a, 8), s.shl_i16(b, 8))] {
+                sums = s.add_i32(sums, s.madd_i16(s.shr_i16(a, 8), s.shr_i16(b, 8)));
+            }
+        }
+        if let Some(((a, b), _)) = stream.next(S::LANES_16) {
+            sums = s.add_i32(sums, s.madd_i16(s.load_as_i16(a), s.load_as_i16(b)));
+        }
+        self.0 = self.0.wrapping_add(s.total_i32(sums));
     }
 }
 

@@ -166,8 +166,35 @@ impl AdcState {
     /// Whether the rails are within reach of [`float::round_away`].
     #[inline(always)]
     fn is_narrow(&self) -> bool {
-        const LIMIT: i64 = 1 << 50;
-        -LIMIT <= self.clip_min && self.clip_min <= self.clip_max && self.clip_max <= LIMIT
+        const LIMIT: u64 = 1 << 50;
+        let [low, high] =
+            [self.clip_min, self.clip_max].map(|rail| LIMIT.wrapping_add_signed(rail));
+        low <= high && high <= 2 * LIMIT
+    }
+
+    /// Hands the compiler the settings that it can make vector code of.
+    #[inline(always)]
+    fn vectorise<const IS_SHORT: bool>(&mut self, stream: &mut Stream<Src<f32>, i64>) {
+        // Each dither value depends on the one before.
+        if self.dithering != 0 || !self.is_narrow() {
+            return;
+        }
+        let (scale, low, high) = (self.scale, self.clip_min as f64, self.clip_max as f64);
+        let mut clipped = false;
+        let one = core::convert::identity(
+            #[inline(always)]
+            |x: f32| {
+                let scaled = f64::from(x) * scale;
+                clipped |= (scaled < low) | (scaled > high);
+                float::round_away(scaled, low, high)
+            },
+        );
+        if IS_SHORT {
+            kernel::small_blocks(stream, one)
+        } else {
+            kernel::compiled_loop(stream, one)
+        }
+        self.clipped |= u8::from(clipped);
     }
 }
 
@@ -179,33 +206,24 @@ impl Kernel<Src<'_, f32>, i64> for AdcState {
             scaled += self.next_dither();
         }
         let (low, high) = (self.clip_min as f64, self.clip_max as f64);
-        // At 64 bits the upper rail rounds up to 2^63, which is itself out of range.
-        self.clipped |= u8::from((scaled < low) | (scaled > high) | (scaled >= TWO_POW_63));
+        self.clipped |= u8::from((scaled < low) | (scaled > high));
         if self.is_narrow() {
             return float::round_away(scaled, low, high);
         }
+        // At 64 bits the upper rail rounds up to 2^63, which is itself out of range.
+        self.clipped |= u8::from(scaled >= TWO_POW_63);
         let rounded = float::clamp(scaled, low, high) + 0.5f64.next_down().copysign(scaled);
         if scaled.is_nan() { self.clip_min } else { (rounded as i64).min(self.clip_max) }
     }
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f32>, i64>) {
-        // Each dither value depends on the one before.
-        if self.dithering != 0 || !self.is_narrow() {
-            return;
-        }
-        let (scale, low, high) = (self.scale, self.clip_min as f64, self.clip_max as f64);
-        let mut clipped = false;
-        kernel::compiled_loop(
-            stream,
-            #[inline(always)]
-            |x| {
-                let scaled = f64::from(x) * scale;
-                clipped |= (scaled < low) | (scaled > high);
-                float::round_away(scaled, low, high)
-            },
-        );
-        self.clipped |= u8::from(clipped);
+        self.vectorise::<false>(stream);
+    }
+
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f32>, i64>) {
+        self.vectorise::<true>(stream);
     }
 }
 

@@ -99,6 +99,8 @@ struct Decode<C> {
 }
 
 impl<C: Code> Kernel<Src<'_, C::Word>, f32> for Decode<C> {
+    const HAS_SMALL_BLOCKS: bool = true;
+
     #[inline(always)]
     fn one(&mut self, word: C::Word) -> f32 {
         C::load(word) as f32 * self.inverse_scale
@@ -204,6 +206,16 @@ impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
     #[inline(always)]
     fn one(&mut self, byte: u8) -> f32 {
         (f32::from(byte) - self.center) * self.inverse_scale
+    }
+
+    /// Both modes alike, since telling them apart costs more here than it saves.
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<u8>, f32>) {
+        kernel::small_blocks(
+            stream,
+            #[inline(always)]
+            |byte| self.one(byte),
+        );
     }
 
     #[inline(always)]

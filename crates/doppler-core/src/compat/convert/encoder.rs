@@ -198,13 +198,31 @@ impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
                 );
             }
         }
-        // i32::MAX rounds up to an f32 that is already out of range.
-        let high = if C::BITS == 32 { (C::MAX as f32).next_down() } else { C::MAX as f32 };
-        self.clipped |= u8::from(peaks.exceed(C::MIN as f32, high));
+        self.note_clipping(&peaks);
+    }
+
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<f32>, C::Word>) {
+        if C::BITS < 32 {
+            self.vectors(s, stream);
+        } else if is_power_of_two(self.scale.into()) {
+            let mut peaks = Peaks::<S, 1>::new(s, self.scale);
+            while let Some((input, mut output)) = stream.next(S::LANES_32) {
+                output.store(0, round_i32(s, peaks.scale(input)[0]));
+            }
+            self.note_clipping(&peaks);
+        }
     }
 }
 
 impl<C: Code> Encode<C> {
+    #[inline(always)]
+    fn note_clipping<S: Simd, const N: usize>(&mut self, peaks: &Peaks<S, N>) {
+        // i32::MAX rounds up to an f32 that is already out of range.
+        let high = if C::BITS == 32 { (C::MAX as f32).next_down() } else { C::MAX as f32 };
+        self.clipped |= u8::from(peaks.exceed(C::MIN as f32, high));
+    }
+
     /// Stores two registers of 16-bit values.
     #[inline(always)]
     fn store<S: Simd>(s: S, codes: [S::V; 2], mut output: Dst<C::Word>) {

@@ -15,7 +15,7 @@ impl HalfBand<'_> {
     /// The kind of blob that this filter saves and accepts, with its size.
     #[inline]
     pub fn blob_kind(&self) -> BlobKind {
-        let bytes = BYTES_BEFORE_RINGS + 4 * size_of_val(self.rings.values[0][0]);
+        let bytes = BYTES_BEFORE_RINGS + self.rings.values().map(size_of_val).sum::<usize>();
         BlobKind { magic: *b"HB15", version: 1, bytes }
     }
 
@@ -41,11 +41,11 @@ impl HalfBand<'_> {
     /// [`save`](Self::save) for a buffer that need not be a slice.
     #[doc(hidden)]
     pub fn save_raw(&self, mut blob: Dst<u8>) -> Result<usize, Error> {
-        let (kind, position) = (self.blob_kind(), self.rings.position);
+        let (kind, position) = (self.blob_kind(), self.position());
         check_room(kind.bytes, blob.len())?;
         let front = kind.start().with(position.heads.map(|head| head as u64));
         blob.append(front.with(position.has_pending).with(position.pending).written());
-        for ring in self.rings.values.as_flattened() {
+        for ring in self.rings.values() {
             blob.append(bytemuck::cast_slice::<i16, u8>(ring));
         }
         Ok(kind.bytes)
@@ -58,11 +58,9 @@ impl HalfBand<'_> {
         let capacity = self.rings.capacity() as u64;
         require(heads.iter().all(|&head| head < capacity), "a head lies outside its ring")?;
         let heads = heads.map(|head| head as usize);
-        self.rings.position =
-            Position { heads, has_pending: fields.next(), pending: fields.next() };
-        for ring in self.rings.values.as_flattened_mut() {
-            ring.fill_with(|| fields.next());
-        }
+        let (has_pending, pending) = (fields.next(), fields.next());
+        self.rings.set_position(Position { heads, has_pending, pending });
+        self.rings.fill_with(|| fields.next());
         Ok(())
     }
 }

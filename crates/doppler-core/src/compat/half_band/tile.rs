@@ -19,15 +19,17 @@
 //! The sums of any useful filter fit 32 bits. For other taps each weight is split as 256 high + low,
 //! the two halves are summed apart, and the low sum is shifted down before they are added.
 
-use super::rings::Rings;
+use super::rings::{Position, Rings, Steps};
 use super::{SHIFT, Sample, UNIT};
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
 use crate::kernel::Aligned;
 use crate::simd::Simd;
+use bytemuck::Zeroable;
+use core::mem::MaybeUninit;
 
-/// Below this, copying the rings to a tile and back costs more than the vectors save.
-pub(super) const MIN_OUTPUTS: usize = 16;
+/// Up to this many outputs, copying the rings to a tile and back costs more than the vectors save.
+pub(super) const SHORT_LEN: usize = 11;
 /// The most taps whose low halves, of up to 255, cannot overflow 32 bits.
 const MAX_TAPS: usize = 256;
 /// The pairs in a tile: the taps' history, new input, and two registers that loads may run into.
@@ -40,49 +42,57 @@ const LOW_BITS: u32 = 8;
 type Weights = [i16; 2];
 type Neighbours = [i16; 4];
 
-/// Filters whole pairs, one for each output. No sample may be pending.
+/// Does what [`Steps`] would with input that just fills `output`, and returns where that ends.
 #[inline(never)]
 pub(super) fn decimate(
     backend: Backend,
-    rings: &mut Rings,
-    input: Src<Sample>,
-    output: Dst<Sample>,
-) {
-    backend.run(Block { rings, input, output });
+    mut rings: Rings,
+    mut input: Src<Sample>,
+    mut output: Dst<Sample>,
+) -> Position {
+    if rings.position().has_pending != 0 {
+        backend.run(Steps { rings: &mut rings, input: input.take(1), output: output.take(1) });
+    }
+    let fits_a_tile = rings.taps() <= MAX_TAPS && rings.is_mirrored();
+    let steps = Steps { rings: &mut rings, input, output };
+    if fits_a_tile {
+        backend.run(Tiles(steps))
+    } else {
+        backend.run(steps)
+    }
+    rings.position()
 }
 
-struct Block<'a, 'storage> {
-    rings: &'a mut Rings<'storage>,
-    input: Src<'a, Sample>,
-    output: Dst<'a, Sample>,
-}
+/// Whole pairs, with no sample pending.
+struct Tiles<'a, 'storage>(Steps<'a, 'storage>);
 
-impl Task for Block<'_, '_> {
+impl Task for Tiles<'_, '_> {
     type Output = ();
 
     #[inline(always)]
-    fn scalar(mut self) {
-        self.rings.step_through(&mut self.input, self.output);
+    fn scalar(self) {
+        self.0.scalar();
     }
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) {
-        if self.rings.taps > MAX_TAPS || !self.rings.is_mirrored() {
-            // Here the compiler vectorises along the taps.
-            return self.scalar();
-        }
-        let Self { rings, input, mut output } = self;
+        let Steps { rings, input, mut output } = self.0;
         let (mut input, taps) = (input.cast::<[Sample; 2]>(), Taps::new(rings));
-        let (history, lanes) = (rings.taps - 1, outputs_in_register::<S>());
-        let Aligned((pairs, neighbours)) = &mut Aligned(([[[0; 2]; 2]; TILE], [[0; 4]; TILE]));
+        let (history, lanes) = (rings.taps() - 1, outputs_in_register::<S>());
+        let block = SUMS * lanes;
+        let most = ((TILE - history - 2 * lanes) / block * block).min(input.len());
+        let len = history + most.next_multiple_of(block) + 2 * lanes;
+        let mut pairs = Aligned([MaybeUninit::<[Sample; 2]>::uninit(); TILE]);
+        let mut neighbours = Aligned([MaybeUninit::uninit(); TILE]);
+        let (pairs, neighbours) = (zeroed(&mut pairs.0[..len]), zeroed(&mut neighbours.0[..len]));
+
+        let ([even_i, even_q], [odd_i, odd_q]) = (rings.past(0), rings.past(1));
         for (age, pair) in pairs[..history].iter_mut().rev().enumerate() {
-            *pair = [rings.past(0, age), rings.past(1, age)];
+            *pair = [[even_i[age], even_q[age]], [odd_i[age], odd_q[age]]];
         }
         // Only the last pairs stay in the rings.
         rings.advance(input.len().saturating_sub(rings.capacity()));
 
-        let block = SUMS * lanes;
-        let most = (TILE - history - 2 * lanes) / block * block;
         while !input.is_empty() {
             // The copy also lets the output replace the input.
             let count = most.min(input.len());
@@ -105,6 +115,14 @@ impl Task for Block<'_, '_> {
             pairs.copy_within(count..count + history, 0);
         }
     }
+}
+
+/// Lets a short call clear only as much of a tile as it uses.
+#[inline(always)]
+fn zeroed<T: Zeroable + Copy>(room: &mut [MaybeUninit<T>]) -> &mut [T] {
+    room.fill(MaybeUninit::new(T::zeroed()));
+    // SAFETY: every element has just been written.
+    unsafe { room.assume_init_mut() }
 }
 
 #[inline(always)]
@@ -138,7 +156,7 @@ struct Taps {
 impl Taps {
     #[inline(always)]
     fn new(rings: &Rings) -> Self {
-        let coefficients = rings.coefficients;
+        let coefficients = rings.coefficients();
         let half: i32 = coefficients.iter().map(|&c| i32::from(c).abs()).sum();
         // With samples of up to 2^15, weights that total less than 2^16 leave room to round.
         let is_split = 2 * half + i32::from(UNIT) >= 1 << 16;
