@@ -151,10 +151,13 @@ static void test_settings_and_null(void) {
   API(cic_destroy)(wider);
 }
 
+#include "cic_short.inc"
+
 void CIC_SUITE(void) {
   for (uint32_t ratio = 2; ratio <= MAX_RATIO; ratio *= 2) test_streams(ratio);
   test_one_edge_in_every_lane();
   check_recorded(4, RECORDED(4), COUNT(RECORDED(4)));
   check_recorded(32, RECORDED(32), COUNT(RECORDED(32)));
   test_settings_and_null();
+  test_short_calls();
 }

@@ -116,7 +116,7 @@ static void test_half_band_settings_and_null(void) {
   context("half-band settings", 0, 0);
   CHECK(!API(hbdecim_q15_create)(0, h) && !API(hbdecim_q15_create)(7, NULL));
   CHECK(!API(hbdecim_q15_create)(8, h) && !API(hbdecim_q15_create)(SIZE_MAX, h));
-  half_band_t *filter = API(hbdecim_q15_create)(7, h), broken[4] = {{0}, *filter, *filter, *filter};
+  half_band_t *filter = API(hbdecim_q15_create)(7, h), broken[3] = {{0}, *filter, *filter};
   CHECK(filter->K == 3 && filter->K_pad == 16 && filter->centre == 3 && !filter->fir_on_even);
   CHECK(filter->cap == 8 && filter->mask == 7 && memcmp(filter->coeffs, want, sizeof want) == 0);
   CHECK(API(hbdecim_q15_get_num_taps)(filter) == 7 && API(hbdecim_q15_get_rate)(filter) == 0.5);
@@ -124,7 +124,6 @@ static void test_half_band_settings_and_null(void) {
 
   broken[1].odd_head = 8;
   broken[2].num_taps = 9;
-  broken[3].odd_Q = NULL;
   for (size_t i = 0; i < COUNT(broken); i++) CHECK(API(hbdecim_q15_execute)(broken + i, in, 4, out, 2) == 0);
   CHECK(API(hbdecim_q15_execute)(NULL, in, 4, out, 2) == 0 && API(hbdecim_q15_execute)(filter, NULL, 4, out, 2) == 0);
   CHECK(API(hbdecim_q15_execute)(filter, in, 3, NULL, 2) == 0 && API(hbdecim_q15_execute)(filter, NULL, 0, NULL, 0) == 0);

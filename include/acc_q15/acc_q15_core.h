@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define ACC_Q15_STATE_MAGIC DP_FOURCC('A', 'C', '1', '5')
 #define ACC_Q15_STATE_VERSION 1u
 
@@ -131,12 +133,52 @@ void acc_q15_get_state(const acc_q15_state_t *state, void *blob);
  */
 int acc_q15_set_state(acc_q15_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Adds one sample.
  */
 static inline void acc_q15_step(acc_q15_state_t *state, int16_t x) {
   if (state) state->acc = (int64_t)((uint64_t)state->acc + (uint64_t)x);
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void acc_q15_steps(acc_q15_state_t *state, const int16_t *input, size_t n) {
+  const doppler_ffi_int16_t *x = input;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input) {
+    uint64_t sum = (uint64_t)state->acc;
+    DOPPLER_FFI_EACH(i, n, int64_t sample = x[i]; sum += (uint64_t)sample);
+    state->acc = (int64_t)sum;
+  } else {
+    DOPPLER_FFI_LIBRARY(acc_q15_steps)(state, input, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void acc_q15_madd(acc_q15_state_t *state, const int16_t *a, size_t a_len, const int16_t *b, size_t b_len) {
+  const doppler_ffi_int16_t *x = a, *y = b;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && state && a && b) {
+    uint64_t sum = (uint64_t)state->acc;
+    DOPPLER_FFI_EACH(i, len, sum += (uint64_t)((int64_t)x[i] * y[i]));
+    state->acc = (int64_t)sum;
+  } else {
+    DOPPLER_FFI_LIBRARY(acc_q15_madd)(state, a, len, b, len);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

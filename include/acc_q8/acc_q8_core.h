@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define ACC_Q8_STATE_MAGIC DP_FOURCC('A', 'C', 'C', '8')
 #define ACC_Q8_STATE_VERSION 1u
 
@@ -131,12 +133,52 @@ void acc_q8_get_state(const acc_q8_state_t *state, void *blob);
  */
 int acc_q8_set_state(acc_q8_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Adds one sample.
  */
 static inline void acc_q8_step(acc_q8_state_t *state, int8_t x) {
   if (state) state->acc = (int32_t)((uint32_t)state->acc + (uint32_t)x);
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void acc_q8_steps(acc_q8_state_t *state, const int8_t *input, size_t n) {
+  const doppler_ffi_int8_t *x = input;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input) {
+    uint32_t sum = (uint32_t)state->acc;
+    DOPPLER_FFI_EACH(i, n, int32_t sample = x[i]; sum += (uint32_t)sample);
+    state->acc = (int32_t)sum;
+  } else {
+    DOPPLER_FFI_LIBRARY(acc_q8_steps)(state, input, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void acc_q8_madd(acc_q8_state_t *state, const int8_t *a, size_t a_len, const int8_t *b, size_t b_len) {
+  const doppler_ffi_int8_t *x = a, *y = b;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && state && a && b) {
+    uint32_t sum = (uint32_t)state->acc;
+    DOPPLER_FFI_EACH(i, len, sum += (uint32_t)((int32_t)x[i] * y[i]));
+    state->acc = (int32_t)sum;
+  } else {
+    DOPPLER_FFI_LIBRARY(acc_q8_madd)(state, a, len, b, len);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define ADC_STATE_MAGIC DP_FOURCC('A', 'D', 'C', ' ')
 #define ADC_STATE_VERSION 1u
 
@@ -131,6 +133,15 @@ void adc_get_state(const adc_state_t *state, void *blob);
  */
 int adc_set_state(adc_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one sample. NaN gives `clip_min`, and does not set `clipped`.
  */
@@ -161,6 +172,10 @@ static inline int64_t adc_step(adc_state_t *state, float x) {
   whole = (int64_t)(s + copysign(0.49999999999999994, s));
   return whole < state->clip_max ? whole : state->clip_max;
 }
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

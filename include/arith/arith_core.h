@@ -51,6 +51,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -125,6 +127,15 @@ void shl_i64(const int64_t *a, size_t a_len, int64_t *out, int n);
  */
 void shr_i64(const int64_t *a, size_t a_len, int64_t *out, int n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /* Both spellings have these, under the same names. */
 #ifndef DOPPLER_FFI_SATURATE_DEFINED
 #define DOPPLER_FFI_SATURATE_DEFINED
@@ -143,6 +154,158 @@ static inline int8_t sat8(int16_t x) {
   return (int8_t)(x > INT8_MAX ? INT8_MAX : x < INT8_MIN ? INT8_MIN : x);
 }
 
+#endif
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void add_q15(const int16_t *a, size_t a_len, const int16_t *b, size_t b_len, int16_t *out) {
+  const doppler_ffi_int16_t *x = a, *y = b;
+  doppler_ffi_int16_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] + y[i]; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(add_q15)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE void sub_q15(const int16_t *a, size_t a_len, const int16_t *b, size_t b_len, int16_t *out) {
+  const doppler_ffi_int16_t *x = a, *y = b;
+  doppler_ffi_int16_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] - y[i]; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(sub_q15)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE void mul_q15(const int16_t *a, size_t a_len, const int16_t *b, size_t b_len, int16_t *out) {
+  const doppler_ffi_int16_t *x = a, *y = b;
+  doppler_ffi_int16_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = (x[i] * y[i] + 16384) >> 15; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(mul_q15)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE int64_t dot_q15(const int16_t *a, size_t a_len, const int16_t *b, size_t b_len) {
+  const doppler_ffi_int16_t *x = a, *y = b;
+  size_t len = a_len < b_len ? a_len : b_len;
+  int64_t sum = 0;
+  if (!DOPPLER_FFI_IS_FEW(len) || !a || !b) return DOPPLER_FFI_LIBRARY(dot_q15)(a, len, b, len);
+  DOPPLER_FFI_EACH(i, len, sum += (int64_t)x[i] * y[i]);
+  return sum;
+}
+
+DOPPLER_FFI_INLINE void shl_q15(const int16_t *a, size_t a_len, int16_t *out, int n) {
+  const doppler_ffi_int16_t *x = a;
+  doppler_ffi_int16_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 16 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, int32_t exact = x[i] * (1 << n); z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(shl_q15)(a, a_len, out, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void shr_q15(const int16_t *a, size_t a_len, int16_t *out, int n) {
+  const doppler_ffi_int16_t *x = a;
+  doppler_ffi_int16_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 16 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, z[i] = (int16_t)(((x[i] >> (n - 1)) + 1) >> 1));
+  } else {
+    DOPPLER_FFI_LIBRARY(shr_q15)(a, a_len, out, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void add_q8(const int8_t *a, size_t a_len, const int8_t *b, size_t b_len, int8_t *out) {
+  const doppler_ffi_int8_t *x = a, *y = b;
+  doppler_ffi_int8_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] + y[i]; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(add_q8)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE void sub_q8(const int8_t *a, size_t a_len, const int8_t *b, size_t b_len, int8_t *out) {
+  const doppler_ffi_int8_t *x = a, *y = b;
+  doppler_ffi_int8_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] - y[i]; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(sub_q8)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE void mul_q8(const int8_t *a, size_t a_len, const int8_t *b, size_t b_len, int8_t *out) {
+  const doppler_ffi_int8_t *x = a, *y = b;
+  doppler_ffi_int8_t *z = out;
+  size_t len = a_len < b_len ? a_len : b_len;
+  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+    DOPPLER_FFI_EACH(i, len, int32_t exact = (x[i] * y[i] + 64) >> 7; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(mul_q8)(a, len, b, len, out);
+  }
+}
+
+DOPPLER_FFI_INLINE int32_t dot_q8(const int8_t *a, size_t a_len, const int8_t *b, size_t b_len) {
+  const doppler_ffi_int8_t *x = a, *y = b;
+  size_t len = a_len < b_len ? a_len : b_len;
+  int32_t sum = 0;
+  if (!DOPPLER_FFI_IS_FEW(len) || !a || !b) return DOPPLER_FFI_LIBRARY(dot_q8)(a, len, b, len);
+  DOPPLER_FFI_EACH(i, len, sum += (int32_t)x[i] * y[i]);
+  return sum;
+}
+
+DOPPLER_FFI_INLINE void shl_q8(const int8_t *a, size_t a_len, int8_t *out, int n) {
+  const doppler_ffi_int8_t *x = a;
+  doppler_ffi_int8_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 8 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, int32_t exact = x[i] * (1 << n); z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
+  } else {
+    DOPPLER_FFI_LIBRARY(shl_q8)(a, a_len, out, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void shr_q8(const int8_t *a, size_t a_len, int8_t *out, int n) {
+  const doppler_ffi_int8_t *x = a;
+  doppler_ffi_int8_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 8 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, z[i] = (int8_t)(((x[i] >> (n - 1)) + 1) >> 1));
+  } else {
+    DOPPLER_FFI_LIBRARY(shr_q8)(a, a_len, out, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void shl_i64(const int64_t *a, size_t a_len, int64_t *out, int n) {
+  const doppler_ffi_int64_t *x = a;
+  doppler_ffi_int64_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 63 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, z[i] = (int64_t)((uint64_t)x[i] << n));
+  } else {
+    DOPPLER_FFI_LIBRARY(shl_i64)(a, a_len, out, n);
+  }
+}
+
+DOPPLER_FFI_INLINE void shr_i64(const int64_t *a, size_t a_len, int64_t *out, int n) {
+  const doppler_ffi_int64_t *x = a;
+  doppler_ffi_int64_t *z = out;
+  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 63 && a && out) {
+    DOPPLER_FFI_EACH(i, a_len, int64_t twice = x[i] >> (n - 1); z[i] = twice - (twice >> 1));
+  } else {
+    DOPPLER_FFI_LIBRARY(shr_i64)(a, a_len, out, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
 #endif
 
 #ifdef __cplusplus

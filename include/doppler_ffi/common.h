@@ -30,7 +30,7 @@
 #if defined(CMPLXF)
 #elif defined(__cplusplus) && defined(__GNUC__)
 __extension__ typedef float _Complex doppler_ffi_complex_t;
-#define CMPLXF(r, i) (__extension__ doppler_ffi_complex_t{(float)(r), (float)(i)})
+#define CMPLXF(r, i) (__extension__ doppler_ffi_complex_t{static_cast<float>(r), static_cast<float>(i)})
 #elif defined(__clang__)
 #define CMPLXF(r, i) (__extension__(float _Complex){(float)(r), (float)(i)})
 #elif defined(__GNUC__)

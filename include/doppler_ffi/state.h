@@ -23,8 +23,13 @@ typedef struct {
   uint32_t _pad;
 } dp_state_hdr_t;
 
+#ifdef __cplusplus
+#define DOPPLER_FFI_U32(x) static_cast<uint32_t>(x)
+#else
+#define DOPPLER_FFI_U32(x) (uint32_t)(x)
+#endif
 #define DP_FOURCC(a, b, c, d) \
-  ((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
+  (DOPPLER_FFI_U32(a) | DOPPLER_FFI_U32(b) << 8 | DOPPLER_FFI_U32(c) << 16 | DOPPLER_FFI_U32(d) << 24)
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define DP_STATE_ENDIAN 2u

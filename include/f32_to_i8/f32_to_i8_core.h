@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define F32_TO_I8_STATE_MAGIC DP_FOURCC('F', '2', '_', '8')
 #define F32_TO_I8_STATE_VERSION 1u
 
@@ -106,6 +108,15 @@ void f32_to_i8_get_state(const f32_to_i8_state_t *state, void *blob);
  */
 int f32_to_i8_set_state(f32_to_i8_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one sample. NaN gives the least code, and does not set `clipped`.
  */
@@ -123,6 +134,10 @@ static inline int8_t f32_to_i8_step(f32_to_i8_state_t *state, float x) {
   value = (int32_t)(2.0f * s) - (int32_t)s;
   return (int8_t)value;
 }
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

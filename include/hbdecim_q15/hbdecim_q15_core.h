@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define HBDECIM_Q15_STATE_MAGIC DP_FOURCC('H', 'B', '1', '5')
 #define HBDECIM_Q15_STATE_VERSION 1u
 

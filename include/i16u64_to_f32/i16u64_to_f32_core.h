@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -87,6 +89,15 @@ void i16u64_to_f32_steps(i16u64_to_f32_state_t *state,
                          float *output,
                          size_t n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one code.
  */
@@ -95,6 +106,26 @@ static inline float i16u64_to_f32_step(const i16u64_to_f32_state_t *state, uint6
   static const i16u64_to_f32_state_t none = {0.0f};
   return (float)(int16_t)(uint16_t)x * (state ? state : &none)->iscale;
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void i16u64_to_f32_steps(i16u64_to_f32_state_t *state, const uint64_t *input, float *output, size_t n) {
+  const doppler_ffi_uint64_t *codes = input;
+  doppler_ffi_float *floats = output;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+    float iscale = state->iscale;
+    /* In this order the output may be the same buffer as the input. */
+    DOPPLER_FFI_EACH(i, n, uint64_t x = codes[i]; floats[i] = (float)(int16_t)(uint16_t)x * iscale);
+  } else {
+    DOPPLER_FFI_LIBRARY(i16u64_to_f32_steps)(state, input, output, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -8,4 +8,50 @@
 
 #include <stddef.h>
 
+#define DOPPLER_FFI_STANDALONE_JM_PERF
+
+#if defined(__GNUC__) || defined(__clang__)
+
+#ifndef JM_FORCEINLINE
+#define JM_FORCEINLINE __inline__ __attribute__((__always_inline__))
+#endif
+#ifndef JM_HOT
+#define JM_HOT __attribute__((__hot__))
+#endif
+#ifndef JM_RESTRICT
+#define JM_RESTRICT __restrict__
+#endif
+#ifndef JM_LIKELY
+#define JM_LIKELY(x) __builtin_expect(!!(x), 1)
+#endif
+#ifndef JM_UNLIKELY
+#define JM_UNLIKELY(x) __builtin_expect(!!(x), 0)
+#endif
+#ifndef JM_ALIGNED
+#define JM_ALIGNED(n) __attribute__((__aligned__(n)))
+#endif
+
+#else
+
+#ifndef JM_FORCEINLINE
+#define JM_FORCEINLINE inline
+#endif
+#ifndef JM_HOT
+#define JM_HOT
+#endif
+#ifndef JM_RESTRICT
+#define JM_RESTRICT
+#endif
+#ifndef JM_LIKELY
+#define JM_LIKELY(x) (!!(x))
+#endif
+#ifndef JM_UNLIKELY
+#define JM_UNLIKELY(x) (!!(x))
+#endif
+#ifndef JM_ALIGNED
+#define JM_ALIGNED(n) __declspec(align(n))
+#endif
+
+#endif
+
 #endif /* JM_PERF_H */

@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -84,6 +86,15 @@ void uq15_to_f32_reset(uq15_to_f32_state_t *state);
  */
 void uq15_to_f32_steps(uq15_to_f32_state_t *state, const uint16_t *input, float *output, size_t n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one code.
  */
@@ -92,6 +103,26 @@ static inline float uq15_to_f32_step(const uq15_to_f32_state_t *state, uint16_t 
   static const uq15_to_f32_state_t none = {0.0f};
   return (float)((int32_t)x - 32768) * (state ? state : &none)->iscale;
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void uq15_to_f32_steps(uq15_to_f32_state_t *state, const uint16_t *input, float *output, size_t n) {
+  const doppler_ffi_uint16_t *codes = input;
+  doppler_ffi_float *floats = output;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+    float iscale = state->iscale;
+    /* In this order the output may be the same buffer as the input. */
+    DOPPLER_FFI_EACH(i, n, uint16_t x = codes[n - 1 - i]; floats[n - 1 - i] = (float)((int32_t)x - 32768) * iscale);
+  } else {
+    DOPPLER_FFI_LIBRARY(uq15_to_f32_steps)(state, input, output, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -15,6 +15,8 @@ pub struct Selection {
     pub include: Vec<String>,
     /// C names that the header provides in another way.
     pub exclude: Vec<String>,
+    /// C++ to put inside that struct, which then gets a tag too.
+    pub members: Option<String>,
     /// The kinds of item to emit, or none for all.
     pub only: Vec<ItemType>,
 }
@@ -100,6 +102,10 @@ fn config(selection: Selection) -> Config {
         documentation_style: DocumentationStyle::Doxy,
         ..Config::default()
     };
+    if let (Some((name, _)), Some(members)) = (&selection.state, selection.members) {
+        config.style = Style::Both;
+        config.export.body.insert((*name).into(), members);
+    }
     config.export.include = selection.include;
     config.export.exclude = selection.exclude;
     config.export.exclude.push("RoundArgument".into());

@@ -2,6 +2,7 @@
 
 mod cic;
 mod modules;
+mod short_calls;
 
 use crate::bindings::{Selection, Source};
 use crate::template::{fill, guarded, template};
@@ -37,8 +38,10 @@ struct Module {
     declarations: Option<String>,
     /// The inline `step`, which takes the place of the exported one.
     step: Option<String>,
-    /// Text after the declarations.
-    after: String,
+    /// Other inline functions of doppler's.
+    helpers: String,
+    /// Bodies that serve short calls to exported functions.
+    short_calls: String,
 }
 
 fn blob_macros(module: &str, kind: BlobKind) -> String {
@@ -62,7 +65,14 @@ fn module_header(source: &Source, spelling: Spelling, module: Module) -> Result<
         Some(declarations) => declarations,
         None => source.declarations(&path, selection)?,
     };
-    let declarations = [declarations, module.step.unwrap_or_default(), module.after].join("\n");
+    let mut bodies = module.step.unwrap_or_default() + &module.helpers;
+    if !module.short_calls.is_empty() {
+        bodies += &format!("\n#ifdef DOPPLER_FFI_INLINE\n\n{}\n#endif\n", module.short_calls);
+    }
+    let declarations = match bodies.as_str() {
+        "" => declarations,
+        bodies => declarations + "\n" + &fill(template!("bodies"), &[("bodies", bodies)]),
+    };
     let body = fill(
         template!("module"),
         &[

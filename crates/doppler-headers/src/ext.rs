@@ -20,6 +20,8 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
             source.declarations(&path, Selection { include, ..Selection::default() })?;
         let body =
             includes + "\n" + &fill(template!("extern_c"), &[("declarations", &declarations)]);
+        let body =
+            if module == "cic" { body + "\n" + template!("ext_cic_overloads") } else { body };
         let guard = format!("DPX_{}_H", module.to_uppercase());
         Ok((format!("doppler/ext/{module}.h"), guarded(&source.doc(&path)?, &guard, &body)))
     };

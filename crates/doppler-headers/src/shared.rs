@@ -1,7 +1,43 @@
 //! Our versions of doppler's shared definitions, and the headers that only forward.
 
 use crate::Header;
-use crate::template::{guarded, template};
+use crate::template::{fill, guarded, template};
+
+/// doppler's hints to the compiler: each one's name, its parameters, and what it stands for with
+/// and without GCC's extensions.
+const HINTS: [(&str, &str, &str, &str); 6] = [
+    ("JM_FORCEINLINE", "", "__inline__ __attribute__((__always_inline__))", "inline"),
+    ("JM_HOT", "", "__attribute__((__hot__))", ""),
+    ("JM_RESTRICT", "", "__restrict__", ""),
+    ("JM_LIKELY", "(x)", "__builtin_expect(!!(x), 1)", "(!!(x))"),
+    ("JM_UNLIKELY", "(x)", "__builtin_expect(!!(x), 0)", "(!!(x))"),
+    ("JM_ALIGNED", "(n)", "__attribute__((__aligned__(n)))", "__declspec(align(n))"),
+];
+
+fn jm_perf() -> String {
+    let (mut gnu, mut other) = (String::new(), String::new());
+    for (name, parameters, with, without) in HINTS {
+        // A program may have defined these itself, for want of them here.
+        let define =
+            |value| format!("#ifndef {name}\n#define {name}{parameters} {value}\n#endif\n");
+        gnu += &define(with);
+        other += &define(without);
+    }
+    fill(template!("jm_perf"), &[("gnu", &gnu), ("other", &other)])
+}
+
+fn inline() -> String {
+    let words = [
+        "int8_t", "uint8_t", "int16_t", "uint16_t", "int32_t", "uint32_t", "int64_t", "uint64_t",
+        "float",
+    ];
+    let loose = |word| {
+        format!(
+            "typedef {word} __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_{word};\n"
+        )
+    };
+    fill(template!("inline"), &[("loose_types", &words.map(loose).concat())])
+}
 
 pub fn headers() -> Vec<Header> {
     let mut headers = Vec::new();
@@ -13,6 +49,9 @@ pub fn headers() -> Vec<Header> {
     add("doppler_ffi/common.h", doc, "DOPPLER_FFI_COMMON_H", template!("common"));
     let doc = "What callers take from doppler's dp_state.h, for programs that lack it.";
     add("doppler_ffi/state.h", doc, "DOPPLER_FFI_STATE_H", template!("state"));
+    let doc = "What the inline bodies for short calls are made of. They need GCC or clang, optimising.\n\
+        Define DPX_NO_INLINE to send every call to the library.";
+    add("doppler_ffi/inline.h", doc, "DOPPLER_FFI_INLINE_H", &inline());
 
     for module in ["f32_to_uq15", "uq15_to_f32"] {
         let (path, doc) =
@@ -34,7 +73,7 @@ pub fn headers() -> Vec<Header> {
         );
         let both = "#include \"doppler_ffi/common.h\"\n#include \"doppler_ffi/state.h\"\n";
         add(&format!("{folder}/dp_state.h"), doc, "DP_STATE_H", both);
-        add(&format!("{folder}/jm_perf.h"), doc, "JM_PERF_H", "#include <stddef.h>\n");
+        add(&format!("{folder}/jm_perf.h"), doc, "JM_PERF_H", &jm_perf());
     }
     headers
 }

@@ -41,6 +41,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define ADC_STATE_MAGIC DP_FOURCC('A', 'D', 'C', ' ')
 #define ADC_STATE_VERSION 1u
 
@@ -122,6 +124,15 @@ void dp_adc_get_state(const dp_adc_state_t *state, void *blob);
  */
 int dp_adc_set_state(dp_adc_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one sample. NaN gives `clip_min`, and does not set `clipped`.
  */
@@ -152,6 +163,10 @@ static inline int64_t dp_adc_step(dp_adc_state_t *state, float x) {
   whole = (int64_t)(s + copysign(0.49999999999999994, s));
   return whole < state->clip_max ? whole : state->clip_max;
 }
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -41,19 +41,43 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef CIC_CORE_H
 #error "cic/cic_core.h and doppler/cic/cic_core.h disagree on CIC_STATE_VERSION: include them in separate source files."
 #endif
 
 #ifndef DPX_CF32_DEFINED
 #define DPX_CF32_DEFINED
-/** A complex float. In C++, cast a pointer to std::complex<float> to a pointer to this. */
+/** A complex float. From C++11, a call may pass std::complex<float> in its place. */
 #if defined(_MSC_VER) && !defined(__clang__)
 typedef struct { float re, im; } dpx_cf32_t;
 #elif defined(__GNUC__)
 __extension__ typedef float _Complex dpx_cf32_t;
 #else
 typedef float _Complex dpx_cf32_t;
+#endif
+
+#if defined(__cplusplus) && (__cplusplus >= 201103L || defined(_MSC_VER))
+#define DOPPLER_FFI_TAKES_STD_COMPLEX
+extern "C++" {
+/* What the C++ overloads take: a pointer to dpx_cf32_t, or to std::complex<float>, which is known
+ * here by its shape so that <complex> need not be included. The overloads are friends of the state's
+ * type. Only a call finds them, so the C function keeps its one address. */
+template <class Target>
+struct doppler_ffi_cf32_pointer {
+  Target *pointer;
+  doppler_ffi_cf32_pointer(Target *plain) : pointer(plain) {}
+  template <template <class> class Complex, class = decltype(Complex<float>().imag())>
+  doppler_ffi_cf32_pointer(Complex<float> *values) : pointer(reinterpret_cast<Target *>(values)) {
+    static_assert(sizeof *values == sizeof *pointer, "a complex float is two floats");
+  }
+  template <template <class> class Complex, class = decltype(Complex<float>().imag())>
+  doppler_ffi_cf32_pointer(const Complex<float> *values) : pointer(reinterpret_cast<Target *>(values)) {
+    static_assert(sizeof *values == sizeof *pointer, "a complex float is two floats");
+  }
+};
+}
 #endif
 #endif
 
@@ -63,14 +87,22 @@ typedef float _Complex dpx_cf32_t;
 #define CIC_R_MAX 2048u
 #define CIC_PAPR_HEADROOM 2.0f
 
+/* For this header's own use. The bits are those of the inputs that become 32767 and 32768. */
+#define DOPPLER_FFI_CIC_MAX_RATIO 2048u
+#define DOPPLER_FFI_CIC_SCALE 16384.0f
+#define DOPPLER_FFI_CIC_HIGH_BITS 0x3ffffe00u
+#define DOPPLER_FFI_CIC_FULL_BITS 0x40000000u
+#define DOPPLER_FFI_CIC_LAST(argument) , argument
+#define DOPPLER_FFI_CIC_HAS_ROOM(count) ((count) < max_out)
+
 #ifdef __cplusplus
-extern "C" {
+extern "C++" {
 #endif
 
 /**
  * The decimator's state.
  */
-typedef struct {
+typedef struct dp_cic_state_t {
   /**
    * The integrators of I.
    */
@@ -103,7 +135,22 @@ typedef struct {
    * Set once an input has clipped, until reset.
    */
   uint8_t clipped;
+#ifdef DOPPLER_FFI_TAKES_STD_COMPLEX
+  template <class Size = size_t>
+  friend size_t dp_cic_decimate(dp_cic_state_t *state, doppler_ffi_cf32_pointer<const dpx_cf32_t> input,
+      size_t n_in, doppler_ffi_cf32_pointer<dpx_cf32_t> output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
+    return dp_cic_decimate(state, input.pointer, Size{n_in}, output.pointer DOPPLER_FFI_CIC_LAST(max_out));
+  }
+#endif
 } dp_cic_state_t;
+
+#ifdef __cplusplus
+}
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 /**
  * A new filter, or NULL unless R is a power of two from 2 to the largest ratio.
@@ -159,6 +206,75 @@ void dp_cic_get_state(const dp_cic_state_t *state, void *blob);
  * Restores a blob. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
  */
 int dp_cic_set_state(dp_cic_state_t *state, const void *blob);
+
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
+#ifdef DOPPLER_FFI_INLINE
+
+/* doppler's push interfaces call this once for every sample. Floats are judged by their bits, so
+ * -ffast-math changes nothing. */
+DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t dp_cic_decimate(dp_cic_state_t *state,
+    const dpx_cf32_t *input, size_t n_in, dpx_cf32_t *output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
+  const doppler_ffi_uint32_t *bits = (const doppler_ffi_uint32_t *)(const void *)input;
+  doppler_ffi_float *stored = (doppler_ffi_float *)(void *)output;
+  size_t count = 0;
+  uint32_t ratio, phase;
+  if (n_in - 1 >= 8 || !state || !input || !output) {
+    return DOPPLER_FFI_LIBRARY(dp_cic_decimate)(state, input, n_in, output DOPPLER_FFI_CIC_LAST(max_out));
+  }
+  ratio = state->R;
+  phase = state->phase;
+  /* R must be one bit from 2 to the largest ratio. */
+  if (__builtin_expect(ratio & ((ratio - 1) | ~(2u * DOPPLER_FFI_CIC_MAX_RATIO - 2)), 0)) return 0;
+  if (__builtin_expect(phase >= ratio || state->shift > 63, 0)) return 0;
+  do {
+    uint64_t sums[2];
+    DOPPLER_FFI_UNROLL for (int part = 0; part < 2; part++) {
+      uint64_t *integ = part ? state->integ_im : state->integ_re;
+      uint32_t magnitude = bits[part] << 1;
+      int64_t code = 0;
+      if (__builtin_expect(magnitude <= DOPPLER_FFI_CIC_HIGH_BITS << 1, 1)) {
+        code = (int64_t)(((const doppler_ffi_float *)(const void *)bits)[part] * DOPPLER_FFI_CIC_SCALE);
+      } else if (magnitude <= 0x7f800000u << 1) { /* It is no NaN. */
+        int is_negative = (int)(bits[part] >> 31);
+        code = is_negative ? -32767 - (magnitude >= DOPPLER_FFI_CIC_FULL_BITS << 1) : 32767;
+        state->clipped |= (uint8_t)(!is_negative | (magnitude > DOPPLER_FFI_CIC_FULL_BITS << 1));
+      }
+      sums[part] = (uint64_t)(code + 32768);
+      DOPPLER_FFI_UNROLL for (int j = 0; j < CIC_N; j++) sums[part] = integ[j] += sums[part];
+    }
+    if (__builtin_expect(++phase == ratio, 0)) {
+      int has_room = DOPPLER_FFI_CIC_HAS_ROOM(count);
+      phase = 0;
+      DOPPLER_FFI_UNROLL for (int part = 0; part < 2; part++) {
+        uint64_t *comb = part ? state->comb_im : state->comb_re, sum = sums[part];
+        DOPPLER_FFI_UNROLL for (int j = 0; j < CIC_N; j++) {
+          uint64_t delayed = comb[j];
+          comb[j] = sum;
+          sum -= delayed;
+        }
+        if (has_room) stored[part] = (float)((uint16_t)(sum >> state->shift) - 32768) * (1.0f / DOPPLER_FFI_CIC_SCALE);
+      }
+      if (has_room) count++, stored += 2;
+    }
+    bits += 2;
+  } while (--n_in);
+  state->phase = phase;
+  return count;
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

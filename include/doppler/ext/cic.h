@@ -15,13 +15,35 @@
 
 #ifndef DPX_CF32_DEFINED
 #define DPX_CF32_DEFINED
-/** A complex float. In C++, cast a pointer to std::complex<float> to a pointer to this. */
+/** A complex float. From C++11, a call may pass std::complex<float> in its place. */
 #if defined(_MSC_VER) && !defined(__clang__)
 typedef struct { float re, im; } dpx_cf32_t;
 #elif defined(__GNUC__)
 __extension__ typedef float _Complex dpx_cf32_t;
 #else
 typedef float _Complex dpx_cf32_t;
+#endif
+
+#if defined(__cplusplus) && (__cplusplus >= 201103L || defined(_MSC_VER))
+#define DOPPLER_FFI_TAKES_STD_COMPLEX
+extern "C++" {
+/* What the C++ overloads take: a pointer to dpx_cf32_t, or to std::complex<float>, which is known
+ * here by its shape so that <complex> need not be included. The overloads are friends of the state's
+ * type. Only a call finds them, so the C function keeps its one address. */
+template <class Target>
+struct doppler_ffi_cf32_pointer {
+  Target *pointer;
+  doppler_ffi_cf32_pointer(Target *plain) : pointer(plain) {}
+  template <template <class> class Complex, class = decltype(Complex<float>().imag())>
+  doppler_ffi_cf32_pointer(Complex<float> *values) : pointer(reinterpret_cast<Target *>(values)) {
+    static_assert(sizeof *values == sizeof *pointer, "a complex float is two floats");
+  }
+  template <template <class> class Complex, class = decltype(Complex<float>().imag())>
+  doppler_ffi_cf32_pointer(const Complex<float> *values) : pointer(reinterpret_cast<Target *>(values)) {
+    static_assert(sizeof *values == sizeof *pointer, "a complex float is two floats");
+  }
+};
+}
 #endif
 #endif
 
@@ -215,6 +237,26 @@ double dpx_cic_droop_db(const dpx_cic_t *handle, double frequency);
 double dpx_cic_alias_rejection_db(const dpx_cic_t *handle, double frequency);
 
 #ifdef __cplusplus
+}
+#endif
+
+#ifdef DOPPLER_FFI_TAKES_STD_COMPLEX
+extern "C++" {
+/* Still only a handle: this holds nothing but the overloads for std::complex<float>. */
+struct dpx_cic_t {
+  dpx_cic_t() = delete;
+  ~dpx_cic_t() = delete;
+  template <class Size = size_t>
+  friend ptrdiff_t dpx_cic_decimate(dpx_cic_t *handle, const void *input, size_t n_bytes,
+      doppler_ffi_cf32_pointer<dpx_cf32_t> out, size_t capacity) {
+    return dpx_cic_decimate(handle, input, n_bytes, out.pointer, Size{capacity});
+  }
+  template <class Size = size_t>
+  friend ptrdiff_t dpx_cic_finish(dpx_cic_t *handle, doppler_ffi_cf32_pointer<dpx_cf32_t> out,
+      size_t capacity, size_t *dropped_bytes) {
+    return dpx_cic_finish(handle, out.pointer, Size{capacity}, dropped_bytes);
+  }
+};
 }
 #endif
 

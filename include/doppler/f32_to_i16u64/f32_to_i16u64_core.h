@@ -41,6 +41,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define F32_TO_I16U64_STATE_MAGIC DP_FOURCC('F', 'U', '6', '4')
 #define F32_TO_I16U64_STATE_VERSION 1u
 
@@ -100,6 +102,15 @@ void dp_f32_to_i16u64_get_state(const dp_f32_to_i16u64_state_t *state, void *blo
  */
 int dp_f32_to_i16u64_set_state(dp_f32_to_i16u64_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one sample. NaN gives the least code, and does not set `clipped`.
  */
@@ -117,6 +128,10 @@ static inline uint64_t dp_f32_to_i16u64_step(dp_f32_to_i16u64_state_t *state, fl
   value = (int32_t)(2.0f * s) - (int32_t)s;
   return (uint16_t)value;
 }
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -41,6 +41,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #define F32_TO_I32_STATE_MAGIC DP_FOURCC('F', '2', '3', '2')
 #define F32_TO_I32_STATE_VERSION 1u
 
@@ -100,6 +102,15 @@ void dp_f32_to_i32_get_state(const dp_f32_to_i32_state_t *state, void *blob);
  */
 int dp_f32_to_i32_set_state(dp_f32_to_i32_state_t *state, const void *blob);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one sample, in double. NaN gives 0, and does not set `clipped`.
  */
@@ -116,6 +127,10 @@ static inline int32_t dp_f32_to_i32_step(dp_f32_to_i32_state_t *state, float x) 
   /* Rounds ties away from zero, exactly and without a call. */
   return (int32_t)((int64_t)(2.0 * s) - (int64_t)s);
 }
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -41,6 +41,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -75,6 +77,15 @@ void dp_i8_to_f32_reset(dp_i8_to_f32_state_t *state);
  */
 void dp_i8_to_f32_steps(dp_i8_to_f32_state_t *state, const int8_t *input, float *output, size_t n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one code.
  */
@@ -83,6 +94,26 @@ static inline float dp_i8_to_f32_step(const dp_i8_to_f32_state_t *state, int8_t 
   static const dp_i8_to_f32_state_t none = {0.0f};
   return (float)x * (state ? state : &none)->iscale;
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void dp_i8_to_f32_steps(dp_i8_to_f32_state_t *state, const int8_t *input, float *output, size_t n) {
+  const doppler_ffi_int8_t *codes = input;
+  doppler_ffi_float *floats = output;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+    float iscale = state->iscale;
+    /* In this order the output may be the same buffer as the input. */
+    DOPPLER_FFI_EACH(i, n, int8_t x = codes[n - 1 - i]; floats[n - 1 - i] = (float)x * iscale);
+  } else {
+    DOPPLER_FFI_LIBRARY(dp_i8_to_f32_steps)(state, input, output, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -41,6 +41,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -79,6 +81,15 @@ void dp_u8_to_f32_reset(dp_u8_to_f32_state_t *state);
  */
 void dp_u8_to_f32_steps(dp_u8_to_f32_state_t *state, const uint8_t *input, float *output, size_t n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Where zero lies.
  */
@@ -109,6 +120,27 @@ static inline float u8_to_f32_midpoint(const dp_u8_to_f32_state_t *state, uint8_
 static inline float dp_u8_to_f32_step(const dp_u8_to_f32_state_t *state, uint8_t x) {
   return state && state->mode != U8_TO_F32_MIDPOINT ? u8_to_f32_shift(x) : u8_to_f32_midpoint(state, x);
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void dp_u8_to_f32_steps(dp_u8_to_f32_state_t *state, const uint8_t *input, float *output, size_t n) {
+  const doppler_ffi_uint8_t *codes = input;
+  doppler_ffi_float *floats = output;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+    int is_midpoint = state->mode == U8_TO_F32_MIDPOINT;
+    float iscale = is_midpoint ? 0.5f * state->iscale : 1.0f / 256.0f;
+    /* In this order the output may be the same buffer as the input. */
+    DOPPLER_FFI_EACH(i, n, uint8_t x = codes[n - 1 - i]; floats[n - 1 - i] = (float)(2 * x - 256 + is_midpoint) * iscale);
+  } else {
+    DOPPLER_FFI_LIBRARY(dp_u8_to_f32_steps)(state, input, output, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

@@ -1,6 +1,6 @@
 //! The modules whose headers are the same in every release, apart from the spelling.
 
-use super::{Module, Spelling};
+use super::{Module, Spelling, short_calls};
 use crate::Result;
 use crate::template::{fill, template};
 use doppler_core::arith::{AccQ8, AccQ15};
@@ -43,6 +43,7 @@ where
             name: decoder,
             state: Some("DecoderState"),
             step: Some(fill(template!("decoder_step"), &values)),
+            short_calls: fill(&short_calls::decoder(size_of::<C::Word>()), &values),
             ..Module::default()
         },
     ]
@@ -62,6 +63,7 @@ pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
         state: Some(state),
         blob: Some(blob),
         step: Some(fill(template!("accumulator_step"), &[("word", word), ("sum", sum)])),
+        short_calls: fill(template!("accumulator_short"), &[("word", word), ("sum", sum)]),
         ..Module::default()
     };
     let mut modules: Vec<Module> = converters.into_iter().flatten().collect();
@@ -73,7 +75,12 @@ pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
             step: Some(template!("adc_step").into()),
             ..Module::default()
         },
-        Module { name: "arith", after: template!("saturate").into(), ..Module::default() },
+        Module {
+            name: "arith",
+            helpers: template!("saturate").into(),
+            short_calls: short_calls::arith(spelling),
+            ..Module::default()
+        },
         accumulator("acc_q15", "AccQ15State", AccQ15::default().blob_kind(), "int16_t", "int64_t"),
         accumulator("acc_q8", "AccQ8State", AccQ8::default().blob_kind(), "int8_t", "int32_t"),
         Module {
@@ -88,6 +95,7 @@ pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
             name: "u8_to_f32",
             state: Some("U8DecoderState"),
             step: Some(template!("u8_step").into()),
+            short_calls: short_calls::u8_decoder(),
             ..Module::default()
         });
     }
