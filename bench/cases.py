@@ -18,6 +18,13 @@ Contenders = dict[str, Callable[[], Timer]]
 CODES = {"i16": "i2", "uq15": "u2", "i16u32": "u4", "i16u64": "u8", "i8": "i1", "i32": "i4"}
 VOLK_TYPES = {"i16": "16i", "uq15": "16i", "i8": "8i", "i32": "32i"}
 HALF_EVEN = 4
+ENCODERS = [f"f32_to_{code}" for code in CODES]
+DECODERS = [f"{code}_to_f32" for code in CODES]
+ARITHMETIC = [
+    *(f"{op}_{q}" for q in ("q15", "q8") for op in ["add", "sub", "mul", "dot", "shl", "shr"]),
+    *("shl_i64", "shr_i64"),
+    *(f"acc_{q}_{method}" for q in ("q15", "q8") for method in ("steps", "madd")),
+]
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,8 @@ class Case:
     contenders: Callable[[Block], Contenders]
     can_clip: bool = False
     every_size: bool = True
+    is_short: bool = False
+    """Measured at the short sizes, and at no others."""
 
 
 def volk(kernel: str, *arguments: Any) -> Timer:
@@ -105,12 +114,33 @@ def drop_in_cic(ratio: int, block: Block) -> Contenders:
     }
 
 
-def arith(name: str, block: Block) -> Contenders:
+def half_band_data(taps: int, block: Block) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """The settings, and the arguments after the state. The taps are a windowed sinc's."""
+    offsets = np.arange(taps) - (taps - 1) / 2
+    h = np.sinc(offsets + taps % 2 / 2) * np.hamming(taps)
+    arguments = (block.words("i2", values=2), block.n, block.room("i2", 2), block.n)
+    return (taps, h.astype("f4").tobytes()), arguments
+
+
+def half_band(taps: int, block: Block) -> Contenders:
+    settings, arguments = half_band_data(taps, block)
+    execute = ("hbdecim_q15", "execute", settings, *arguments)
+    return {
+        "ours": partial(stateful, "OURS", *execute),
+        "doppler": partial(stateful, "resample", *execute),
+    }
+
+
+def arith_data(name: str, block: Block) -> tuple[Any, ...]:
     dtype = {"q15": "i2", "q8": "i1", "i64": "i8"}[
         next(p for p in name.split("_") if p[-1].isdigit())
     ]
     a, b, out, n = block.words(dtype), block.words(dtype, slot=1), block.room(dtype), block.n
-    arguments = (a, n, out, 3) if name.startswith("sh") else (a, n, b, n, out)
+    return (a, n, out, 3) if name.startswith("sh") else (a, n, b, n, out)
+
+
+def arith(name: str, block: Block) -> Contenders:
+    arguments = arith_data(name, block)
 
     def contender(source: str) -> Timer:
         if name.startswith("acc"):
@@ -191,23 +221,19 @@ def fixed_cases() -> Iterator[tuple[str, str, str, list[int]]]:
 
 
 def all_cases() -> Iterator[Case]:
-    encoders = [f"f32_to_{code}" for code in CODES]
-    decoders = [f"{code}_to_f32" for code in CODES]
-    for module in [*encoders, "adc", "adc dithered"]:
+    for module in [*ENCODERS, "adc", "adc dithered"]:
         yield Case("Encoders", module, partial(converter, module), can_clip=True)
-    for module in [*decoders, "u8_to_f32"]:
+    for module in [*DECODERS, "u8_to_f32"]:
         yield Case("Decoders", module, partial(converter, module))
     for ratio in (2, 4, 8, 16, 32, 64, 1024):
         yield Case("Drop-in CIC", f"cic R={ratio}", partial(drop_in_cic, ratio), can_clip=True)
-    operations = [
-        f"{op}_{q}" for q in ("q15", "q8") for op in ["add", "sub", "mul", "dot", "shl", "shr"]
-    ]
-    sums = [f"acc_{q}_{method}" for q in ("q15", "q8") for method in ("steps", "madd")]
-    for name in [*operations, "shl_i64", "shr_i64", *sums]:
+    for taps in (19, 51):
+        yield Case("Half-band", f"hbdecim_q15 {taps} taps", partial(half_band, taps))
+    for name in ARITHMETIC:
         yield Case("Arithmetic", name, partial(arith, name))
-    for module in [*encoders, "adc", *decoders, "acc_q15"]:
+    for module in [*ENCODERS, "adc", *DECODERS, "acc_q15"]:
         for level in ("O2", "O3"):
-            loop, can_clip = partial(step_loop, module, level), module in [*encoders, "adc"]
+            loop, can_clip = partial(step_loop, module, level), module in [*ENCODERS, "adc"]
             yield Case("Step loops", f"{module}_step -{level}", loop, can_clip, every_size=False)
     for row in fixed_cases():
         yield Case("Fixed point", f"dpx_{row[0]}", partial(fixed, *row))

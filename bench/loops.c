@@ -4,7 +4,10 @@
 #include <time.h>
 
 #include "doppler/acc_q15/acc_q15_core.h"
+#include "doppler/acc_q8/acc_q8_core.h"
 #include "doppler/adc/adc_core.h"
+#include "doppler/arith/arith_core.h"
+#include "doppler/cic/cic_core.h"
 #include "doppler/f32_to_i16/f32_to_i16_core.h"
 #include "doppler/f32_to_i16u32/f32_to_i16u32_core.h"
 #include "doppler/f32_to_i16u64/f32_to_i16u64_core.h"
@@ -16,6 +19,7 @@
 #include "doppler/i16u64_to_f32/i16u64_to_f32_core.h"
 #include "doppler/i32_to_f32/i32_to_f32_core.h"
 #include "doppler/i8_to_f32/i8_to_f32_core.h"
+#include "doppler/u8_to_f32/u8_to_f32_core.h"
 #include "doppler/uq15_to_f32/uq15_to_f32_core.h"
 
 /* On x86-64 and aarch64 the arguments go in registers, and a function ignores those it lacks. */
@@ -68,3 +72,75 @@ void step_acc_q15(dp_acc_q15_state_t *state, const int16_t *in, size_t n) {
 void plain_acc_q15(dp_acc_q15_state_t *state, const int16_t *in, size_t n) {
   for (size_t i = 0; i < n; i++) state->acc += in[i];
 }
+
+/* Each `calls_` function makes a call over and over, as a C caller's loop would. Its arguments are
+ * hidden from the compiler each time round, so that no work can leave the loop. */
+#define CALLS(name, call)                                                                \
+  void calls_##name(const size_t *words, size_t calls) {                                 \
+    size_t a = words[0], b = words[1], c = words[2], d = words[3], e = words[4], result = 0; \
+    while (calls--) {                                                                    \
+      __asm__ volatile("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d), "+r"(e) : "r"(result) : "memory"); \
+      call;                                                                              \
+    }                                                                                    \
+  }
+#define AT(address) (void *)(address)
+
+/* What a function costs when it is called from the same loop: its address is the last word. */
+CALLS(address, ((void (*)(size_t, size_t, size_t, size_t, size_t))words[5])(a, b, c, d, e))
+
+#define DECODER_CALLS(code) CALLS(code##_to_f32_steps, dp_##code##_to_f32_steps(AT(a), AT(b), AT(c), d))
+#define SHIFT_CALLS(q)                                    \
+  CALLS(shl_##q, dp_shl_##q(AT(a), b, AT(c), (int)d))     \
+  CALLS(shr_##q, dp_shr_##q(AT(a), b, AT(c), (int)d))
+#define ARITH_CALLS(q)                                                \
+  CALLS(add_##q, dp_add_##q(AT(a), b, AT(c), d, AT(e)))               \
+  CALLS(sub_##q, dp_sub_##q(AT(a), b, AT(c), d, AT(e)))               \
+  CALLS(mul_##q, dp_mul_##q(AT(a), b, AT(c), d, AT(e)))               \
+  CALLS(dot_##q, result = (size_t)dp_dot_##q(AT(a), b, AT(c), d))     \
+  CALLS(acc_##q##_steps, dp_acc_##q##_steps(AT(a), AT(b), c))         \
+  CALLS(acc_##q##_madd, dp_acc_##q##_madd(AT(a), AT(b), c, AT(d), e)) \
+  SHIFT_CALLS(q)
+
+DECODER_CALLS(i16)
+DECODER_CALLS(uq15)
+DECODER_CALLS(i16u32)
+DECODER_CALLS(i16u64)
+DECODER_CALLS(i8)
+DECODER_CALLS(i32)
+DECODER_CALLS(u8)
+ARITH_CALLS(q15)
+ARITH_CALLS(q8)
+SHIFT_CALLS(i64)
+
+/* doppler's CIC is inline in its header, so its peer here is the recursion, written out plainly. */
+__attribute__((always_inline)) static inline size_t plain_cic(dp_cic_state_t *cic, const float *in, size_t n,
+                                                              float *out, size_t max_out) {
+  const float k = 32768.0f / CIC_PAPR_HEADROOM;
+  uint64_t *integ[2] = {cic->integ_re, cic->integ_im}, *comb[2] = {cic->comb_re, cic->comb_im};
+  size_t stored = 0;
+  for (size_t i = 0; i < n; i++) {
+    for (size_t part = 0; part < 2; part++) {
+      float s = in[2 * i + part] * k;
+      if (s > 32767.0f) s = 32767.0f, cic->clipped = 1;
+      if (s < -32768.0f) s = -32768.0f, cic->clipped = 1;
+      uint64_t carry = (uint64_t)((isnan(s) ? 0 : (int32_t)s) + 32768);
+      for (int j = 0; j < CIC_N; j++) carry = integ[part][j] += carry;
+    }
+    if (++cic->phase < cic->R) continue;
+    cic->phase = 0;
+    for (size_t part = 0; part < 2; part++) {
+      uint64_t sum = integ[part][CIC_N - 1];
+      for (int j = 0; j < CIC_N; j++) {
+        uint64_t delayed = comb[part][j];
+        comb[part][j] = sum;
+        sum -= delayed;
+      }
+      if (stored < max_out) out[2 * stored + part] = (float)((uint16_t)(sum >> cic->shift) - 32768) / k;
+    }
+    stored += stored < max_out;
+  }
+  return stored;
+}
+
+CALLS(cic_decimate, result = dp_cic_decimate(AT(a), AT(b), c, AT(d), e))
+CALLS(plain_cic, result = plain_cic(AT(a), AT(b), c, AT(d), e))

@@ -10,6 +10,8 @@ from signals import Block
 
 HEADLINE_SIZE = 65536
 HUGE_SIZE = 1 << 25
+SHORT_SIZES = (1, 2, 3, 8, 16)
+SHORT_GROUP = "Short calls"
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,21 @@ def group_table(results: list[Result]) -> str:
     return table(["Kernel", "ns", *cells], rows)
 
 
+def short_table(results: list[Result]) -> str:
+    """Times as fast as doppler through our headers, and in brackets through the symbol alone."""
+
+    def both(name: str, n: int) -> str:
+        peers = next(r.peers for r in results if (r.name, r.block.n) == (name, n))
+        text = cell(results, name, Block(n), "doppler")
+        if {"doppler", "exported"} <= peers.keys():
+            text += f" ({peers['doppler'] / peers['exported']:.2f})"
+        return text
+
+    sizes, names = sorted({r.block.n for r in results}), dict.fromkeys(r.name for r in results)
+    rows = [[f"`{name}`", *(both(name, n) for n in sizes)] for name in names]
+    return table(["Kernel", *(f"n = {n}" for n in sizes)], rows)
+
+
 def cpu_name() -> str:
     text = Path("/proc/cpuinfo").read_text()
     fields = (re.search(rf"^{key}\s*: (.*)", text, re.M) for key in ("model name", "cpu family"))
@@ -82,13 +99,16 @@ def cpu_name() -> str:
 def tables(results: list[Result]) -> str:
     text = f"\nCPU: {cpu_name()}. Backend: {next(iter(results[0].ours))}.\n"
     for group in dict.fromkeys(result.group for result in results):
-        text += f"\n### {group}\n\n" + group_table([r for r in results if r.group == group])
+        tabulate = short_table if group == SHORT_GROUP else group_table
+        text += f"\n### {group}\n\n" + tabulate([r for r in results if r.group == group])
     return text
 
 
 def draw(results: list[Result], path: Path) -> None:
     """Each backend's ratio to doppler, for the main kernels."""
-    wanted = re.compile(r"f32_to_(uq15|i16u64|i8|i32)|adc|i16_to_f32|cic.*|(mul|dot)_q15|c.*R=64")
+    wanted = re.compile(
+        r"f32_to_(uq15|i16u64|i8|i32)|adc|i16_to_f32|cic.*|hbdecim.*|(mul|dot)_q15|c.*R=64"
+    )
     rows = [r for r in results if r.block == Block(HEADLINE_SIZE) and wanted.fullmatch(r.name)]
     rows = [r for r in rows if "doppler" in r.peers]
     if not rows:

@@ -5,7 +5,7 @@ import functools
 import importlib
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,10 @@ def create(source: str, name: str, *arguments: Any) -> int:
     return int(function(*(c.c_float(a) if isinstance(a, float) else a for a in arguments)))
 
 
+def _packed(words: Iterable[Any]) -> Any:
+    return (c.c_size_t * 6)(*(w.ctypes.data if isinstance(w, np.ndarray) else w for w in words))
+
+
 def native(function: Any, *arguments: Any) -> Timer:
     """Calls a C function from a C loop. Arrays pass as pointers, and there may be one float."""
     loop = library("LOOPS_O2").seconds_for_calls
@@ -51,16 +55,30 @@ def native(function: Any, *arguments: Any) -> Timer:
 
     def timer(calls: int) -> float:
         words = [a for a in arguments if not isinstance(a, float)]
-        packed = (c.c_size_t * 6)(
-            *(w.ctypes.data if isinstance(w, np.ndarray) else w for w in words)
-        )
-        return float(loop(function, packed, real, c.c_size_t(calls))) / calls
+        return float(loop(function, _packed(words), real, c.c_size_t(calls))) / calls
 
     return timer
 
 
 def call(source: str, name: str, *arguments: Any) -> Timer:
     return native(getattr(library(source), name), *arguments)
+
+
+def looped(name: str, *words: Any) -> Timer:
+    """Runs `calls_<name>` of loops.c, whose call the compiler sees and may inline."""
+    loop = getattr(library("LOOPS_O3"), f"calls_{name}")
+
+    def timer(calls: int) -> float:
+        packed = _packed(words)
+        return native(loop, c.addressof(packed), calls)(1) / calls
+
+    return timer
+
+
+def looped_call(source: str, name: str, *words: Any) -> Timer:
+    """An exported function, from a loop of that shape."""
+    address = c.cast(getattr(library(source), name), c.c_void_p).value
+    return looped("address", *[*words, 0, 0][:5], address)
 
 
 def python(action: Callable[[], object], share: float = 1.0) -> Timer:
