@@ -6,7 +6,7 @@ mod stream;
 mod tests;
 
 pub(crate) use compiled::{
-    compiled_blocks, compiled_loop, fill, keep_loop_as_written, small_blocks,
+    compiled_blocks, compiled_loop, fill, keep_loop_as_written, short_blocks,
 };
 pub(crate) use stream::{Pair, Source, Stream};
 
@@ -52,7 +52,7 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     fn short_vectors<S: Simd>(&mut self, simd: S, stream: &mut Stream<I, O>) {
         self.vectors(simd, stream);
         if Self::HAS_SMALL_BLOCKS {
-            small_blocks(
+            compiled::small_blocks(
                 stream,
                 #[inline(always)]
                 |x| self.one(x),
@@ -82,9 +82,11 @@ pub(crate) fn run<K: Kernel<I, O>, I: Source, O: Pod>(
     } else if len <= K::SHORT_LEN {
         return Ok(job.scalar());
     }
-    // Only calls that come this way should pay for saving registers and passing the job.
+    // Only calls that come this way should pay for saving registers. Views made anew here leave the
+    // originals free to stay in them.
     rarely();
-    Ok(run_long(backend, job.rebuilt()))
+    let (input, output) = { job.stream }.next(len).expect("that is the stream's length");
+    Ok(run_long(backend, kernel, input, output))
 }
 
 /// [`run`] for buffers that are known to be equally long.
@@ -95,11 +97,10 @@ pub(crate) fn apply<K: Kernel<I, O>, I: Source, O: Pod>(
     input: I,
     output: Dst<O>,
 ) -> K {
-    let (len, job) = (output.len(), Job { kernel, stream: Stream::new(input, output) });
-    if len <= K::SHORT_LEN && backend.has_vectors() {
-        run_short(job)
+    if output.len() <= K::SHORT_LEN && backend.has_vectors() {
+        run_short(Job { kernel, stream: Stream::new(input, output) })
     } else {
-        run_long(backend, job)
+        run_long(backend, kernel, input, output)
     }
 }
 
@@ -123,22 +124,18 @@ fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(job: Job<K, I, O>) -> K {
 }
 
 #[inline(never)]
-fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(backend: Backend, job: Job<K, I, O>) -> K {
-    backend.run(Long(job))
+fn run_long<K: Kernel<I, O>, I: Source, O: Pod>(
+    backend: Backend,
+    kernel: K,
+    input: I,
+    output: Dst<O>,
+) -> K {
+    backend.run(Long(Job { kernel, stream: Stream::new(input, output) }))
 }
 
 struct Job<'a, K, I, O> {
     kernel: K,
     stream: Stream<'a, I, O>,
-}
-
-impl<K: Copy, I: Source, O: Pod> Job<'_, K, I, O> {
-    /// A new value, so that the original can stay in the CPU's registers when this one is passed on.
-    #[inline(always)]
-    fn rebuilt(mut self) -> Self {
-        let (input, output) = self.stream.next(self.stream.len()).expect("all that is left");
-        Self { kernel: self.kernel, stream: Stream::new(input, output) }
-    }
 }
 
 impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Job<'_, K, I, O> {

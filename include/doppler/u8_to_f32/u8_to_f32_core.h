@@ -129,8 +129,18 @@ DOPPLER_FFI_INLINE void dp_u8_to_f32_steps(dp_u8_to_f32_state_t *state, const ui
   if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
     int is_midpoint = state->mode == U8_TO_F32_MIDPOINT;
     float iscale = is_midpoint ? 0.5f * state->iscale : 1.0f / 256.0f;
-    /* In this order the output may be the same buffer as the input. */
-    DOPPLER_FFI_EACH(i, n, uint8_t x = codes[n - 1 - i]; floats[n - 1 - i] = (float)(2 * x - 256 + is_midpoint) * iscale);
+    uint8_t x, first;
+    /* Otherwise the compiler may warn of a third element that a short array lacks. */
+    DOPPLER_FFI_HIDE(codes);
+    DOPPLER_FFI_HIDE(floats);
+    /* Every code is read before any float is stored, since they may share a buffer. */
+    first = codes[0];
+    if (n > 1) {
+      uint8_t second = codes[1];
+      if (n > 2) x = codes[2], floats[2] = (float)(2 * x - 256 + is_midpoint) * iscale;
+      x = second, floats[1] = (float)(2 * x - 256 + is_midpoint) * iscale;
+    }
+    x = first, floats[0] = (float)(2 * x - 256 + is_midpoint) * iscale;
   } else {
     DOPPLER_FFI_LIBRARY(dp_u8_to_f32_steps)(state, input, output, n);
   }

@@ -105,8 +105,18 @@ DOPPLER_FFI_INLINE void dp_uq15_to_f32_steps(dp_uq15_to_f32_state_t *state, cons
   doppler_ffi_float *floats = output;
   if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
     float iscale = state->iscale;
-    /* In this order the output may be the same buffer as the input. */
-    DOPPLER_FFI_EACH(i, n, uint16_t x = codes[n - 1 - i]; floats[n - 1 - i] = (float)((int32_t)x - 32768) * iscale);
+    uint16_t x, first;
+    /* Otherwise the compiler may warn of a third element that a short array lacks. */
+    DOPPLER_FFI_HIDE(codes);
+    DOPPLER_FFI_HIDE(floats);
+    /* Every code is read before any float is stored, since they may share a buffer. */
+    first = codes[0];
+    if (n > 1) {
+      uint16_t second = codes[1];
+      if (n > 2) x = codes[2], floats[2] = (float)((int32_t)x - 32768) * iscale;
+      x = second, floats[1] = (float)((int32_t)x - 32768) * iscale;
+    }
+    x = first, floats[0] = (float)((int32_t)x - 32768) * iscale;
   } else {
     DOPPLER_FFI_LIBRARY(dp_uq15_to_f32_steps)(state, input, output, n);
   }

@@ -31,25 +31,41 @@ pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
     }
 }
 
-/// Applies `one` to blocks of 8 and then one of 4, for what is left of a short call.
+/// Applies `one` to all but the last three elements at most, with nothing to set up.
 #[inline(always)]
-pub(crate) fn small_blocks<I: Source, O: Pod>(
+pub(crate) fn short_blocks<S: Simd, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
     mut one: impl FnMut(I::Item) -> O,
 ) {
-    while stream.len() > 0 && small_block::<8, _, _>(stream, &mut one) {}
+    compiled_blocks::<S, _, _>(
+        stream,
+        #[inline(always)]
+        |x| one(x),
+    );
+    small_blocks(stream, one);
+}
+
+/// Applies `one` to a block of 8 and then one of 4, for what blocks of 16 have left.
+#[inline(always)]
+pub(super) fn small_blocks<I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    if stream.len() > 0 {
+        small_block::<8, _, _>(stream, &mut one);
+    }
     if stream.len() > 0 {
         small_block::<4, _, _>(stream, &mut one);
     }
 }
 
-/// Says whether there was such a block. With [`fill`], the compiler would pack it into integers.
+/// With [`fill`], the compiler would pack it into integers.
 #[inline(always)]
 fn small_block<const LEN: usize, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
     one: &mut impl FnMut(I::Item) -> O,
-) -> bool {
-    let Some((input, mut output)) = stream.next(LEN) else { return false };
+) {
+    let Some((input, mut output)) = stream.next(LEN) else { return };
     let mut block = [O::zeroed(); LEN];
     for (at, slot) in block.iter_mut().enumerate() {
         *slot = one(input.item(at));
@@ -58,7 +74,6 @@ fn small_block<const LEN: usize, I: Source, O: Pod>(
         output.store(at, value);
     }
     keep_loop_as_written();
-    true
 }
 
 /// Emits no code, but stops the compiler from vectorising across the turns of a loop. On a loop of

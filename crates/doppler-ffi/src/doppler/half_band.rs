@@ -66,17 +66,20 @@ pub(super) unsafe fn execute(
 ) -> usize {
     // SAFETY: the crate's contract.
     unsafe {
-        // Such a call only keeps its sample, and should not save registers for filtering.
-        if n_in == 1 && state.as_ref().is_some_and(|state| state.has_pending == 0) {
-            filter(state, input, 1, output, max_out)
+        if n_in != 1 {
+            filter_apart::<false>(state, input, n_in, output, max_out)
+        } else if state.as_ref().is_some_and(|state| state.has_pending != 0) {
+            filter_apart::<true>(state, input, 1, output, max_out)
         } else {
-            filter_apart(state, input, n_in, output, max_out)
+            // This only keeps its sample, and should not save registers for filtering.
+            filter(state, input, 1, output, max_out)
         }
     }
 }
 
+/// A single sample has a copy of its own, from which the compiler leaves out the loops.
 #[inline(never)]
-unsafe fn filter_apart(
+unsafe fn filter_apart<const IS_SINGLE: bool>(
     state: Option<&mut HalfBandState>,
     input: *const i16,
     n_in: usize,
@@ -84,7 +87,7 @@ unsafe fn filter_apart(
     max_out: usize,
 ) -> usize {
     // SAFETY: the crate's contract.
-    unsafe { filter(state, input, n_in, output, max_out) }
+    unsafe { filter(state, input, if IS_SINGLE { 1 } else { n_in }, output, max_out) }
 }
 
 #[inline(always)]

@@ -43,7 +43,7 @@ where
             name: decoder,
             state: Some("DecoderState"),
             step: Some(fill(template!("decoder_step"), &values)),
-            short_calls: fill(&short_calls::decoder(size_of::<C::Word>()), &values),
+            short_calls: fill(&short_calls::decoder(), &values),
             ..Module::default()
         },
     ]

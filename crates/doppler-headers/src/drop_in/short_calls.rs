@@ -46,10 +46,9 @@ pub(super) fn arith(spelling: Spelling) -> String {
 }
 
 /// With holes for the `word`, and for `load`, which gives the value of the code `x`.
-pub(super) fn decoder(word_bytes: usize) -> String {
-    let at = if word_bytes < size_of::<f32>() { "n - 1 - i" } else { "i" };
+pub(super) fn decoder() -> String {
     let settings = "float iscale = state->iscale;";
-    fill(template!("decoder_short"), &[("settings", settings), ("at", at)])
+    fill(template!("decoder_short"), &[("settings", settings)])
 }
 
 /// In half codes, so that no sum of floats is left for -ffast-math to rearrange.
@@ -57,6 +56,6 @@ pub(super) fn u8_decoder() -> String {
     let settings = "int is_midpoint = state->mode == U8_TO_F32_MIDPOINT;\n    \
         float iscale = is_midpoint ? 0.5f * state->iscale : 1.0f / 256.0f;";
     let load = "(2 * x - 256 + is_midpoint)";
-    let values = [("settings", settings), ("at", "n - 1 - i"), ("word", "uint8_t"), ("load", load)];
+    let values = [("settings", settings), ("word", "uint8_t"), ("load", load)];
     fill(template!("decoder_short"), &values)
 }

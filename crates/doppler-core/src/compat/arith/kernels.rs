@@ -2,8 +2,8 @@
 
 use super::{Fraction, ProductSum, Shiftable};
 use crate::buffer::Src;
-use crate::kernel::{Kernel, Pair, Stream};
-use crate::simd::Simd;
+use crate::kernel::{Kernel, Pair, Stream, small_blocks};
+use crate::simd::{Simd, lanes};
 
 #[derive(Clone, Copy)]
 pub(super) struct Add;
@@ -61,11 +61,26 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 pub(super) struct Shl(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
-    const HAS_SMALL_BLOCKS: bool = true;
-
     #[inline(always)]
     fn one(&mut self, a: T) -> T {
         a.shift_left(self.0)
+    }
+
+    #[inline(always)]
+    fn short_vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<T>, T>) {
+        if size_of::<T>() > 1 {
+            self.vectors(s, stream);
+            return small_blocks(
+                stream,
+                #[inline(always)]
+                |a| self.one(a),
+            );
+        }
+        // Bytes shift exactly in 16 bits, and packing saturates them. No rails need working out.
+        while let Some((a, mut output)) = stream.next(S::LANES_16) {
+            let wide = s.shl_i16(s.load_as_i16(a), self.0);
+            output.append(&lanes(&s.pack_i16(wide, wide))[..S::LANES_16]);
+        }
     }
 }
 
@@ -97,6 +112,24 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for ShrToSign {
 #[derive(Clone, Copy)]
 pub(super) struct Dot(pub i64);
 
+impl Dot {
+    /// Takes `N` registers of 16-bit words, and says whether there were that many.
+    #[inline(always)]
+    fn add_block<S: Simd, T: Fraction, const N: usize>(
+        &mut self,
+        s: S,
+        stream: &mut Stream<Pair<T>, ()>,
+    ) -> bool {
+        let Some(((a, b), _)) = stream.next(N * S::LANES_16) else { return false };
+        let mut sum = ProductSum::new(s);
+        for at in (0..N).map(|register| register * S::LANES_16) {
+            sum.add(a.load(at), b.load(at));
+        }
+        self.0 = self.0.wrapping_add(sum.total(N * S::LANES_16));
+        true
+    }
+}
+
 impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
     #[inline(always)]
     fn one(&mut self, (a, b): (T, T)) {
@@ -108,7 +141,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
         // Two products reach +2^31, one past an i32, so each lane is counted one short. `wrapped`
         // then sums the lanes modulo 2^32, and `high` sums their upper halves exactly. What
         // `high` leaves unexplained is the sum of the lower halves, which fits 31 bits.
-        let (mut wrapped, mut high, mut lanes) = (s.splat_i32(0), s.splat_i32(0), 0);
+        let (mut wrapped, mut high, mut count) = (s.splat_i32(0), s.splat_i32(0), 0);
         while let Some(((a, b), _)) = stream.next(S::LANES_16) {
             let products = s.madd_i16(s.load_as_i16(a), s.load_as_i16(b));
             if size_of::<T>() == 1 {
@@ -118,22 +151,18 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
             let short = s.sub_i32(products, s.splat_i32(1));
             wrapped = s.add_i32(wrapped, short);
             high = s.add_i32(high, s.shr_i32(short, 16));
-            lanes += S::LANES_32 as i64;
+            count += S::LANES_32 as i64;
         }
         let low = s.sub_i32(wrapped, s.shl_i32(high, 16));
-        self.0 = self.0.wrapping_add((s.total_i32(high) << 16) + s.total_i32(low) + lanes);
+        self.0 = self.0.wrapping_add((s.total_i32(high) << 16) + s.total_i32(low) + count);
     }
 
     #[inline(always)]
     fn short_vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Pair<T>, ()>) {
         if size_of::<T>() == 2 {
-            let (mut sum, len) = (ProductSum::new(s), stream.len());
-            while let Some(((a, b), _)) = stream.next(S::LANES_16) {
-                sum.add(a.load(0), b.load(0));
-            }
-            if stream.len() < len {
-                self.0 = self.0.wrapping_add(sum.total(len - stream.len()));
-            }
+            // Each size of block has its own total, so that no count need be kept.
+            while self.add_block::<S, T, 2>(s, stream) {}
+            self.add_block::<S, T, 1>(s, stream);
             return;
         }
         // The order does not matter, so the even and odd bytes can be widened where they lie.

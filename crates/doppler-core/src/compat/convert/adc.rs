@@ -174,7 +174,7 @@ impl AdcState {
 
     /// Hands the compiler the settings that it can make vector code of.
     #[inline(always)]
-    fn vectorise<const IS_SHORT: bool>(&mut self, stream: &mut Stream<Src<f32>, i64>) {
+    fn vectorise<S: Simd, const IS_SHORT: bool>(&mut self, stream: &mut Stream<Src<f32>, i64>) {
         // Each dither value depends on the one before.
         if self.dithering != 0 || !self.is_narrow() {
             return;
@@ -190,7 +190,7 @@ impl AdcState {
             },
         );
         if IS_SHORT {
-            kernel::small_blocks(stream, one)
+            kernel::short_blocks::<S, _, _>(stream, one)
         } else {
             kernel::compiled_loop(stream, one)
         }
@@ -218,12 +218,12 @@ impl Kernel<Src<'_, f32>, i64> for AdcState {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f32>, i64>) {
-        self.vectorise::<false>(stream);
+        self.vectorise::<S, false>(stream);
     }
 
     #[inline(always)]
     fn short_vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f32>, i64>) {
-        self.vectorise::<true>(stream);
+        self.vectorise::<S, true>(stream);
     }
 }
 

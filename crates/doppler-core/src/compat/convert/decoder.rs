@@ -211,7 +211,7 @@ impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
     /// Both modes alike, since telling them apart costs more here than it saves.
     #[inline(always)]
     fn short_vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<u8>, f32>) {
-        kernel::small_blocks(
+        kernel::short_blocks::<S, _, _>(
             stream,
             #[inline(always)]
             |byte| self.one(byte),
