@@ -89,9 +89,9 @@ INLINING static void check_short_calls(size_t n, int by) {
 }
 
 static void test_short_arrays(void) {
-  for (int round = 0; round < 12; round++) {
+  for (int round = 0; round < 8; round++) {
     for (int by = -1; by <= 65; by++) {
-      for (size_t n = 0; n < 6; n++) check_short_calls(n, by);
+      for (size_t n = 0; n < SHORT_CALLS; n++) check_short_calls(n, by);
     }
   }
 }

@@ -6,7 +6,7 @@ mod stream;
 mod tests;
 
 pub(crate) use compiled::{
-    compiled_blocks, compiled_loop, fill, keep_loop_as_written, short_blocks,
+    compiled_blocks, compiled_loop, fill, keep_loop_as_written, short_blocks, small_blocks,
 };
 pub(crate) use stream::{Pair, Source, Stream};
 
@@ -52,7 +52,7 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     fn short_vectors<S: Simd>(&mut self, simd: S, stream: &mut Stream<I, O>) {
         self.vectors(simd, stream);
         if Self::HAS_SMALL_BLOCKS {
-            compiled::small_blocks(
+            small_blocks(
                 stream,
                 #[inline(always)]
                 |x| self.one(x),

@@ -13,6 +13,8 @@ pub(crate) const CIC_CODES: usize = 8192;
 pub(crate) const CIC_SUMS: usize = 3072;
 /// The precise CIC: sums at unit gain, and again once compensated.
 pub(crate) const CIC_VALUES: usize = 1024;
+/// The half-band: pairs of input, and again as the neighbours that its taps meet.
+pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 /// The decoder or the encoder: codes on their way from or to the wire.
 pub(crate) const WIRE_CODES: usize = 4096;
 /// The transcoder: floats between its decoder and its encoder.

@@ -37,17 +37,13 @@ pub(crate) fn short_blocks<S: Simd, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
     mut one: impl FnMut(I::Item) -> O,
 ) {
-    compiled_blocks::<S, _, _>(
-        stream,
-        #[inline(always)]
-        |x| one(x),
-    );
+    compiled_blocks::<S, _, _>(stream, &mut one);
     small_blocks(stream, one);
 }
 
 /// Applies `one` to a block of 8 and then one of 4, for what blocks of 16 have left.
 #[inline(always)]
-pub(super) fn small_blocks<I: Source, O: Pod>(
+pub(crate) fn small_blocks<I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
     mut one: impl FnMut(I::Item) -> O,
 ) {

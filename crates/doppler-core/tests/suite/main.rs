@@ -8,6 +8,7 @@ mod design_page;
 mod drop_in;
 mod fixed_examples;
 mod fixed_slices;
+mod half_band;
 mod precise_design;
 mod precise_stream;
 mod wire_cases;

@@ -192,7 +192,7 @@ impl FixedBlob for Adc {
 impl Converter for Adc {
     type From = f32;
     type To = i64;
-    const INLINE_LEN: usize = 1;
+    const INLINE_LEN: usize = 3;
 
     #[inline(always)]
     fn convert(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {

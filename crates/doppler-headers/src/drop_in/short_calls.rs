@@ -1,4 +1,4 @@
-//! Inline bodies for calls of up to three elements, where the call itself is most of the cost.
+//! Inline bodies for calls of a few elements, where the call itself is most of the cost.
 //!
 //! The encoders have none. They are ahead without, and -ffast-math would change their results.
 

@@ -50,7 +50,7 @@ impl InPlace<'_> {
     #[inline(always)]
     fn filter<T: Copy + Into<i64>>(&mut self, codes: &[[T; 2]], output: &mut Dst<Complex32>) {
         let registers = [*self.integrators[0], *self.integrators[1]];
-        let mut integrators = Integrators::<STAGES, 32768> { registers };
+        let mut integrators = Integrators::<STAGES, 2, 32768> { registers };
         let mut clock = Clock { ratio: self.ratio, phase: *self.phase };
         let code_value = self.release.full_scale() / 32768.0;
         for &[re, im] in codes {

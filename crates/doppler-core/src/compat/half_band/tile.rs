@@ -23,17 +23,15 @@ use super::rings::{Position, Rings, Steps};
 use super::{SHIFT, Sample, UNIT};
 use crate::backend::{Backend, Task};
 use crate::buffer::{Dst, Src};
-use crate::kernel::Aligned;
 use crate::simd::Simd;
-use bytemuck::Zeroable;
-use core::mem::MaybeUninit;
+use crate::tile::{HALF_BAND_PAIRS, Tile};
 
 /// Up to this many outputs, copying the rings to a tile and back costs more than the vectors save.
 pub(super) const SHORT_LEN: usize = 11;
 /// The most taps whose low halves, of up to 255, cannot overflow 32 bits.
 const MAX_TAPS: usize = 256;
 /// The pairs in a tile: the taps' history, new input, and two registers that loads may run into.
-const TILE: usize = 640;
+const TILE: usize = HALF_BAND_PAIRS / size_of::<[Sample; 2]>();
 /// The registers of sums that share each load of a weight.
 const SUMS: usize = 8;
 const LOW_BITS: u32 = 8;
@@ -82,9 +80,9 @@ impl Task for Tiles<'_, '_> {
         let block = SUMS * lanes;
         let most = ((TILE - history - 2 * lanes) / block * block).min(input.len());
         let len = history + most.next_multiple_of(block) + 2 * lanes;
-        let mut pairs = Aligned([MaybeUninit::<[Sample; 2]>::uninit(); TILE]);
-        let mut neighbours = Aligned([MaybeUninit::uninit(); TILE]);
-        let (pairs, neighbours) = (zeroed(&mut pairs.0[..len]), zeroed(&mut neighbours.0[..len]));
+        let (mut pairs, mut neighbours) =
+            (Tile::<HALF_BAND_PAIRS>::new(), Tile::<HALF_BAND_PAIRS>::new());
+        let (pairs, neighbours) = (pairs.zeroed::<[Sample; 2]>(len), neighbours.zeroed(len));
 
         let ([even_i, even_q], [odd_i, odd_q]) = (rings.past(0), rings.past(1));
         for (age, pair) in pairs[..history].iter_mut().rev().enumerate() {
@@ -115,14 +113,6 @@ impl Task for Tiles<'_, '_> {
             pairs.copy_within(count..count + history, 0);
         }
     }
-}
-
-/// Lets a short call clear only as much of a tile as it uses.
-#[inline(always)]
-fn zeroed<T: Zeroable + Copy>(room: &mut [MaybeUninit<T>]) -> &mut [T] {
-    room.fill(MaybeUninit::new(T::zeroed()));
-    // SAFETY: every element has just been written.
-    unsafe { room.assume_init_mut() }
 }
 
 #[inline(always)]
