@@ -1,4 +1,4 @@
-//! Two shapes of loop that the compiler turns into vector code for whichever backend runs them.
+//! The shapes of loop that the compiler turns into vector code for whichever backend runs them.
 //!
 //! Whether it has done so shows only in the benchmarks.
 
@@ -29,6 +29,47 @@ pub(crate) fn compiled_blocks<S: Simd, I: Source, O: Pod>(
         );
         keep_loop_as_written();
     }
+}
+
+/// Applies `one` to all but the last three elements at most, with nothing to set up.
+#[inline(always)]
+pub(crate) fn short_blocks<S: Simd, I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    compiled_blocks::<S, _, _>(stream, &mut one);
+    small_blocks(stream, one);
+}
+
+/// Applies `one` to a block of 8 and then one of 4, for what blocks of 16 have left.
+#[inline(always)]
+pub(crate) fn small_blocks<I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    mut one: impl FnMut(I::Item) -> O,
+) {
+    if stream.len() > 0 {
+        small_block::<8, _, _>(stream, &mut one);
+    }
+    if stream.len() > 0 {
+        small_block::<4, _, _>(stream, &mut one);
+    }
+}
+
+/// With [`fill`], the compiler would pack it into integers.
+#[inline(always)]
+fn small_block<const LEN: usize, I: Source, O: Pod>(
+    stream: &mut Stream<I, O>,
+    one: &mut impl FnMut(I::Item) -> O,
+) {
+    let Some((input, mut output)) = stream.next(LEN) else { return };
+    let mut block = [O::zeroed(); LEN];
+    for (at, slot) in block.iter_mut().enumerate() {
+        *slot = one(input.item(at));
+    }
+    for (at, value) in block.into_iter().enumerate() {
+        output.store(at, value);
+    }
+    keep_loop_as_written();
 }
 
 /// Emits no code, but stops the compiler from vectorising across the turns of a loop. On a loop of

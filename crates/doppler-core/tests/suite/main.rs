@@ -12,6 +12,7 @@ mod filter_state;
 mod fixed_examples;
 mod fixed_names;
 mod fixed_slices;
+mod half_band;
 mod precise_design;
 mod precise_stream;
 #[cfg(feature = "serde")]
