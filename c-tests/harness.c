@@ -6,7 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <sys/mman.h>
+#endif
 
 #include "doppler/ext/common.h"
 
@@ -68,6 +72,19 @@ float edge_value(size_t index, float limit) {
   return index % 2 ? -magnitudes[index / 2] : magnitudes[index / 2];
 }
 
+#ifndef HARNESS_USE_MALLOC
+static void *guarded_arena(void) {
+#ifdef _WIN32
+  void *pages = VirtualAlloc(NULL, ARENA_BYTES + GUARD_BYTES, MEM_RESERVE, PAGE_NOACCESS);
+  if (!pages || !VirtualAlloc(pages, ARENA_BYTES, MEM_COMMIT, PAGE_READWRITE)) abort();
+#else
+  void *pages = mmap(NULL, ARENA_BYTES + GUARD_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (pages == MAP_FAILED || mprotect(pages, ARENA_BYTES, PROT_READ | PROT_WRITE)) abort();
+#endif
+  return pages;
+}
+#endif
+
 void *buffer(int slot, size_t bytes, size_t gap) {
   if (bytes + gap > ARENA_BYTES) abort();
 #ifdef HARNESS_USE_MALLOC
@@ -76,11 +93,7 @@ void *buffer(int slot, size_t bytes, size_t gap) {
   if (!slots[slot].memory) abort();
   return slots[slot].memory + gap;
 #else
-  if (!slots[slot].memory) {
-    void *pages = mmap(NULL, ARENA_BYTES + GUARD_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
-    if (pages == MAP_FAILED || mprotect(pages, ARENA_BYTES, PROT_READ | PROT_WRITE)) abort();
-    slots[slot].memory = pages;
-  }
+  if (!slots[slot].memory) slots[slot].memory = guarded_arena();
   slots[slot].gap = gap;
   slots[slot].end = slots[slot].memory + ARENA_BYTES - gap;
   return memset(slots[slot].end - bytes, PATTERN, bytes + gap);

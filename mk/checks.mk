@@ -1,21 +1,41 @@
 # Checks of the built libraries on this machine.
 
 HARNESS_SOURCES := $(wildcard c-tests/*.c c-tests/suites/*.c)
+HARNESS_FILES := $(wildcard c-tests/*.[ch] c-tests/suites/* c-tests/vectors/* c-tests/abi/*.def)
 COMPILE_TEST := $(COMPILE_C) -g -Ic-tests -ffp-contract=off
+CHECK_EXPORTS := $(WITH_BINUTILS) scripts/check-exports.sh $(OBJECT_FORMAT) $(STATIC)
 FSK_SHA256 := 5be91ddf680fcd5a025dbb48accc7f8bc2dc51fa56950795cc5128b35ef40de9
 
-.PHONY: test-headers test-abi test-adoption test-memory test-load soak parity check-recordings
+.PHONY: test-headers test-abi test-static-abi test-libraries
+.PHONY: test-adoption test-memory test-load soak parity check-recordings
 
 test-headers:
 	CC="$(CC)" CXX="$(CXX)" scripts/compile-headers.sh
 
 # The harness in `make test` checks the struct layouts.
-test-abi: $(STATIC)
-	@diff c-tests/abi/symbols.txt $(C_DIR)/symbols.txt || { echo "The exports have changed. \
-	A symbol (<) must never go; add new ones (>) to c-tests/abi/symbols.txt." >&2; exit 1; }
-	$(NM) -g --defined-only $(STATIC) | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff c-tests/abi/symbols.txt -
+test-abi: lib
+	$(CHECK_EXPORTS) $(SHARED)
+ifneq ($(FIRST_GLIBC),)
+	$(READELF) -W --dyn-syms $(SHARED) | awk -F '@GLIBC_2[.]' 'NF > 1 { seen = 1 } \
+	    int($$2) > 17 { print "needs more than glibc 2.17:", $$0; late = 1 } END { exit late || !seen }'
+endif
 
-test-adoption: lib $(VENV_READY) ## Recompiling, relinking, preloading, and each kind of package
+test-static-abi: $(STATIC)
+	$(CHECK_EXPORTS)
+
+$(C_DIR)/harness.o: $(HARNESS_FILES) $(HEADER_FILES)
+	@mkdir -p $(@D)
+	$(COMPILE_TEST) -r -nostdlib $(HARNESS_SOURCES) -o $@
+
+# Windows finds a DLL beside the program.
+test-libraries: test-abi $(C_DIR)/harness.o ## The C harness on both built libraries; RUNNER=emulator for a TARGET
+	$(CC) $(C_DIR)/harness.o $(LINK_STATIC) -o $(C_DIR)/harness-static$(EXE)
+	$(CC) $(C_DIR)/harness.o $(LINK_SHARED) -o $(C_DIR)/harness-shared$(EXE)
+	$(if $(EXE),cp $(LIB_DIR)/$(SONAME) $(C_DIR))
+	$(RUNNER) $(C_DIR)/harness-static$(EXE)
+	$(RUNNER) $(C_DIR)/harness-shared$(EXE)
+
+test-adoption: lib $(VENV_READY) ## doppler's build, recompiling, relinking, preloading, and each kind of package
 	DOPPLER_FFI_LIBRARY=$(SHARED) $(PYTHON) -m pytest c-tests/adoption
 
 parity: lib $(VENV_READY) $(RELEASES:%=$(WHEELS)/%/ready) ## Compare with doppler's wheels and CMSIS-DSP
@@ -25,8 +45,6 @@ parity: lib $(VENV_READY) $(RELEASES:%=$(WHEELS)/%/ready) ## Compare with dopple
 	DOPPLER_FFI_LIBRARY=$(SHARED) DOPPLER_WHEELS=$(WHEELS) \
 	    $(PYTHON) -m pytest -s c-tests/parity/test_preload.py c-tests/parity/test_cmsis.py
 	$(PYTHON) c-tests/parity/record.py $(WHEELS) c-tests/vectors
-
-HOST := $(shell rustc --print host-tuple 2>/dev/null)
 
 # The raw archive names an unwinding routine that nothing calls, since panics abort.
 test-memory: lib ## The C harness under AddressSanitizer, UBSan and valgrind

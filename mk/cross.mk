@@ -2,29 +2,46 @@
 
 CROSS_RUST := 1.94.0
 CROSS_ENV := $(TOOLS)/rust-$(CROSS_RUST)
-CROSS_CARGO := PATH="$(CROSS_ENV)/bin:$$PATH" CARGO_TARGET_DIR=$(TARGET_DIR)/cross cargo
-LIBRARY_TESTS := -p doppler-core -p doppler-c-tests --tests --features doppler-core/fixed
+WITH_CROSS_RUST := PATH="$(CROSS_ENV)/bin:$$PATH" CARGO_TARGET_DIR=$(TARGET_DIR)/cross \
+    CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER="$(CC)"
+CROSS_CARGO := $(WITH_CROSS_RUST) cargo
+CORE_TESTS := -p doppler-core --tests --features doppler-core/fixed
+QEMU_AARCH64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
+WITH_WINE := WINEPREFIX=$(TOOLS)/wine WINEDEBUG=-all
 
-.PHONY: test-aarch64 test-sse2 check-targets
+.PHONY: test-aarch64 test-windows check-macos test-sse2 check-targets
 
 $(CROSS_ENV)/ready:
 	rm -rf $(@D)
 	$(CONDA_CREATE) $(@D) $(addsuffix =$(CROSS_RUST),rust rust-src rust-std-aarch64-unknown-linux-gnu \
-	    rust-std-wasm32-unknown-unknown rust-std-x86_64-pc-windows-msvc)
+	    rust-std-aarch64-apple-darwin rust-std-wasm32-unknown-unknown rust-std-x86_64-pc-windows-msvc)
 	touch $@
 
-test-aarch64: $(CROSS_ENV)/ready ## The Rust tests and the C harness on aarch64, under qemu
-	CC_aarch64_unknown_linux_gnu=aarch64-linux-gnu-gcc \
+test-aarch64: $(CROSS_ENV)/ready ## The Rust tests, and the C harness on both libraries, under qemu
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
-	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu" \
-	CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER=$(CC) EXPECTED_BACKEND=neon \
-	    $(CROSS_CARGO) test --target aarch64-unknown-linux-gnu $(LIBRARY_TESTS)
+	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="$(QEMU_AARCH64)" EXPECTED_BACKEND=neon \
+	    $(CROSS_CARGO) test --target aarch64-unknown-linux-gnu $(CORE_TESTS)
+	$(WITH_CROSS_RUST) $(MAKE) test-libraries TARGET=aarch64-unknown-linux-gnu RUNNER="$(QEMU_AARCH64)"
 
-test-sse2: ## The same on an emulated x86-64 CPU that has only SSE2
+# conda-forge has no standard library for MinGW, so `core` is built from source.
+test-windows: $(CROSS_ENV)/ready ## The C harness on both MinGW libraries, under Wine
+	$(WITH_CROSS_RUST) $(WITH_WINE) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core \
+	    $(MAKE) test-libraries TARGET=x86_64-pc-windows-gnu RUNNER=wine
+	$(WITH_WINE) wineserver --wait
+
+# Nothing here can link it, so what it asks of the system is compared with a list.
+MACOS_PROVIDES := abort bzero calloc exp free memcmp memcpy memmove memset memset_pattern16 strlen write __udivti3
+MACOS_ARCHIVE := $(TARGET_DIR)/cross/aarch64-apple-darwin/c/lib/libdoppler_ffi.a
+
+check-macos: $(CROSS_ENV)/ready ## Build the macOS archive, and check what it defines and needs
+	$(WITH_CROSS_RUST) $(MAKE) test-static-abi TARGET=aarch64-apple-darwin
+	llvm-nm -u $(MACOS_ARCHIVE) > $(MACOS_ARCHIVE).needs
+	! grep '^_' $(MACOS_ARCHIVE).needs | grep -vx $(MACOS_PROVIDES:%=-e _%)
+
+test-sse2: ## The Rust tests and the C harness on an emulated x86-64 CPU that has only SSE2
 	CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="qemu-x86_64 -cpu qemu64,-sse3" EXPECTED_BACKEND=sse2 \
-	    $(CARGO) test $(LIBRARY_TESTS)
+	    $(CARGO) test -p doppler-c-tests $(CORE_TESTS)
 
-check-targets: export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER := $(CC)
 check-targets: export RUSTFLAGS := -Dwarnings
 check-targets: $(CROSS_ENV)/ready ## Build for thumbv7em and wasm32, and check for Windows MSVC
 	RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) build -p doppler-core --all-features -Zbuild-std=core --target thumbv7em-none-eabihf

@@ -1,0 +1,32 @@
+# The libraries on Linux, and other systems with ELF objects and GNU binutils.
+
+SONAME := libdoppler_ffi.so.0
+SHARED := $(LIB_DIR)/libdoppler_ffi.so
+DROP_UNUSED := -Wl,--gc-sections
+RPATH := -Wl,-rpath,$(LIB_DIR)
+
+# glibc 2.29 gave `exp` a new version, which differs from the first only in how it reports errors.
+# The archive asks for no version, since a static glibc has none.
+FIRST_GLIBC_x86_64 := 2.2.5
+FIRST_GLIBC_aarch64 := 2.17
+FIRST_GLIBC := $(if $(filter %-linux-gnu,$(TRIPLE)),$(FIRST_GLIBC_$(CPU)))
+
+# Adds the routines that our code needs of Rust's runtime, and hides all but our exports.
+$(C_DIR)/whole.o: $(C_DIR)/symbols.txt
+	sed 's/^/-u /' $< > $(C_DIR)/roots.txt
+	$(LD) -r --force-group-allocation --gc-sections @$(C_DIR)/roots.txt $(RUST_LIB) -o $@
+	$(OBJCOPY) --keep-global-symbols=$< --strip-debug -R .llvmbc -R .llvmcmd $@
+
+$(SHARED): $(C_DIR)/whole.o
+	@mkdir -p $(@D)
+	$(OBJCOPY) $(FIRST_GLIBC:%=--redefine-sym exp=exp@GLIBC_%) $< $(C_DIR)/shared.o
+	$(CC) -shared -Wl,-soname,$(SONAME),-z,defs,-z,relro,-z,now $(DROP_UNUSED) $(LDFLAGS) \
+	    $(C_DIR)/shared.o -lm -o $(@D)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+$(STATIC): $(C_DIR)/whole.o scripts/split-archive.sh crates/doppler-archive/src/main.rs
+	@mkdir -p $(@D)
+	$(CARGO) run -q -p doppler-archive -- $< $(C_DIR)/splittable.o
+	$(WITH_BINUTILS) scripts/split-archive.sh $(C_DIR)/splittable.o $(C_DIR)/symbols.txt $(C_DIR)/members
+	rm -f $@
+	$(AR) rcsD $@ $(C_DIR)/members/*.o

@@ -1,0 +1,12 @@
+# The libraries on macOS. Elsewhere only `make static` works, since linking needs Apple's SDK.
+
+SONAME := libdoppler_ffi.0.dylib
+SHARED := $(LIB_DIR)/libdoppler_ffi.dylib
+DROP_UNUSED := -Wl,-dead_strip
+RPATH := -Wl,-rpath,$(LIB_DIR)
+
+$(SHARED): $(OBJECT)
+	@mkdir -p $(@D)
+	$(CC) -dynamiclib -install_name @rpath/$(SONAME) -current_version $(VERSION) $(DROP_UNUSED) \
+	    $(LDFLAGS) $< -o $(@D)/$(SONAME)
+	ln -sf $(SONAME) $@

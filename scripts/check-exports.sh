@@ -1,0 +1,41 @@
+#!/bin/sh
+# Usage: check-exports.sh SYSTEM ARCHIVE [SHARED]
+#
+# Fails unless the libraries offer exactly c-tests/abi/symbols.txt, each symbol once.
+set -eu
+system=$1 archive=$2 shared=${3:-}
+
+compare() {
+    LC_ALL=C sort | diff c-tests/abi/symbols.txt - || {
+        echo "The exports of $1 have changed. A symbol (<) must never go;" \
+            "add new ones (>) to c-tests/abi/symbols.txt." >&2
+        exit 1
+    }
+}
+
+# Only weak, hidden dpx_ symbols may join an ELF archive's members.
+elf_exports() {
+    $READELF -W "$@" | awk '$1 ~ /^[0-9]+:$/ && $5 != "LOCAL" && $7 != "UND" &&
+        !($5 == "WEAK" && $6 == "HIDDEN" && $8 ~ /^dpx_/) { print $8 }'
+}
+
+# MinGW's .refptr stubs and constants are merged by the linker, and are no C names.
+other_exports() {
+    $NM -g --defined-only "$1" | awk 'NF == 3 && $3 !~ /^\.refptr|@/ { print $3 }'
+}
+
+case $system in
+macos)
+    for library in "$archive" ${shared:+"$shared"}; do
+        other_exports "$library" | sed 's/^_//' | compare "$library"
+    done
+    ;;
+windows)
+    other_exports "$archive" | compare "$archive"
+    [ -z "$shared" ] || other_exports "$shared" | sed -n 's/^__imp_//p' | compare "$shared"
+    ;;
+*)
+    elf_exports --syms "$archive" | compare "$archive"
+    [ -z "$shared" ] || elf_exports --dyn-syms "$shared" | compare "$shared"
+    ;;
+esac
