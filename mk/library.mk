@@ -9,7 +9,6 @@ STATIC := $(LIB_DIR)/libdoppler_ffi.a
 RUST_LIB := $(BUILD_DIR)/dist/libdoppler_ffi.a
 OBJECT := $(C_DIR)/doppler_ffi.o
 HEADER_FILES := $(shell find include -name '*.h')
-BUILD_RUST_LIB = $(CARGO) rustc -p doppler-ffi --profile dist --features panic-handler $(TARGET:%=--target %)
 
 include mk/link-$(OBJECT_FORMAT).mk mk/install.mk
 
@@ -24,8 +23,8 @@ lib: $(SHARED) $(STATIC)
 static: $(STATIC) ## Build only the archive
 
 $(RUST_LIB): FORCE
-	$(if $(filter %-msvc,$(TRIPLE)),$(error make needs MinGW. For MSVC run: $(BUILD_RUST_LIB) --crate-type cdylib,staticlib))
-	$(BUILD_RUST_LIB) --crate-type staticlib
+	$(if $(filter %-msvc,$(TRIPLE)),$(error make needs MinGW. With MSVC, run `cargo c-libraries`))
+	$(CARGO) rustc -p doppler-ffi --profile dist --features panic-handler --crate-type staticlib $(TARGET:%=--target %)
 
 # Rust's own archive would replace the program's sqrt, roundf and more, and clash with a second
 # Rust archive. One member of it holds all our code, and defines nothing but our exports.

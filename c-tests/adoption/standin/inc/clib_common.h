@@ -7,6 +7,13 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+/* releases.py rewrites this number, and from 58 the names. */
+#define STANDIN_RELEASE 37
+#if STANDIN_RELEASE >= 39
+#define AND_MAX_OUT(argument) , argument
+#else
+#define AND_MAX_OUT(argument)
+#endif
 /* Spelled differently from ours, so that defining both is an error. */
 #define DP_OK (0)
 #define DP_ERR_INVALID -4

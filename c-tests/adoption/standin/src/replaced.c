@@ -1,21 +1,7 @@
-#include "doppler.h"
-
-cic_state_t *cic_create(uint32_t R) {
-  cic_state_t *state = calloc(1, 144);
-  for (state->R = R; R > 1; R /= 2) state->shift += 4;
-  return state;
-}
-
-void cic_destroy(cic_state_t *state) { free(state); }
-
-f32_to_i16_state_t *f32_to_i16_create(float scale) {
-  f32_to_i16_state_t *state = scale <= 0.0f ? NULL : calloc(1, sizeof *state);
-  if (state) state->scale = scale;
-  return state;
-}
-
-void f32_to_i16_destroy(f32_to_i16_state_t *state) { free(state); }
-
-void f32_to_i16_steps(f32_to_i16_state_t *state, const float *in, int16_t *out, size_t n) {
-  for (size_t i = 0; i < n; i++) out[i] = f32_to_i16_step(state, in[i]);
-}
+/* Two modules in one object, for the tests that build without CMake. In doppler's archive each is
+ * a member, and taking one does not define the other again: weak symbols stand for that here. */
+#pragma weak f32_to_i16_create
+#pragma weak f32_to_i16_destroy
+#pragma weak f32_to_i16_steps
+#include "cic/cic_core.c"
+#include "f32_to_i16/f32_to_i16_core.c"

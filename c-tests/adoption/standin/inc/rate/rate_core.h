@@ -8,4 +8,6 @@
 #endif
 
 size_t rate_convert(uint32_t ratio, const float _Complex *in, size_t n, float _Complex *out);
+size_t rate_decimate(cic_state_t *cic, const float _Complex *in, size_t n, float _Complex *out);
+size_t rate_state_bytes(void);
 #endif

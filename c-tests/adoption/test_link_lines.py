@@ -1,0 +1,90 @@
+"""Every command of docs/migrating.md, taken from the page."""
+
+import re
+import shutil
+
+import pytest
+from manual import BLOCKS, PAGE
+
+SAME_SYMBOLS = ["0.37.3", "0.75.0"]
+OWN_CIC_SYMBOLS = ["0.38.1", "0.42.0", "0.43.1"]
+# A block, the releases that the page gives it for, and the calls that must then reach us.
+BESIDE_DOPPLER = [
+    ("beside", SAME_SYMBOLS, "encoder half_band own_cic"),
+    ("beside-archive-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, "encoder half_band own_cic"),
+    ("beside-doppler-first", OWN_CIC_SYMBOLS, "own_cic"),
+    ("relink", SAME_SYMBOLS, "encoder half_band"),
+]
+CMAKE_START = "cmake_minimum_required(VERSION 3.16)\nproject(app C)\nadd_executable(app app.c)\n"
+
+
+def shell(home, commands, doppler=None):
+    """The commands, in a shell that has had the page's exports, and doppler's if there is one."""
+    lines = ["set -e", BLOCKS["install"][BLOCKS["install"].index("export") :]]
+    if doppler:
+        lines += [f"PKG_CONFIG_PATH=$PKG_CONFIG_PATH:{doppler}/lib/pkgconfig"]
+        lines += [f"LD_LIBRARY_PATH=$LD_LIBRARY_PATH:{doppler}/lib"]
+    return "\n".join([*lines, commands]).replace("$HOME", str(home))
+
+
+def beside(project, doppler, kind):
+    """Makes the probe the user's program, with doppler installed as only this kind of library."""
+    shutil.copy(doppler.folder / "doppler/probe.c", project.folder / "app.c")
+    prefix = shutil.copytree(doppler.prefix, project.folder / "installed")
+    (prefix / "lib" / {"shared": "libdoppler.a", "static": "libdoppler.so"}[kind]).unlink()
+    project.run(f"cc -c app.c -I{prefix}/include")
+    return prefix
+
+
+def test_no_command_of_the_page_goes_untested():
+    here = {"shared", "static", "cmake", "preload", "cross"} | {row[0] for row in BESIDE_DOPPLER}
+    assert set(BLOCKS) == here | {"install", "own-build"}
+    assert len(BLOCKS) == PAGE.read_text().count("```") / 2
+    assert not re.search(r"`(cc|gcc|clang|c\+\+) ", PAGE.read_text())
+
+
+@pytest.mark.parametrize("name", ["shared", "static"])
+def test_alone(project, home, ours, name):
+    assert project.run(shell(home, BLOCKS[name] + "./app")) == ours
+    assert ("libdoppler_ffi" in project.run("readelf -d app")) == (name == "shared")
+
+
+def test_cmake(project, home, ours):
+    project.write("CMakeLists.txt", CMAKE_START + BLOCKS["cmake"])
+    project.run(f"cmake -S . -B build -DCMAKE_PREFIX_PATH={home}/.local && cmake --build build")
+    assert project.run("build/app") == ours
+
+
+@pytest.mark.parametrize("kind", ["shared", "static"])
+@pytest.mark.parametrize(
+    ("name", "release", "calls"),
+    [(name, release, calls) for name, releases, calls in BESIDE_DOPPLER for release in releases],
+)
+@pytest.mark.parametrize("package", ["doppler-ffi", "doppler-ffi-static"])
+def test_beside_doppler(project, home, plain, package, name, release, calls, kind):
+    api = f"-DDOPPLER_API={release.split('.')[1]}" if release in OWN_CIC_SYMBOLS else ""
+    line = re.sub(r"doppler-ffi(?!-)", package, BLOCKS[name]).replace("-DDOPPLER_API=43", api)
+    prefix = beside(project, plain(release), kind)
+    assert project.probe(shell(home, line + "./app", prefix)) == plain(release).but_ours(calls)
+
+
+def test_our_shared_library_first_changes_the_blobs_of_0_43(project, home, plain):
+    """Why the page rules that line out for 0.38 to 0.57."""
+    prefix = beside(project, plain("0.43.1"), "shared")
+    line = BLOCKS["beside"].replace("cc ", "cc -DDOPPLER_API=43 ", 1)
+    assert project.probe(shell(home, line + "./app", prefix))["library_blob"] == "164"
+
+
+@pytest.mark.parametrize("release", SAME_SYMBOLS)
+def test_preload(project, home, plain, release):
+    prefix = beside(project, plain(release), "shared")
+    commands = f"cc app.o $(pkg-config --libs doppler) -o app\n{BLOCKS['preload']}"
+    expected = plain(release).but_ours("encoder half_band")
+    assert project.probe(shell(home, commands, prefix)) == expected
+
+
+def test_the_cross_builds_are_those_that_the_checks_run(project):
+    checks = (project.root / "mk/cross.mk").read_text()
+    targets = re.findall(r"^make .*?(TARGET=\S+)", BLOCKS["cross"], re.MULTILINE)
+    assert len(targets) == len(BLOCKS["cross"].splitlines())
+    assert [target for target in targets if target not in checks] == []
