@@ -59,7 +59,9 @@ def ours(tmp_path_factory):
 def home(tmp_path_factory):
     """A home folder, in which the manual's first step has installed the library."""
     project = Project(tmp_path_factory.mktemp("home"))
-    project.run(f"set -e; cd {project.root}\n" + BLOCKS["install"].replace("$HOME", str(project.folder)))
+    project.run(
+        f"set -e; cd {project.root}\n" + BLOCKS["install"].replace("$HOME", str(project.folder))
+    )
     return project.folder
 
 

@@ -8,10 +8,11 @@ from manual import BLOCKS, PAGE
 
 SAME_SYMBOLS = ["0.37.3", "0.75.0"]
 OWN_CIC_SYMBOLS = ["0.38.1", "0.42.0", "0.43.1"]
+CALLS_OF_THE_PROGRAM = "encoder half_band own_cic"
 # A block, the releases that the page gives it for, and the calls that must then reach us.
 BESIDE_DOPPLER = [
-    ("beside", SAME_SYMBOLS, "encoder half_band own_cic"),
-    ("beside-archive-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, "encoder half_band own_cic"),
+    ("beside", SAME_SYMBOLS, CALLS_OF_THE_PROGRAM),
+    ("beside-archive-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, CALLS_OF_THE_PROGRAM),
     ("beside-doppler-first", OWN_CIC_SYMBOLS, "own_cic"),
     ("relink", SAME_SYMBOLS, "encoder half_band"),
 ]
@@ -88,3 +89,10 @@ def test_the_cross_builds_are_those_that_the_checks_run(project):
     targets = re.findall(r"^make .*?(TARGET=\S+)", BLOCKS["cross"], re.MULTILINE)
     assert len(targets) == len(BLOCKS["cross"].splitlines())
     assert [target for target in targets if target not in checks] == []
+
+
+def test_our_headers_before_the_umbrella(project, home, plain):
+    prefix = beside(project, plain("0.37.3"), "shared")
+    project.run("""sed -i '1i #include "cic/cic_core.h"\\n#define UMBRELLA' app.c""")
+    answers = project.probe(shell(home, BLOCKS["beside"] + "./app", prefix))
+    assert answers == plain("0.37.3").but_ours(CALLS_OF_THE_PROGRAM)

@@ -59,7 +59,8 @@ ADC_REPORT = r"""
 #include <stdio.h>
 int main(void) {
   for (float dbfs = -60.0f; dbfs <= 60.0f; dbfs += 0.5f) {
-    adc_state_t *adc = adc_create_with_pow(16, dbfs, 0), *wide = adc_create_with_pow(64, dbfs, 0);
+    adc_state_t *adc = adc_create_with_pow(16, dbfs, 0, CLANG);
+    adc_state_t *wide = adc_create_with_pow(64, dbfs, 0, CLANG);
     /* At 64 bits, the code of a power of two shows every bit of the scale. */
     float in[100];
     int64_t out[100];
@@ -117,7 +118,8 @@ def test_members_share_the_choice_of_backend(project):
 @pytest.mark.parametrize("converter", CONVERTERS)
 def test_one_converter_adds_under_100_kb(project, home, converter):
     header, call = CONVERTERS[converter]
-    ask = f"$(PKG_CONFIG_PATH={home}/.local/lib/pkgconfig pkg-config --cflags --libs doppler-ffi-static)"
+    path = f"PKG_CONFIG_PATH={home}/.local/lib/pkgconfig"
+    ask = f"$({path} pkg-config --cflags --libs doppler-ffi-static)"
     project.write("empty.c", "int main(void) { return 0; }\n")
     project.write("sized.c", SIZED.format(header=header, call=call))
     project.write("CMakeLists.txt", SIZED_CMAKE)
@@ -125,7 +127,9 @@ def test_one_converter_adds_under_100_kb(project, home, converter):
     project.run(f"cmake -S . -B build -DCMAKE_PREFIX_PATH={home}/.local && cmake --build build")
     for program in ["sized", "build/sized"]:
         project.run(f"./{program}")
-        added = (project.folder / program).stat().st_size - (project.folder / "empty").stat().st_size
+        added = (project.folder / program).stat().st_size - (
+            project.folder / "empty"
+        ).stat().st_size
         assert 1000 < added < 100_000
 
 
@@ -136,15 +140,17 @@ def test_the_old_exp_of_the_shared_library_gives_the_bits_of_the_new(project):
 
 
 @pytest.mark.parametrize("flags", ["", "-ffast-math"])
-def test_the_manual_sets_the_adc_scale_of_other_builds(project, flags):
+@pytest.mark.parametrize("clang", [0, 1])
+def test_the_manual_sets_the_adc_scale_of_other_builds(project, flags, clang):
     page = (project.root / "docs/compatibility.md").read_text()
     [snippet] = re.findall(r"```c\n(.*?)```", page, re.DOTALL)
-    project.write("adc.c", snippet + ADC_REPORT)
+    project.write("adc.c", f"#define CLANG {clang}\n" + snippet + ADC_REPORT)
     build = f"$CC {flags} -I{project.root}/include adc.c {project.lib}/libdoppler_ffi.a -lm -o app"
     lines = [line.split() for line in project.run(f"{build} && ./app").splitlines()]
     assert len(lines) == 241 and lines[80] == ["-20", "327680.00000000006", "327680", "1"]
     for dbfs, _, scale, is_used in lines:
-        assert (float(scale), is_used) == (32768 * 10 ** (-float(dbfs) / 20), "1")
+        exponent = float(dbfs) * -0.05 if clang else -float(dbfs) / 20
+        assert (float(scale), is_used) == (32768 * 10**exponent, "1")
 
 
 def find(project, prefix, version="", before=""):
@@ -181,12 +187,18 @@ def test_cmake_checks_the_pointer_size(project, home, size):
 
 
 @pytest.mark.parametrize(
-    "links", ["mv root usr && mkdir root && mv usr root && ln -s usr/lib root/lib", "mv root/lib far && ln -s ../far root/lib"]
+    "links",
+    [
+        "mv root usr && mkdir root && mv usr root && ln -s usr/lib root/lib",
+        "mv root/lib far && ln -s ../far root/lib",
+    ],
 )
 def test_cmake_finds_the_package_through_a_linked_lib(project, home, links):
     shutil.copytree(home / ".local", project.folder / "root", symlinks=True)
     project.run(links)
-    project.write("sized.c", SIZED.format(header=CONVERTERS["doppler"][0], call=CONVERTERS["doppler"][1]))
+    project.write(
+        "sized.c", SIZED.format(header=CONVERTERS["doppler"][0], call=CONVERTERS["doppler"][1])
+    )
     project.write("CMakeLists.txt", SIZED_CMAKE)
     project.run("cmake -S . -B build -Ddoppler-ffi_DIR=$PWD/root/lib/cmake/doppler-ffi")
     project.run("cmake --build build && build/sized")

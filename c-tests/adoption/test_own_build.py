@@ -49,9 +49,13 @@ def test_the_calls_reach_us(project, home, plain, release):
     expected = everything if release == "0.75.0" else with_dopplers_headers
     assert project.probe("build/src/test_umbrella") == expected
 
-    project.run("mv .local installed && rm -r build installed/*/*doppler?ffi* installed/lib/*/doppler-ffi*")
+    project.run(
+        "mv .local installed && rm -r build installed/*/*doppler?ffi* installed/lib/*/doppler-ffi*"
+    )
     project.write("consumer/CMakeLists.txt", CONSUMER)
-    project.run("cmake -S consumer -B build -DCMAKE_PREFIX_PATH=$PWD/installed && cmake --build build")
+    project.run(
+        "cmake -S consumer -B build -DCMAKE_PREFIX_PATH=$PWD/installed && cmake --build build"
+    )
     for library in ["doppler_lib", "doppler_lib_static"]:
         assert project.probe(f"build/{library}") == with_dopplers_headers, library
 
