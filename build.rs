@@ -10,7 +10,7 @@ fn main() -> std::io::Result<()> {
         .replace(')', ");");
     fs::write(Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("suites.rs"), list)?;
 
-    // The harness needs POSIX and C99 complex numbers; elsewhere its test reports itself skipped.
+    // MSVC lacks C99 complex numbers, so on Windows only `make test-libraries` runs the harness.
     if env::var_os("CARGO_CFG_UNIX").is_none() {
         return Ok(());
     }

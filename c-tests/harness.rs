@@ -6,7 +6,7 @@ use doppler_ffi as _;
 macro_rules! suite {
     ($name:ident) => {
         #[test]
-        #[cfg_attr(not(unix), ignore = "the C harness needs POSIX")]
+        #[cfg_attr(not(unix), ignore = "with MinGW, run `make test-libraries`")]
         fn $name() {
             #[cfg(unix)]
             run(concat!(stringify!($name), "\0"));

@@ -32,8 +32,9 @@ $(OBJECT): $(RUST_LIB)
 	@mkdir -p $(@D)
 	$(AR) p $< "$$($(AR) t $< | grep '^doppler_ffi.*cgu')" > $@
 
+# macOS and 32-bit Windows put an underscore before each name.
 $(C_DIR)/symbols.txt: $(OBJECT)
-	$(NM) -g --defined-only $< | awk '$$2 == "T" { print $$3 }' | LC_ALL=C sort > $@
+	$(NM) -g --defined-only $< | awk '$$2 == "T" { sub(/^_/, "", $$3); print $$3 }' | LC_ALL=C sort > $@
 
 ifneq ($(OBJECT_FORMAT),elf)
 $(STATIC): $(OBJECT)

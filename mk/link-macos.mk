@@ -6,6 +6,8 @@ DROP_UNUSED := -Wl,-dead_strip
 RPATH := -Wl,-rpath,$(LIB_DIR)
 
 $(SHARED): $(OBJECT)
+	$(if $(and $(CROSS_COMPILE),$(filter file,$(origin CC))),$(error Only a Mac can link the shared library; \
+	    run `make static TARGET=$(TARGET)`, or name a cross compiler with CC=))
 	@mkdir -p $(@D)
 	$(CC) -dynamiclib -install_name @rpath/$(SONAME) -current_version $(VERSION) $(DROP_UNUSED) \
 	    $(LDFLAGS) $< -o $(@D)/$(SONAME)

@@ -5,8 +5,9 @@
 set -eu
 system=$1 archive=$2 shared=${3:-}
 
+# macOS and 32-bit Windows put an underscore before each name.
 compare() {
-    LC_ALL=C sort | diff c-tests/abi/symbols.txt - || {
+    sed 's/^_//' | LC_ALL=C sort | diff c-tests/abi/symbols.txt - || {
         echo "The exports of $1 have changed. A symbol (<) must never go;" \
             "add new ones (>) to c-tests/abi/symbols.txt." >&2
         exit 1
@@ -27,7 +28,7 @@ other_exports() {
 case $system in
 macos)
     for library in "$archive" ${shared:+"$shared"}; do
-        other_exports "$library" | sed 's/^_//' | compare "$library"
+        other_exports "$library" | compare "$library"
     done
     ;;
 windows)
