@@ -11,10 +11,12 @@ FIRST_GLIBC_x86_64 := 2.2.5
 FIRST_GLIBC_aarch64 := 2.17
 FIRST_GLIBC := $(if $(filter %-linux-gnu,$(TRIPLE)),$(FIRST_GLIBC_$(CPU)))
 
-# Adds the routines that our code needs of Rust's runtime, and hides all but our exports.
+# Adds routines such as 128-bit division, and hides all but our exports. They come from the C
+# compiler, since Rust's own refer to its unwinder on some CPUs.
 $(C_DIR)/whole.o: $(C_DIR)/symbols.txt
 	sed 's/^/-u /' $< > $(C_DIR)/roots.txt
-	$(LD) -r --force-group-allocation --gc-sections @$(C_DIR)/roots.txt $(RUST_LIB) -o $@
+	$(LD) -r --force-group-allocation --gc-sections @$(C_DIR)/roots.txt $(OBJECT) \
+	    "$$($(CC) $(CFLAGS) -print-libgcc-file-name)" -o $@
 	$(OBJCOPY) --keep-global-symbols=$< --strip-debug -R .llvmbc -R .llvmcmd $@
 
 $(SHARED): $(C_DIR)/whole.o

@@ -74,35 +74,31 @@ int main(void) {
 """
 
 
-def members(project):
-    """The exports of each member of the archive."""
-    found = {}
-    for line in project.run(f"nm -A -g --defined-only {project.lib}/libdoppler_ffi.a").splitlines():
-        if match := re.search(r":(\w+)\.o:\w+ T (\w+)$", line):
-            found.setdefault(match[1], []).append(match[2])
-    return found
+def exports(project):
+    return set((project.root / "c-tests/abi/symbols.txt").read_text().split())
 
 
-def test_each_header_has_a_member_of_its_own(project):
-    found = members(project)
+def modules(project):
+    """The exports of each spelling of each module, going by the headers."""
     include = project.root / "include"
-    bare = [(path, "", "") for path in include.glob("*/*_core.h")]
-    prefixed = [(path, "dp_", "") for path in include.glob("doppler/*/*_core.h")]
-    selected = [
-        (include / "cic/cic_core.h", f"dpx_api{api}_", f"-DDOPPLER_API={api}")
-        for api in (38, 39, 43)
-    ]
-    for header, prefix, flags in bare + prefixed + selected:
-        words = re.findall(r"\w+", project.run(f"cc -E -P -I{include} {flags} {header}"))
-        owners = {member for member, names in found.items() if set(names) & set(words)}
-        assert owners == {prefix + header.parent.name}
-    assert len(found) == len(bare + prefixed + selected) + 1
+    headers = [*include.glob("*/*_core.h"), *include.glob("doppler/*/*_core.h")]
+    selected = [f"-DDOPPLER_API={api} {include}/cic/cic_core.h" for api in (38, 39, 43)]
+    texts = [project.run(f"cc -E -P -I{include} {header}") for header in headers + selected]
+    assert len(texts) > 40
+    return [exports(project) & set(re.findall(r"\w+", text)) for text in texts]
+
+
+def test_using_one_module_defines_no_other(project):
+    project.write("main.c", "int main(void) { return 0; }\n")
+    project.run("cc -c main.c")
+    for names in modules(project):
+        project.run(f"cc main.o -u {min(names)} {project.lib}/libdoppler_ffi.a -lm -o app")
+        assert exports(project) & set(project.run("nm app").split()) == names
 
 
 def test_a_program_may_define_any_one_module(project):
-    found = members(project)
-    everything = " ".join(f"-u {name}" for names in found.values() for name in names)
-    for names in found.values():
+    everything = " ".join(f"-u {name}" for name in exports(project))
+    for names in modules(project):
         own = "".join(f"void {name}(void) {{}}\n" for name in names)
         project.write("own.c", own + "int main(void) { return 0; }\n")
         project.run(f"cc own.c {everything} {project.lib}/libdoppler_ffi.a -lm -o app")
