@@ -84,8 +84,9 @@ def modules(project):
     headers = [*include.glob("*/*_core.h"), *include.glob("doppler/*/*_core.h")]
     selected = [f"-DDOPPLER_API={api} {include}/cic/cic_core.h" for api in (38, 39, 43)]
     texts = [project.run(f"cc -E -P -I{include} {header}") for header in headers + selected]
-    assert len(texts) > 40
-    return [exports(project) & set(re.findall(r"\w+", text)) for text in texts]
+    found = [exports(project) & set(re.findall(r"\w+", text)) for text in texts]
+    assert all(name.startswith("dpx_") for name in exports(project).difference(*found))
+    return found
 
 
 def test_using_one_module_defines_no_other(project):
