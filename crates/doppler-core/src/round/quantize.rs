@@ -1,5 +1,6 @@
 //! Floats to integers of any width up to 32 bits, in any rounding mode, with counts.
 
+mod dither;
 mod single;
 
 use super::Round;
@@ -9,6 +10,7 @@ use crate::kernel::{Kernel, Stream, compiled_loop};
 use crate::simd::{Simd, float_traps_are_masked};
 use crate::wire::Float;
 use bytemuck::Pod;
+use dither::next_dither;
 
 /// How many values could not be represented.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -124,16 +126,6 @@ impl Quantize {
     }
 }
 
-/// Triangular noise within ±1: the sum of the two halves of a SplitMix64 output.
-#[inline(always)]
-fn next_dither(state: &mut u64) -> f64 {
-    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let mixed = (*state ^ (*state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    let mixed = mixed ^ (mixed >> 31);
-    (f64::from(mixed as i32) + f64::from((mixed >> 32) as i32) + 1.0) / (1u64 << 32) as f64
-}
-
 impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
     #[inline(always)]
     fn one(&mut self, x: I) -> O {
@@ -143,13 +135,8 @@ impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<I>, O>) {
-        if let Some(mut state) = self.dither {
-            compiled_loop(
-                stream,
-                #[inline(always)]
-                |x| O::from_signed(self.apply(x.into(), next_dither(&mut state))),
-            );
-            self.dither = Some(state);
+        if let Some(state) = self.dither {
+            self.dither = Some(self.dithered_vectors(s, state, stream));
             return;
         }
         let Some(gain) = self.exact_f32_gain::<I>().filter(|_| float_traps_are_masked()) else {
