@@ -482,7 +482,7 @@ DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t cic_decimate(cic_state_t *state,
   doppler_ffi_float *stored = (doppler_ffi_float *)(void *)output;
   size_t count = 0;
   uint32_t ratio, phase;
-  if (n_in - 1 >= 8 || !state || !input || !output) {
+  if (!DOPPLER_FFI_IS_FEW(n_in, 8) || !state || !input || !output) {
     return DOPPLER_FFI_LIBRARY(cic_decimate)(state, input, n_in, output DOPPLER_FFI_CIC_LAST(max_out));
   }
   ratio = state->R;

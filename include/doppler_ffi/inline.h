@@ -44,8 +44,8 @@
     exported_;                                  \
   }))
 
-/* Whether there are from 1 to 3 elements: too few to be worth a call. */
-#define DOPPLER_FFI_IS_FEW(n) ((n) - 1 < 3)
+/* Whether there are from 1 to `most` elements: too few to be worth a call. */
+#define DOPPLER_FFI_IS_FEW(n, most) ((n) - 1 < (most))
 
 /* Runs over n > 0 elements. With its index hidden, the loop is neither unrolled nor vectorised. */
 #define DOPPLER_FFI_EACH(i, n, statement) \

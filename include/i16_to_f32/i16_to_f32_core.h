@@ -109,7 +109,7 @@ static inline float i16_to_f32_step(const i16_to_f32_state_t *state, int16_t x) 
 DOPPLER_FFI_INLINE void i16_to_f32_steps(i16_to_f32_state_t *state, const int16_t *input, float *output, size_t n) {
   const doppler_ffi_int16_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
     float iscale = state->iscale;
     int16_t x, first;
     /* Otherwise the compiler may warn of a third element that a short array lacks. */

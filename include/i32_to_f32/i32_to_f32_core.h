@@ -109,7 +109,7 @@ static inline float i32_to_f32_step(const i32_to_f32_state_t *state, int32_t x) 
 DOPPLER_FFI_INLINE void i32_to_f32_steps(i32_to_f32_state_t *state, const int32_t *input, float *output, size_t n) {
   const doppler_ffi_int32_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
     float iscale = state->iscale;
     int32_t x, first;
     /* Otherwise the compiler may warn of a third element that a short array lacks. */

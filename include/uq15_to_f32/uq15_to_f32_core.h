@@ -109,7 +109,7 @@ static inline float uq15_to_f32_step(const uq15_to_f32_state_t *state, uint16_t 
 DOPPLER_FFI_INLINE void uq15_to_f32_steps(uq15_to_f32_state_t *state, const uint16_t *input, float *output, size_t n) {
   const doppler_ffi_uint16_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
     float iscale = state->iscale;
     uint16_t x, first;
     /* Otherwise the compiler may warn of a third element that a short array lacks. */

@@ -154,3 +154,19 @@ pub(crate) unsafe fn blob<'a>(start: *const c_void, kind: BlobKind) -> Option<&'
         Some(core::slice::from_raw_parts(start.cast(), kind.bytes))
     }
 }
+
+/// `len` bytes that nothing writes during the call, or `None` if they are missing.
+pub(crate) unsafe fn bytes<'a>(start: *const c_void, len: usize) -> Option<&'a [u8]> {
+    let is_there = !start.is_null() && len <= isize::MAX as usize;
+    // SAFETY: by the contract, a pointer that is not NULL has `len` initialised bytes.
+    is_there.then(|| unsafe { core::slice::from_raw_parts(start.cast(), len) })
+}
+
+/// Clears room for `len` bytes that nothing else uses during the call, unless it is missing.
+pub(crate) unsafe fn zeroed_bytes<'a>(start: *mut c_void, len: usize) -> Option<&'a mut [u8]> {
+    // SAFETY: by the contract there is room for `len` bytes, and they are initialised first.
+    (!start.is_null()).then(|| unsafe {
+        start.cast::<u8>().write_bytes(0, len);
+        core::slice::from_raw_parts_mut(start.cast(), len)
+    })
+}

@@ -144,7 +144,7 @@ static inline void dp_acc_q15_step(dp_acc_q15_state_t *state, int16_t x) {
 
 DOPPLER_FFI_INLINE void dp_acc_q15_steps(dp_acc_q15_state_t *state, const int16_t *input, size_t n) {
   const doppler_ffi_int16_t *x = input;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input) {
+  if (DOPPLER_FFI_IS_FEW(n, 7) && state && input) {
     uint64_t sum = (uint64_t)state->acc;
     DOPPLER_FFI_EACH(i, n, int64_t sample = x[i]; sum += (uint64_t)sample);
     state->acc = (int64_t)sum;
@@ -156,7 +156,7 @@ DOPPLER_FFI_INLINE void dp_acc_q15_steps(dp_acc_q15_state_t *state, const int16_
 DOPPLER_FFI_INLINE void dp_acc_q15_madd(dp_acc_q15_state_t *state, const int16_t *a, size_t a_len, const int16_t *b, size_t b_len) {
   const doppler_ffi_int16_t *x = a, *y = b;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && state && a && b) {
+  if (DOPPLER_FFI_IS_FEW(len, 7) && state && a && b) {
     uint64_t sum = (uint64_t)state->acc;
     DOPPLER_FFI_EACH(i, len, sum += (uint64_t)((int64_t)x[i] * y[i]));
     state->acc = (int64_t)sum;

@@ -144,7 +144,7 @@ static inline void dp_acc_q8_step(dp_acc_q8_state_t *state, int8_t x) {
 
 DOPPLER_FFI_INLINE void dp_acc_q8_steps(dp_acc_q8_state_t *state, const int8_t *input, size_t n) {
   const doppler_ffi_int8_t *x = input;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input) {
+  if (DOPPLER_FFI_IS_FEW(n, 7) && state && input) {
     uint32_t sum = (uint32_t)state->acc;
     DOPPLER_FFI_EACH(i, n, int32_t sample = x[i]; sum += (uint32_t)sample);
     state->acc = (int32_t)sum;
@@ -156,7 +156,7 @@ DOPPLER_FFI_INLINE void dp_acc_q8_steps(dp_acc_q8_state_t *state, const int8_t *
 DOPPLER_FFI_INLINE void dp_acc_q8_madd(dp_acc_q8_state_t *state, const int8_t *a, size_t a_len, const int8_t *b, size_t b_len) {
   const doppler_ffi_int8_t *x = a, *y = b;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && state && a && b) {
+  if (DOPPLER_FFI_IS_FEW(len, 7) && state && a && b) {
     uint32_t sum = (uint32_t)state->acc;
     DOPPLER_FFI_EACH(i, len, sum += (uint32_t)((int32_t)x[i] * y[i]));
     state->acc = (int32_t)sum;

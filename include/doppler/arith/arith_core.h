@@ -153,7 +153,7 @@ DOPPLER_FFI_INLINE void dp_add_q15(const int16_t *a, size_t a_len, const int16_t
   const doppler_ffi_int16_t *x = a, *y = b;
   doppler_ffi_int16_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] + y[i]; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_add_q15)(a, len, b, len, out);
@@ -164,7 +164,7 @@ DOPPLER_FFI_INLINE void dp_sub_q15(const int16_t *a, size_t a_len, const int16_t
   const doppler_ffi_int16_t *x = a, *y = b;
   doppler_ffi_int16_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] - y[i]; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_sub_q15)(a, len, b, len, out);
@@ -175,7 +175,7 @@ DOPPLER_FFI_INLINE void dp_mul_q15(const int16_t *a, size_t a_len, const int16_t
   const doppler_ffi_int16_t *x = a, *y = b;
   doppler_ffi_int16_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = (x[i] * y[i] + 16384) >> 15; z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_mul_q15)(a, len, b, len, out);
@@ -186,7 +186,7 @@ DOPPLER_FFI_INLINE int64_t dp_dot_q15(const int16_t *a, size_t a_len, const int1
   const doppler_ffi_int16_t *x = a, *y = b;
   size_t len = a_len < b_len ? a_len : b_len;
   int64_t sum = 0;
-  if (!DOPPLER_FFI_IS_FEW(len) || !a || !b) return DOPPLER_FFI_LIBRARY(dp_dot_q15)(a, len, b, len);
+  if (!DOPPLER_FFI_IS_FEW(len, 7) || !a || !b) return DOPPLER_FFI_LIBRARY(dp_dot_q15)(a, len, b, len);
   DOPPLER_FFI_EACH(i, len, sum += (int64_t)x[i] * y[i]);
   return sum;
 }
@@ -194,7 +194,7 @@ DOPPLER_FFI_INLINE int64_t dp_dot_q15(const int16_t *a, size_t a_len, const int1
 DOPPLER_FFI_INLINE void dp_shl_q15(const int16_t *a, size_t a_len, int16_t *out, int n) {
   const doppler_ffi_int16_t *x = a;
   doppler_ffi_int16_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 16 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 16 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, int32_t exact = x[i] * (1 << n); z[i] = (int16_t)DOPPLER_FFI_CLAMP(exact, INT16_MIN, INT16_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shl_q15)(a, a_len, out, n);
@@ -204,7 +204,7 @@ DOPPLER_FFI_INLINE void dp_shl_q15(const int16_t *a, size_t a_len, int16_t *out,
 DOPPLER_FFI_INLINE void dp_shr_q15(const int16_t *a, size_t a_len, int16_t *out, int n) {
   const doppler_ffi_int16_t *x = a;
   doppler_ffi_int16_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 16 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 16 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, z[i] = (int16_t)(((x[i] >> (n - 1)) + 1) >> 1));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shr_q15)(a, a_len, out, n);
@@ -215,7 +215,7 @@ DOPPLER_FFI_INLINE void dp_add_q8(const int8_t *a, size_t a_len, const int8_t *b
   const doppler_ffi_int8_t *x = a, *y = b;
   doppler_ffi_int8_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] + y[i]; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_add_q8)(a, len, b, len, out);
@@ -226,7 +226,7 @@ DOPPLER_FFI_INLINE void dp_sub_q8(const int8_t *a, size_t a_len, const int8_t *b
   const doppler_ffi_int8_t *x = a, *y = b;
   doppler_ffi_int8_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = x[i] - y[i]; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_sub_q8)(a, len, b, len, out);
@@ -237,7 +237,7 @@ DOPPLER_FFI_INLINE void dp_mul_q8(const int8_t *a, size_t a_len, const int8_t *b
   const doppler_ffi_int8_t *x = a, *y = b;
   doppler_ffi_int8_t *z = out;
   size_t len = a_len < b_len ? a_len : b_len;
-  if (DOPPLER_FFI_IS_FEW(len) && a && b && out) {
+  if (DOPPLER_FFI_IS_FEW(len, 3) && a && b && out) {
     DOPPLER_FFI_EACH(i, len, int32_t exact = (x[i] * y[i] + 64) >> 7; z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_mul_q8)(a, len, b, len, out);
@@ -248,7 +248,7 @@ DOPPLER_FFI_INLINE int32_t dp_dot_q8(const int8_t *a, size_t a_len, const int8_t
   const doppler_ffi_int8_t *x = a, *y = b;
   size_t len = a_len < b_len ? a_len : b_len;
   int32_t sum = 0;
-  if (!DOPPLER_FFI_IS_FEW(len) || !a || !b) return DOPPLER_FFI_LIBRARY(dp_dot_q8)(a, len, b, len);
+  if (!DOPPLER_FFI_IS_FEW(len, 7) || !a || !b) return DOPPLER_FFI_LIBRARY(dp_dot_q8)(a, len, b, len);
   DOPPLER_FFI_EACH(i, len, sum += (int32_t)x[i] * y[i]);
   return sum;
 }
@@ -256,7 +256,7 @@ DOPPLER_FFI_INLINE int32_t dp_dot_q8(const int8_t *a, size_t a_len, const int8_t
 DOPPLER_FFI_INLINE void dp_shl_q8(const int8_t *a, size_t a_len, int8_t *out, int n) {
   const doppler_ffi_int8_t *x = a;
   doppler_ffi_int8_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 8 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 8 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, int32_t exact = x[i] * (1 << n); z[i] = (int8_t)DOPPLER_FFI_CLAMP(exact, INT8_MIN, INT8_MAX));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shl_q8)(a, a_len, out, n);
@@ -266,7 +266,7 @@ DOPPLER_FFI_INLINE void dp_shl_q8(const int8_t *a, size_t a_len, int8_t *out, in
 DOPPLER_FFI_INLINE void dp_shr_q8(const int8_t *a, size_t a_len, int8_t *out, int n) {
   const doppler_ffi_int8_t *x = a;
   doppler_ffi_int8_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 8 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 8 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, z[i] = (int8_t)(((x[i] >> (n - 1)) + 1) >> 1));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shr_q8)(a, a_len, out, n);
@@ -276,7 +276,7 @@ DOPPLER_FFI_INLINE void dp_shr_q8(const int8_t *a, size_t a_len, int8_t *out, in
 DOPPLER_FFI_INLINE void dp_shl_i64(const int64_t *a, size_t a_len, int64_t *out, int n) {
   const doppler_ffi_int64_t *x = a;
   doppler_ffi_int64_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 63 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 63 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, z[i] = (int64_t)((uint64_t)x[i] << n));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shl_i64)(a, a_len, out, n);
@@ -286,7 +286,7 @@ DOPPLER_FFI_INLINE void dp_shl_i64(const int64_t *a, size_t a_len, int64_t *out,
 DOPPLER_FFI_INLINE void dp_shr_i64(const int64_t *a, size_t a_len, int64_t *out, int n) {
   const doppler_ffi_int64_t *x = a;
   doppler_ffi_int64_t *z = out;
-  if (DOPPLER_FFI_IS_FEW(a_len) && n > 0 && n < 63 && a && out) {
+  if (DOPPLER_FFI_IS_FEW(a_len, 7) && n > 0 && n < 63 && a && out) {
     DOPPLER_FFI_EACH(i, a_len, int64_t twice = x[i] >> (n - 1); z[i] = twice - (twice >> 1));
   } else {
     DOPPLER_FFI_LIBRARY(dp_shr_i64)(a, a_len, out, n);

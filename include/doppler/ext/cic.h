@@ -222,6 +222,32 @@ dpx_status_t dpx_cic_info(const dpx_cic_t *handle, dpx_cic_info_t *info);
 const double *dpx_cic_compensator_taps(const dpx_cic_t *handle, size_t *count);
 
 /**
+ * Replaces the compensator with your own: an odd number of symmetric taps, from 3 to 15, whose sum
+ * is the gain at DC. It starts a new stream.
+ */
+dpx_status_t dpx_cic_set_compensator_taps(dpx_cic_t *handle, const double *taps, size_t count);
+
+/**
+ * The size of this filter's saved state, which its settings fix.
+ */
+size_t dpx_cic_state_bytes(const dpx_cic_t *handle);
+
+/**
+ * Saves the state, with the counts and any unfinished sample, and returns its size. The bytes are
+ * the same on every CPU, however the stream was split.
+ */
+ptrdiff_t dpx_cic_save_state(const dpx_cic_t *handle, void *blob, size_t capacity);
+
+/**
+ * Carries on from a state that was saved with the same settings. A blob that is damaged, or from
+ * another filter, gives DPX_ERR_INVALID. `error` may be NULL.
+ */
+dpx_status_t dpx_cic_restore_state(dpx_cic_t *handle,
+                                   const void *blob,
+                                   size_t n_bytes,
+                                   dpx_error_t *error);
+
+/**
  * The magnitude of the response, which is 1 at DC. NaN for a NULL handle, as in the next two.
  */
 double dpx_cic_response(const dpx_cic_t *handle, double frequency);

@@ -70,7 +70,7 @@ typedef enum {
 } dpx_round_t;
 
 /**
- * Why a `create` function failed, in words and with the numbers.
+ * Why a call failed, in words and with the numbers.
  */
 typedef struct {
   /**

@@ -103,7 +103,7 @@ static inline float dp_i16u64_to_f32_step(const dp_i16u64_to_f32_state_t *state,
 DOPPLER_FFI_INLINE void dp_i16u64_to_f32_steps(dp_i16u64_to_f32_state_t *state, const uint64_t *input, float *output, size_t n) {
   const doppler_ffi_uint64_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
     float iscale = state->iscale;
     uint64_t x, first;
     /* Otherwise the compiler may warn of a third element that a short array lacks. */
