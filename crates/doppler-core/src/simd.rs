@@ -72,11 +72,13 @@ pub(crate) trait Simd: Copy {
     fn shr_u32(self, a: Self::V, bits: u32) -> Self::V;
 
     fn add_i64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_i64(self, a: Self::V, b: Self::V) -> Self::V;
     fn shr_u64(self, a: Self::V, bits: u32) -> Self::V;
 
     fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn div_f32(self, a: Self::V, b: Self::V) -> Self::V;
     /// The lesser, or `bound` where `a` is a quiet NaN.
     fn min_f32(self, a: Self::V, bound: Self::V) -> Self::V;
     /// The greater, or `bound` where `a` is a quiet NaN.
@@ -99,6 +101,8 @@ pub(crate) trait Simd: Copy {
 
     /// Saturates 32-bit lanes to 16 bits.
     fn pack_i32(self, first: Self::V, second: Self::V) -> Self::V;
+    /// Saturates each 32-bit lane of `low` and of `high` into the two halves of that lane.
+    fn zip_i32(self, low: Self::V, high: Self::V) -> Self::V;
     /// Saturates 16-bit lanes to 8 bits.
     fn pack_i16(self, first: Self::V, second: Self::V) -> Self::V;
     /// Sign-extends the first half of the 16-bit lanes.
@@ -134,6 +138,11 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn splat_i16(self, value: i16) -> Self::V {
         self.splat_i32((u32::from(value as u16) * 0x0001_0001) as i32)
+    }
+
+    #[inline(always)]
+    fn splat_i64(self, value: u64) -> Self::V {
+        self.repeat(bytemuck::cast([value; 2]))
     }
 
     #[inline(always)]

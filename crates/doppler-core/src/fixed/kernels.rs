@@ -102,6 +102,25 @@ impl Kernel<Pair<'_, i16>, i16> for Counted<MulQ15> {
     }
 }
 
+/// [`divide_q15_lanes`] where the quotient fits 17 bits, and otherwise merely as far out. That much
+/// precision needs only an `f32`: its nearest integer is the floor or one more, and the remainder
+/// says which.
+#[inline(always)]
+fn divide_to_q15_lanes<S: Simd>(s: S, dividend: S::V, divisor: S::V, mode: Round) -> S::V {
+    let negative = s.shr_i32(s.xor(dividend, divisor), 31);
+    let a = s.negate_where(s.shr_i32(dividend, 31), dividend);
+    let b = s.negate_where(s.shr_i32(divisor, 31), divisor);
+    let outwards = match mode {
+        Round::TowardZero => s.splat_i32(0),
+        Round::Floor => s.and(negative, s.add_i32(b, negative)),
+        _ => s.shr_i32(b, 1),
+    };
+    let a = s.add_i32(s.shl_i32(a, 15), outwards);
+    let nearest = s.round_even(s.div_f32(s.i32_to_f32(a), s.i32_to_f32(b)));
+    let is_over = s.gt_i32(s.mul_i32(nearest, b), a);
+    s.negate_where(negative, s.add_i32(nearest, is_over))
+}
+
 /// To Q15 in an `i16`, or to the wide form in an `i32`. The vectors divide in floats, as do Q31's.
 #[derive(Clone, Copy)]
 pub(super) struct DivQ15(pub Round);
@@ -129,8 +148,9 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
             for (half, b) in halves.iter_mut().zip(b) {
                 // Dividing by 1 in place of 0 keeps the sign, and reaches a 16-bit rail.
                 let by_zero = s.eq_i32(b, zero);
-                let quotient = divide_q15_lanes(s, *half, s.sub_i32(b, by_zero), self.op.0);
+                let b = s.sub_i32(b, by_zero);
                 if is_wide {
+                    let quotient = divide_q15_lanes(s, *half, b, self.op.0);
                     let rail = s.or(
                         s.shr_u32(s.gt_i32(quotient, zero), 1),
                         s.and(quotient, s.splat_i32(i32::MIN)),
@@ -138,9 +158,8 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
                     *half = s.select(by_zero, rail, quotient);
                     minus_counts = s.add_i32(minus_counts, by_zero);
                 } else {
-                    *half = quotient;
-                    minus_counts =
-                        s.add_i32(minus_counts, s.or(by_zero, beyond_16_bits(s, quotient)));
+                    *half = divide_to_q15_lanes(s, *half, b, self.op.0);
+                    minus_counts = s.add_i32(minus_counts, s.or(by_zero, beyond_16_bits(s, *half)));
                 }
             }
             if is_wide {

@@ -42,11 +42,16 @@ impl Simd for Neon {
         shr_u32(a; bits: u32) = vshlq_u32(a, vdupq_n_s32(-(bits as i32)));
 
         add_i64(a, b) = vaddq_s64(a, b);
+        mul_i64(a, b) = {
+            let crossed = vpaddlq_u32(vmulq_u32(a, vrev64q_u32(b)));
+            vmlal_u32(vshlq_n_u64(crossed, 32), vmovn_u64(cast(a)), vmovn_u64(cast(b)))
+        };
         shr_u64(a; bits: u32) = vshlq_u64(a, vdupq_n_s64(-i64::from(bits)));
 
         add_f32(a, b) = vaddq_f32(a, b);
         sub_f32(a, b) = vsubq_f32(a, b);
         mul_f32(a, b) = vmulq_f32(a, b);
+        div_f32(a, b) = vdivq_f32(a, b);
         min_f32(a, bound) = vminnmq_f32(a, bound);
         max_f32(a, bound) = vmaxnmq_f32(a, bound);
         gt_f32(a, b) = vcgtq_f32(a, b);
@@ -59,6 +64,7 @@ impl Simd for Neon {
         floor(a) = vcvtmq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
 
         pack_i32(first, second) = vqmovn_high_s32(vqmovn_s32(first), second);
+        zip_i32(low, high) = vzip1q_s16(vcombine_s16(vqmovn_s32(low), vdup_n_s16(0)), vcombine_s16(vqmovn_s32(high), vdup_n_s16(0)));
         pack_i16(first, second) = vqmovn_high_s16(vqmovn_s16(first), second);
         widen_first(a) = vmovl_s16(vget_low_s16(a));
         widen_second(a) = vmovl_high_s16(a);

@@ -1,6 +1,6 @@
 //! AVX2. Its packs and unpacks work within 128-bit halves, so each is followed by a permute.
 
-use super::TWO_POW_31;
+use super::{TWO_POW_31, ZIP_HALVES};
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -72,11 +72,17 @@ impl Simd for Avx2 {
         shr_u32(a; bits: u32) = _mm256_srlv_epi32(a, _mm256_set1_epi32(bits as i32));
 
         add_i64(a, b) = _mm256_add_epi64(a, b);
+        mul_i64(a, b) = {
+            let first = _mm256_mul_epu32(_mm256_srli_epi64(a, 32), b);
+            let crossed = _mm256_add_epi64(first, _mm256_mul_epu32(a, _mm256_srli_epi64(b, 32)));
+            _mm256_add_epi64(_mm256_mul_epu32(a, b), _mm256_slli_epi64(crossed, 32))
+        };
         shr_u64(a; bits: u32) = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
 
         add_f32(a, b) = _mm256_add_ps(a, b);
         sub_f32(a, b) = _mm256_sub_ps(a, b);
         mul_f32(a, b) = _mm256_mul_ps(a, b);
+        div_f32(a, b) = _mm256_div_ps(a, b);
         min_f32(a, bound) = _mm256_min_ps(a, bound);
         max_f32(a, bound) = _mm256_max_ps(a, bound);
         gt_f32(a, b) = _mm256_cmp_ps(a, b, _CMP_GT_OQ);
@@ -94,6 +100,8 @@ impl Simd for Avx2 {
 
         pack_i32(first, second) =
             _mm256_permute4x64_epi64(_mm256_packs_epi32(first, second), IN_ORDER);
+        zip_i32(low, high) =
+            _mm256_shuffle_epi8(_mm256_packs_epi32(low, high), _mm256_broadcastsi128_si256(cast(ZIP_HALVES)));
         pack_i16(first, second) =
             _mm256_permute4x64_epi64(_mm256_packs_epi16(first, second), IN_ORDER);
         widen_first(a) = _mm256_cvtepi16_epi32(_mm256_castsi256_si128(a));

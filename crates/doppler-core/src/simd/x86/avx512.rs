@@ -1,6 +1,6 @@
 //! AVX-512. Comparisons are widened from masks to lanes, which the compiler mostly undoes.
 
-use super::TWO_POW_31;
+use super::{TWO_POW_31, ZIP_HALVES};
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -77,11 +77,13 @@ impl Simd for Avx512 {
         shr_u32(a; bits: u32) = _mm512_srlv_epi32(a, _mm512_set1_epi32(bits as i32));
 
         add_i64(a, b) = _mm512_add_epi64(a, b);
+        mul_i64(a, b) = _mm512_mullo_epi64(a, b);
         shr_u64(a; bits: u32) = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
 
         add_f32(a, b) = _mm512_add_ps(a, b);
         sub_f32(a, b) = _mm512_sub_ps(a, b);
         mul_f32(a, b) = _mm512_mul_ps(a, b);
+        div_f32(a, b) = _mm512_div_ps(a, b);
         min_f32(a, bound) = _mm512_min_ps(a, bound);
         max_f32(a, bound) = _mm512_max_ps(a, bound);
         gt_f32(a, b) = _mm512_movm_epi32(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ));
@@ -99,6 +101,8 @@ impl Simd for Avx512 {
 
         pack_i32(first, second) =
             _mm512_permutexvar_epi64(cast(IN_ORDER), _mm512_packs_epi32(first, second));
+        zip_i32(low, high) =
+            _mm512_shuffle_epi8(_mm512_packs_epi32(low, high), _mm512_broadcast_i32x4(cast(ZIP_HALVES)));
         pack_i16(first, second) =
             _mm512_permutexvar_epi64(cast(IN_ORDER), _mm512_packs_epi16(first, second));
         widen_first(a) = _mm512_cvtepi16_epi32(_mm512_castsi512_si256(a));

@@ -53,11 +53,17 @@ impl Simd for Sse2 {
         shr_u32(a; bits: u32) = _mm_srl_epi32(a, _mm_cvtsi32_si128(bits as i32));
 
         add_i64(a, b) = _mm_add_epi64(a, b);
+        mul_i64(a, b) = {
+            let first = _mm_mul_epu32(_mm_srli_epi64(a, 32), b);
+            let crossed = _mm_add_epi64(first, _mm_mul_epu32(a, _mm_srli_epi64(b, 32)));
+            _mm_add_epi64(_mm_mul_epu32(a, b), _mm_slli_epi64(crossed, 32))
+        };
         shr_u64(a; bits: u32) = _mm_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
 
         add_f32(a, b) = _mm_add_ps(a, b);
         sub_f32(a, b) = _mm_sub_ps(a, b);
         mul_f32(a, b) = _mm_mul_ps(a, b);
+        div_f32(a, b) = _mm_div_ps(a, b);
         min_f32(a, bound) = _mm_min_ps(a, bound);
         max_f32(a, bound) = _mm_max_ps(a, bound);
         gt_f32(a, b) = _mm_cmpgt_ps(a, b);
@@ -76,6 +82,7 @@ impl Simd for Sse2 {
         };
 
         pack_i32(first, second) = _mm_packs_epi32(first, second);
+        zip_i32(low, high) = _mm_packs_epi32(_mm_unpacklo_epi32(low, high), _mm_unpackhi_epi32(low, high));
         pack_i16(first, second) = _mm_packs_epi16(first, second);
         widen_first(a) = _mm_unpacklo_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
         widen_second(a) = _mm_unpackhi_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
