@@ -7,6 +7,42 @@ use crate::kernel::Stream;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
+/// Finds whether 16-bit codes have reached `high` or `-high - 1`.
+#[derive(Clone, Copy)]
+pub(crate) struct Rails<S: Simd> {
+    simd: S,
+    /// Adding this wraps the upper rail round to below the lower, so one comparison finds both.
+    wrap: S::V,
+    least_quiet: S::V,
+    least: S::V,
+}
+
+impl<S: Simd> Rails<S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S, high: i32) -> Self {
+        let [wrap, least_quiet] = [32768 - high, 32768 - 2 * high];
+        let (wrap, least_quiet) = (simd.splat_i16(wrap as i16), simd.splat_i16(least_quiet as i16));
+        Self { simd, wrap, least_quiet, least: simd.splat_i16(i16::MAX) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn note(&mut self, codes: S::V) {
+        self.least = self.simd.min_i16(self.least, self.simd.add_i16(codes, self.wrap));
+    }
+
+    #[inline(always)]
+    pub(crate) fn are_reached(&self) -> bool {
+        self.simd.any(self.simd.gt_i16(self.least_quiet, self.least))
+    }
+
+    #[inline(always)]
+    pub(crate) fn are_reached_by(mut self, codes: [S::V; 2]) -> bool {
+        self.note(codes[0]);
+        self.note(codes[1]);
+        self.are_reached()
+    }
+}
+
 /// Converts with no clamp and no flag, up to the first block in which a code reaches `high` or
 /// `-high - 1`. `convert` must send whatever it gets wrong to one of those, or beyond.
 #[inline(always)]
@@ -18,17 +54,14 @@ pub(crate) fn quiet_blocks<S: Simd, F32: Pod, O: Pod>(
     convert: impl Fn(S::V) -> S::V,
     store: impl Fn([S::V; 2], Dst<O>),
 ) {
-    // Adding this wraps the upper rail round to below the lower, so one comparison finds both.
-    let wrap = 32768 - high;
-    let (offset, least_quiet) = (s.splat_i16(wrap as i16), s.splat_i16((wrap - high) as i16));
+    let rails = Rails::new(s, high);
     while let Some(input) = stream.peek(4 * S::LANES_32) {
         let mut block = [s.splat_f32(scale); 4];
         for (i, x) in block.iter_mut().enumerate() {
             *x = convert(s.mul_f32(input.load(i * S::LANES_32), *x));
         }
         let codes = [s.pack_i32(block[0], block[1]), s.pack_i32(block[2], block[3])];
-        let least = s.min_i16(s.add_i16(codes[0], offset), s.add_i16(codes[1], offset));
-        if s.any(s.gt_i16(least_quiet, least)) {
+        if rails.are_reached_by(codes) {
             return;
         }
         let Some((_, output)) = stream.next(4 * S::LANES_32) else { return };

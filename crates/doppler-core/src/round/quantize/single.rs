@@ -8,6 +8,17 @@ use crate::kernel::Stream;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
+/// Stores 16-bit codes that fit `O`.
+#[inline(always)]
+pub(super) fn store_narrow<S: Simd, O: Code>(s: S, codes: [S::V; 2], mut output: Dst<O>) {
+    let flip = s.splat_i16(O::FLIP);
+    if size_of::<O>() == 1 {
+        output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
+    } else {
+        output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
+    }
+}
+
 impl Quantize {
     /// The least and the greatest `f32` that do not clip.
     #[inline(always)]
@@ -72,19 +83,16 @@ impl Quantize {
         stream: &mut Stream<Src<I>, O>,
         round: impl Fn(S::V) -> S::V + Copy,
     ) {
-        let store_narrow = core::convert::identity(
-            #[inline(always)]
-            |codes: [S::V; 2], mut output: Dst<O>| {
-                let flip = s.splat_i16(O::FLIP);
-                if size_of::<O>() == 1 {
-                    output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
-                } else {
-                    output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
-                }
-            },
-        );
         if size_of::<O>() < 4 {
-            quiet_blocks(s, stream, gain, self.high, round, store_narrow);
+            quiet_blocks(
+                s,
+                stream,
+                gain,
+                self.high,
+                round,
+                #[inline(always)]
+                |codes, output| store_narrow(s, codes, output),
+            );
         }
 
         // Clamping to the range that does not clip gives the rails, and changes only what clips.
@@ -113,6 +121,7 @@ impl Quantize {
                 output.store(0, codes);
             } else {
                 store_narrow(
+                    s,
                     [s.pack_i32(codes[0], codes[1]), s.pack_i32(codes[2], codes[3])],
                     output,
                 );
