@@ -57,13 +57,15 @@
 //!
 //! # Order of work
 //!
-//! The moments of a batch of leaps are computed first, in vectors, and then applied, in scalars, so
-//! that the scalar code never waits for a vector's total.
+//! Each turn of the loop computes one leap's moments in vectors, and applies the leap before it in
+//! scalars. So both kinds of unit are busy, and the scalars never wait for a vector's total.
 
 mod clock;
+mod moments;
 mod tables;
 
 pub(crate) use clock::Clock;
+pub(crate) use moments::{Moments, ZIPPED, zipped_moments};
 pub(crate) use tables::multichoose;
 
 use crate::buffer::Src;
@@ -74,8 +76,6 @@ use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_l
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
 const MIN_LEAP: usize = 8;
-/// Leaps whose moments are computed together.
-const BATCH: usize = 16;
 
 /// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
 #[inline(always)]
@@ -123,17 +123,6 @@ pub(crate) fn extrapolate(stages: &[u64], samples: i64) -> u64 {
 /// `N` wrapping integrators for each of `C` channels, which add `OFFSET` to every sample.
 pub(crate) struct Integrators<const N: usize, const C: usize, const OFFSET: u64> {
     pub registers: [[u64; N]; C],
-}
-
-/// One leap's moments. Each is a pair: I and Q, or the two parts of a real signal's.
-type Moments<const N: usize> = [[i32; 2]; N];
-
-struct Batch<const N: usize> {
-    moments: [Moments<N>; BATCH],
-    lengths: [u8; BATCH],
-    /// A bit for each leap that ends at an output.
-    outputs: u32,
-    len: usize,
 }
 
 impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET> {
@@ -202,22 +191,65 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         clock: &mut Clock,
         sums: &mut [[u64; C]],
     ) -> usize {
-        const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
         let (register, mut written) = (S::LANES_16 / C, 0);
         if clock.ratio as usize >= MIN_LEAP && input.len() >= register.max(2 * MIN_LEAP) {
-            let mut batch =
-                Batch { moments: [[[0; 2]; N]; BATCH], lengths: [0; BATCH], outputs: 0, len: 0 };
-            self.shift_if_lagging(const { &carries(-LAG) });
-            while input.len() >= register {
-                Self::measure(s, &mut input, clock, &mut batch);
-                for channel in 0..C {
-                    self.apply(&batch, channel, &mut sums[written..]);
-                }
-                written += batch.outputs.count_ones() as usize;
-            }
-            self.shift_if_lagging(const { &carries(LAG) });
+            let group_iq = s.iq_grouper();
+            let measure = core::convert::identity(
+                #[inline(always)]
+                |most: usize, moments: &mut Moments<N>| {
+                    // The same work twice over, since a constant length unrolls.
+                    let mut len = Self::LEAP;
+                    if most >= len && input.len() >= len.max(register) {
+                        *moments = moments::of(s, group_iq, input, len);
+                    } else {
+                        // A leap reads whole registers, even if it ends inside the last.
+                        len = most.min(len).min(input.len() / register * register) % len;
+                        *moments = moments::of(s, group_iq, input, len);
+                    }
+                    input.take(len);
+                    len
+                },
+            );
+            written = self.leap_while(clock, sums, measure);
         }
         written + self.step_into(input, clock, &mut sums[written..])
+    }
+
+    /// Leaps until `measure` gives a length of 0. It is told the samples until the next output, and
+    /// gives the moments of no more than those. Outputs go to `sums`, as in [`Self::step_into`].
+    #[inline(always)]
+    pub(crate) fn leap_while(
+        &mut self,
+        clock: &mut Clock,
+        sums: &mut [[u64; C]],
+        mut measure: impl FnMut(usize, &mut Moments<N>) -> usize,
+    ) -> usize {
+        const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
+        self.shift_if_lagging(const { &carries(-LAG) });
+        let (mut moments, mut turn) = ([[[0; 2]; N]; 2], 0);
+        let (mut len, mut is_due, mut written) = (0, false, 0);
+        loop {
+            let next_len = measure(clock.until_output(), &mut moments[turn]);
+            turn ^= 1;
+            if len == Self::LEAP {
+                self.leap(&moments[turn], Self::LEAP);
+            } else if len > 0 {
+                self.leap(&moments[turn], len % Self::LEAP);
+            }
+            if is_due {
+                for (sum, stages) in sums[written].iter_mut().zip(&self.registers) {
+                    let ahead = look_ahead(stages, const { &carries(LAG) });
+                    *sum = if lags(N) { ahead } else { stages[N - 1] };
+                }
+                written += 1;
+            }
+            if next_len == 0 {
+                break;
+            }
+            (len, is_due) = (next_len, clock.tick(next_len));
+        }
+        self.shift_if_lagging(const { &carries(LAG) });
+        written
     }
 
     #[inline(always)]
@@ -229,88 +261,38 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         }
     }
 
-    /// Fills `batch` from the front of `input`.
     #[inline(always)]
-    fn measure<S: Simd>(s: S, input: &mut Src<[i16; C]>, clock: &mut Clock, batch: &mut Batch<N>) {
-        let (register, group_iq) = (S::LANES_16 / C, s.iq_grouper());
-        let (mut leaps, mut outputs) = (0, 0);
-        // A leap reads whole registers, even if it ends inside the last.
-        while leaps < BATCH && input.len() >= register {
-            let mut len = Self::LEAP;
-            // The same work twice over: a constant length unrolls.
-            if clock.until_output() >= len && input.len() >= len.max(register) {
-                batch.moments[leaps] = Self::moments(s, group_iq, *input, len);
-            } else {
-                len = clock.until_output().min(len).min(input.len() / register * register);
-                batch.moments[leaps] = Self::moments(s, group_iq, *input, len);
-            }
-            input.take(len);
-            batch.lengths[leaps] = len as u8;
-            outputs |= u32::from(clock.tick(len)) << leaps;
-            leaps += 1;
-        }
-        (batch.len, batch.outputs) = (leaps, outputs);
-    }
-
-    /// Each stage's moment over the first `len` samples.
-    #[inline(always)]
-    fn moments<S: Simd>(
-        s: S,
-        group_iq: impl Fn(S::V) -> S::V,
-        input: Src<[i16; C]>,
-        len: usize,
-    ) -> Moments<N> {
-        let registers = (len * C).div_ceil(S::LANES_16);
-        let (mut sums, codes) = ([[s.splat_i32(0); 4]; MAX_STAGES / 4], s.view(input, registers));
-        let rows: [_; N] = core::array::from_fn(
-            #[inline(always)]
-            |stage| s.view(tables::weights::<C>(row_of(N, stage, len), len), registers),
-        );
-        for at in 0..registers {
-            let codes = if C == 2 { group_iq(codes.load(at)) } else { codes.load(at) };
-            for (sum, row) in sums.as_flattened_mut().iter_mut().zip(&rows) {
-                *sum = s.add_i32(*sum, s.madd_i16(codes, row.load(at)));
-            }
-        }
-        let totals = [s.total_iq(sums[0]), s.total_iq(sums[1])];
-        Src::from(totals.as_flattened()).load(0)
-    }
-
-    /// Makes one channel's leaps. Alone, it can keep its stages in the CPU's registers.
-    #[inline(always)]
-    fn apply(&mut self, batch: &Batch<N>, channel: usize, sums: &mut [[u64; C]]) {
-        let (mut stages, mut outputs, mut written) = (self.registers[channel], batch.outputs, 0);
-        for (moments, &len) in batch.moments[..batch.len].iter().zip(&batch.lengths) {
-            if usize::from(len) == Self::LEAP {
-                Self::leap(&mut stages, moments, channel, Self::LEAP);
-            } else {
-                Self::leap(&mut stages, moments, channel, usize::from(len) % Self::LEAP);
-            }
-            if outputs & 1 != 0 {
-                let ahead = look_ahead(&stages, const { &carries(LAG) });
-                sums[written][channel] = if lags(N) { ahead } else { stages[N - 1] };
-                written += 1;
-            }
-            outputs >>= 1;
-        }
-        self.registers[channel] = stages;
-    }
-
-    #[inline(always)]
-    fn leap(stages: &mut [u64; N], moments: &Moments<N>, channel: usize, len: usize) {
-        let moment = |j: usize| match moments[j] {
-            pair if C == 2 => i64::from(pair[channel]),
-            [first, second] => i64::from(first.wrapping_add(second)),
-        };
-        // Last stage first, so that the earlier ones still hold their old values.
-        for j in (0..N).rev() {
-            let mut gain = (OFFSET * CARRIES[len][j]).wrapping_add_signed(moment(j));
-            if row_of(N, j, len) == REDUCED_ROW {
-                for (lower, excess) in STAGE_3_EXCESS.into_iter().enumerate() {
-                    gain = gain.wrapping_add_signed(excess * moment(lower));
+    fn leap(&mut self, moments: &Moments<N>, len: usize) {
+        for (channel, stages) in self.registers.iter_mut().enumerate() {
+            let moment = |j: usize| match moments[j] {
+                pair if C == 2 => i64::from(pair[channel]),
+                [first, second] => i64::from(first.wrapping_add(second)),
+            };
+            // Last stage first, so that the earlier ones still hold their old values.
+            for j in (0..N).rev() {
+                let mut gain = (OFFSET * CARRIES[len][j]).wrapping_add_signed(moment(j));
+                if row_of(N, j, len) == REDUCED_ROW {
+                    for (lower, excess) in STAGE_3_EXCESS.into_iter().enumerate() {
+                        gain = gain.wrapping_add_signed(excess * moment(lower));
+                    }
                 }
+                stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
             }
-            stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
         }
+    }
+}
+
+impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
+    /// The registers after this many samples of zero, up to 2^15.
+    #[inline(always)]
+    pub(crate) fn after_silence(&self, samples: usize) -> Self {
+        let (mut after, carries) = (Self { ..*self }, tables::short_carries(samples as u64));
+        for stages in &mut after.registers {
+            for j in (0..4).rev() {
+                stages[j] = look_ahead(&stages[..=j], &carries)
+                    .wrapping_add(OFFSET.wrapping_mul(carries[j]));
+            }
+        }
+        after
     }
 }

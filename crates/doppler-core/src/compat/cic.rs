@@ -1,10 +1,10 @@
 //! doppler's CIC decimator, bit for bit. New code is better served by [`crate::filter::cic`].
 
 mod fir;
+mod long;
 mod quantize;
 mod release;
 mod short;
-mod tile;
 
 pub use release::Release;
 #[doc(hidden)]
@@ -13,11 +13,7 @@ pub use short::InPlace;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::error::{check_range, check_room};
-use crate::kernel::{self, Kernel};
-use crate::tile::{CIC_CODES, Tile};
 use crate::{Backend, Complex32, Error};
-use quantize::Truncate;
-use tile::Filter;
 
 /// The number of integrators, and of combs.
 pub const STAGES: usize = 4;
@@ -154,10 +150,9 @@ impl Cic {
     /// Takes one sample, and gives an output if one is due.
     #[inline]
     pub fn step(&mut self, x: Complex32) -> Option<Complex32> {
-        let mut truncate = self.truncate();
-        let sample = [truncate.one(x.re), truncate.one(x.im)];
-        self.state.clipped |= u8::from(truncate.clipped);
-        self.filter().step(sample)
+        let (is_due, mut output) = (self.output_len(1) == 1, [Complex32::ZERO]);
+        self.decimate_short(Src::from(&[x][..]), Dst::from(&mut output[..]));
+        is_due.then_some(output[0])
     }
 
     /// Filters a block of any length, and returns how many outputs it wrote.
@@ -180,50 +175,42 @@ impl Cic {
     pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
         if input.len() <= InPlace::MAX_LEN {
-            let CicState { integrators, combs, phase, clipped } = &mut self.state;
-            let (integrators, combs) = (integrators.each_mut(), combs.each_mut());
-            let (ratio, shift, release) = (self.ratio, self.shift, self.release);
-            InPlace { integrators, combs, phase, clipped, ratio, shift, release }.decimate(
-                self.backend,
-                input,
-                output,
-            );
+            self.decimate_short(input, output);
         } else {
-            self.decimate_tiles(input, output);
+            self.decimate_long(input, output);
         }
         stored
     }
 
+    #[inline(always)]
+    fn decimate_short(&mut self, input: Src<Complex32>, output: Dst<Complex32>) {
+        let CicState { integrators, combs, phase, clipped } = &mut self.state;
+        let (integrators, combs) = (integrators.each_mut(), combs.each_mut());
+        let (ratio, shift, release) = (self.ratio, self.shift, self.release);
+        let filter = InPlace { integrators, combs, phase, clipped, ratio, shift, release };
+        filter.decimate(self.backend, input, output);
+    }
+
     #[inline(never)]
-    fn decimate_tiles(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
-        let mut tile = Tile::<CIC_CODES>::new();
-        let tile = tile.zeroed::<[i16; 2]>(input.len());
-        let backend = self.backend;
+    fn step_through(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
         while !input.is_empty() {
-            let samples = input.take(tile.len());
-            let tile = &mut tile[..samples.len()];
-            self.quantize(samples, tile);
-            let output = output.take(self.output_len(tile.len()));
-            self.filter().run(backend, Src::from(&*tile), output);
+            let samples = input.take(InPlace::MAX_LEN);
+            self.decimate_short(samples, output.take(self.output_len(samples.len())));
         }
     }
 
-    #[inline(always)]
-    fn quantize(&mut self, samples: Src<Complex32>, tile: &mut [[i16; 2]]) {
-        let codes = tile.as_flattened_mut().into();
-        let after = kernel::run(self.backend, self.truncate(), samples.cast::<f32>(), codes);
-        self.state.clipped |= u8::from(after.expect("the tile is as long as the samples").clipped);
-    }
-
-    #[inline(always)]
-    fn truncate(&self) -> Truncate {
-        Truncate { scale: 32768.0 / self.release.full_scale(), clipped: false }
-    }
-
-    #[inline(always)]
-    fn filter(&mut self) -> Filter<'_> {
-        let (shift, code_value) = (self.shift(), self.release.full_scale() / 32768.0);
-        Filter { state: &mut self.state, ratio: self.ratio, shift, code_value }
+    #[inline(never)]
+    fn decimate_long(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
+        while !input.is_empty() {
+            let (head, body) = self.split(input.len());
+            if head > 0 {
+                self.step_through(input.take(head), output.take(self.output_len(head)));
+            }
+            if body > 0 {
+                let (input, output) = (input.take(body), output.take(self.output_len(body)));
+                self.backend.run(long::Body { cic: self, input, output });
+            }
+        }
     }
 }
 

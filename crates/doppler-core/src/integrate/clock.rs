@@ -9,9 +9,6 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// A clock that gives no output for longer than any tile.
-    pub(crate) const SILENT: Self = Self { ratio: 1 << 31, phase: 0 };
-
     #[inline(always)]
     pub(crate) const fn until_output(&self) -> usize {
         (self.ratio - self.phase) as usize
@@ -29,7 +26,7 @@ impl Clock {
     /// The most samples that give no more than `outputs`.
     #[inline(always)]
     pub(crate) const fn samples_for(&self, outputs: usize) -> usize {
-        outputs.saturating_mul(self.ratio as usize).saturating_add(self.until_output() - 1)
+        outputs * self.ratio as usize + self.until_output() - 1
     }
 
     /// Moves on by at most [`Self::until_output`] samples, and says whether an output is due.

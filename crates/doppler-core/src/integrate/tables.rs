@@ -1,8 +1,9 @@
 //! The weights and carries of a leap. The parent module derives them.
 
-use super::MAX_STAGES;
+use super::{MAX_STAGES, ZIPPED};
 use crate::buffer::Src;
 use crate::kernel::Aligned;
+use bytemuck::Pod;
 
 const MAX_LEAP: usize = 64;
 /// The samples in a row of weights: the longest leap, and zeros for the rest of a register.
@@ -74,36 +75,74 @@ pub(super) const fn longest_leap(stages: usize) -> usize {
     leap
 }
 
-/// Each row's weights for the longest leap, oldest sample first, less the first `skipped`. For
-/// complex samples (`LEN` is `2 * ROW`) they come two at a time for I, and again for Q.
-const fn table<const LEN: usize>(skipped: usize) -> [[i16; LEN]; ROWS] {
+/// How the lanes of a row of weights meet the samples.
+#[derive(Clone, Copy)]
+enum Order {
+    Real,
+    /// Two samples for I, and the same two for Q.
+    Grouped,
+    /// A sample and the one [`ZIPPED`] later for I, and the same two for Q.
+    Zipped,
+}
+
+/// Each row's weights for the longest leap, oldest sample first, less the first `skipped`.
+const fn table<const LEN: usize, const ROWS: usize>(
+    order: Order,
+    skipped: usize,
+) -> [[i16; LEN]; ROWS] {
     let (mut rows, mut index) = ([[0; LEN]; ROWS], 0);
     while index < ROWS * LEN {
         let (row, at) = (index / LEN, index % LEN);
-        let sample = skipped + if LEN == ROW { at } else { at / 4 * 2 + at % 2 };
-        if sample < MAX_LEAP {
+        let sample = match order {
+            Order::Real => at,
+            Order::Grouped => at / 4 * 2 + at % 2,
+            Order::Zipped => at / 4 + (at / 4 / ZIPPED + at % 2) * ZIPPED,
+        };
+        if skipped + sample < MAX_LEAP {
             // Weights that overflow here lie beyond the longest leap of a cascade with that row.
-            rows[row][at] = weight(row, MAX_LEAP - 1 - sample) as i16;
+            rows[row][at] = weight(row, MAX_LEAP - 1 - skipped - sample) as i16;
         }
         index += 1;
     }
     rows
 }
 
-static REAL: Aligned<[[i16; ROW]; ROWS]> = Aligned(table(0));
+static REAL: Aligned<[[i16; ROW]; ROWS]> = Aligned(table(Order::Real, 0));
 /// The second table is one sample on, for leaps of odd length.
-static COMPLEX: Aligned<[[[i16; 2 * ROW]; ROWS]; 2]> = Aligned([table(0), table(1)]);
+static GROUPED: Aligned<[[[i16; 2 * ROW]; ROWS]; 2]> =
+    Aligned([table(Order::Grouped, 0), table(Order::Grouped, 1)]);
+static ZIPPED_ROWS: Aligned<[[i16; 2 * MAX_LEAP]; FIRST_LAGGING_ROW]> =
+    Aligned(table(Order::Zipped, 0));
 
-/// A row's weights for a leap of `len` samples of `C` channels. A shorter leap starts further in,
-/// so that the samples past its end meet zeros.
-#[inline(always)]
-pub(super) fn weights<const C: usize>(row: usize, len: usize) -> Src<'static, i16> {
-    let skipped = MAX_LEAP - len;
-    if C == 1 {
-        Src::from(&REAL.0[row][skipped..])
-    } else {
-        Src::from(&COMPLEX.0[skipped % 2][row][skipped / 2 * 4..])
+/// The rows for one leap of `C` channels. A shorter leap starts further in, so that the samples
+/// past its end meet zeros.
+pub(super) struct Weights<const C: usize> {
+    rows: &'static [i16],
+    start: usize,
+}
+
+impl<const C: usize> Weights<C> {
+    #[inline(always)]
+    pub(super) fn new(len: usize) -> Self {
+        let skipped = (MAX_LEAP - len) % MAX_LEAP;
+        if C == 1 {
+            Self { rows: REAL.0.as_flattened(), start: skipped }
+        } else {
+            Self { rows: GROUPED.0[skipped % 2].as_flattened(), start: skipped / 2 * 4 }
+        }
     }
+
+    #[inline(always)]
+    pub(super) fn load<V: Pod>(&self, row: usize, register: usize) -> V {
+        // The remainder changes nothing, but shows the compiler that the load is in bounds.
+        let at = (self.start + register * size_of::<V>() / 2) % (C * MAX_LEAP);
+        Src::from(self.rows).load(row * C * ROW + at)
+    }
+}
+
+#[inline(always)]
+pub(super) fn zipped_weights(row: usize, len: usize) -> Src<'static, i16> {
+    Src::from(&ZIPPED_ROWS.0[row][2 * (MAX_LEAP - len)..])
 }
 
 /// The carries from 1, 2 and more stages back, over this many samples.
@@ -114,6 +153,13 @@ pub(super) const fn carries(samples: i64) -> [u64; MAX_STAGES] {
         back += 1;
     }
     carries
+}
+
+/// The first four [`carries`] over up to 2^15 samples, which need no wide division.
+#[inline(always)]
+pub(super) const fn short_carries(n: u64) -> [u64; MAX_STAGES] {
+    let rising = [n, n * (n + 1), n * (n + 1) * (n + 2), n * (n + 1) * (n + 2) * (n + 3)];
+    [rising[0], rising[1] / 2, rising[2] / 6, rising[3] / 24, 0, 0, 0, 0]
 }
 
 /// [`carries`] for each length of leap.

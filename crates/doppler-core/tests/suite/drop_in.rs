@@ -1,7 +1,7 @@
 //! What the Rust API adds to doppler's: errors, slices of complex samples, named backends.
 
 use crate::oracle::Noise;
-use doppler_core::cic::{Cic, Release};
+use doppler_core::cic::{Cic, CicState, Release};
 use doppler_core::convert::*;
 use doppler_core::{Backend, Complex32, Error, arith};
 
@@ -128,5 +128,29 @@ fn the_fastest_backend_is_the_default() {
     // The runs under emulation say which CPU they mean to be.
     if let Ok(expected) = std::env::var("EXPECTED_BACKEND") {
         assert_eq!(names, ["scalar", &expected]);
+    }
+}
+
+#[test]
+fn long_calls_at_the_rails_leave_the_registers_of_stepping() {
+    let mut noise = Noise(3);
+    for (ratio, level) in
+        (1..=8).flat_map(|bits| [-0.9999, 0.9999, -1.0, 2.0].map(|l| (1 << bits, l)))
+    {
+        let mut registers = || [0; 2].map(|_| [0; 4].map(|_| noise.next()));
+        let (integrators, combs) = (registers(), registers());
+        let state =
+            CicState { integrators, combs, phase: noise.below(ratio as usize) as u32, clipped: 0 };
+        let fresh = Cic::from_state(ratio, Release::V0_37, state).unwrap();
+        let mut input = vec![Complex32::new(level, -level); 70_000 + noise.below(100)];
+        input[40_000 + noise.below(9000)].im = f32::NAN;
+        let mut stepped = fresh.clone();
+        let want: Vec<_> = input.iter().filter_map(|&x| stepped.step(x)).collect();
+        for backend in Backend::available() {
+            let (mut cic, mut got) =
+                (fresh.clone().with_backend(backend), vec![Complex32::ZERO; want.len()]);
+            assert_eq!(cic.decimate(&input, &mut got), Ok(want.len()));
+            assert!(got == want && cic.state() == stepped.state(), "R = {ratio} on {backend}");
+        }
     }
 }

@@ -1,37 +1,158 @@
 //! doppler's CIC as the FIR that it equals, for ratios whose sums fit 32 bits.
+//!
+//! At small ratios the work for each output dominates, and a FIR makes several at once. But callers
+//! see the registers, which must end up as doppler's. They can be had from the FIR's outputs, with
+//! no second pass over the input.
+//!
+//! The filter is linear, so a call is the sum of two runs:
+//!
+//! 1. *The old registers, fed silence.* Their future is a polynomial, which can be evaluated
+//!    anywhere. It shows in the first four outputs, and after them only as offset binary's constant.
+//! 2. *Registers of zero, fed the samples.* This is the FIR, with silence before the first sample.
+//!
+//! The combs take four differences of the last integrator, so four running sums of the FIR's
+//! outputs undo them. Those sums are the second run's comb delays, and the fourth is its last
+//! integrator. For the other integrators, let the FIR run on through three periods of silence. The
+//! last integrator then follows a cubic, `S3 + L S2 + C(L + 1, 2) S1 + C(L + 2, 3) S0` after L
+//! samples, and the running sums are its differences at L = 3 R. With R = 2 and the samples 1, 0:
+//!
+//! ```text
+//! outputs       4   4   0   0      the FIR is 1 4 6 4 1
+//! first sum     4   8   8   8    = 8 S0                          so S0 = 1
+//! second sum    4  12  20  28    = 4 S1 + 20 S0                     S1 = 2
+//! third sum     4  16  36  64    = 2 S2 + 11 S1 + 36 S0             S2 = 3
+//! fourth sum    4  20  56 120    = S3 + 6 S2 + 21 S1 + 56 S0        S3 = 4
+//! ```
+//!
+//! Each division is by a power of R, and is exact as long as the sums have not wrapped.
 
-use super::STAGES;
+use super::long::OffsetIntegrators;
+use super::quantize::Quantizer;
+use super::short::code;
+use super::{CicState, STAGES};
 use crate::Complex32;
 use crate::buffer::{Dst, Src};
+use crate::integrate::{Integrators, comb};
 use crate::simd::Simd;
+use crate::tile::{CIC_CODES, CIC_SUMS, Tile};
+use core::array::from_fn;
 
 /// The gain is R^4, so this is the last ratio at which a 16-bit sample's sum fits 32 bits.
 pub(super) const MAX_RATIO: usize = 16;
-/// Outputs are made in multiples of this, which is a whole number of registers on every backend.
-pub(super) const BLOCK: usize = 8;
-/// The samples in the widest register.
-const ROW: usize = 16;
+/// The samples in the widest register. A call takes a multiple of these.
+pub(super) const UNIT: usize = 16;
+/// Four periods at any ratio. Fewer samples would not repay the work on the registers either.
+pub(super) const MIN_LEN: usize = STAGES * MAX_RATIO;
+/// The third running sum, about R 2^15 len^3 / 6, must fit 63 bits.
+pub(super) const MAX_LEN: usize = 1 << 15;
 
-/// Fills `output` from `input`, which starts three periods before the first output's own.
+/// Outputs are made in multiples of this, which is a whole number of registers on every backend.
+const BLOCK: usize = 8;
+/// The periods before its own that an output depends on.
+const PAST: usize = STAGES - 1;
+const HISTORY: usize = PAST * MAX_RATIO;
+
+/// Filters from the start of a period. Outputs for which there is no room are dropped.
 #[inline(always)]
-pub(super) fn decimate<S: Simd>(
+pub(super) fn decimate<S: Simd, const R: usize>(
     s: S,
-    ratio: usize,
-    input: Src<[i16; 2]>,
-    output: Dst<Complex32>,
+    state: &mut CicState,
+    quantizer: &mut Quantizer<S>,
     code_value: f32,
+    mut input: Src<Complex32>,
+    mut output: Dst<Complex32>,
 ) {
-    match ratio {
-        2 => decimate_by::<S, 2>(s, input, output, code_value),
-        4 => decimate_by::<S, 4>(s, input, output, code_value),
-        8 => decimate_by::<S, 8>(s, input, output, code_value),
-        _ => decimate_by::<S, MAX_RATIO>(s, input, output, code_value),
+    let (len, shift, spare) = (input.len(), STAGES as u32 * R.ilog2(), PAST + BLOCK);
+    let most = (CIC_CODES / 4 - HISTORY - spare * R).min((CIC_SUMS / 8 - spare) * R) / UNIT * UNIT;
+    let (mut codes, mut sums) = (Tile::<CIC_CODES>::new(), Tile::<CIC_SUMS>::new());
+    let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
+    let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
+
+    let old = OffsetIntegrators { registers: state.integrators };
+    let mut running = Integrators::<STAGES, 2, 0> { registers: Default::default() };
+    let mut periods = 0;
+    while !input.is_empty() {
+        let (is_first, floats) = (input.len() == len, input.take(most));
+        periods = floats.len() / R;
+        quantizer.fill_grouped(floats.cast(), &mut codes[HISTORY..][..floats.len()]);
+        if input.is_empty() {
+            codes[HISTORY + floats.len()..][..PAST * R].fill([0; 2]);
+        }
+        let wanted = periods + if input.is_empty() { PAST } else { 0 };
+        convolve::<S, R>(
+            s,
+            codes[HISTORY - PAST * R..].into(),
+            (&mut sums[..wanted.next_multiple_of(BLOCK)]).into(),
+        );
+        codes.copy_within(floats.len()..floats.len() + HISTORY, 0);
+        for sum in &sums[..periods] {
+            running.step(sum.map(i64::from));
+        }
+
+        for (k, sum) in sums[..STAGES].iter_mut().enumerate().filter(|_| is_first) {
+            let last = old.after_silence((k + 1) * R).last();
+            for channel in 0..2 {
+                let total = comb(&mut state.combs[channel], last[channel])
+                    .wrapping_add_signed(sum[channel].into());
+                sum[channel] = i32::from(code(total, shift)) << shift;
+            }
+        }
+        let mut values = output.take(periods).cast::<f32>();
+        for (at, &sum) in sums.as_flattened()[..values.len()].iter().enumerate() {
+            values.store(at, (sum >> shift) as f32 * code_value);
+        }
+    }
+
+    let at_end = running.registers;
+    for sum in &sums[periods..][..PAST] {
+        running.step(sum.map(i64::from));
+    }
+    let before_last_four = old.after_silence(len - STAGES * R);
+    let (silent_combs, silent) =
+        (differences(&before_last_four, R), before_last_four.after_silence(STAGES * R));
+    let fed = solve::<R>(running.registers);
+    for channel in 0..2 {
+        state.integrators[channel] =
+            from_fn(|j| silent.registers[channel][j].wrapping_add(fed[channel][j]));
+        state.combs[channel] =
+            from_fn(|j| silent_combs[channel][j].wrapping_add(at_end[channel][PAST - j]));
     }
 }
 
+/// The combs' delays after four periods of silence: the last integrator and its differences.
+#[inline(always)]
+fn differences<const OFFSET: u64>(
+    start: &Integrators<STAGES, 2, OFFSET>,
+    ratio: usize,
+) -> [[u64; STAGES]; 2] {
+    let mut delays = [[0; STAGES]; 2];
+    for period in 1..=STAGES {
+        for (delays, last) in delays.iter_mut().zip(start.after_silence(period * ratio).last()) {
+            comb(delays, last);
+        }
+    }
+    delays
+}
+
+/// The integrators whose three periods of silence leave these running sums.
+#[inline(always)]
+fn solve<const R: usize>(running: [[u64; STAGES]; 2]) -> [[u64; STAGES]; 2] {
+    // These stand a period early, so that their fourth period of silence is the third.
+    let mut found = Integrators::<STAGES, 2, 0> { registers: Default::default() };
+    for stage in 0..STAGES {
+        let explained = differences(&found, R);
+        for channel in 0..2 {
+            let rest = running[channel][stage].wrapping_sub(explained[channel][PAST - stage]);
+            found.registers[channel][stage] =
+                (rest as i64 >> ((PAST - stage) as u32 * R.ilog2())) as u64;
+        }
+    }
+    found.after_silence(R).registers
+}
+
 /// The taps for each of the four periods that an output spans, oldest first. Each row repeats its
-/// period, with every tap twice: for I and for Q.
-const fn taps<const R: usize>() -> [[[i16; 2]; ROW]; STAGES] {
+/// period, two taps at a time for I and again for Q.
+const fn taps<const R: usize>() -> [[i16; 2 * UNIT]; STAGES] {
     let mut response = [0; STAGES * MAX_RATIO];
     response[0] = 1;
     let mut stage = 0;
@@ -48,45 +169,44 @@ const fn taps<const R: usize>() -> [[[i16; 2]; ROW]; STAGES] {
         }
         stage += 1;
     }
-    let mut rows = [[[0; 2]; ROW]; STAGES];
+    let mut rows = [[0; 2 * UNIT]; STAGES];
     let mut at = 0;
-    while at < STAGES * ROW {
-        let (period, column) = (at / ROW, at % ROW);
-        rows[period][column] = [response[(STAGES - period) * R - 1 - column % R]; 2];
+    while at < STAGES * 2 * UNIT {
+        let (period, lane) = (at / (2 * UNIT), at % (2 * UNIT));
+        rows[period][lane] = response[(STAGES - period) * R - 1 - (lane / 4 * 2 + lane % 2) % R];
         at += 1;
     }
     rows
 }
 
+/// Fills `sums` from grouped `codes`, which start three periods before the first output's own.
 #[inline(always)]
-fn decimate_by<S: Simd, const R: usize>(
-    s: S,
-    mut input: Src<[i16; 2]>,
-    mut output: Dst<Complex32>,
-    code_value: f32,
-) {
-    let (taps, group_iq) = (const { &taps::<R>() }, s.iq_grouper());
-    let (samples, outputs) = (S::LANES_32, S::LANES_32 / 2);
-    let window_len = (outputs + STAGES - 1) * R;
-    while output.len() >= outputs && input.len() >= window_len {
-        let window = { input }.take(window_len);
-        // Each lane pair of `sums` covers two samples of a period; folding joins them.
-        let mut sums = [s.splat_i32(0); MAX_RATIO / 2];
-        for (register, sum) in sums[..R / 2].iter_mut().enumerate() {
-            let at = register * samples;
+fn convolve<S: Simd, const R: usize>(s: S, mut codes: Src<[i16; 2]>, mut sums: Dst<[i32; 2]>) {
+    let (taps, samples) = (const { &taps::<R>() }, S::LANES_32);
+    // Where a period fills registers, four outputs share a total. Otherwise they share a register.
+    let outputs = if R >= samples { 4 } else { samples / 2 };
+    let window_len = (outputs + PAST) * R;
+    while sums.len() >= outputs && codes.len() >= window_len {
+        let window = { codes }.take(window_len);
+        // Each lane pair covers two samples of a period.
+        let mut parts = [s.splat_i32(0); MAX_RATIO / 2];
+        for at in (0..outputs * R / samples).map(|register| register * samples) {
+            let part = &mut parts[at / samples.max(R)];
             for (period, row) in taps.iter().enumerate() {
-                let weights = group_iq(Src::from(&row[..]).load(at % R));
-                let codes = group_iq(window.load(at + period * R));
-                *sum = s.add_i32(*sum, s.madd_i16(codes, weights));
+                let weights = Src::from(&row[..]).load(2 * (at % R));
+                *part = s.add_i32(*part, s.madd_i16(window.load(at + period * R), weights));
             }
         }
-        for level in 2..=R.ilog2() {
-            for i in 0..R >> level {
-                sums[i] = s.fold_iq(sums[2 * i], sums[2 * i + 1]);
+        if R >= samples {
+            sums.take(outputs).store(0, s.total_iq([parts[0], parts[1], parts[2], parts[3]]));
+        } else {
+            for level in 2..=R.ilog2() {
+                for i in 0..R >> level {
+                    parts[i] = s.fold_iq(parts[2 * i], parts[2 * i + 1]);
+                }
             }
+            sums.take(outputs).store(0, parts[0]);
         }
-        let codes = s.shr_i32(sums[0], STAGES as u32 * R.ilog2());
-        output.take(outputs).store(0, s.mul_f32(s.i32_to_f32(codes), s.splat_f32(code_value)));
-        input.take(outputs * R);
+        codes.take(outputs * R);
     }
 }

@@ -1,7 +1,8 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
-use crate::buffer::Src;
-use crate::compat::convert::clipping::{Peaks, quiet_blocks};
+use super::Release;
+use crate::buffer::{Dst, Src};
+use crate::compat::convert::clipping::{Peaks, Rails, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
 use crate::simd::Simd;
 
@@ -43,5 +44,90 @@ impl Kernel<Src<'_, f32>, i16> for Truncate {
             output.store(0, s.pack_i32(s.f32_to_i32(first), s.f32_to_i32(second)));
         }
         self.clipped |= peaks.exceed(LOW, HIGH);
+    }
+}
+
+/// [`Truncate`] a register at a time. It is quick until a code has reached a rail, where the quick
+/// form may be wrong. The caller then does that stretch again, and the rest, with care.
+pub(super) struct Quantizer<S: Simd> {
+    simd: S,
+    scale: f32,
+    is_careful: bool,
+    /// Once the sticky flag is set, there is no need to look for clipping.
+    was_clipped: bool,
+    clipped: bool,
+}
+
+impl<S: Simd> Quantizer<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, release: Release, was_clipped: bool) -> Self {
+        Self {
+            simd,
+            scale: 1.0 / release.code_value(),
+            is_careful: false,
+            was_clipped,
+            clipped: false,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_careful(&self) -> bool {
+        self.is_careful
+    }
+
+    #[inline(always)]
+    pub(super) fn has_newly_clipped(&self) -> bool {
+        self.clipped
+    }
+
+    /// 32-bit codes, yet to be saturated.
+    #[inline(always)]
+    pub(super) fn quickly(&self, floats: S::V) -> S::V {
+        self.simd.truncate(self.simd.mul_f32(floats, self.simd.splat_f32(self.scale)))
+    }
+
+    #[inline(always)]
+    pub(super) fn carefully(&self, floats: S::V) -> S::V {
+        let s = self.simd;
+        let numbers = s.and(s.mul_f32(floats, s.splat_f32(self.scale)), s.is_number(floats));
+        s.truncate(s.min_f32(numbers, s.splat_f32(HIGH)))
+    }
+
+    /// Comes before each stretch that is done carefully.
+    #[inline(always)]
+    pub(super) fn take_care(&mut self, mut floats: Src<f32>) {
+        self.is_careful = true;
+        if self.was_clipped || self.clipped {
+            return;
+        }
+        let mut peaks = Peaks::<S, 2>::new(self.simd, self.scale);
+        while floats.len() >= Peaks::<S, 2>::BLOCK {
+            peaks.scale(floats.take(Peaks::<S, 2>::BLOCK));
+        }
+        self.clipped = peaks.exceed(LOW, HIGH);
+    }
+
+    /// Fills whole registers of `codes`, [grouped](Simd::iq_grouper) for the multiply-add.
+    #[inline(always)]
+    pub(super) fn fill_grouped(&mut self, floats: Src<f32>, codes: &mut [[i16; 2]]) {
+        let (s, group_iq) = (self.simd, self.simd.iq_grouper());
+        let pairs = floats.cast::<[S::V; 2]>();
+        let mut codes = Dst::from(codes).cast::<S::V>();
+        assert!(pairs.len() == codes.len());
+        let mut rails = Rails::new(s, i16::MAX.into());
+        for at in 0..if self.is_careful { 0 } else { pairs.len() } {
+            let [first, second]: [S::V; 2] = pairs.load(at);
+            let packed = s.pack_i32(self.quickly(first), self.quickly(second));
+            rails.note(packed);
+            codes.store(at, group_iq(packed));
+        }
+        if self.is_careful || rails.are_reached() {
+            self.take_care(floats);
+            for at in 0..pairs.len() {
+                let [first, second]: [S::V; 2] = pairs.load(at);
+                codes
+                    .store(at, group_iq(s.pack_i32(self.carefully(first), self.carefully(second))));
+            }
+        }
     }
 }

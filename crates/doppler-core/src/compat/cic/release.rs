@@ -30,6 +30,12 @@ impl Release {
         if matches!(self, Self::V0_43) { 2.0 } else { 1.0 }
     }
 
+    /// The float that one 16-bit code stands for.
+    #[inline]
+    pub(super) const fn code_value(self) -> f32 {
+        self.full_scale() / 32768.0
+    }
+
     /// The greatest ratio.
     #[inline]
     pub const fn max_ratio(self) -> u32 {

@@ -1,15 +1,27 @@
-//! Calls of a few samples, which cannot afford a long tile or a copy of the state.
+//! A sample at a time: the specification, and the way of short calls and the ends of long ones.
 
+use super::long::OffsetIntegrators;
 use super::quantize::Truncate;
 use super::{Release, STAGES};
 use crate::buffer::{Dst, Src};
 use crate::compat::convert::uq15_to_q15;
-use crate::integrate::{Clock, Integrators, comb};
+use crate::integrate::{Clock, comb};
 use crate::kernel::{self, Kernel};
 use crate::{Backend, Complex32};
 
 /// Fewer samples than this do not fill the quantiser's vectors.
 const SAMPLES_IN_BLOCK: usize = 4;
+
+/// The output code of the last comb's sum.
+#[inline(always)]
+pub(super) fn code(sum: u64, shift: u32) -> i16 {
+    uq15_to_q15((sum >> shift) as u16)
+}
+
+#[inline(always)]
+pub(super) fn value(sum: u64, shift: u32, code_value: f32) -> f32 {
+    f32::from(code(sum, shift)) * code_value
+}
 
 /// A filter whose state is changed where it lies, be that in a [`Cic`](super::Cic) or a C struct.
 #[derive(Debug)]
@@ -50,17 +62,16 @@ impl InPlace<'_> {
     #[inline(always)]
     fn filter<T: Copy + Into<i64>>(&mut self, codes: &[[T; 2]], output: &mut Dst<Complex32>) {
         let registers = [*self.integrators[0], *self.integrators[1]];
-        let mut integrators = Integrators::<STAGES, 2, 32768> { registers };
+        let mut integrators = OffsetIntegrators { registers };
         let mut clock = Clock { ratio: self.ratio, phase: *self.phase };
-        let code_value = self.release.full_scale() / 32768.0;
         for &[re, im] in codes {
             integrators.step([re.into(), im.into()]);
             if clock.tick(1) {
-                let mut value = |part: usize| {
+                let mut part = |part: usize| {
                     let sum = comb(self.combs[part], integrators.last()[part]);
-                    f32::from(uq15_to_q15((sum >> self.shift) as u16)) * code_value
+                    value(sum, self.shift, self.release.code_value())
                 };
-                output.push(Complex32::new(value(0), value(1)));
+                output.push(Complex32::new(part(0), part(1)));
             }
         }
         [*self.integrators[0], *self.integrators[1]] = integrators.registers;
