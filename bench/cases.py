@@ -166,10 +166,16 @@ def fixed(name: str, inputs: str, output: str, settings: list[int], block: Block
     return contenders
 
 
-def handle(kind: str, format_name: str, *config: bytes) -> int:
+def cic_config(ratio: int, stages: int = 4, word_bits: int = 0, taps: int = 0) -> bytes:
+    return struct.pack("6Id", ratio, stages, 1, word_bits, 0, taps, 0.2 if taps else 0.0)
+
+
+def handle(kind: str, format_name: str, *config: bytes, after: tuple[Any, ...] = ()) -> int:
     layout, result = c.create_string_buffer(32), c.c_void_p()
     library("OURS").dpx_layout_init(layout, format_name.encode())
-    if getattr(library("OURS"), f"dpx_{kind}_create")(c.byref(result), *config, layout, None):
+    if getattr(library("OURS"), f"dpx_{kind}_create")(
+        c.byref(result), *config, layout, *after, None
+    ):
         raise Missing(f"{kind} of {format_name}")
     return int(result.value or 0)
 
@@ -178,7 +184,7 @@ def precise_cic(format_name: str, word_bits: int, block: Block) -> Contenders:
     ratio, out, floats = 64, block.room("f4", 2), block.floats(values=2)
     module, dtype = {"ci16_le": ("i16", "i2"), "cu8": ("u8", "u1")}.get(format_name, ("", ""))
     source = block.words(dtype, values=2, slot=1) if module else floats
-    cic = handle("cic", format_name, struct.pack("6Id", ratio, 4, 1, word_bits, 0, 0, 0.0))
+    cic = handle("cic", format_name, cic_config(ratio, word_bits=word_bits))
 
     def decode_then_filter() -> Timer:
         steps = ([0 if module == "u8" else 32768.0], source, floats, 2 * block.n)

@@ -57,6 +57,7 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", help="up to 16, or powers of two")
     parser.add_argument("--passes", type=int, default=PASSES, help="how many to take the best of")
     parser.add_argument("--chart", type=Path, help="where to draw the chart")
+    parser.add_argument("--tables", type=Path, help="where to write the full tables")
     options = parser.parse_args()
 
     long_sizes = [256, 4096, HEADLINE_SIZE, *([] if options.smoke else [HUGE_SIZE])]
@@ -72,7 +73,9 @@ def main() -> None:
         results = [old.or_better(new) for old, new in zip(results, again, strict=True)]
     print(*results, sep="\n")
     if not options.only and not options.sizes:
-        print(report.tables(results))
+        print(f"\n{report.summary(results)}")
+        if options.tables:
+            options.tables.write_text(report.tables(results))
         if options.chart:
             report.draw(results, options.chart)
     elif short := [result for result in results if result.group == report.SHORT_GROUP]:

@@ -1,4 +1,4 @@
-"""Turns measurements into the tables and the chart of docs/performance.md."""
+"""Turns measurements into tables, and into the chart of docs/performance.md."""
 
 import re
 from collections.abc import Iterable
@@ -12,11 +12,14 @@ HEADLINE_SIZE = 65536
 HUGE_SIZE = 1 << 25
 SHORT_SIZES = (1, 2, 3, 8, 16)
 SHORT_GROUP = "Short calls"
+MAIN_KERNELS = re.compile(
+    r"f32_to_(i16|i8|i32)|adc|i16_to_f32|cic R=(2|16|64)|hbdecim_q15 \d+ taps|(mul|dot)_q15|c.*R=64"
+)
 
 
 @dataclass(frozen=True)
 class Result:
-    """Nanoseconds for each element: ours by backend, fastest first, and each peer's."""
+    """Nanoseconds for each element: ours by backend, the main one first, and each peer's."""
 
     group: str
     name: str
@@ -90,6 +93,20 @@ def short_table(results: list[Result]) -> str:
     return table(["Kernel", *(f"n = {n}" for n in sizes)], rows)
 
 
+def summary(results: list[Result]) -> str:
+    """The table of docs/performance.md: the main kernels, by the length of a block."""
+    names = dict.fromkeys(r.name for r in results if MAIN_KERNELS.fullmatch(r.name))
+    long = [r for r in results if r.group != SHORT_GROUP]
+    sizes, headline = (16, 256, 4096, HEADLINE_SIZE, HUGE_SIZE), Block(HEADLINE_SIZE)
+    others = next((list(r.ours)[1:] for r in long if r.block == headline), [])
+    columns = [(Block(n), "doppler", "") for n in sizes] + [
+        (headline, "doppler", b) for b in others
+    ]
+    rows = [[f"`{name}`", *(cell(long, name, *column) for column in columns)] for name in names]
+    header = ["Kernel", *map(str, sizes[:-1]), "2^25", *(f"{headline.n} on {b}" for b in others)]
+    return table(header, (row for row in rows if any(row[1:])))
+
+
 def cpu_name() -> str:
     text = Path("/proc/cpuinfo").read_text()
     fields = (re.search(rf"^{key}\s*: (.*)", text, re.M) for key in ("model name", "cpu family"))
@@ -106,10 +123,9 @@ def tables(results: list[Result]) -> str:
 
 def draw(results: list[Result], path: Path) -> None:
     """Each backend's ratio to doppler, for the main kernels."""
-    wanted = re.compile(
-        r"f32_to_(uq15|i16u64|i8|i32)|adc|i16_to_f32|cic.*|hbdecim.*|(mul|dot)_q15|c.*R=64"
-    )
-    rows = [r for r in results if r.block == Block(HEADLINE_SIZE) and wanted.fullmatch(r.name)]
+    rows = [
+        r for r in results if r.block == Block(HEADLINE_SIZE) and MAIN_KERNELS.fullmatch(r.name)
+    ]
     rows = [r for r in rows if "doppler" in r.peers]
     if not rows:
         print("No chart: doppler is missing.")

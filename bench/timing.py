@@ -32,9 +32,9 @@ def library(name: str) -> c.CDLL:
 
 
 def backends() -> list[str]:
-    """The vector backends that this CPU has, fastest first."""
+    """The vector backends that this CPU has, with AVX2 first: most CPUs have no more."""
     select = library("OURS").dpx_backend_select
-    return [name for name in ("avx512", "avx2", "sse2", "neon") if select(name.encode()) == 0]
+    return [name for name in ("avx2", "avx512", "sse2", "neon") if select(name.encode()) == 0]
 
 
 def create(source: str, name: str, *arguments: Any) -> int:
