@@ -124,7 +124,7 @@ def half_band_data(taps: int, block: Block) -> tuple[tuple[Any, ...], tuple[Any,
 
 def half_band(taps: int, block: Block) -> Contenders:
     settings, arguments = half_band_data(taps, block)
-    execute = ("hbdecim_q15", "execute", settings, *arguments)
+    execute: tuple[Any, ...] = ("hbdecim_q15", "execute", settings, *arguments)
     return {
         "ours": partial(stateful, "OURS", *execute),
         "doppler": partial(stateful, "resample", *execute),

@@ -24,7 +24,7 @@ pub use word::{Fraction, Shiftable};
 use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::kernel::{reduce, run};
-use kernels::{Add, Dot, Mul, Shl, Shr, ShrToSign, Sub};
+use kernels::{Add, Clear, Dot, Mul, Shl, Shr, ShrToSign, Sub};
 
 #[doc(no_inline)]
 pub use crate::On;
@@ -85,6 +85,9 @@ impl On {
     /// See [`shl`].
     #[inline(always)]
     pub fn shl<T: Shiftable>(self, input: Src<T>, output: Dst<T>, bits: u32) -> Result<(), Error> {
+        if size_of::<T>() == size_of::<i64>() && bits >= T::SHIFT_LIMIT {
+            return run(self.0, Clear, input, output).map(drop);
+        }
         run(self.0, Shl(bits.min(T::SHIFT_LIMIT)), input, output).map(drop)
     }
 

@@ -84,6 +84,17 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
     }
 }
 
+/// A wrapping left shift at its limit.
+#[derive(Clone, Copy)]
+pub(super) struct Clear;
+
+impl<T: Shiftable> Kernel<Src<'_, T>, T> for Clear {
+    #[inline(always)]
+    fn one(&mut self, _: T) -> T {
+        T::zeroed()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Shr(pub u32);
 

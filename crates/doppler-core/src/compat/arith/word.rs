@@ -6,7 +6,7 @@ use core::fmt::Debug;
 pub(super) mod sealed {
     /// Hidden from users, who have `crate::fixed` for single values.
     pub trait Shift: Sized {
-        /// For `bits` up to the shift limit.
+        /// For `bits` below the shift limit, and at it for the words that saturate.
         fn shift_left(self, bits: u32) -> Self;
         /// For `bits` from 1 to below the shift limit.
         fn shift_right(self, bits: u32) -> Self;
@@ -117,7 +117,7 @@ impl Shiftable for i64 {
 impl sealed::Shift for i64 {
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {
-        self.wrapping_shl(bits) & -i64::from(bits < Self::SHIFT_LIMIT)
+        self.wrapping_shl(bits)
     }
 
     right_shifts!();
