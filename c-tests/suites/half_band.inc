@@ -67,7 +67,11 @@ static void test_half_band_rails(size_t taps, int coefficient) {
   static int16_t stream[2 * 1600];
   float h[MOST_TAPS];
   for (size_t k = 0; k < taps; k++) h[k] = (float)coefficient / 16384.0f;
-  for (size_t i = 0; i < COUNT(stream); i++) stream[i] = i % 2 ? INT16_MAX : INT16_MIN;
+  for (size_t i = 0; i < COUNT(stream); i++) {
+    /* The delayed branch's weight is positive, so against negative taps it takes the other rail. */
+    size_t is_flipped = coefficient < 0 && i % 4 >= 2;
+    stream[i] = i % 2 != is_flipped ? INT16_MAX : INT16_MIN;
+  }
   check_half_band_stream(h, taps, stream, COUNT(stream) / 2);
 }
 
@@ -139,7 +143,10 @@ void SPELLED(suite_half_band)(void) {
   for (size_t taps = 1; taps <= 20; taps++) test_half_band_streams(taps);
   for (size_t i = 0; i < COUNT(longer); i++) test_half_band_streams(longer[i]);
   /* Either side of the sums that fit 32 bits; then the largest low and high halves. */
-  for (int coefficient = 24575; coefficient <= 24577; coefficient++) test_half_band_rails(2, coefficient);
+  for (int coefficient = 24575; coefficient <= 24577; coefficient++) {
+    test_half_band_rails(2, coefficient);
+    test_half_band_rails(2, -coefficient);
+  }
   for (int coefficient = -32768; coefficient < 32768; coefficient += 13107) test_half_band_rails(256, coefficient);
   test_half_band_rails(256, -1);
   test_half_band_rails(256, 255);
