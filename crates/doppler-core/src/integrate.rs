@@ -57,45 +57,37 @@
 //!
 //! # Order of work
 //!
-//! Each turn of the loop computes one leap's moments in vectors, and applies the leap before it in
-//! scalars. So both kinds of unit are busy, and the scalars never wait for a vector's total.
+//! A period is some leaps of full length and one of the rest. For a batch of periods, the moments
+//! are computed first, in vectors, and then applied, in scalars and a channel at a time. Each of
+//! those loops has nothing to decide, and keeps what it needs in the CPU's registers.
 
 mod clock;
 mod moments;
+mod pairs;
 mod tables;
 
 pub(crate) use clock::Clock;
-pub(crate) use moments::{Moments, ZIPPED, zipped_moments};
+pub(crate) use moments::{ZIPPED, zipped_moments};
+pub(crate) use pairs::comb_pairs;
 pub(crate) use tables::multichoose;
 
 use crate::buffer::Src;
 use crate::simd::Simd;
+use crate::tile::Tile;
 use bytemuck::Pod;
+use moments::Moments;
 use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_leap, row_of};
 
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
-const MIN_LEAP: usize = 8;
+const MIN_LEAP: usize = 12;
+/// Leaps whose moments are computed together.
+const BATCH: usize = 32;
 
 /// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
 #[inline(always)]
 pub(crate) fn comb(delays: &mut [u64], sum: u64) -> u64 {
     delays.iter_mut().fold(sum, |sum, delay| sum.wrapping_sub(core::mem::replace(delay, sum)))
-}
-
-/// [`comb`] on each of `sums`, in place. The compiler runs I and Q in the halves of a register.
-#[inline(always)]
-pub(crate) fn comb_each<'a, const N: usize, const C: usize>(
-    mut stored: [&mut [u64; N]; C],
-    sums: impl Iterator<Item = &'a mut [u64; C]>,
-) {
-    let mut delays: [[u64; N]; C] = core::array::from_fn(|channel| *stored[channel]);
-    for sum in sums {
-        *sum = core::array::from_fn(|channel| comb(&mut delays[channel], sum[channel]));
-    }
-    for (stored, delays) in stored.iter_mut().zip(delays) {
-        **stored = delays;
-    }
 }
 
 /// Adds `value` to a cascade of integrators: each stage gains the already updated one before it.
@@ -123,6 +115,17 @@ pub(crate) fn extrapolate(stages: &[u64], samples: i64) -> u64 {
 /// `N` wrapping integrators for each of `C` channels, which add `OFFSET` to every sample.
 pub(crate) struct Integrators<const N: usize, const C: usize, const OFFSET: u64> {
     pub registers: [[u64; N]; C],
+}
+
+/// Stretches of equal length, one after another.
+#[derive(Clone, Copy)]
+struct Stretches {
+    count: usize,
+    /// The leaps of full length in each, and the samples left for a shorter one.
+    full: usize,
+    rest: usize,
+    /// Whether each ends at an output.
+    are_periods: bool,
 }
 
 impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET> {
@@ -191,65 +194,72 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         clock: &mut Clock,
         sums: &mut [[u64; C]],
     ) -> usize {
-        let (register, mut written) = (S::LANES_16 / C, 0);
-        if clock.ratio as usize >= MIN_LEAP && input.len() >= register.max(2 * MIN_LEAP) {
-            let group_iq = s.iq_grouper();
-            let measure = core::convert::identity(
+        let mut written = 0;
+        if clock.ratio as usize >= MIN_LEAP && input.len() >= 2 * MIN_LEAP {
+            let (group_iq, whole) = (s.iq_grouper(), input);
+            let moments = core::convert::identity(
                 #[inline(always)]
-                |most: usize, moments: &mut Moments<N>| {
-                    // The same work twice over, since a constant length unrolls.
-                    let mut len = Self::LEAP;
-                    if most >= len && input.len() >= len.max(register) {
-                        *moments = moments::of(s, group_iq, input, len);
-                    } else {
-                        // A leap reads whole registers, even if it ends inside the last.
-                        len = most.min(len).min(input.len() / register * register) % len;
-                        *moments = moments::of(s, group_iq, input, len);
-                    }
-                    input.take(len);
-                    len
-                },
+                |at, len| moments::of(s, group_iq, whole.skip(at), len),
             );
-            written = self.leap_while(clock, sums, measure);
+            let leapt;
+            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
+            input.take(leapt);
         }
         written + self.step_into(input, clock, &mut sums[written..])
     }
 
-    /// Leaps until `measure` gives a length of 0. It is told the samples until the next output, and
-    /// gives the moments of no more than those. Outputs go to `sums`, as in [`Self::step_into`].
+    /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
+    /// wrote. `moments(at, len)` gives a leap's, and may read on to a whole number of `unit`s.
     #[inline(always)]
-    pub(crate) fn leap_while(
+    pub(crate) fn leap_over(
         &mut self,
+        len: usize,
+        unit: usize,
         clock: &mut Clock,
         sums: &mut [[u64; C]],
-        mut measure: impl FnMut(usize, &mut Moments<N>) -> usize,
-    ) -> usize {
+        mut moments: impl FnMut(usize, usize) -> Moments<N>,
+    ) -> (usize, usize) {
         const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
+        let len = if unit > Self::LEAP { len.saturating_sub(unit) } else { len };
+        let (ratio, mut at, mut written) = (clock.ratio as usize, 0, 0);
+        let mut batch = Tile::<{ BATCH * size_of::<Moments<MAX_STAGES>>() }>::new();
+        let batch = batch.zeroed::<Moments<N>>(BATCH.min(len / MIN_LEAP + 2));
         self.shift_if_lagging(const { &carries(-LAG) });
-        let (mut moments, mut turn) = ([[[0; 2]; N]; 2], 0);
-        let (mut len, mut is_due, mut written) = (0, false, 0);
-        loop {
-            let next_len = measure(clock.until_output(), &mut moments[turn]);
-            turn ^= 1;
-            if len == Self::LEAP {
-                self.leap(&moments[turn], Self::LEAP);
-            } else if len > 0 {
-                self.leap(&moments[turn], len % Self::LEAP);
+        while len - at >= unit {
+            let left = len - at;
+            let stretch = clock.until_output().min(left / unit * unit).min(BATCH * Self::LEAP);
+            let mut count = 1;
+            if stretch == ratio {
+                let after_first = (left - ratio.next_multiple_of(unit)) as u32 / clock.ratio;
+                count = (1 + after_first)
+                    .min(BATCH as u32 / clock.ratio.div_ceil(Self::LEAP as u32))
+                    as usize;
             }
-            if is_due {
-                for (sum, stages) in sums[written].iter_mut().zip(&self.registers) {
-                    let ahead = look_ahead(stages, const { &carries(LAG) });
-                    *sum = if lags(N) { ahead } else { stages[N - 1] };
+            let (full, rest) = (stretch / Self::LEAP, stretch % Self::LEAP);
+            let stretches = Stretches { count, full, rest, are_periods: clock.tick(stretch) };
+
+            // The same work twice over, since a constant length unrolls.
+            let (full_leaps, rests) = batch.split_at_mut(count * full);
+            let (mut start, mut left_in_stretch) = (at, full);
+            for leap in &mut *full_leaps {
+                *leap = moments(start, Self::LEAP);
+                (start, left_in_stretch) = (start + Self::LEAP, left_in_stretch - 1);
+                if left_in_stretch == 0 {
+                    (start, left_in_stretch) = (start + rest, full);
                 }
-                written += 1;
             }
-            if next_len == 0 {
-                break;
+            let rests = &mut rests[..if rest > 0 { count } else { 0 }];
+            for (index, leap) in rests.iter_mut().enumerate() {
+                *leap = moments(at + index * stretch + full * Self::LEAP, rest);
             }
-            (len, is_due) = (next_len, clock.tick(next_len));
+            for channel in 0..C {
+                self.apply(channel, stretches, full_leaps, rests, &mut sums[written..]);
+            }
+            at += count * stretch;
+            written += if stretches.are_periods { count } else { 0 };
         }
         self.shift_if_lagging(const { &carries(LAG) });
-        written
+        (at, written)
     }
 
     #[inline(always)]
@@ -261,23 +271,59 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         }
     }
 
+    /// Makes one channel's leaps.
     #[inline(always)]
-    fn leap(&mut self, moments: &Moments<N>, len: usize) {
-        for (channel, stages) in self.registers.iter_mut().enumerate() {
-            let moment = |j: usize| match moments[j] {
-                pair if C == 2 => i64::from(pair[channel]),
-                [first, second] => i64::from(first.wrapping_add(second)),
-            };
-            // Last stage first, so that the earlier ones still hold their old values.
-            for j in (0..N).rev() {
-                let mut gain = (OFFSET * CARRIES[len][j]).wrapping_add_signed(moment(j));
-                if row_of(N, j, len) == REDUCED_ROW {
-                    for (lower, excess) in STAGE_3_EXCESS.into_iter().enumerate() {
-                        gain = gain.wrapping_add_signed(excess * moment(lower));
-                    }
-                }
-                stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
+    fn apply(
+        &mut self,
+        channel: usize,
+        Stretches { count, full, rest, are_periods }: Stretches,
+        full_leaps: &[Moments<N>],
+        rests: &[Moments<N>],
+        sums: &mut [[u64; C]],
+    ) {
+        let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
+        let sums = if are_periods { &mut sums[..count] } else { &mut unused };
+        let output = core::convert::identity(
+            #[inline(always)]
+            |stages: &[u64; N]| {
+                if lags(N) { look_ahead(stages, const { &carries(LAG) }) } else { stages[N - 1] }
+            },
+        );
+        if full == 0 {
+            for (sum, moments) in sums.iter_mut().zip(rests) {
+                Self::leap(&mut stages, moments, channel, rest);
+                sum[channel] = output(&stages);
             }
+        } else {
+            let (mut leaps, mut rests) = (full_leaps, rests.iter());
+            for sum in sums {
+                for moments in leaps.split_off(..full).unwrap_or_default() {
+                    Self::leap(&mut stages, moments, channel, Self::LEAP);
+                }
+                if let Some(moments) = rests.next() {
+                    Self::leap(&mut stages, moments, channel, rest);
+                }
+                sum[channel] = output(&stages);
+            }
+        }
+        self.registers[channel] = stages;
+    }
+
+    #[inline(always)]
+    fn leap(stages: &mut [u64; N], moments: &Moments<N>, channel: usize, len: usize) {
+        let moment = |j: usize| match moments[j] {
+            pair if C == 2 => i64::from(pair[channel]),
+            [first, second] => i64::from(first.wrapping_add(second)),
+        };
+        // Last stage first, so that the earlier ones still hold their old values.
+        for j in (0..N).rev() {
+            let mut gain = (OFFSET * CARRIES[len][j]).wrapping_add_signed(moment(j));
+            if row_of(N, j, len) == REDUCED_ROW {
+                for (lower, excess) in STAGE_3_EXCESS.into_iter().enumerate() {
+                    gain = gain.wrapping_add_signed(excess * moment(lower));
+                }
+            }
+            stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
         }
     }
 }

@@ -35,9 +35,13 @@ const GROUP_IQ: [u8; 16] = [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15
 pub(crate) trait Simd: Copy {
     /// One register, read as whichever lanes the operation names.
     type V: Pod;
+    /// The same CPU's registers of 16 bytes, which hold one 64-bit IQ pair.
+    type Narrow: Simd;
     const BYTES: usize = size_of::<Self::V>();
     const LANES_32: usize = Self::BYTES / 4;
     const LANES_16: usize = Self::BYTES / 2;
+
+    fn narrow(self) -> Self::Narrow;
 
     fn splat_i32(self, value: i32) -> Self::V;
     /// Repeats 16 bytes across the register.
@@ -72,6 +76,7 @@ pub(crate) trait Simd: Copy {
     fn shr_u32(self, a: Self::V, bits: u32) -> Self::V;
 
     fn add_i64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_i64(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_i64(self, a: Self::V, b: Self::V) -> Self::V;
     fn shr_u64(self, a: Self::V, bits: u32) -> Self::V;
 
@@ -130,6 +135,8 @@ pub(crate) trait Simd: Copy {
 
     /// Loads half a register of signed bytes into 16-bit lanes.
     fn load_i8(self, from: Src<u8>) -> Self::V;
+    /// Loads half a register of 32-bit words into 64-bit lanes.
+    fn load_i32(self, from: Src<i32>) -> Self::V;
     /// Loads three quarters of a register: 12 bytes into the front of each 16.
     fn load_12_of_16(self, from: Src<u8>) -> Self::V;
     /// Stores the first 12 of each 16 bytes, with no gaps.

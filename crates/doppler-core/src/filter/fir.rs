@@ -65,7 +65,7 @@ impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
         output[0]
     }
 
-    /// For taps that add up to 1: computes the same convolution as the middle sample `m` plus
+    /// For an odd number of taps that add up to 1: computes the same convolution as the middle sample `m` plus
     /// `taps[i] (x[k - i] - m)`, in which form a constant passes exactly.
     pub(super) fn anchored(self, is_anchored: bool) -> Self {
         Self { is_anchored, ..self }
@@ -85,8 +85,11 @@ impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
         let (taps, is_anchored) = (&self.taps[..self.len], self.is_anchored);
         let convolve = |input: &[T], output: &mut [T]| {
             let (input, output) = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
-            let stride = T::FORMAT.values_per_sample();
-            backend.run(Convolution { taps, is_anchored, stride, input, output });
+            if T::FORMAT.is_complex() {
+                backend.run(Convolution::<_, 2> { taps, is_anchored, input, output });
+            } else {
+                backend.run(Convolution::<_, 1> { taps, is_anchored, input, output });
+            }
         };
         let (seam, past) = (self.seam.as_flattened_mut(), self.len - 1);
         let joined = input.len().min(seam.len() - past);
@@ -132,28 +135,26 @@ impl<T: FloatSample, const MAX_TAPS: usize> Stage for Fir<T, MAX_TAPS> {
     }
 }
 
-/// Values of `stride` interleaved channels. `input` starts with the oldest that `output` needs.
-struct Convolution<'a, F> {
+/// Values of `C` interleaved channels. `input` starts with the oldest that `output` needs.
+struct Convolution<'a, F, const C: usize> {
     taps: &'a [F],
     is_anchored: bool,
-    stride: usize,
     input: &'a [F],
     output: &'a mut [F],
 }
 
-impl<F: Float> Convolution<'_, F> {
+impl<F: Float, const C: usize> Convolution<'_, F, C> {
     /// Computes the values `LANES` at a time, if there are that many. A last block overlaps.
     #[inline(always)]
     fn in_blocks<const LANES: usize>(&mut self) -> bool {
         let Some(last) = self.output.len().checked_sub(LANES) else { return false };
         for start in (0..self.output.len()).step_by(LANES).map(|start| start.min(last)) {
-            let window = Src::from(&self.input[start..]);
-            let delayed = |by: usize| window.load((self.taps.len() - 1 - by) * self.stride);
-            let sums: [F; LANES] = if self.is_anchored {
-                let middle = delayed(self.taps.len() / 2);
-                self.sum(middle, delayed, |lane, x| x - middle[lane])
+            let window = &self.input[start..][..(self.taps.len() - 1) * C + LANES];
+            let sums = if self.is_anchored {
+                let middle: [F; LANES] = Src::from(window).load(self.taps.len() / 2 * C);
+                self.sum(middle, window, |lane, x| x - middle[lane])
             } else {
-                self.sum([F::zeroed(); LANES], delayed, |_, x| x)
+                self.sum([F::zeroed(); LANES], window, |_, x| x)
             };
             self.output[start..][..LANES].copy_from_slice(&sums);
         }
@@ -164,11 +165,12 @@ impl<F: Float> Convolution<'_, F> {
     fn sum<const LANES: usize>(
         &self,
         mut sums: [F; LANES],
-        delayed: impl Fn(usize) -> [F; LANES],
+        mut window: &[F],
         term: impl Fn(usize, F) -> F,
     ) -> [F; LANES] {
-        for (by, &tap) in self.taps.iter().enumerate() {
-            let values = delayed(by);
+        for &tap in self.taps {
+            let Some(values) = window.last_chunk::<LANES>() else { break };
+            window = &window[..window.len().saturating_sub(C)];
             for lane in 0..LANES {
                 sums[lane] = sums[lane] + tap * term(lane, values[lane]);
             }
@@ -177,7 +179,7 @@ impl<F: Float> Convolution<'_, F> {
     }
 }
 
-impl<F: Float> Task for Convolution<'_, F> {
+impl<F: Float, const C: usize> Task for Convolution<'_, F, C> {
     type Output = ();
 
     fn scalar(mut self) {

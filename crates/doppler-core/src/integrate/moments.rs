@@ -20,14 +20,18 @@ pub(super) fn of<S: Simd, const N: usize, const C: usize>(
     len: usize,
 ) -> Moments<N> {
     let registers = (len * C).div_ceil(S::LANES_16);
-    let (input, weights) = (s.view(input, registers), tables::Weights::<C>::new(len));
+    let input = s.view(input, registers);
+    let rows: [_; N] = core::array::from_fn(
+        #[inline(always)]
+        |stage| s.view(tables::weights::<C>(row_of(N, stage, len), len), registers),
+    );
     dot_products(
         s,
         registers,
         #[inline(always)]
         |at| if C == 2 { group_iq(input.load(at)) } else { input.load(at) },
         #[inline(always)]
-        |stage, at| weights.load(row_of(N, stage, len), at),
+        |stage, at| rows[stage].load(at),
     )
 }
 

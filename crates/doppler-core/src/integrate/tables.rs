@@ -3,7 +3,6 @@
 use super::{MAX_STAGES, ZIPPED};
 use crate::buffer::Src;
 use crate::kernel::Aligned;
-use bytemuck::Pod;
 
 const MAX_LEAP: usize = 64;
 /// The samples in a row of weights: the longest leap, and zeros for the rest of a register.
@@ -114,29 +113,15 @@ static GROUPED: Aligned<[[[i16; 2 * ROW]; ROWS]; 2]> =
 static ZIPPED_ROWS: Aligned<[[i16; 2 * MAX_LEAP]; FIRST_LAGGING_ROW]> =
     Aligned(table(Order::Zipped, 0));
 
-/// The rows for one leap of `C` channels. A shorter leap starts further in, so that the samples
-/// past its end meet zeros.
-pub(super) struct Weights<const C: usize> {
-    rows: &'static [i16],
-    start: usize,
-}
-
-impl<const C: usize> Weights<C> {
-    #[inline(always)]
-    pub(super) fn new(len: usize) -> Self {
-        let skipped = (MAX_LEAP - len) % MAX_LEAP;
-        if C == 1 {
-            Self { rows: REAL.0.as_flattened(), start: skipped }
-        } else {
-            Self { rows: GROUPED.0[skipped % 2].as_flattened(), start: skipped / 2 * 4 }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn load<V: Pod>(&self, row: usize, register: usize) -> V {
-        // The remainder changes nothing, but shows the compiler that the load is in bounds.
-        let at = (self.start + register * size_of::<V>() / 2) % (C * MAX_LEAP);
-        Src::from(self.rows).load(row * C * ROW + at)
+/// A row's weights for a leap of `len` samples of `C` channels. A shorter leap starts further in,
+/// so that the samples past its end meet zeros.
+#[inline(always)]
+pub(super) fn weights<const C: usize>(row: usize, len: usize) -> Src<'static, i16> {
+    let skipped = MAX_LEAP - len;
+    if C == 1 {
+        Src::from(&REAL.0[row][skipped..])
+    } else {
+        Src::from(&GROUPED.0[skipped % 2][row][skipped / 2 * 4..])
     }
 }
 

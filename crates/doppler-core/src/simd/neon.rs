@@ -10,6 +10,12 @@ pub(crate) struct Neon;
 
 impl Simd for Neon {
     type V = int32x4_t;
+    type Narrow = Self;
+
+    #[inline(always)]
+    fn narrow(self) -> Self {
+        self
+    }
 
     operations! {
         splat_i32(; value: i32) = vdupq_n_s32(value);
@@ -42,6 +48,7 @@ impl Simd for Neon {
         shr_u32(a; bits: u32) = vshlq_u32(a, vdupq_n_s32(-(bits as i32)));
 
         add_i64(a, b) = vaddq_s64(a, b);
+        sub_i64(a, b) = vsubq_s64(a, b);
         mul_i64(a, b) = {
             let crossed = vpaddlq_u32(vmulq_u32(a, vrev64q_u32(b)));
             vmlal_u32(vshlq_n_u64(crossed, 32), vmovn_u64(cast(a)), vmovn_u64(cast(b)))
@@ -74,6 +81,7 @@ impl Simd for Neon {
             vaddq_s32(cast(vzip1q_s64(first, second)), cast(vzip2q_s64(first, second)));
 
         load_i8(; from: Src<u8>) = vmovl_s8(from.load(0));
+        load_i32(; from: Src<i32>) = vmovl_s32(from.load(0));
         load_12_of_16(; from: Src<u8>) = vcombine_u32(from.load(0), vdup_n_u32(from.load(8)));
     }
 

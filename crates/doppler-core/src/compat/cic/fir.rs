@@ -85,9 +85,7 @@ pub(super) fn decimate<S: Simd, const R: usize>(
             (&mut sums[..wanted.next_multiple_of(BLOCK)]).into(),
         );
         codes.copy_within(floats.len()..floats.len() + HISTORY, 0);
-        for sum in &sums[..periods] {
-            running.step(sum.map(i64::from));
-        }
+        running.step_pairs(s, sums[..periods].into());
 
         for (k, sum) in sums[..STAGES].iter_mut().enumerate().filter(|_| is_first) {
             let last = old.after_silence((k + 1) * R).last();
@@ -104,9 +102,7 @@ pub(super) fn decimate<S: Simd, const R: usize>(
     }
 
     let at_end = running.registers;
-    for sum in &sums[periods..][..PAST] {
-        running.step(sum.map(i64::from));
-    }
+    running.step_pairs(s, sums[periods..][..PAST].into());
     let before_last_four = old.after_silence(len - STAGES * R);
     let (silent_combs, silent) =
         (differences(&before_last_four, R), before_last_four.after_silence(STAGES * R));

@@ -7,7 +7,7 @@ use crate::Complex32;
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::compat::convert::clipping::Rails;
-use crate::integrate::{Clock, Integrators, ZIPPED, comb_each, zipped_moments};
+use crate::integrate::{Clock, Integrators, ZIPPED, comb_pairs, zipped_moments};
 use crate::simd::Simd;
 use crate::tile::{CIC_SUMS, Tile};
 
@@ -116,7 +116,7 @@ fn leap_through<S: Simd>(
             }
         };
 
-        comb_each(state.combs.each_mut(), sums[..due].iter_mut());
+        comb_pairs(s, state.combs.each_mut(), sums[..due].iter_mut());
         let mut values = output.take(due).cast::<f32>();
         for (at, &sum) in sums.as_flattened()[..values.len()].iter().enumerate() {
             values.store(at, value(sum, *shift, release.code_value()));
@@ -129,36 +129,25 @@ fn leap_through<S: Simd>(
 fn leaps<S: Simd>(
     s: S,
     (registers, mut clock): ([[u64; STAGES]; 2], Clock),
-    mut floats: Src<Complex32>,
+    floats: Src<Complex32>,
     sums: &mut [[u64; 2]],
     mut zip: impl FnMut(S::V, S::V) -> S::V,
 ) -> ([[u64; STAGES]; 2], u32, usize) {
     let mut integrators = OffsetIntegrators { registers };
-    let due = integrators.leap_while(
-        &mut clock,
-        sums,
+    let moments = core::convert::identity(
         #[inline(always)]
-        |most, moments| {
-            let mut leap = core::convert::identity(
+        |start: usize, len: usize| {
+            let len = if len == LONG_LEAP { LONG_LEAP } else { SHORT_LEAP };
+            let floats = floats.skip(start).take(len);
+            assert!(floats.len() == len);
+            zipped_moments(
+                s,
+                len,
                 #[inline(always)]
-                |floats: Src<Complex32>, len| {
-                    *moments = zipped_moments(
-                        s,
-                        len,
-                        #[inline(always)]
-                        |at| zip(floats.load(at), floats.load(at + ZIPPED)),
-                    );
-                    len
-                },
-            );
-            if most >= LONG_LEAP && floats.len() >= LONG_LEAP {
-                leap(floats.take(LONG_LEAP), LONG_LEAP)
-            } else if floats.len() >= SHORT_LEAP {
-                leap(floats.take(SHORT_LEAP), SHORT_LEAP)
-            } else {
-                0
-            }
+                |at| zip(floats.load(at), floats.load(at + ZIPPED)),
+            )
         },
     );
+    let (_, due) = integrators.leap_over(floats.len(), SHORT_LEAP, &mut clock, sums, moments);
     (integrators.registers, clock.phase, due)
 }

@@ -3,7 +3,7 @@
 use super::Design;
 use crate::backend::{Backend, Task};
 use crate::buffer::Src;
-use crate::integrate::{Clock, Integrators, MAX_STAGES, comb, comb_each, extrapolate, integrate};
+use crate::integrate::{Clock, Integrators, MAX_STAGES, comb, comb_pairs, extrapolate, integrate};
 use crate::simd::Simd;
 use bytemuck::Pod;
 
@@ -95,30 +95,7 @@ impl Cascade {
         input: Src<[W; C]>,
         sums: &mut [[u64; C]],
     ) -> usize {
-        let written = backend.run(Integration::<W, N, C> { cascade: self, input, sums });
-        if written > 0 {
-            self.comb_all::<N, C>(&mut sums[..written]);
-        }
-        written
-    }
-
-    #[inline(always)]
-    fn comb_all<const N: usize, const C: usize>(&mut self, sums: &mut [[u64; C]]) {
-        let combs: &mut [Combs; C] = self.combs.first_chunk_mut().expect("C is 1 or 2");
-        if self.delay == 1 {
-            return comb_each(
-                combs.each_mut().map(|combs| first::<N>(&mut combs[0])),
-                sums.iter_mut(),
-            );
-        }
-        // Even and odd outputs never meet.
-        for turn in 0..2 {
-            let delays = combs.each_mut().map(|combs| first::<N>(&mut combs[turn]));
-            comb_each(delays, sums.iter_mut().skip(turn).step_by(2));
-        }
-        if sums.len() % 2 == 1 {
-            combs.iter_mut().for_each(|combs| combs.swap(0, 1));
-        }
+        backend.run(Run::<W, N, C> { cascade: self, input, sums })
     }
 
     /// The whole state but the phase, as comb delays beside integrators of zero. Many sets of
@@ -171,53 +148,89 @@ pub(super) trait Word: Pod + Into<i64> {}
 impl Word for i16 {}
 impl Word for i32 {}
 
-struct Integration<'a, W, const N: usize, const C: usize> {
+struct Run<'a, W, const N: usize, const C: usize> {
     cascade: &'a mut Cascade,
     input: Src<'a, [W; C]>,
     sums: &'a mut [[u64; C]],
 }
 
-impl<W: Word, const N: usize, const C: usize> Integration<'_, W, N, C> {
-    /// Lends out copies of the state, which the compiler can keep in the CPU's registers.
+impl<W: Word, const N: usize, const C: usize> Run<'_, W, N, C> {
+    /// Lends `integrate` copies of the state, which the compiler can keep in the CPU's registers.
+    /// Then `comb_all` gets each set of delays, with the sums and the step between those that meet it.
     #[inline(always)]
-    fn with_registers(
+    fn with(
         self,
-        work: impl FnOnce(&mut Integrators<N, C, 0>, &mut Clock, &mut [[u64; C]]) -> usize,
+        integrate: impl FnOnce(&mut Integrators<N, C, 0>, &mut Clock, &mut [[u64; C]]) -> usize,
+        mut comb_all: impl FnMut([&mut [u64; N]; 2], &mut [[u64; C]], usize),
     ) -> usize {
-        let Cascade { integrators: stored, clock: stored_clock, .. } = self.cascade;
+        let Cascade { integrators: stored, clock: stored_clock, combs, delay, .. } = self.cascade;
         let registers = core::array::from_fn(|channel| *first(&mut stored[channel]));
         let (mut integrators, mut clock) = (Integrators { registers }, *stored_clock);
-        let written = work(&mut integrators, &mut clock, self.sums);
+        let written = integrate(&mut integrators, &mut clock, self.sums);
         for (stored, stages) in stored.iter_mut().zip(integrators.registers) {
             *first(stored) = stages;
         }
         *stored_clock = clock;
+
+        // With a delay of 2, even and odd outputs never meet.
+        for turn in 0..written.min(*delay) {
+            let [re, im] = combs;
+            comb_all(
+                [first(&mut re[turn]), first(&mut im[turn])],
+                &mut self.sums[turn..written],
+                *delay,
+            );
+        }
+        if *delay == 2 && written % 2 == 1 {
+            combs.iter_mut().for_each(|combs| combs.swap(0, 1));
+        }
         written
     }
 }
 
-impl<W: Word, const N: usize, const C: usize> Task for Integration<'_, W, N, C> {
+#[inline(always)]
+fn comb_channels<const N: usize, const C: usize>(
+    delays: [&mut [u64; N]; 2],
+    sums: &mut [[u64; C]],
+    step: usize,
+) {
+    for (channel, stored) in delays.into_iter().take(C).enumerate() {
+        let mut delays = *stored;
+        sums.iter_mut()
+            .step_by(step)
+            .for_each(|sum| sum[channel] = comb(&mut delays, sum[channel]));
+        *stored = delays;
+    }
+}
+
+impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
     type Output = usize;
 
-    #[inline(always)]
     fn scalar(self) -> usize {
         let input = self.input;
-        self.with_registers(
-            #[inline(always)]
+        self.with(
             |integrators, clock, sums| integrators.step_into(input, clock, sums),
+            comb_channels,
         )
     }
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) -> usize {
-        if size_of::<W>() > 2 {
-            // The compiler steps I and Q together, in the two halves of a register.
-            return self.scalar();
-        }
-        let input = self.input.cast();
-        self.with_registers(
+        let input = self.input;
+        self.with(
             #[inline(always)]
-            |integrators, clock, sums| integrators.leap_through(s, input, clock, sums),
+            |integrators, clock, sums| match size_of::<W>() {
+                2 => integrators.leap_through(s, input.cast(), clock, sums),
+                _ => integrators.step_pairs_into(s, input.cast(), clock, sums),
+            },
+            #[inline(always)]
+            |delays, sums, step| match C {
+                1 => comb_channels(delays, sums, step),
+                _ => {
+                    let pairs = sums.as_flattened_mut().as_chunks_mut().0;
+                    comb_pairs(s, delays, pairs.iter_mut().step_by(step));
+                }
+            },
         )
     }
 }

@@ -34,6 +34,7 @@ pub(crate) struct Engine {
 
 /// What works beside the cascade. A design that is small enough for one never needs the other.
 #[derive(Debug, Clone)]
+#[expect(clippy::large_enum_variant, reason = "there is no heap to put it on")]
 enum Helper {
     None,
     Polyphase(Polyphase),
@@ -214,9 +215,16 @@ impl Engine {
     }
 
     fn filter_codes<W: Word>(&mut self, mut codes: Src<W>, sums: &mut [i64], sink: &mut Sink) {
+        let backend = self.backend;
+        if let Helper::Polyphase(fir) = &self.helper
+            && fir.suits(&self.cascade, codes.len())
+        {
+            let emit = |sums: &[i64]| self.output.emit(backend, sums, &[], sink);
+            return fir.run(&mut self.cascade, backend, codes.cast(), sums, emit);
+        }
         while !codes.is_empty() {
-            let written = self.sum(codes.take(self.values_for(sums)), sums);
-            self.output.emit(self.backend, &sums[..written], &[], sink);
+            let written = self.cascade.run(backend, codes.take(self.values_for(sums)), sums);
+            self.output.emit(backend, &sums[..written], &[], sink);
         }
     }
 
@@ -228,44 +236,44 @@ impl Engine {
         sums: &mut [i64],
         sink: &mut Sink,
     ) {
+        let has_digits = !self.digits().is_empty();
         while !floats.is_empty() {
-            let floats = floats.take(self.values_for(sums).min(tile.len() / size_of::<W>()));
-            let (mut fine, has_digits) = ([0; FINE_BATCH], !self.digits().is_empty());
-            if has_digits {
-                self.sum_digits(floats, &mut cast_slice_mut(tile)[..floats.len()], sums, &mut fine);
-            }
+            let most = if has_digits { self.values_for(sums) } else { usize::MAX };
+            let floats = floats.take(most.min(tile.len() / size_of::<W>()));
             let codes = &mut cast_slice_mut::<_, W>(tile)[..floats.len()];
             self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
-            let written = self.sum(Src::from(&*codes), sums);
-            let fine = if has_digits { &fine[..written] } else { &[] };
-            self.output.emit(self.backend, &sums[..written], fine, sink);
-        }
-    }
-
-    #[inline(always)]
-    fn sum<W: Word>(&mut self, codes: Src<W>, sums: &mut [i64]) -> usize {
-        match &self.helper {
-            Helper::Polyphase(fir) if size_of::<W>() == 2 => {
-                fir.run(&mut self.cascade, self.backend, codes.cast(), sums)
+            if has_digits {
+                let written = self.cascade.run(self.backend, Src::from(&*codes), sums);
+                self.emit_with_digits(
+                    floats,
+                    &mut cast_slice_mut(tile)[..floats.len()],
+                    &sums[..written],
+                    sink,
+                );
+            } else {
+                self.filter_codes(Src::from(&*codes), sums, sink);
             }
-            _ => self.cascade.run(self.backend, codes, sums),
         }
     }
 
-    fn sum_digits<F: Float>(
+    /// Sums the digits of `floats`, whose words gave `sums`, and writes the two together.
+    #[inline(never)]
+    fn emit_with_digits<F: Float>(
         &mut self,
         floats: Src<F>,
         codes: &mut [i16],
-        sums: &mut [i64],
-        fine: &mut [i128],
+        sums: &[i64],
+        sink: &mut Sink,
     ) {
         let (backend, mut digit) = (self.backend, self.first_digit());
+        let (mut fine, mut digit_sums) = ([0; FINE_BATCH], [0; FINE_BATCH]);
         for cascade in self.digits_mut() {
             kernel::apply(backend, digit, floats, codes.into());
-            let written = cascade.run(backend, Src::from(&*codes), sums);
-            append_digit(fine, &sums[..written], digit.bits);
+            cascade.run(backend, Src::from(&*codes), &mut digit_sums);
+            append_digit(&mut fine, &digit_sums[..sums.len()], digit.bits);
             digit.place += 1;
         }
+        self.output.emit(backend, sums, &fine[..sums.len()], sink);
     }
 
     fn first_digit(&self) -> Digit {

@@ -128,10 +128,14 @@ impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
                 let scaled = s.max_f32(s.and(scaled, s.is_number(scaled)), s.splat_f32(-limit));
                 let word = s.i32_to_f32(s.round_even(s.min_f32(scaled, s.splat_f32(high))));
                 let mut rest = s.min_f32(s.sub_f32(scaled, word), s.splat_f32(1.0));
-                for _ in 0..=self.place {
+                let mut place = 0;
+                loop {
                     rest = s.mul_f32(rest, s.splat_f32(radix));
                     *digit = s.round_even(s.min_f32(rest, s.splat_f32(radix - 1.0)));
-                    rest = s.sub_f32(rest, s.i32_to_f32(*digit));
+                    if place == self.place {
+                        break;
+                    }
+                    (rest, place) = (s.sub_f32(rest, s.i32_to_f32(*digit)), place + 1);
                 }
             }
             output.store(0, s.pack_i32(digits[0], digits[1]));

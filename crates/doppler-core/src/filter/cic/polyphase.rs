@@ -82,50 +82,56 @@ impl Polyphase {
         Some(Self { weights, row_len, low_bits, taps: len })
     }
 
-    /// [`Cascade::run`], with the same sums.
+    /// The samples after its window that an output reads, to fill its last register.
+    fn padding(&self, channels: usize) -> usize {
+        (self.row_len >> (channels - 1)) - self.taps
+    }
+
+    /// Whether `codes` are many enough that their body outweighs their ends.
+    pub(super) fn suits(&self, cascade: &Cascade, codes: usize) -> bool {
+        let least =
+            3 * self.taps + GROUP * cascade.clock.ratio as usize + self.padding(cascade.channels);
+        codes >= least * cascade.channels
+    }
+
+    /// Filters `codes`, which [suit](Self::suits) it, and passes the sums to `emit` in batches.
+    /// `sums` has room for all of them, or for 64 at least.
     pub(super) fn run(
         &self,
         cascade: &mut Cascade,
         backend: Backend,
         codes: Src<i16>,
         sums: &mut [i64],
-    ) -> usize {
+        mut emit: impl FnMut(&[i64]),
+    ) {
         let (clock, channels) = (cascade.clock, cascade.channels);
         let (ratio, samples) = (clock.ratio as usize, codes.len() >> (channels - 1));
-        let padding = (self.row_len >> (channels - 1)) - self.taps;
-        // The ends would outweigh a shorter body.
-        if samples < 3 * self.taps + GROUP * ratio + padding {
-            return cascade.run(backend, codes, sums);
-        }
-        let (head, body_end) =
-            (clock.outputs_from(self.taps - 1), clock.outputs_from(samples - padding));
         let window_start = |output: usize| clock.samples_for(output) + 1 - self.taps;
-        if head > 0 {
-            cascade.run(
-                backend,
-                { codes }.take((clock.samples_for(head - 1) + 1) * channels),
-                sums,
-            );
+        let mut done = clock.outputs_from(self.taps - 1);
+        if done > 0 {
+            let head = { codes }.take((clock.samples_for(done - 1) + 1) * channels);
+            let written = cascade.run(backend, head, sums);
+            emit(&sums[..written]);
         }
 
-        // The tail's first outputs lack some of their input, so the body is written over them.
+        let body_end = clock.outputs_from(samples - self.padding(channels));
+        let most = sums.len() >> (channels - 1);
+        while done < body_end {
+            let left = body_end - done;
+            let count = if left <= most { left } else { most.min(left - GROUP) };
+            let (codes, sums) =
+                (codes.skip(window_start(done) * channels), &mut sums[..count * channels]);
+            backend.run(Body { fir: self, channels, stride: ratio * channels, codes, sums });
+            emit(sums);
+            done += count;
+        }
+
+        // The tail's first outputs lack some of their input, but the body has given those.
         let tail_start = window_start(body_end);
         let before_tail = clock.outputs_from(tail_start);
         cascade.restart((clock.phase as usize + tail_start - before_tail * ratio) as u32);
-        let tail = cascade.run(
-            backend,
-            codes.skip(tail_start * channels),
-            &mut sums[before_tail * channels..],
-        );
-
-        backend.run(Body {
-            fir: self,
-            channels,
-            stride: ratio * channels,
-            codes: codes.skip(window_start(head) * channels),
-            sums: &mut sums[head * channels..body_end * channels],
-        });
-        before_tail * channels + tail
+        let written = cascade.run(backend, codes.skip(tail_start * channels), sums);
+        emit(&sums[(body_end - before_tail) * channels..written]);
     }
 }
 
@@ -142,22 +148,32 @@ impl Body<'_> {
     #[inline(always)]
     fn dot_products<S: Simd, const C: usize, const DIGITS: usize>(self, s: S) {
         let Self { fir, stride, codes, sums, .. } = self;
-        let (registers, group_iq) = ((fir.taps * C).div_ceil(S::LANES_16), s.iq_grouper());
+        let registers = (fir.taps * C).min(MAX_WEIGHTS).div_ceil(S::LANES_16);
+        let (group_iq, window_len) = (s.iq_grouper(), registers * S::LANES_16);
         let rows: [_; DIGITS] = core::array::from_fn(
             #[inline(always)]
             |row| s.view(Src::from(&fir.weights[row * fir.row_len..]), registers),
         );
         let sums = sums.as_chunks_mut::<C>().0;
-        let (mut next, last) = (0, sums.len() - GROUP);
+        let (mut next, last) = (0, sums.len().checked_sub(GROUP).expect("there is a whole group"));
+        let reach =
+            (sums.len() - 1).checked_mul(stride).and_then(|start| start.checked_add(window_len));
+        assert!(reach.is_some_and(|reach| reach <= codes.len()));
         while next < sums.len() {
             // The last group overlaps the one before.
             let start = next.min(last);
-            let mut rest = codes.skip(start * stride);
-            let mut windows = [s.view(rest, registers); GROUP];
-            for window in &mut windows[1..] {
-                rest.take(stride);
-                *window = s.view(rest, registers);
-            }
+            let windows: [Src<S::V>; GROUP] = core::array::from_fn(
+                #[inline(always)]
+                |output| {
+                    let mut rest = codes;
+                    // SAFETY: even the last output's window ends within `codes`, as asserted above.
+                    // Checking each one took as long as the dot products at small ratios.
+                    unsafe {
+                        rest.take_unchecked((start + output) * stride);
+                        rest.take_unchecked(window_len).cast()
+                    }
+                },
+            );
             let mut dots = [[s.splat_i32(0); GROUP]; DIGITS];
             for at in 0..registers {
                 for (output, window) in windows.iter().enumerate() {

@@ -31,7 +31,7 @@ pub(super) fn next_dither(state: &mut u64) -> f64 {
 
 /// The next register of [`next_dither`] in fixed point, too low by up to 2 in the last bit.
 #[inline(always)]
-fn next_dither_lanes<S: Simd>(s: S, states: &mut S::V) -> S::V {
+fn next_dither_lanes<S: Simd>(s: S, states: &mut S::V, stride: S::V) -> S::V {
     let mut tops = [*states; 2];
     for top in &mut tops {
         let mut mixed = *states;
@@ -39,7 +39,7 @@ fn next_dither_lanes<S: Simd>(s: S, states: &mut S::V) -> S::V {
             mixed = s.mul_i64(s.xor(mixed, s.shr_u64(mixed, shift)), s.splat_i64(factor));
         }
         *top = s.shr_i32(s.xor(mixed, s.shr_u64(mixed, LAST_SHIFT)), 32 - FRACTION_BITS);
-        *states = s.add_i64(*states, s.splat_i64(INCREMENT.wrapping_mul(S::BYTES as u64 / 8)));
+        *states = s.add_i64(*states, stride);
     }
     s.madd_i16(s.pack_i32(tops[0], tops[1]), s.splat_i16(1))
 }
@@ -82,20 +82,21 @@ impl Quantize {
             Round::TowardZero => (0, CODE),
             _ => (CODE / 2, 0),
         };
-        let bias = s.splat_i32(bias + 1 + DOUBT);
+        let (bias, negative_bias) = (s.splat_i32(bias + 1 + DOUBT), s.splat_i32(negative_bias));
         let firsts: [u64; 8] =
             core::array::from_fn(|at| state.wrapping_add(INCREMENT.wrapping_mul(at as u64 + 1)));
         let mut states = Src::from(&firsts[..]).load(0);
+        // Hidden from the compiler, which would keep each multiple of it in a register.
+        let stride =
+            s.splat_i64(core::hint::black_box(INCREMENT.wrapping_mul(S::BYTES as u64 / 8)));
         let rails = Rails::new(s, self.high);
         while let Some(input) = stream.peek(block) {
             let (mut codes, mut least_margin): ([S::V; 4], _) =
                 (input.load(0), s.splat_i16(i16::MAX));
             for code in &mut codes {
                 let signal = s.add_i32(s.round_even(s.mul_f32(*code, gain)), bias);
-                let mut sum = s.add_i32(signal, next_dither_lanes(s, &mut states));
-                if negative_bias != 0 {
-                    sum = s.add_i32(sum, s.and(s.shr_i32(sum, 31), s.splat_i32(negative_bias)));
-                }
+                let mut sum = s.add_i32(signal, next_dither_lanes(s, &mut states, stride));
+                sum = s.add_i32(sum, s.and(s.shr_i32(sum, 31), negative_bias));
                 least_margin = s.min_i16(least_margin, s.and(sum, s.splat_i32(CODE - 1)));
                 *code = s.shr_i32(sum, FRACTION_BITS);
             }

@@ -19,6 +19,31 @@ pub(super) fn store_narrow<S: Simd, O: Code>(s: S, codes: [S::V; 2], mut output:
     }
 }
 
+/// [`quiet_blocks`] for 32-bit codes: it stops at a block with a magnitude above `greatest`.
+#[inline(always)]
+fn quiet_wide_blocks<S: Simd, I: Pod, O: Code>(
+    s: S,
+    stream: &mut Stream<Src<I>, O>,
+    gain: f32,
+    greatest: f32,
+    round: impl Fn(S::V) -> S::V,
+) {
+    while let Some(input) = stream.peek(4 * S::LANES_32) {
+        let (mut codes, mut beyond): ([S::V; 4], _) = (input.load(0), s.splat_i32(0));
+        for code in &mut codes {
+            // Without the sign, floats order as their bits do, with NaN last.
+            let x = s.mul_f32(*code, s.splat_f32(gain));
+            beyond = s.or(beyond, s.gt_i32(s.and(x, s.splat_i32(i32::MAX)), s.splat_f32(greatest)));
+            *code = round(x);
+        }
+        if s.any(beyond) {
+            return;
+        }
+        let Some((_, mut output)) = stream.next(4 * S::LANES_32) else { return };
+        output.store(0, codes);
+    }
+}
+
 impl Quantize {
     /// The least and the greatest `f32` that do not clip.
     #[inline(always)]
@@ -83,7 +108,10 @@ impl Quantize {
         stream: &mut Stream<Src<I>, O>,
         round: impl Fn(S::V) -> S::V + Copy,
     ) {
-        if size_of::<O>() < 4 {
+        let (least, greatest) = self.unclipped_range();
+        if size_of::<O>() == 4 {
+            quiet_wide_blocks(s, stream, gain, greatest, round);
+        } else {
             quiet_blocks(
                 s,
                 stream,
@@ -96,7 +124,7 @@ impl Quantize {
         }
 
         // Clamping to the range that does not clip gives the rails, and changes only what clips.
-        let ((least, greatest), before) = (self.unclipped_range(), stream.len());
+        let before = stream.len();
         let mut minus_unclipped = s.splat_i32(0);
         while let Some(input) = stream.peek(4 * S::LANES_32) {
             let mut codes: [S::V; 4] = input.load(0);

@@ -1,6 +1,6 @@
 //! AVX2. Its packs and unpacks work within 128-bit halves, so each is followed by a permute.
 
-use super::{TWO_POW_31, ZIP_HALVES};
+use super::{Sse2, TWO_POW_31, ZIP_HALVES};
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -34,6 +34,12 @@ impl Avx2 {
 
 impl Simd for Avx2 {
     type V = __m256i;
+    type Narrow = Sse2;
+
+    #[inline(always)]
+    fn narrow(self) -> Sse2 {
+        Sse2
+    }
 
     operations! {
         splat_i32(; value: i32) = _mm256_set1_epi32(value);
@@ -72,10 +78,12 @@ impl Simd for Avx2 {
         shr_u32(a; bits: u32) = _mm256_srlv_epi32(a, _mm256_set1_epi32(bits as i32));
 
         add_i64(a, b) = _mm256_add_epi64(a, b);
+        sub_i64(a, b) = _mm256_sub_epi64(a, b);
         mul_i64(a, b) = {
-            let first = _mm256_mul_epu32(_mm256_srli_epi64(a, 32), b);
-            let crossed = _mm256_add_epi64(first, _mm256_mul_epu32(a, _mm256_srli_epi64(b, 32)));
-            _mm256_add_epi64(_mm256_mul_epu32(a, b), _mm256_slli_epi64(crossed, 32))
+            let crossed = _mm256_mullo_epi32(a, _mm256_shuffle_epi32(b, 0b10_11_00_01));
+            let high = _mm256_add_epi32(crossed, _mm256_slli_epi64(crossed, 32));
+            let high = _mm256_and_si256(high, _mm256_set1_epi64x(-1 << 32));
+            _mm256_add_epi32(_mm256_mul_epu32(a, b), high)
         };
         shr_u64(a; bits: u32) = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
 
@@ -112,6 +120,7 @@ impl Simd for Avx2 {
             _mm256_permute4x64_epi64(Self(()).fold_halves(first, second), IN_ORDER);
 
         load_i8(; from: Src<u8>) = _mm256_cvtepi8_epi16(from.load(0));
+        load_i32(; from: Src<i32>) = _mm256_cvtepi32_epi64(from.load(0));
         load_12_of_16(; from: Src<u8>) = _mm256_permutevar8x32_epi32(
             _mm256_set_m128i(from.load(8), from.load(0)),
             _mm256_setr_epi32(0, 1, 2, 0, 5, 6, 7, 0),

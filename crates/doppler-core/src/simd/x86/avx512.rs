@@ -1,6 +1,6 @@
 //! AVX-512. Comparisons are widened from masks to lanes, which the compiler mostly undoes.
 
-use super::{TWO_POW_31, ZIP_HALVES};
+use super::{Sse2, TWO_POW_31, ZIP_HALVES};
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
@@ -38,6 +38,12 @@ impl Avx512 {
 
 impl Simd for Avx512 {
     type V = __m512i;
+    type Narrow = Sse2;
+
+    #[inline(always)]
+    fn narrow(self) -> Sse2 {
+        Sse2
+    }
 
     operations! {
         splat_i32(; value: i32) = _mm512_set1_epi32(value);
@@ -77,6 +83,7 @@ impl Simd for Avx512 {
         shr_u32(a; bits: u32) = _mm512_srlv_epi32(a, _mm512_set1_epi32(bits as i32));
 
         add_i64(a, b) = _mm512_add_epi64(a, b);
+        sub_i64(a, b) = _mm512_sub_epi64(a, b);
         mul_i64(a, b) = _mm512_mullo_epi64(a, b);
         shr_u64(a; bits: u32) = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
 
@@ -115,6 +122,7 @@ impl Simd for Avx512 {
         );
 
         load_i8(; from: Src<u8>) = _mm512_cvtepi8_epi16(from.load(0));
+        load_i32(; from: Src<i32>) = _mm512_cvtepi32_epi64(from.load(0));
         load_12_of_16(; from: Src<u8>) = _mm512_permutex2var_epi32(
             _mm512_castsi256_si512(from.load(0)),
             _mm512_setr_epi32(0, 1, 2, 0, 3, 4, 5, 0, 6, 7, 16, 0, 17, 18, 19, 0),

@@ -11,6 +11,12 @@ pub(crate) struct Sse2;
 
 impl Simd for Sse2 {
     type V = __m128i;
+    type Narrow = Sse2;
+
+    #[inline(always)]
+    fn narrow(self) -> Sse2 {
+        Sse2
+    }
 
     operations! {
         splat_i32(; value: i32) = _mm_set1_epi32(value);
@@ -53,6 +59,7 @@ impl Simd for Sse2 {
         shr_u32(a; bits: u32) = _mm_srl_epi32(a, _mm_cvtsi32_si128(bits as i32));
 
         add_i64(a, b) = _mm_add_epi64(a, b);
+        sub_i64(a, b) = _mm_sub_epi64(a, b);
         mul_i64(a, b) = {
             let first = _mm_mul_epu32(_mm_srli_epi64(a, 32), b);
             let crossed = _mm_add_epi64(first, _mm_mul_epu32(a, _mm_srli_epi64(b, 32)));
@@ -93,6 +100,10 @@ impl Simd for Sse2 {
         load_i8(; from: Src<u8>) = {
             let bytes = _mm_cvtsi64_si128(from.load(0));
             _mm_srai_epi16(_mm_unpacklo_epi8(bytes, bytes), 8)
+        };
+        load_i32(; from: Src<i32>) = {
+            let words = _mm_cvtsi64_si128(from.load(0));
+            _mm_unpacklo_epi32(words, _mm_srai_epi32(words, 31))
         };
         load_12_of_16(; from: Src<u8>) = _mm_set_epi64x(from.load::<u32>(8).into(), from.load(0));
     }
