@@ -13,7 +13,7 @@ CALLS_OF_THE_PROGRAM = "encoder half_band own_cic"
 BESIDE_DOPPLER = [
     ("beside", SAME_SYMBOLS, CALLS_OF_THE_PROGRAM),
     ("beside-archive-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, CALLS_OF_THE_PROGRAM),
-    ("beside-doppler-first", OWN_CIC_SYMBOLS, "own_cic"),
+    ("beside-doppler-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, "own_cic"),
     ("relink", SAME_SYMBOLS, "encoder half_band"),
 ]
 CMAKE_START = "cmake_minimum_required(VERSION 3.16)\nproject(app C)\nadd_executable(app app.c)\n"

@@ -93,14 +93,18 @@ def test_using_one_module_defines_no_other(project):
     project.write("main.c", "int main(void) { return 0; }\n")
     project.run("cc -c main.c")
     for names in modules(project):
-        project.run(f"cc main.o -u {min(names)} {project.lib}/libdoppler_ffi.a -lm -o app")
+        wanted = " ".join(f"-u {name}" for name in names)
+        project.run(f"cc main.o {wanted} {project.lib}/libdoppler_ffi.a -lm -o app")
         assert exports(project) & set(project.run("nm app").split()) == names
 
 
-def test_a_program_may_define_any_one_module(project):
+@pytest.mark.parametrize("left_to_us", [(), ("_step", "_decimate", "_dc_gain")])
+def test_a_program_may_define_any_one_module(project, left_to_us):
     everything = " ".join(f"-u {name}" for name in exports(project))
     for names in modules(project):
-        own = "".join(f"void {name}(void) {{}}\n" for name in names)
+        own = "".join(
+            f"void {name}(void) {{}}\n" for name in names if not name.endswith(left_to_us)
+        )
         project.write("own.c", own + "int main(void) { return 0; }\n")
         project.run(f"cc own.c {everything} {project.lib}/libdoppler_ffi.a -lm -o app")
 
