@@ -8,14 +8,15 @@ set -eu
 object=$1 symbols=$2 folder=$3
 rm -rf "$folder" && mkdir -p "$folder"
 
-# A function's name begins with its module's, except in arith. Those that doppler's library may lack,
-# being inline or late, stand alone (cic-decimate), so that they can complete its own module.
+# A function's name begins with its module's, except in arith. Those that doppler has inline stand
+# alone (cic-decimate), so that they can complete its library's module. The others stay together, or
+# its library would bring in its own module for the rest.
 modules=$(cd include/doppler && ls -- */*_core.h | cut -d/ -f1 | paste -sd'|' -)
 awk -v module="^(dp_|dpx_api[0-9]+_)?($modules)_" -v folder="$folder" '{
     if (match($0, module)) member = substr($0, 1, RLENGTH - 1)
     else if (/^dpx_/) member = "dpx"
     else member = /^dp_/ ? "dp_arith" : "arith"
-    if ($0 ~ "^" member "_(step|decimate|dc_gain)$") member = member "-" substr($0, length(member) + 2)
+    if ($0 ~ "^" member "_(step|decimate)$") member = member "-" substr($0, length(member) + 2)
     print > (folder "/" member ".txt")
 }' "$symbols"
 

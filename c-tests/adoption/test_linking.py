@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+INLINE_IN_DOPPLER = ("_step", "_decimate")
 CONVERTERS = {
     "doppler": (
         "f32_to_i16/f32_to_i16_core.h",
@@ -89,16 +90,16 @@ def modules(project):
     return found
 
 
-def test_using_one_module_defines_no_other(project):
+def test_using_a_function_defines_all_its_module_and_no_other(project):
     project.write("main.c", "int main(void) { return 0; }\n")
     project.run("cc -c main.c")
     for names in modules(project):
-        wanted = " ".join(f"-u {name}" for name in names)
-        project.run(f"cc main.o {wanted} {project.lib}/libdoppler_ffi.a -lm -o app")
-        assert exports(project) & set(project.run("nm app").split()) == names
+        module = {name for name in names if not name.endswith(INLINE_IN_DOPPLER)}
+        project.run(f"cc main.o -u {min(module)} {project.lib}/libdoppler_ffi.a -lm -o app")
+        assert exports(project) & set(project.run("nm app").split()) == module
 
 
-@pytest.mark.parametrize("left_to_us", [(), ("_step", "_decimate", "_dc_gain")])
+@pytest.mark.parametrize("left_to_us", [(), INLINE_IN_DOPPLER])
 def test_a_program_may_define_any_one_module(project, left_to_us):
     everything = " ".join(f"-u {name}" for name in exports(project))
     for names in modules(project):
