@@ -50,7 +50,79 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "doppler_ffi/inline.h"
+/* What inline bodies are made of. It stands in each header, so that one can be copied alone.
+ * They need GCC or clang, optimising. Define DPX_NO_INLINE to send every call to the library. */
+#ifndef DOPPLER_FFI_INLINE_H
+#define DOPPLER_FFI_INLINE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The x87 would round differently. */
+#if defined(__OPTIMIZE__) && defined(__FLT_EVAL_METHOD__) && !defined(DPX_NO_INLINE)
+#if (defined(__GNUC__) || defined(__clang__)) && (__FLT_EVAL_METHOD__ == 0 || __FLT_EVAL_METHOD__ == 16)
+
+/* Such a body is only ever inlined. The function's address stays the library's, and a program may
+ * declare or define the function again. */
+#define DOPPLER_FFI_INLINE extern __inline__ __attribute__((__gnu_inline__))
+
+/* GCC inlines the CIC unasked, and if forced it refuses a caller that has a `target("arch=...")`
+ * attribute. So it is forced only beside doppler's own headers, whose callers can be very large. */
+#if defined(__clang__) || (defined(JM_PERF_H) && !defined(DOPPLER_FFI_STANDALONE_JM_PERF))
+#define DOPPLER_FFI_EAGER __attribute__((__always_inline__))
+#else
+#define DOPPLER_FFI_EAGER
+#endif
+
+#if defined(__clang__)
+#define DOPPLER_FFI_UNROLL _Pragma("unroll")
+#elif __GNUC__ >= 8
+#define DOPPLER_FFI_UNROLL _Pragma("GCC unroll 4")
+#else
+#define DOPPLER_FFI_UNROLL
+#endif
+
+/* Emits nothing, but makes the compiler forget what it knew of a variable. */
+#define DOPPLER_FFI_HIDE(variable) __asm__("" : "+r"(variable))
+
+/* The library's own function, from within the inline body of the same name. */
+#define DOPPLER_FFI_LIBRARY(function)           \
+  (__extension__({                              \
+    __typeof__(&function) exported_ = function; \
+    DOPPLER_FFI_HIDE(exported_);                \
+    exported_;                                  \
+  }))
+
+/* Whether there are from 1 to `most` elements: too few to be worth a call. */
+#define DOPPLER_FFI_IS_FEW(n, most) ((n) - 1 < (most))
+
+/* Runs over n > 0 elements. With its index hidden, the loop is neither unrolled nor vectorised. */
+#define DOPPLER_FFI_EACH(i, n, statement) \
+  do {                                    \
+    size_t i = 0;                         \
+    do {                                  \
+      statement;                          \
+      DOPPLER_FFI_HIDE(i);                \
+    } while (++i < (n));                  \
+  } while (0)
+
+#define DOPPLER_FFI_CLAMP(x, low, high) ((x) = (x) < (low) ? (low) : (x), (x) > (high) ? (high) : (x))
+
+/* Buffers may be misaligned, and may share memory with a buffer of another type. */
+typedef int8_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_int8_t;
+typedef uint8_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_uint8_t;
+typedef int16_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_int16_t;
+typedef uint16_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_uint16_t;
+typedef int32_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_int32_t;
+typedef uint32_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_uint32_t;
+typedef int64_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_int64_t;
+typedef uint64_t __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_uint64_t;
+typedef float __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_float;
+
+#endif
+#endif
+
+#endif
 
 #define F32_TO_I16_STATE_MAGIC DP_FOURCC('F', '2', '1', '6')
 #define F32_TO_I16_STATE_VERSION 1u

@@ -81,6 +81,7 @@ fn module_header(source: &Source, spelling: Spelling, module: Module) -> Result<
                 "blob_macros",
                 &module.blob.map(|kind| blob_macros(module.name, kind)).unwrap_or_default(),
             ),
+            ("inline", &crate::shared::inline()),
             ("before", &module.before),
             ("extern_c", template!("extern_c")),
             ("declarations", &declarations),

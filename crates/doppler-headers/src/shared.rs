@@ -26,7 +26,7 @@ fn jm_perf() -> String {
     fill(template!("jm_perf"), &[("gnu", &gnu), ("other", &other)])
 }
 
-fn inline() -> String {
+pub fn inline() -> String {
     let words = [
         "int8_t", "uint8_t", "int16_t", "uint16_t", "int32_t", "uint32_t", "int64_t", "uint64_t",
         "float",
@@ -49,9 +49,6 @@ pub fn headers() -> Vec<Header> {
     add("doppler_ffi/common.h", doc, "DOPPLER_FFI_COMMON_H", template!("common"));
     let doc = "What callers take from doppler's dp_state.h, for programs that lack it.";
     add("doppler_ffi/state.h", doc, "DOPPLER_FFI_STATE_H", template!("state"));
-    let doc = "What the inline bodies for short calls are made of. They need GCC or clang, optimising.\n\
-        Define DPX_NO_INLINE to send every call to the library.";
-    add("doppler_ffi/inline.h", doc, "DOPPLER_FFI_INLINE_H", &inline());
 
     for module in ["f32_to_uq15", "uq15_to_f32"] {
         let (path, doc) =
