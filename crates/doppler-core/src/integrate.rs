@@ -311,9 +311,9 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     #[inline(always)]
     fn leap(stages: &mut [u64; N], moments: &Moments<N>, channel: usize, len: usize) {
-        let moment = |j: usize| match moments[j] {
-            pair if C == 2 => i64::from(pair[channel]),
-            [first, second] => i64::from(first.wrapping_add(second)),
+        let moment = |j: usize| match C {
+            2 => i64::from(moments[j][channel]),
+            _ => i64::from(moments[j][0].wrapping_add(moments[j][1])),
         };
         // Last stage first, so that the earlier ones still hold their old values.
         for j in (0..N).rev() {

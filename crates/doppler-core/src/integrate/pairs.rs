@@ -3,7 +3,7 @@
 
 use super::{Clock, Integrators};
 use crate::buffer::{Dst, Src};
-use crate::simd::Simd;
+use crate::simd::{Simd, lanes};
 use bytemuck::cast;
 use core::array::from_fn;
 
@@ -29,14 +29,27 @@ impl<S: Simd, const N: usize> Pairs<S, N> {
     }
 
     #[inline(always)]
-    fn integrate(&mut self, s: S, samples: Src<[i32; 2]>) {
-        let s = s.narrow();
-        for at in 0..samples.len() {
-            let mut carry = s.load_i32(Src::from(&samples.load::<[i32; 2]>(at)[..]));
-            for stage in &mut self.0 {
-                *stage = s.add_i64(*stage, carry);
-                carry = *stage;
+    fn integrate(&mut self, s: S, mut samples: Src<[i32; 2]>) {
+        // A wide register sign-extends several samples at once.
+        const BLOCK: usize = 4;
+        while samples.len() >= BLOCK {
+            let block = samples.take(BLOCK).cast::<i32>();
+            for at in (0..2 * BLOCK).step_by(S::BYTES / 8) {
+                for &sample in lanes(&s.load_i32(block.skip(at))) {
+                    self.add(s, sample);
+                }
             }
+        }
+        for at in 0..samples.len() {
+            self.add(s, s.narrow().load_i32(Src::from(&samples.load::<[i32; 2]>(at)[..])));
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, s: S, mut carry: Pair<S>) {
+        for stage in &mut self.0 {
+            *stage = s.narrow().add_i64(*stage, carry);
+            carry = *stage;
         }
     }
 }

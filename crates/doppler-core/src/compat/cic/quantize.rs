@@ -1,6 +1,7 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
 use super::Release;
+use super::fir::UNIT;
 use crate::buffer::{Dst, Src};
 use crate::compat::convert::clipping::{Peaks, Rails, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
@@ -107,27 +108,50 @@ impl<S: Simd> Quantizer<S> {
         self.clipped = peaks.exceed(LOW, HIGH);
     }
 
-    /// Fills whole registers of `codes`, [grouped](Simd::iq_grouper) for the multiply-add.
+    /// Fills `codes`, a multiple of [`UNIT`] samples, [grouped](Simd::iq_grouper) for the multiply-add.
     #[inline(always)]
     pub(super) fn fill_grouped(&mut self, floats: Src<f32>, codes: &mut [[i16; 2]]) {
-        let (s, group_iq) = (self.simd, self.simd.iq_grouper());
-        let pairs = floats.cast::<[S::V; 2]>();
-        let mut codes = Dst::from(codes).cast::<S::V>();
-        assert!(pairs.len() == codes.len());
-        let mut rails = Rails::new(s, i16::MAX.into());
-        for at in 0..if self.is_careful { 0 } else { pairs.len() } {
-            let [first, second]: [S::V; 2] = pairs.load(at);
-            let packed = s.pack_i32(self.quickly(first), self.quickly(second));
-            rails.note(packed);
-            codes.store(at, group_iq(packed));
+        let (s, mut rails) = (self.simd, Rails::new(self.simd, i16::MAX.into()));
+        if !self.is_careful {
+            fill_grouped(
+                s,
+                floats,
+                codes,
+                #[inline(always)]
+                |[first, second]| {
+                    let packed = s.pack_i32(self.quickly(first), self.quickly(second));
+                    rails.note(packed);
+                    packed
+                },
+            );
         }
         if self.is_careful || rails.are_reached() {
             self.take_care(floats);
-            for at in 0..pairs.len() {
-                let [first, second]: [S::V; 2] = pairs.load(at);
-                codes
-                    .store(at, group_iq(s.pack_i32(self.carefully(first), self.carefully(second))));
-            }
+            fill_grouped(
+                s,
+                floats,
+                codes,
+                #[inline(always)]
+                |[first, second]| s.pack_i32(self.carefully(first), self.carefully(second)),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_grouped<S: Simd>(
+    s: S,
+    floats: Src<f32>,
+    codes: &mut [[i16; 2]],
+    mut pack: impl FnMut([S::V; 2]) -> S::V,
+) {
+    let (group_iq, units) = (s.iq_grouper(), codes.as_chunks_mut::<UNIT>().0);
+    let floats = floats.cast::<[f32; 2 * UNIT]>();
+    assert!(floats.len() == units.len());
+    for (index, unit) in units.iter_mut().enumerate() {
+        let (floats, mut unit) = (floats.load::<[f32; 2 * UNIT]>(index), Dst::from(&mut unit[..]));
+        for at in (0..UNIT).step_by(S::LANES_32) {
+            unit.store(at, group_iq(pack(Src::from(&floats[..]).load(2 * at))));
         }
     }
 }
