@@ -4,6 +4,7 @@ mod convert;
 mod decimate;
 mod info;
 mod plot;
+mod released;
 mod safety;
 mod sigmf;
 mod support;
