@@ -1,9 +1,10 @@
 //! `doppler-iq convert`.
 
+use crate::buffer::room;
 use crate::cli::ConvertArgs;
 use crate::input;
 use crate::output::Plan;
-use crate::pipeline::{self, Stage, report_losses, room};
+use crate::pipeline::{self, Stage, report_losses};
 use anyhow::Result;
 use doppler_core::wire::{Format, Transcoder};
 

@@ -4,10 +4,11 @@ mod filter;
 
 pub use filter::{DEFAULT_PASSBAND, design};
 
+use crate::buffer::room;
 use crate::cli::DecimateArgs;
 use crate::input;
 use crate::output::Plan;
-use crate::pipeline::{self, Stage, report_losses, room};
+use crate::pipeline::{self, Stage, report_losses};
 use anyhow::{Context, Result};
 use doppler_core::wire::{Encoder, Format};
 use doppler_core::{Complex32, Losses};

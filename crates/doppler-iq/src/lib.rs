@@ -4,6 +4,7 @@
 //! arithmetic on them is `doppler_core`'s. The [`wav`] and [`sigmf`] readers are public so that
 //! they can be fuzzed; they are not a stable interface.
 
+mod buffer;
 mod cli;
 mod convert;
 mod decimate;

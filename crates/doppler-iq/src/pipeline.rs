@@ -5,10 +5,6 @@ use crate::output::Plan;
 use crate::text::{self, count};
 use anyhow::Result;
 use doppler_core::Losses;
-use doppler_core::wire::{Decoder, Float};
-
-/// The most values or outputs that the end of a packed stream gives.
-pub const TAIL_LEN: usize = 8;
 
 /// Turns the bytes of one recording into those of another.
 pub trait Stage {
@@ -39,27 +35,6 @@ pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &P
         text::warn(&plan.name, format_args!("it is empty: {samples} of input complete no output"));
     }
     Ok(())
-}
-
-/// `buffer`, grown to hold at least `len` elements.
-pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
-    if buffer.len() < len {
-        buffer.resize(len, T::default());
-    }
-    buffer
-}
-
-/// Decodes a block into `values`, or ends the stream if there is none.
-pub fn decode<'a, F: Float + Default>(
-    decoder: &mut Decoder,
-    block: Option<&[u8]>,
-    values: &'a mut Vec<F>,
-) -> Result<&'a [F]> {
-    let count = match block {
-        Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-        None => decoder.finish(room(values, TAIL_LEN))?.written,
-    };
-    Ok(&values[..count])
 }
 
 /// Warns of the values that clipped `place`, and of those that were NaN.

@@ -1,8 +1,8 @@
 //! One channel's CIC: the precise one, or that of a doppler release.
 
+use crate::buffer::{TAIL_LEN, decode, room};
 use crate::cli::{DecimateArgs, FilterOptions};
 use crate::input::Recording;
-use crate::pipeline::{TAIL_LEN, decode, room};
 use crate::text;
 use anyhow::{Result, ensure};
 use doppler_core::cic::Cic;

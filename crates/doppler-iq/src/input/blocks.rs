@@ -1,7 +1,7 @@
 //! A recording's bytes in blocks of whole frames, with a progress bar.
 
 use super::spans::Source;
-use crate::pipeline::decode;
+use crate::buffer::decode;
 use crate::text;
 use anyhow::{Context, Result, ensure};
 use doppler_core::wire::{Decoder, Format, Layout};
