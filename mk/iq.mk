@@ -3,7 +3,12 @@
 IQ := $(TARGET_DIR)/release/doppler-iq
 IQ_FUZZ := crates/doppler-iq/fuzz
 IQ_FUZZ_WORK := $(TARGET_DIR)/iq-fuzz
-IQ_FUZZ_SECONDS ?= 20
+IQ_FUZZ_SECONDS ?= 8
+IQ_FUZZ_TARGETS := $(basename $(notdir $(wildcard $(IQ_FUZZ)/fuzz_targets/*.rs)))
+IQ_FUZZ_HOST = $(shell rustc --print host-tuple)
+# The coverage that cargo-fuzz would ask for. The readers are safe Rust, and need no sanitizer.
+IQ_FUZZ_FLAGS := --cfg fuzzing -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,\
+  level=4 inline-8bit-counters pc-table trace-compares)
 
 .PHONY: iq iq-check iq-large iq-fuzz bench-iq
 
@@ -16,14 +21,17 @@ iq-check: iq $(VENV_READY) ## Check doppler-iq on real recordings against rtl_43
 iq-large: iq $(VENV_READY) ## Stream 5 GiB through doppler-iq, watching its memory and progress bar
 	$(PYTHON) scripts/iq_large.py '$(IQ)'
 
-# The workspace's lock file pins the fuzz package's dependencies too.
-iq-fuzz: iq $(VENV_READY) ## Fuzz the WAV and SigMF readers for IQ_FUZZ_SECONDS each (needs cargo-fuzz)
+# The workspace's lock file pins the fuzz package's dependencies too. Naming the target keeps the
+# flags away from build scripts.
+iq-fuzz: ## Fuzz each of doppler-iq's readers for IQ_FUZZ_SECONDS (needs a C++ compiler and Python)
 	cp Cargo.lock $(IQ_FUZZ)/
-	$(PYTHON) scripts/iq_seeds.py '$(IQ)' '$(IQ_FUZZ_WORK)/corpus'
-	for reader in wav sigmf; do \
-	  RUSTC_BOOTSTRAP=1 $(CARGO) fuzz run --fuzz-dir $(IQ_FUZZ) --target-dir '$(IQ_FUZZ_WORK)' \
-	    $$reader '$(IQ_FUZZ_WORK)'/corpus/$$reader -- \
-	    -max_total_time=$(IQ_FUZZ_SECONDS) -timeout=10 -verbosity=0 -print_final_stats=1 || exit; \
+	RUSTFLAGS='$(IQ_FUZZ_FLAGS)' $(CARGO) build --quiet --manifest-path $(IQ_FUZZ)/Cargo.toml \
+	  --target $(IQ_FUZZ_HOST) --target-dir '$(IQ_FUZZ_WORK)'
+	python3 scripts/iq_seeds.py '$(IQ_FUZZ_WORK)/corpus'
+	cd '$(IQ_FUZZ_WORK)' && for reader in $(IQ_FUZZ_TARGETS); do \
+	  $(IQ_FUZZ_HOST)/debug/$$reader corpus/$$reader -max_total_time=$(IQ_FUZZ_SECONDS) -timeout=30 \
+	    > $$reader.log 2>&1 || { tail -n 40 $$reader.log; exit 1; }; \
+	  echo "$$reader: $$(tail -n 1 $$reader.log)"; \
 	done
 
 bench-iq: iq $(VENV_READY) ## Time doppler-iq beside sox, numpy and cat

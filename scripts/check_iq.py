@@ -60,16 +60,19 @@ def test_recording_opens(arguments: list[str | Path], facts: list[object], tmp_p
     found = info(*arguments)
     assert [found[key] for key in ["format", "channels", "samples", "rate", "frequency"]] == facts
     assert not any("looks" in hint for hint in found["hints"])
-    run(TOOL, "plot", "spectrum", *arguments, tmp_path / "spectrum.png")
-    assert (tmp_path / "spectrum.png").read_bytes().startswith(b"\x89PNG")
+    for kind in ["spectrum", "spectrogram"]:
+        run(TOOL, "plot", kind, *arguments, tmp_path / f"{kind}.png")
+        assert (tmp_path / f"{kind}.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("path", [DOORBELL, MODE_S])
-def test_levels_agree_with_numpy_and_the_wrong_sign_is_noticed(path: Path) -> None:
+def test_levels_agree_with_numpy_and_the_wrong_sign_is_noticed(path: Path, tmp_path: Path) -> None:
     codes, found = np.fromfile(path, np.uint8), info(path, "--from", "cu8")
     assert found["dc"] == pytest.approx((codes.reshape(-1, 2).mean(axis=0) - 128) / 128)
     assert found["clipped_share"] == pytest.approx(np.isin(codes, [0, 255]).mean())
     assert info(path, "--from", "ci8")["hints"] == ["this looks unsigned: try --from cu8"]
+    (codes ^ 0x80).tofile(signed := tmp_path / "signed.cu8")
+    assert info(signed)["hints"] == ["this looks signed: try --from ci8"]
 
 
 @pytest.mark.parametrize("extension", [".cs8", ".cs16", ".cf32"])
@@ -126,9 +129,20 @@ def test_sloppy_metadata_comes_out_valid(tmp_path: Path) -> None:
     assert validated(tmp_path / "b.sigmf-meta").get_global_field("doppler-iq:notes") == "windy"
 
 
-def test_we_read_the_archives_of_sigmf(tmp_path: Path) -> None:
-    archive = validated(LOGO).archive(str(tmp_path / "logo.sigmf"))
+@pytest.mark.parametrize("extension", [".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"])
+def test_we_read_the_archives_of_sigmf(extension: str, tmp_path: Path) -> None:
+    archive = tmp_path / f"logo{extension}"
+    validated(LOGO).tofile(str(archive))
     assert run(TOOL, "convert", archive, "-") == LOGO.with_suffix(".sigmf-data").read_bytes()
+
+
+def test_a_part_of_the_logo_is_valid_and_right(tmp_path: Path) -> None:
+    run(TOOL, "convert", LOGO, tmp_path / "a.sigmf-meta", "--start", "1.5s", "--duration", "3s")
+    part = validated(tmp_path / "a.sigmf-meta")
+    assert np.array_equal(part.read_samples(), validated(LOGO).read_samples(72000, 144000))
+    assert part.get_captures()[0]["core:datetime"] == "2021-06-18T23:17:52.663959Z"
+    spans = [(a["core:sample_start"], a["core:sample_count"]) for a in part.get_annotations()]
+    assert spans == [(0, 114000), (114000, 30000)]
 
 
 @pytest.mark.parametrize("name", ["a.wav", "a.rf64"])
@@ -143,3 +157,10 @@ def test_sox_reads_our_wav(name: str, sample_format: str, tmp_path: Path) -> Non
 def test_we_read_the_wav_of_sox(encoding: str, tmp_path: Path) -> None:
     run("sox", "-D", "-t", "u8", "-c2", "-r250000", DOORBELL, encoding, tmp_path / "a.wav")
     assert run(TOOL, "convert", tmp_path / "a.wav", "-", "--to", "cu8") == DOORBELL.read_bytes()
+
+
+def test_we_read_the_wav_that_sox_pipes() -> None:
+    codes = DOORBELL.read_bytes()
+    sox = ["sox", "-D", "-t", "u8", "-c2", "-r250000", "-", "-b16", "-t", "wav", "-"]
+    wav = subprocess.check_output(sox, input=codes)
+    assert subprocess.check_output([TOOL, "convert", "-", "-", "--to", "cu8"], input=wav) == codes

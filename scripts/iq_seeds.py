@@ -1,8 +1,9 @@
-"""Writes the files that the fuzz targets start from: iq_seeds.py TOOL FOLDER."""
+"""Writes the files that the fuzz targets start from: iq_seeds.py FOLDER."""
 
+import gzip
 import io
 import json
-import subprocess
+import struct
 import sys
 import tarfile
 from pathlib import Path
@@ -21,40 +22,57 @@ METADATA = {
     },
     "captures": [
         {"core:sample_start": 10, "core:header_bytes": 2, "core:frequency": 1e8},
+{"core:sample_start": 11, "core:datetime": "2024-01-31T12:00:00Z", "core:length": 1},
         {"core:sample_start": 12, "core:header_bytes": 2, "core:global_index": 99},
     ],
-    "annotations": [{"core:sample_start": 11, "core:sample_count": 5, "x:note": [None]}],
+    "annotations": [{"core:sample_start": 11, "core:sample_count": 5, "core:freq_lower_edge": 1e8, "x:a": [None]}],
 }
 SAMPLES = bytes(range(24))
+TESTS = Path(__file__).parent.parent / "crates/doppler-iq/tests"
 
 
-def write_wav_seeds(tool: str, folder: Path) -> None:
-    source = folder / "a_100M_48k.cu8"
-    source.write_bytes(SAMPLES)
-    for name, sample_format in [("a.wav", "ci16_le"), ("b.rf64", "cf32_le")]:
-        command = [tool, "convert", str(source), str(folder / name), "--to", sample_format]
-        subprocess.run([*command, "--force"], check=True)
+def wav_seeds() -> list[bytes]:
+    stored = TESTS / "released/stored"
+    files = [(stored / name).read_bytes() for name in ["mono.wav", "narrow.wav", "words.rf64"]]
     more_chunks = b"kiwi\2\0\0\0..data\4\0\0\0....LIST\4\0\0\0INFO"
-    (folder / "c.wav").write_bytes((folder / "a.wav").read_bytes() + more_chunks)
+    return [*files, files[1] + more_chunks, files[1] + b"TAG".ljust(128)]
 
 
-def write_sigmf_seeds(folder: Path) -> None:
-    text = json.dumps(METADATA)
-    for encoding in ["utf-8", "utf-16"]:
-        (folder / f"{encoding}.sigmf-meta").write_text(text, encoding)
-    with tarfile.open(folder / "a.sigmf", "w") as archive:
-        for name, body in [("a/a.sigmf-meta", text.encode()), ("a/a.dat", SAMPLES)]:
+def tar_seed() -> bytes:
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w") as archive:
+        for name, body in [("a/a.sigmf-meta", json.dumps(METADATA).encode()), ("a/a.dat", SAMPLES)]:
             member = tarfile.TarInfo(name)
             member.size = len(body)
             archive.addfile(member, io.BytesIO(body))
+    return file.getvalue()
+
+
+def seeds() -> dict[str, list[bytes]]:
+    text, wrapped = json.dumps(METADATA), json.dumps({"_metadata": METADATA, "a": float("nan")})
+    archives = [path.read_bytes() for path in (TESTS / "archives").iterdir()]
+    return {
+        "archive": [*archives, gzip.compress(tar_seed())],
+        "name": [
+            b"g001_433.92M_250k.sr2.4M.cu8",
+            b"gqrx_20240131_120000_100000000_1800000_fc.raw",
+            b"RTL-SDR-20240131_120000-433_92MHz-2_048MSps-2MHz.complex16s",
+            b"2024-01-31_12-00-00_6000000SPS_1701300000Hz.s16",
+        ],
+        "portapack": [b"sample_rate=500000\r\ncenter_frequency=433920000\r\n"],
+        "sdriq": [struct.pack("<IQQII", 48000, 433920000, 1706702400250, 24, 0)],
+        "sigmf": [text.encode(), text.encode("utf-16"), wrapped.encode(), tar_seed()],
+        "wav": wav_seeds(),
+        "wav_stream": wav_seeds(),
+    }
 
 
 def main() -> None:
-    tool, corpus = sys.argv[1], Path(sys.argv[2])
-    for reader in ["wav", "sigmf"]:
-        (corpus / reader).mkdir(parents=True, exist_ok=True)
-    write_wav_seeds(tool, corpus / "wav")
-    write_sigmf_seeds(corpus / "sigmf")
+    for reader, files in seeds().items():
+        folder = Path(sys.argv[1], reader)
+        folder.mkdir(parents=True, exist_ok=True)
+        for at, seed in enumerate(files):
+            (folder / f"seed{at}").write_bytes(seed)
 
 
 if __name__ == "__main__":

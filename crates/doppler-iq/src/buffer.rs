@@ -6,6 +6,9 @@ use doppler_core::wire::{Decoder, Float};
 /// The most values or outputs that the end of a packed stream gives.
 pub const TAIL_LEN: usize = 8;
 
+/// The most that a transcoder or an encoder writes at the end of a stream.
+pub const TAIL_BYTES: usize = 64;
+
 /// `buffer`, grown to hold at least `len` elements.
 pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.len() < len {

@@ -1,13 +1,14 @@
 //! The commands and their options.
 
 use crate::names;
+use crate::quantity::{self, Extent};
 use clap::{Args, Parser, Subcommand};
 use doppler_core::Round;
 use doppler_core::cic::Release;
 use doppler_core::wire::Format;
 use std::path::PathBuf;
 
-/// Convert, decimate and look at IQ recordings: raw, SigMF, WAV and RF64
+/// Convert, decimate and look at IQ recordings: raw, SigMF, WAV, RF64 and sdriq
 #[derive(Parser)]
 #[command(name = "doppler-iq", version)]
 pub enum Command {
@@ -17,7 +18,7 @@ pub enum Command {
     Decimate(DecimateArgs),
     /// Describe and measure a recording
     Info(InfoArgs),
-    /// Draw a spectrum, a CIC's response or quantisation errors, as PNG or SVG
+    /// Draw a spectrum, a spectrogram, a CIC's response or quantisation errors, as PNG or SVG
     #[command(subcommand)]
     Plot(PlotKind),
     /// List the sample formats and their file extensions
@@ -26,7 +27,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct ConvertArgs {
-    /// The recording to read, or - for raw samples on standard input
+    /// The recording to read, or - for standard input
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// The recording to write, or - for raw samples on standard output
@@ -55,7 +56,7 @@ pub struct DecimateArgs {
 
 #[derive(Args)]
 pub struct InfoArgs {
-    /// The recording, or - for raw samples on standard input
+    /// The recording, or - for standard input
     pub file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -68,6 +69,9 @@ pub struct InfoArgs {
 pub enum PlotKind {
     /// A recording's average spectrum
     Spectrum(SpectrumArgs),
+    /// A recording's spectrum over time, with its peaks kept
+    #[command(mut_arg("fft_size", |size| size.default_value("512")))]
+    Spectrogram(SpectrumArgs),
     /// A CIC's response, with the bands that alias into its passband
     Cic(CicArgs),
     /// The error spectra and SNR of a signal in several formats, with and without dither
@@ -77,7 +81,7 @@ pub enum PlotKind {
 
 #[derive(Args)]
 pub struct SpectrumArgs {
-    /// The recording, or - for raw samples on standard input
+    /// The recording, or - for standard input
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     #[command(flatten)]
@@ -99,7 +103,7 @@ pub struct CicArgs {
     #[arg(long, value_name = "EDGE", value_parser = parse_passband)]
     pub passband: Option<f64>,
     /// The input's sample rate, for an axis in hertz
-    #[arg(long, value_parser = names::parse_rate)]
+    #[arg(long, value_parser = quantity::parse_rate)]
     pub rate: Option<f64>,
 }
 
@@ -163,8 +167,23 @@ pub struct InputOptions {
     #[arg(long)]
     pub swap_iq: bool,
     /// The input's sample rate, such as 250k or 2.4M [default: from the file or its name]
-    #[arg(long, value_parser = names::parse_rate, allow_negative_numbers = true)]
+    #[arg(long, value_parser = quantity::parse_rate, allow_negative_numbers = true)]
     pub rate: Option<f64>,
+    /// The input's centre frequency, such as 433.92M [default: from the file or its name]
+    #[arg(long, value_name = "HZ", value_parser = quantity::parse_frequency)]
+    #[arg(allow_hyphen_values = true)]
+    pub frequency: Option<f64>,
+    /// Begin here: a time such as 1.5s or 20ms, or a whole number of samples
+    #[arg(long, value_name = "AT", value_parser = quantity::parse_start)]
+    #[arg(allow_hyphen_values = true)]
+    pub start: Option<Extent>,
+    /// Read only this much: a time such as 1.5s or 20ms, or a whole number of samples
+    #[arg(long, value_name = "LENGTH", value_parser = quantity::parse_duration)]
+    #[arg(allow_hyphen_values = true)]
+    pub duration: Option<Extent>,
+    /// Pass over a header of N bytes, and take the rest as raw samples
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub skip_bytes: Option<u64>,
 }
 
 #[derive(Args)]
@@ -192,9 +211,12 @@ pub struct OutputOptions {
 }
 
 /// Other tools call a format by its extension, so `cs16` is understood too.
-fn parse_format(name: &str) -> Result<Format, &'static str> {
-    let format = name.parse().ok().or_else(|| names::format_of_extension(name));
-    format.ok_or("not a sample format; `doppler-iq formats` lists them")
+fn parse_format(name: &str) -> Result<Format, String> {
+    names::format_called(name).ok_or_else(|| {
+        let nearest = names::nearest(name).filter(|word| names::format_called(word).is_some());
+        let guess = nearest.map(|word| format!(" (is it {word}?)")).unwrap_or_default();
+        format!("not a sample format{guess}; `doppler-iq formats` lists them")
+    })
 }
 
 fn parse_passband(text: &str) -> Result<f64, &'static str> {

@@ -1,15 +1,12 @@
 //! `doppler-iq convert`.
 
-use crate::buffer::room;
+use crate::buffer::{TAIL_BYTES, room};
 use crate::cli::ConvertArgs;
 use crate::input;
 use crate::output::Plan;
 use crate::pipeline::{self, Stage, report_losses};
 use anyhow::Result;
 use doppler_core::wire::{Format, Transcoder};
-
-/// The most that [`Transcoder::finish`] writes.
-const TAIL_BYTES: usize = 64;
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
     let (input, blocks) = input::open(&args.input, &args.reading)?;

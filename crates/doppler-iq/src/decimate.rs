@@ -4,7 +4,7 @@ mod filter;
 
 pub use filter::{DEFAULT_PASSBAND, design};
 
-use crate::buffer::room;
+use crate::buffer::{TAIL_BYTES, room};
 use crate::cli::DecimateArgs;
 use crate::input;
 use crate::output::Plan;
@@ -13,9 +13,6 @@ use anyhow::{Context, Result};
 use doppler_core::wire::{Encoder, Format};
 use doppler_core::{Complex32, Losses};
 use filter::Filter;
-
-/// The most that [`Encoder::finish`] writes.
-const TAIL_BYTES: usize = 12;
 
 pub fn run(args: &DecimateArgs) -> Result<()> {
     let DecimateArgs { files, filter: options, .. } = args;

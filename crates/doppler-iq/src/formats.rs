@@ -1,7 +1,7 @@
 //! `doppler-iq formats`, and the formats that each container holds.
 
 use crate::names::{Container, EXTENSIONS};
-use crate::{sigmf, text, wav};
+use crate::{sdriq, sigmf, text, wav};
 use anyhow::{Context, Result};
 use doppler_core::wire::{Format, Layout};
 
@@ -11,6 +11,7 @@ pub fn held_by(container: Container) -> impl Iterator<Item = Format> {
         Container::Raw => true,
         Container::Wav | Container::Rf64 => wav::holds(format),
         Container::Sigmf | Container::SigmfArchive => sigmf::holds(format),
+        Container::Sdriq => sdriq::FORMATS.contains(&format),
     })
 }
 

@@ -2,14 +2,20 @@
 
 mod hints;
 mod levels;
+mod misread;
 
 use crate::cli::InfoArgs;
-use crate::input::{self, Integrity, Known, Recording, Totals};
-use crate::sigmf::Metadata;
+use crate::input::{self, Integrity, Totals};
+use crate::recording::{Known, Recording};
+use crate::sigmf::{Metadata, Retune};
 use crate::text::{self, count, decimal, si};
 use anyhow::Result;
 use levels::{Levels, Meter};
 use serde_json::{Value, json};
+
+/// How many retunes are spelled out for people, and for programs.
+const RETUNES_IN_TEXT: usize = 8;
+const RETUNES_IN_JSON: usize = 10_000;
 
 pub fn run(args: &InfoArgs) -> Result<()> {
     let (input, blocks) = input::open(&args.file, &args.reading)?;
@@ -23,7 +29,14 @@ pub fn run(args: &InfoArgs) -> Result<()> {
     let (totals, levels) = (blocks.finish()?, meter.levels());
     let hints =
         levels.as_ref().map_or(Ok(Vec::new()), |levels| hints::find(&input, levels, &head))?;
-    let report = Report { input: &input, totals: &totals, levels, nan: meter.nan, hints };
+    let report = Report {
+        input: &input,
+        totals: &totals,
+        levels,
+        nan: meter.nan,
+        infinite: meter.infinite,
+        hints,
+    };
     if args.json {
         text::print(ascii_json(&report.to_json()).lines())?;
     } else {
@@ -38,6 +51,7 @@ struct Report<'a> {
     /// None if there are no finite values.
     levels: Option<Levels>,
     nan: u64,
+    infinite: u64,
     hints: Vec<String>,
 }
 
@@ -64,35 +78,43 @@ impl Report<'_> {
 
     fn to_json(&self) -> Value {
         let (input, levels) = (self.input, self.levels.as_ref());
+        let retunes = input.retunes.iter().take(RETUNES_IN_JSON);
+        let retunes: Vec<_> =
+            retunes.map(|to| json!({"sample": to.sample, "frequency": to.frequency})).collect();
         json!({
-            "file": input.name,
-            "container": input.container.name(),
-            "format": input.format().name(),
-            "format_source": input.format_origin,
-            "center": input.layout.center(),
-            "full_scale": input.layout.full_scale(),
-            "channels": input.channels,
-            "rate": input.rate.map(|rate| rate.value),
-            "rate_source": input.rate.map(|rate| rate.origin),
-            "frequency": input.frequency.map(|frequency| frequency.value),
-            "frequency_source": input.frequency.map(|frequency| frequency.origin),
-            "samples": self.totals.samples,
-            "seconds": self.seconds(),
-            "dropped_bytes": self.totals.dropped_bytes,
-            "dc": levels.map(|levels| &levels.dc),
-            "peak": levels.map(|levels| levels.peak),
-            "clipped_share": levels.map(|levels| levels.clipped_share),
-            "nan": self.nan,
-            "bits_in_use": levels.and_then(Levels::bits_in_use),
-            "description": self.description(),
-            "annotations": self.annotations(),
-            "sha512": self.sha512(),
-            "hints": self.hints,
-        })
+                   "file": input.name,
+                   "container": input.container.name(),
+                   "format": input.stored.value.name(),
+                   "format_source": input.stored.origin,
+                   "center": input.layout.center() - input.format().default_center() + input.stored.value.default_center(),
+                   "full_scale": input.layout.full_scale(),
+                   "channels": input.channels,
+                   "rate": input.rate.map(|rate| rate.value),
+                   "rate_source": input.rate.map(|rate| rate.origin),
+                   "frequency": input.frequency.map(|frequency| frequency.value),
+                   "frequency_source": input.frequency.map(|frequency| frequency.origin),
+                   "retunes": retunes,
+                   "retune_count": input.retunes.len(),
+                   "start_time": input.start_time.map(|time| time.value.to_string()),
+                   "start_time_source": input.start_time.map(|time| time.origin),
+                   "samples": self.totals.samples,
+                   "seconds": self.seconds(),
+                   "dropped_bytes": self.totals.dropped_bytes,
+                   "dc": levels.map(|levels| &levels.dc),
+                   "peak": levels.map(|levels| levels.peak),
+                   "clipped_share": levels.map(|levels| levels.clipped_share),
+                   "nan": self.nan,
+        "infinite": self.infinite,
+                   "bits_in_use": levels.and_then(Levels::bits_in_use),
+                   "description": self.description(),
+                   "annotations": self.annotations(),
+                   "sha512": self.sha512(),
+                   "hints": self.hints,
+               })
     }
 
     fn to_lines(&self) -> Vec<String> {
-        let (input, levels, format) = (self.input, self.levels.as_ref(), self.input.format());
+        let (input, levels, format) = (self.input, self.levels.as_ref(), self.input.stored.value);
         let sourced = |known: Option<Known<f64>>, unit| match known {
             Some(Known { value, origin }) => format!("{} (from {origin})", si(value, unit)),
             None => "unknown".into(),
@@ -104,10 +126,15 @@ impl Report<'_> {
         let rows = [
             ("file", Some(format!("{} ({})", input.name, input.container.name()))),
             ("description", self.description().map(text::shorten)),
-            ("format", Some(format!("{format} (from {})", input.format_origin))),
+            ("format", Some(format!("{format} (from {})", input.stored.origin))),
             ("channels", (input.channels > 1).then(|| input.channels.to_string())),
             ("rate", Some(sourced(input.rate, "S/s"))),
             ("frequency", Some(sourced(input.frequency, "Hz"))),
+            ("retunes", (!input.retunes.is_empty()).then(|| retunes_text(&input.retunes))),
+            (
+                "start time",
+                input.start_time.map(|time| format!("{} (from {})", time.value, time.origin)),
+            ),
             ("length", Some(count(self.totals.samples, "sample") + &seconds.unwrap_or_default())),
             ("DC", levels.map(|levels| dc_text(&levels.dc, format.is_complex()))),
             ("peak", levels.map(peak)),
@@ -116,6 +143,7 @@ impl Report<'_> {
                 levels.map(|l| format!("{}% of values", decimal(100.0 * l.clipped_share, 3))),
             ),
             ("NaN", (self.nan > 0).then(|| count(self.nan, "value"))),
+            ("infinite", (self.infinite > 0).then(|| count(self.infinite, "value"))),
             ("bits in use", levels.map(|levels| bits_text(levels, format.stored_bits()))),
             ("annotations", self.annotations().map(|annotations| annotations.to_string())),
             ("SHA-512", self.sha512().map(String::from)),
@@ -124,6 +152,13 @@ impl Report<'_> {
             rows.into_iter().chain(self.hints.iter().map(|hint| ("hint", Some(hint.clone()))));
         rows.filter_map(|(label, value)| Some(format!("{label:<13}{}", value?))).collect()
     }
+}
+
+fn retunes_text(retunes: &[Retune]) -> String {
+    let shown = retunes.iter().take(RETUNES_IN_TEXT);
+    let shown = shown.map(|to| format!("{} at sample {}", si(to.frequency, "Hz"), to.sample));
+    let more = retunes.get(RETUNES_IN_TEXT..).filter(|rest| !rest.is_empty());
+    text::list(shown.chain(more.map(|rest| format!("and {} more", rest.len()))))
 }
 
 fn dc_text(dc: &[f64], is_complex: bool) -> String {

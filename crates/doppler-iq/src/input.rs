@@ -2,58 +2,25 @@
 
 mod blocks;
 mod container;
-mod spans;
+mod inlet;
+mod part;
+mod refusal;
+mod rework;
+mod source;
 
-pub use blocks::{Blocks, Integrity, Totals};
+pub use blocks::{Blocks, Totals};
+pub use source::Integrity;
 
 use crate::cli::InputOptions;
-use crate::names::{self, Container, Tuning};
+use crate::formats;
+use crate::names::{self, Tuning};
+use crate::recording::{FILE_NAME, Known, MAX_CHANNELS, Recording, known};
 use crate::sigmf::Metadata;
-use crate::{formats, text};
+use crate::text::{self, si};
 use anyhow::{Context, Result, ensure};
-use doppler_core::wire::{Format, Layout};
-use same_file::Handle;
+use doppler_core::wire::Format;
+use rework::Rework;
 use std::path::{Path, PathBuf};
-
-/// The most channels in a recording. It keeps a frame of WAV output below 64 KiB.
-const MAX_CHANNELS: u64 = 1024;
-
-/// A fact about a recording, and where it came from.
-#[derive(Clone, Copy)]
-pub struct Known<T> {
-    pub value: T,
-    pub origin: &'static str,
-}
-
-fn known<T>(value: Option<T>, origin: &'static str) -> Option<Known<T>> {
-    value.map(|value| Known { value, origin })
-}
-
-/// Everything about an open recording but its samples.
-pub struct Recording {
-    /// What messages call it.
-    pub name: String,
-    pub container: Container,
-    pub layout: Layout,
-    pub format_origin: &'static str,
-    pub channels: usize,
-    pub rate: Option<Known<f64>>,
-    pub frequency: Option<Known<f64>>,
-    pub metadata: Option<Metadata>,
-    /// The files that it is read from, which must never be written.
-    pub files: Vec<Handle>,
-}
-
-impl Recording {
-    pub fn format(&self) -> Format {
-        self.layout.format()
-    }
-
-    /// The values of one sample of every channel.
-    pub fn values_per_frame(&self) -> usize {
-        self.channels * self.format().values_per_sample()
-    }
-}
 
 /// Options come first, then what the file says, then what its name says.
 pub fn open(path: &Path, options: &InputOptions) -> Result<(Recording, Blocks)> {
@@ -71,36 +38,88 @@ fn with_implied_extension(path: &Path) -> PathBuf {
 }
 
 fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording, Blocks)> {
-    let opened = container::open(path, options.from)?;
-    for warning in &opened.warnings {
-        text::warn(name, warning);
-    }
+    let opened = container::open(path, name, options)?;
     let declared = opened.format;
     ensure!(
-        (1..=MAX_CHANNELS).contains(&opened.channels),
+        (1..=MAX_CHANNELS as u64).contains(&opened.channels),
         "it has {} channels, but from 1 to {MAX_CHANNELS} are supported",
         opened.channels
     );
-    let format = known(options.from, "--from").unwrap_or(declared);
-    let channels = regroup(name, declared.value, opened.channels as usize, format.value)?;
-    let layout = formats::layout(format.value, options.center, options.full_scale)?;
-    let layout = layout.with_swap_iq(options.swap_iq)?;
+    let stored = known(options.from, "--from").unwrap_or(declared);
+    let format = stored.value;
+    let channels = regroup(name, declared.value, opened.channels as usize, format)?;
+    let is_as_declared = format.with_complex(false) == declared.value.with_complex(false);
+    let full_scale = options.full_scale.or(opened.full_scale.filter(|_| is_as_declared));
+    let layout =
+        formats::layout(format, options.center, full_scale)?.with_swap_iq(options.swap_iq)?;
 
-    let tuning = Tuning::of(path);
-    let is_raw = opened.container == Container::Raw;
-    let source = opened.samples.into_source(opened.metadata.as_ref(), format.value, channels)?;
-    let recording = Recording {
+    let mut source = opened.source;
+    if let Some(metadata) = &opened.metadata {
+        source.lay_out(metadata, format, channels)?;
+    }
+    let rate = known(options.rate, "--rate").or(opened.rate);
+    let tuning = Tuning::given_rate(path, rate.map(|rate| rate.value));
+    let frequency = unwrap_frequency(name, opened.frequency, tuning.frequency);
+    let mut recording = Recording {
         name: name.into(),
         container: opened.container,
+        stored,
         layout,
-        format_origin: format.origin,
         channels,
-        rate: known(options.rate, "--rate").or(opened.rate).or(known(tuning.rate, "file name")),
-        frequency: opened.frequency.or(known(tuning.frequency, "file name")),
+        rate: rate.or(known(tuning.rate, FILE_NAME)),
+        frequency: frequency.or(known(tuning.frequency, FILE_NAME)),
+        retunes: Vec::new(),
+        start_time: opened.start_time,
+        start: 0,
+        duration: None,
+        expected_samples: source
+            .expected_bytes()
+            .map(|bytes| format.samples_in(bytes) / channels as u64),
         metadata: opened.metadata,
         files: opened.files,
     };
-    Ok((recording, Blocks::new(name, source, format.value, channels, is_raw)))
+    let unpacking = part::choose(&mut recording, &mut source, options)?;
+    if let Some(frequency) = options.frequency {
+        recording.frequency = known(Some(frequency), "--frequency");
+        if let Some(metadata) = &mut recording.metadata {
+            metadata.set_frequency(frequency, recording.rate.map(|rate| rate.value));
+        }
+    }
+    recording.retunes = recording.metadata.as_ref().map(Metadata::retunes).unwrap_or_default();
+    let is_doubtful = opened.is_24_in_32 && options.from.is_none();
+    let rework = unpacking.or(is_doubtful.then_some(Rework::justifying()));
+    let blocks = Blocks::new(&recording, source, rework);
+    Ok((recording, blocks))
+}
+
+/// An `auxi` chunk has only the low 32 bits of its frequency, and the name may have the rest.
+fn unwrap_frequency(
+    name: &str,
+    declared: Option<Known<f64>>,
+    named: Option<f64>,
+) -> Option<Known<f64>> {
+    const WRAP: f64 = (1u64 << 32) as f64;
+    /// A name may be rounded to whole megahertz.
+    const TOLERANCE: f64 = 1e6;
+    let auxi =
+        declared.filter(|declared| declared.origin == container::AUXI && declared.value < WRAP);
+    let (Some(auxi), Some(named @ WRAP..)) = (auxi, named) else { return declared };
+    let unwrapped = auxi.value + ((named - auxi.value) / WRAP).round() * WRAP;
+    let (auxi, says) = (si(auxi.value, "Hz"), si(named, "Hz"));
+    if (unwrapped - named).abs() > TOLERANCE {
+        text::warn(
+            name,
+            format_args!(
+                "its name says {says}, but its `auxi` chunk {auxi}, which may have wrapped"
+            ),
+        );
+        return declared;
+    }
+    text::note(
+        name,
+        format_args!("the {auxi} of its `auxi` chunk has wrapped from its file name's {says}"),
+    );
+    known(Some(unwrapped), "auxi chunk and file name")
 }
 
 /// The channels of `wanted` in a file that declares `channels` of `declared`. Two real channels

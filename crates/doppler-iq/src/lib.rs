@@ -1,7 +1,7 @@
 //! The `doppler-iq` command: convert, decimate and look at IQ recordings.
 //!
 //! Bytes travel from `input` through a stage of `convert` or `decimate` to `output`, and all
-//! arithmetic on them is `doppler_core`'s. The [`wav`] and [`sigmf`] readers are public so that
+//! arithmetic on them is `doppler_core`'s. The readers of containers and names are public so that
 //! they can be fuzzed; they are not a stable interface.
 
 mod buffer;
@@ -11,22 +11,33 @@ mod decimate;
 mod formats;
 mod info;
 mod input;
+mod interrupt;
+mod magic;
 mod names;
 mod output;
 mod pipeline;
 mod plot;
+pub mod portapack;
+mod quantity;
+mod recording;
+pub mod sdriq;
 pub mod sigmf;
+mod stream;
 mod text;
+mod time;
+mod usage;
+mod wait;
 pub mod wav;
 
-use clap::Parser;
+pub use names::Tuning;
+
 use cli::Command;
 use std::io;
 use std::process::ExitCode;
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let result = match Command::parse() {
+    let result = match usage::parse() {
         Command::Convert(args) => convert::run(&args),
         Command::Decimate(args) => decimate::run(&args),
         Command::Info(args) => info::run(&args),
@@ -36,7 +47,11 @@ pub fn run() -> ExitCode {
     match result {
         Err(error) if !is_closed_pipe(&error) => {
             text::tell("error", format_args!("{error:#}"));
-            ExitCode::FAILURE
+            if usage::is_to_blame(&error) {
+                ExitCode::from(usage::STATUS)
+            } else {
+                ExitCode::FAILURE
+            }
         }
         _ => ExitCode::SUCCESS,
     }

@@ -1,20 +1,31 @@
-//! Chooses an output's sample format, and writes its container.
+//! Plans an output, and starts its container.
 
-mod interrupt;
-mod staged;
+mod destination;
+mod headers;
+mod layout;
+mod publish;
+mod writer;
 
-pub use staged::{Destination, publish};
+pub use destination::Destination;
 
 use crate::cli::OutputOptions;
-use crate::input::Recording;
-use crate::names::{self, Container, Tuning};
+use crate::names::{Container, Tuning};
+use crate::recording::Recording;
 use crate::sigmf::{self, Dataset, Metadata};
 use crate::text::{self, count, si};
-use crate::{formats, wav};
-use anyhow::{Context, Result, bail, ensure};
-use doppler_core::wire::{Format, Layout};
+use anyhow::{Context, Result};
+use doppler_core::Round;
+use doppler_core::wire::Layout;
+use headers::Facts;
 use sha2::{Digest, Sha512};
 use std::path::Path;
+use writer::{Sigmf, Wrapping, Writer};
+
+/// Gives complete outputs their names: data, and then any description of it.
+pub fn publish(outputs: impl IntoIterator<Item = Destination>) -> Result<()> {
+    let staged = outputs.into_iter().filter_map(|output| output.complete().transpose());
+    publish::publish(staged.collect::<Result<_>>()?)
+}
 
 /// The recording that is to be written.
 pub struct Plan<'a> {
@@ -23,82 +34,130 @@ pub struct Plan<'a> {
     pub name: String,
     container: Container,
     pub layout: Layout,
+    /// Whether the user has asked for a rounding that may take a whole code away.
+    pub rounds_unusually: bool,
     force: bool,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(path: &'a Path, options: &OutputOptions, input: &Recording) -> Result<Self> {
-        let (name, container) = (staged::name_of(path), Container::of(path));
-        let layout = choose_format(path, &name, options.to, input)
-            .and_then(|format| formats::layout(format, options.out_center, options.out_full_scale))
-            .with_context(|| name.clone())?;
+        let (name, container) = (destination::name_of(path), Container::of(path));
+        let layout = layout::choose(path, &name, options, input).with_context(|| name.clone())?;
         if options.dither.is_some() && layout.format().is_float() {
             text::warn(&name, "--dither has no effect on a float format");
         }
-        Ok(Self { path, name, container, layout, force: options.force })
+        Ok(Self {
+            path,
+            name,
+            container,
+            layout,
+            rounds_unusually: options.round != Round::default(),
+            force: options.force,
+        })
     }
 
     /// Starts the output for `input` at a rate that is `decimation` times lower.
     pub fn create(&self, input: &mut Recording, decimation: u32) -> Result<Writer> {
-        let rate = input.rate.map(|rate| rate.value / f64::from(decimation));
-        let (format, channels) = (self.layout.format(), input.channels);
-        let create = |path: &Path| Destination::create(path, self.force, &input.files);
-        let (data, wrapping) = match self.container {
-            Container::Raw => (create(self.path)?, Wrapping::None),
-            Container::Wav | Container::Rf64 => {
-                let header = self.wav_header(input, rate).with_context(|| self.name.clone())?;
-                let mut data = create(self.path)?;
-                data.write_at_start(&header.to_bytes(0))?;
-                (data, Wrapping::Wav(header))
-            }
-            Container::Sigmf | Container::SigmfArchive => {
-                let [meta_path, data_path] = sigmf::pair_of(self.path);
-                let (meta_file, data) = (create(&meta_path)?, create(&data_path)?);
-                let frequency = input.frequency.map(|frequency| frequency.value);
-                let sha512 = String::new();
-                let dataset =
-                    Dataset { format, channels, samples: 0, rate, frequency, decimation, sha512 };
-                let metadata = input.metadata.take().unwrap_or_default();
-                let sigmf = Sigmf { meta_file, metadata, dataset, hasher: Sha512::new() };
-                (data, Wrapping::Sigmf(sigmf.into()))
-            }
-        };
-        self.warn_of_lost_facts(input, rate);
-        Ok(Writer { data, data_bytes: 0, wrapping })
-    }
-
-    fn wav_header(&self, input: &Recording, rate: Option<f64>) -> Result<wav::Header> {
-        let rate = rate.context("WAV needs a sample rate, and the input has none; give --rate")?;
-        let as_u32 =
-            |hertz: f64| u32::try_from(hertz.round() as i64).ok().filter(|&hertz| hertz > 0);
-        let whole_rate = as_u32(rate)
-            .with_context(|| format!("WAV cannot hold a rate of {}", si(rate, "S/s")))?;
-        if f64::from(whole_rate) != rate {
-            let message = format!("WAV holds a whole rate, so {rate} S/s becomes {whole_rate}");
-            text::warn(&self.name, message);
-        }
-        let frequency = input.frequency.and_then(|frequency| {
-            as_u32(frequency.value).or_else(|| {
-                let hertz = si(frequency.value, "Hz");
-                text::warn(&self.name, format_args!("WAV cannot hold a frequency of {hertz}"));
-                None
-            })
-        });
-        Ok(wav::Header {
+        let facts = Facts {
+            name: &self.name,
             format: self.layout.format(),
             channels: input.channels,
-            rate: whole_rate,
+            rate: input.rate.map(|rate| rate.value / f64::from(decimation)),
+            frequency: input.frequency.map(|frequency| frequency.value),
+            start_time: input.start_time.map(|time| time.value),
+            samples: input.expected_samples.map(|samples| samples / u64::from(decimation)),
+        };
+        let (data, wrapping) = match self.container {
+            Container::Raw => self.start_raw(&facts, input)?,
+            Container::Wav | Container::Rf64 => {
+                let header = facts.wav_header(self.container == Container::Rf64);
+                let header = header.with_context(|| self.name.clone())?;
+                let mut data = self.destination(self.path, input)?;
+                data.write_at_start(&header.to_dated_bytes(0, facts.start_time))?;
+                (data, Wrapping::Wav(header, facts.start_time))
+            }
+            Container::Sdriq => {
+                let header = facts.sdriq_header().with_context(|| self.name.clone())?;
+                let mut data = self.destination(self.path, input)?;
+                data.write(&header.to_bytes())?;
+                (data, Wrapping::None)
+            }
+            Container::Sigmf | Container::SigmfArchive => {
+                self.start_sigmf(&facts, input, decimation)?
+            }
+        };
+        if self.container != Container::Raw || matches!(wrapping, Wrapping::Sidecar(_)) {
+            input.report_named_facts();
+        }
+        if self.container != Container::Sigmf {
+            self.warn_of_lost_facts(input);
+        }
+        if self.container == Container::Raw {
+            self.warn_of_a_false_name(&facts);
+        }
+        Ok(Writer::new(&self.name, data, wrapping))
+    }
+
+    fn destination(&self, path: &Path, input: &Recording) -> Result<Destination> {
+        Destination::create(path, self.force, &input.files)
+    }
+
+    fn start_raw(&self, facts: &Facts, input: &Recording) -> Result<(Destination, Wrapping)> {
+        let data = self.destination(self.path, input)?;
+        let Some((path, text)) = facts.sidecar(self.path).with_context(|| self.name.clone())?
+        else {
+            return Ok((data, Wrapping::None));
+        };
+        let mut sidecar = self.destination(&path, input)?;
+        sidecar.write(text.as_bytes())?;
+        Ok((data, Wrapping::Sidecar(sidecar)))
+    }
+
+    fn start_sigmf(
+        &self,
+        facts: &Facts,
+        input: &mut Recording,
+        decimation: u32,
+    ) -> Result<(Destination, Wrapping)> {
+        let [meta_path, data_path] = sigmf::pair_of(self.path);
+        let (meta_file, data) =
+            (self.destination(&meta_path, input)?, self.destination(&data_path, input)?);
+        let Facts { format, channels, rate, frequency, start_time, .. } = *facts;
+        let keeps_scale = layout::kept_full_scale(input, format) == Some(self.layout.full_scale());
+        let mut metadata =
+            input.metadata.take().unwrap_or_else(|| Metadata::starting_at(start_time));
+        if !keeps_scale {
+            metadata.forget_full_scale();
+        }
+        let dataset = Dataset {
+            format,
+            channels,
+            samples: 0,
+            rate,
             frequency,
-            always_rf64: self.container == Container::Rf64,
-        })
+            decimation,
+            sha512: String::new(),
+        };
+        Ok((
+            data,
+            Wrapping::Sigmf(Sigmf { meta_file, metadata, dataset, hasher: Sha512::new() }.into()),
+        ))
     }
 
     /// Warns wherever reading the output back would not give what was written.
-    fn warn_of_lost_facts(&self, input: &Recording, rate: Option<f64>) {
+    fn warn_of_lost_facts(&self, input: &Recording) {
         let warn = |message: String| text::warn(&self.name, message);
         if let Some(annotations @ 1..) = input.metadata.as_ref().map(Metadata::annotation_count) {
             let annotations = count(annotations as u64, "annotation");
             warn(format!("only SigMF output would keep the input's {annotations}"));
+        }
+        if let Some(first) = input.retunes.first() {
+            warn(format!(
+                "only SigMF output would keep the input's {}; the first is to {}, at its sample {}",
+                count(input.retunes.len() as u64, "retune"),
+                si(first.frequency, "Hz"),
+                input.start + first.sample
+            ));
         }
         let (channels, is_complex) = (input.channels, input.format().is_complex());
         match self.container {
@@ -115,115 +174,23 @@ impl<'a> Plan<'a> {
             }
             _ => {}
         }
-        if let (Container::Raw, Some(named), Some(rate)) =
-            (self.container, Tuning::of(self.path).rate, rate)
-            && (named / rate - 1.0).abs() > 1e-3
-        {
-            warn(format!(
-                "its name says {}, but its rate is {}",
-                si(named, "S/s"),
-                si(rate, "S/s")
-            ));
-        }
-    }
-}
-
-/// `--to`, or else the extension's format, or else the input's.
-fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording) -> Result<Format> {
-    let (container, from) = (Container::of(path), input.format());
-    ensure!(
-        container != Container::SigmfArchive,
-        "SigMF archives are read but not written; name the output .sigmf-meta"
-    );
-    let named = names::format_of_extension(&names::extension(path)).or(Tuning::of(path).format);
-    let wanted = to.or(named).unwrap_or(from);
-    if wanted.is_complex() != from.is_complex() {
-        bail!(mismatch_of_kinds(input, wanted));
-    }
-    if let Some(named) = named.filter(|&named| named != wanted) {
-        text::warn(name, format_args!("its name stands for {named}, but it will hold {wanted}"));
     }
 
-    let held: Vec<_> =
-        formats::held_by(container).filter(|f| f.is_complex() == from.is_complex()).collect();
-    if held.contains(&wanted) {
-        return Ok(wanted);
-    }
-    let problem = format!("{} cannot hold {wanted}", container.name());
-    let loses_nothing = |f: &&Format| f.is_float() == from.is_float() && f.bits() >= from.bits();
-    let Some(&substitute) = held.iter().find(loses_nothing).filter(|_| to.is_none()) else {
-        bail!("{problem}; give --to with one of {}", text::list(held));
-    };
-    text::tell(
-        "note",
-        format_args!("{name}: {problem}; writing {substitute}, which loses nothing"),
-    );
-    Ok(substitute)
-}
-
-fn mismatch_of_kinds(input: &Recording, wanted: Format) -> String {
-    let from = input.format();
-    let kind = |format: Format| if format.is_complex() { "complex" } else { "real" };
-    let mut message =
-        format!("{wanted} is {}, but {} is {} ({from})", kind(wanted), input.name, kind(from));
-    if let Some(twin) = wanted.with_complex(from.is_complex()) {
-        message += &format!("; give --to {twin}");
-    }
-    if let Some(pairs) = from.with_complex(true).filter(|_| input.channels == 2 && from != wanted)
-        && !from.is_complex()
-    {
-        message += &format!(", or --from {pairs} to read its two channels as I and Q");
-    }
-    message
-}
-
-/// An output that is under way. Dropping it leaves no file behind.
-pub struct Writer {
-    data: Destination,
-    data_bytes: u64,
-    wrapping: Wrapping,
-}
-
-enum Wrapping {
-    None,
-    Wav(wav::Header),
-    Sigmf(Box<Sigmf>),
-}
-
-struct Sigmf {
-    meta_file: Destination,
-    metadata: Metadata,
-    dataset: Dataset,
-    hasher: Sha512,
-}
-
-impl Writer {
-    pub fn write(&mut self, samples: &[u8]) -> Result<()> {
-        if let Wrapping::Sigmf(sigmf) = &mut self.wrapping {
-            sigmf.hasher.update(samples);
-        }
-        self.data_bytes += samples.len() as u64;
-        self.data.write(samples)
-    }
-
-    /// Completes the container, and gives the files their names.
-    pub fn finish(self) -> Result<()> {
-        let Self { mut data, data_bytes, wrapping } = self;
-        match wrapping {
-            Wrapping::None => publish([data]),
-            Wrapping::Wav(header) => {
-                if data_bytes % 2 == 1 {
-                    data.write(&[0])?;
-                }
-                data.write_at_start(&header.to_bytes(data_bytes))?;
-                publish([data])
-            }
-            Wrapping::Sigmf(sigmf) => {
-                let Sigmf { mut meta_file, metadata, mut dataset, hasher } = *sigmf;
-                dataset.samples = dataset.format.samples_in(data_bytes) / dataset.channels as u64;
-                dataset.sha512 = sigmf::hex_digest(hasher);
-                meta_file.write(metadata.renew(&dataset).as_bytes())?;
-                publish([data, meta_file])
+    /// A raw file's name is all that it will be read by.
+    fn warn_of_a_false_name(&self, facts: &Facts) {
+        let named = Tuning::given_rate(self.path, facts.rate);
+        for (label, unit, named, actual) in [
+            ("rate", "S/s", named.rate, facts.rate),
+            ("frequency", "Hz", named.frequency, facts.frequency),
+        ] {
+            if let Some((named, actual)) =
+                named.zip(actual).filter(|(a, b)| (a / b - 1.0).abs() > 1e-3)
+            {
+                let (named, actual) = (si(named, unit), si(actual, unit));
+                text::warn(
+                    &self.name,
+                    format_args!("its name says {named}, but its {label} is {actual}"),
+                );
             }
         }
     }

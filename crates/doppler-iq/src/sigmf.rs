@@ -1,12 +1,21 @@
 //! SigMF 1.2: metadata, the datasets that it describes, and archives of both.
 
 mod archive;
+mod edit;
+mod json;
 mod metadata;
+mod packing;
+mod read;
 mod renew;
 mod schema;
+mod segments;
+mod write;
 
-pub use archive::read_archive;
-pub use metadata::{MAX_DEPTH, MAX_METADATA_BYTES, Metadata};
+pub use archive::{Archived, open_archive, read_archive};
+pub use json::{MAX_DEPTH, MAX_VALUES};
+pub use metadata::{Metadata, Retune};
+pub use packing::Packing;
+pub use read::MAX_METADATA_BYTES;
 pub use renew::Dataset;
 
 use doppler_core::wire::Format;

@@ -1,8 +1,9 @@
 //! Words for people: messages, units, and the escaping of text that came from a file.
 
+use crate::wait;
 use anyhow::{Context, Result};
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 
 /// Spells out control and invisible characters, which could drive a terminal or break an SVG.
 pub fn escape(text: &str) -> String {
@@ -26,7 +27,8 @@ pub fn shorten(text: impl Display) -> String {
 /// Writes one escaped line to standard error.
 pub fn tell(level: &str, message: impl Display) {
     // A message that cannot be delivered is no reason to abandon the work.
-    _ = writeln!(io::stderr(), "doppler-iq: {level}: {}", escape(&message.to_string()));
+    let line = format!("doppler-iq: {level}: {}\n", escape(&message.to_string()));
+    _ = wait::write_all(&mut io::stderr(), line.as_bytes());
 }
 
 /// Warns about the file called `name`.
@@ -34,10 +36,30 @@ pub fn warn(name: &str, message: impl Display) {
     tell("warning", format_args!("{name}: {message}"));
 }
 
+/// Says what was decided about the file called `name`.
+pub fn note(name: &str, message: impl Display) {
+    tell("note", format_args!("{name}: {message}"));
+}
+
 /// Writes escaped lines to standard output.
 pub fn print(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
     let text: String = lines.into_iter().map(|line| escape(line.as_ref()) + "\n").collect();
-    io::stdout().write_all(text.as_bytes()).context("standard output")
+    wait::write_all(&mut io::stdout(), text.as_bytes()).context("standard output")
+}
+
+/// Text in UTF-8 or, after a byte-order mark, in UTF-16. The mark is removed.
+pub fn decode(bytes: Vec<u8>) -> Result<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16, bytes: &[u8]| {
+        let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
+        char::decode_utf16(units).collect::<Result<String, _>>().context("it is not UTF-16")
+    };
+    let mut text = match bytes[..] {
+        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes, &bytes)?,
+        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes, &bytes)?,
+        _ => String::from_utf8(bytes).context("it is not UTF-8")?,
+    };
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(text)
 }
 
 /// "1 byte" or "2 bytes".

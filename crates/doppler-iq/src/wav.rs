@@ -1,9 +1,15 @@
 //! WAV and RF64. Two channels are I and Q; any other number are real channels.
 
+mod auxi;
+mod description;
 mod read;
+mod riff;
+mod stream;
 mod write;
 
-pub use read::{MAX_CHUNKS, Wav, read};
+pub use description::Wav;
+pub use read::{MAX_CHUNKS, read, read_as};
+pub use stream::read_stream;
 pub use write::Header;
 
 use doppler_core::wire::Format;
@@ -14,8 +20,6 @@ const TAG_EXTENSIBLE: u16 = 0xfffe;
 
 /// In RF64, a size that `ds64` holds. In RIFF, one that the writer never knew.
 const SIZE_ELSEWHERE: u32 = u32::MAX;
-/// Where a binary `auxi` chunk has the centre frequency.
-const AUXI_FREQUENCY_AT: usize = 32;
 
 /// The ways that a WAV file stores one value.
 const ENCODINGS: [Format; 6] = [

@@ -1,11 +1,14 @@
-//! Property tests of the WAV and SigMF readers.
+//! Property tests of the readers.
 
 mod invariants;
 
 use doppler_core::wire::Format;
 use doppler_iq::sigmf::Metadata;
 use doppler_iq::wav::{self, Header};
-use invariants::{check_sigmf, check_wav};
+use invariants::{
+    check_archive, check_name, check_portapack, check_sdriq, check_sigmf, check_wav,
+    check_wav_stream,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -133,6 +136,29 @@ proptest! {
     #[test]
     fn a_damaged_wav_is_refused_or_in_bounds(file in damaged(wav_file().prop_map(|wav| wav.0))) {
         check_wav(&file);
+    }
+
+    #[test]
+    fn a_piped_wav_is_read_as_a_file_is(file in damaged(wav_file().prop_map(|wav| wav.0))) {
+        check_wav_stream(&file);
+    }
+
+    #[test]
+    fn a_damaged_compressed_archive_is_refused_or_in_bounds(file in damaged(select(vec![
+        include_bytes!("archives/tiny.sigmf.xz").to_vec(),
+        include_bytes!("archives/tiny.sigmf.zip").to_vec(),
+    ]))) {
+        check_archive(&file);
+    }
+
+    #[test]
+    fn small_readers_take_anything(
+        header in bytes(20..21),
+        text in damaged(Just(b"g1_433.92M_2.4Msps\nsample_rate=500000\ncenter_frequency=433920000".to_vec())),
+    ) {
+        check_sdriq(&[&header[..], &[16, 0, 0, 0], &[0; 4]].concat());
+        check_portapack(&text);
+        check_name(&text);
     }
 
     #[test]

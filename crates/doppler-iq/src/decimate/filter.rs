@@ -2,7 +2,7 @@
 
 use crate::buffer::{TAIL_LEN, decode, room};
 use crate::cli::{DecimateArgs, FilterOptions};
-use crate::input::Recording;
+use crate::recording::Recording;
 use crate::text;
 use anyhow::{Result, ensure};
 use doppler_core::cic::Cic;

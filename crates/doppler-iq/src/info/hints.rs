@@ -1,19 +1,11 @@
 //! Signs that a recording is not what it was taken for.
 
 use super::levels::Levels;
-use crate::input::Recording;
+use super::misread;
+use crate::recording::Recording;
 use crate::text::decimal;
 use anyhow::Result;
-use doppler_core::wire::{Decoder, Format};
 
-/// Readings are compared over stretches of this many values, so that the quiet between bursts counts.
-const STRETCH: usize = 256;
-/// Misread values leap about: white noise over the whole range has a roughness of 2/3.
-const SUSPICIOUS_ROUGHNESS: f64 = 0.25;
-/// The same for floats, which may have any scale. Bytes in the wrong order give huge ones.
-const SUSPICIOUS_FLOAT_ROUGHNESS: f64 = 1e12;
-/// How much smoother another reading of a stretch must be.
-const CONVINCING_RATIO: f64 = 0.3;
 const NOTABLE_CLIPPED_SHARE: f64 = 0.001;
 
 /// `head` is the start of the recording's bytes.
@@ -22,58 +14,11 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<Strin
         return Ok(vec!["every sample is the same, so there is no signal".into()]);
     }
     // Under the wrong format the other findings would be artefacts.
-    if let Some(hint) = other_format(input, head)? {
+    if let Some(hint) = misread::find(input, levels, head)? {
         return Ok(vec![hint]);
     }
     let hints = [narrow_word(input, levels), off_center(input, levels), too_loud(input, levels)];
     Ok(hints.into_iter().flatten().collect())
-}
-
-/// Tries the formats that differ only in signedness or byte order.
-fn other_format(input: &Recording, head: &[u8]) -> Result<Option<String>> {
-    let (format, lanes) = (input.format(), input.values_per_frame());
-    let shape = |f: Format| (f.bits(), f.stored_bits(), f.is_float(), f.is_complex());
-    let suspicious =
-        if format.is_float() { SUSPICIOUS_FLOAT_ROUGHNESS } else { SUSPICIOUS_ROUGHNESS };
-    let stretches_won = |winner: &[f64], loser: &[f64]| {
-        let wins = |&(&winner, &loser): &(&f64, &f64)| {
-            loser > suspicious && winner < CONVINCING_RATIO * loser
-        };
-        winner.iter().zip(loser).filter(wins).count()
-    };
-    let (own, mut candidates) = (roughness(format, head, lanes)?, Vec::new());
-    for &other in Format::ALL.iter().filter(|&&other| shape(other) == shape(format)) {
-        let rough = roughness(other, head, lanes)?;
-        let (won, lost) = (stretches_won(&rough, &own), stretches_won(&own, &rough));
-        if won > own.len() / 10 && won > 3 * lost {
-            candidates.push((other, rough.iter().sum::<f64>()));
-        }
-    }
-    Ok(candidates.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| {
-        let look = if other.is_big_endian() != format.is_big_endian() {
-            if other.is_big_endian() { "big-endian" } else { "little-endian" }
-        } else if other.is_offset_binary() == format.is_offset_binary() {
-            "packed another way"
-        } else if other.is_offset_binary() {
-            "unsigned"
-        } else {
-            "signed"
-        };
-        format!("this looks {look}: try --from {other}")
-    }))
-}
-
-/// The mean step from one sample to the next in each stretch, when `bytes` are read as `format`.
-fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Vec<f64>> {
-    let mut decoder = Decoder::new(format);
-    let mut values = vec![0f64; decoder.output_len(bytes.len())];
-    decoder.decode(bytes, &mut values)?;
-    let steps = values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs());
-    let steps: Vec<_> = steps.map(|step| if step.is_finite() { step } else { 0.0 }).collect();
-    Ok(steps
-        .chunks_exact(STRETCH)
-        .map(|steps| steps.iter().sum::<f64>() / STRETCH as f64)
-        .collect())
 }
 
 fn narrow_word(input: &Recording, levels: &Levels) -> Option<String> {

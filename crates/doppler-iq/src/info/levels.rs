@@ -1,6 +1,8 @@
 //! DC, peak, clipping and bits in use.
 
-use crate::input::Recording;
+use crate::names::Container;
+use crate::recording::Recording;
+use crate::sdriq;
 use anyhow::Result;
 use doppler_core::wire::Layout;
 use std::ops::{Add, Range};
@@ -40,6 +42,7 @@ pub struct Meter {
     set_bits: u64,
     is_on_grid: bool,
     pub nan: u64,
+    pub infinite: u64,
     values: u64,
 }
 
@@ -79,7 +82,14 @@ impl Meter {
             let (center, full_scale) = (layout.center(), layout.full_scale());
             ((center - full_scale, center + full_scale), FLOAT_GRID)
         } else {
-            ((-format.default_full_scale(), format.default_full_scale() - 1.0), 1.0)
+            // SDRangel's 24 bits have their rails well inside their word.
+            let is_24_in_32 = format.bits() == 32 && layout.full_scale() == sdriq::FULL_SCALE_24;
+            let rail = if is_24_in_32 && input.container != Container::Raw {
+                layout.full_scale()
+            } else {
+                format.default_full_scale()
+            };
+            ((-rail, rail - 1.0), 1.0)
         };
         let lanes = input.values_per_frame();
         Self {
@@ -92,6 +102,7 @@ impl Meter {
             set_bits: 0,
             is_on_grid: true,
             nan: 0,
+            infinite: 0,
             values: 0,
         }
     }
@@ -106,7 +117,10 @@ impl Meter {
     pub fn add(&mut self, codes: &[f64]) {
         let (low, high) = self.rails;
         self.values += codes.len() as u64;
-        self.nan += codes.iter().filter(|code| code.is_nan()).count() as u64;
+        if self.layout.format().is_float() {
+            self.nan += codes.iter().filter(|code| code.is_nan()).count() as u64;
+            self.infinite += codes.iter().filter(|code| code.is_infinite()).count() as u64;
+        }
         self.clipped += codes.iter().filter(|&&code| (code <= low) | (code >= high)).count() as u64;
         if self.is_on_grid {
             self.gather_bits(codes);

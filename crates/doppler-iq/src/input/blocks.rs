@@ -1,8 +1,10 @@
 //! A recording's bytes in blocks of whole frames, with a progress bar.
 
-use super::spans::Source;
+use super::rework::Rework;
+use super::source::{Integrity, Source};
 use crate::buffer::decode;
-use crate::text;
+use crate::recording::Recording;
+use crate::{interrupt, text};
 use anyhow::{Context, Result, ensure};
 use doppler_core::wire::{Decoder, Format, Layout};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -10,14 +12,6 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 /// Small enough that a block stays in the second-level cache.
 const BLOCK_BYTES: usize = 256 << 10;
 const HEAD_BYTES: usize = 512 << 10;
-
-/// How a dataset compares with its `core:sha512`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Integrity {
-    NoHash,
-    Verified,
-    Mismatch,
-}
 
 /// What a recording turned out to hold.
 pub struct Totals {
@@ -43,9 +37,14 @@ impl Totals {
 pub struct Blocks {
     name: String,
     source: Source,
+    /// The format that is read, and the one that is handed out.
+    stored: Format,
     format: Format,
     channels: usize,
-    is_raw: bool,
+    rework: Option<Rework>,
+    /// The part that was asked for, in samples.
+    start: u64,
+    duration: Option<u64>,
     buffer: Vec<u8>,
     /// The buffer's bytes from `handed_out` to `filled` are the start of an unfinished frame.
     handed_out: usize,
@@ -57,19 +56,16 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    pub(super) fn new(
-        name: &str,
-        source: Source,
-        format: Format,
-        channels: usize,
-        is_raw: bool,
-    ) -> Self {
+    pub(super) fn new(input: &Recording, source: Source, rework: Option<Rework>) -> Self {
         Self {
-            name: name.into(),
+            name: input.name.clone(),
             source,
-            format,
-            channels,
-            is_raw,
+            stored: input.stored.value,
+            format: input.format(),
+            channels: input.channels,
+            rework,
+            start: input.start,
+            duration: input.duration,
             buffer: vec![0; BLOCK_BYTES],
             handed_out: 0,
             filled: 0,
@@ -91,22 +87,25 @@ impl Blocks {
             self.filled += read;
             self.has_ended = read == 0;
             self.handed_out = if self.has_ended {
-                let frames = self.format.samples_in(self.filled as u64) / self.channels as u64;
-                self.format.bytes_for(frames * self.channels as u64).unwrap_or(0) as usize
+                let frames = self.stored.samples_in(self.filled as u64) / self.channels as u64;
+                self.stored.bytes_for(frames * self.channels as u64).unwrap_or(0) as usize
             } else {
-                self.filled - self.filled % (self.format.group_bytes() * self.channels)
+                self.filled - self.filled % (self.stored.group_bytes() * self.channels)
             };
         }
-        let block = &self.buffer[..self.handed_out];
-        if self.is_raw && self.total_bytes == 0 && block.get(8..12) == Some(b"WAVE") {
-            text::warn(&self.name, "it starts with a WAV header, which is being read as samples");
-        }
+        let block = match (&mut self.buffer[..self.handed_out], &mut self.rework) {
+            ([], _) => return Ok(None),
+            (block, None) => block,
+            (block, Some(rework)) => {
+                rework.apply(block, &self.name).with_context(|| self.name.clone())?
+            }
+        };
         self.head.extend_from_slice(&block[..block.len().min(HEAD_BYTES - self.head.len())]);
         self.total_bytes += block.len() as u64;
         if let Some(progress) = &self.progress {
-            progress.set_position(self.total_bytes);
+            progress.inc(self.handed_out as u64);
         }
-        Ok(Some(block).filter(|block| !block.is_empty()))
+        Ok(Some(block))
     }
 
     /// The first of the bytes that have been read.
@@ -155,7 +154,27 @@ impl Blocks {
         }
         let samples = self.format.samples_in(self.total_bytes) / self.channels as u64;
         if samples == 0 {
+            // An empty output must not take the place of an older one.
+            ensure!(!interrupt::has_come(), "{}: interrupted before its first sample", self.name);
+            ensure!(
+                self.start == 0,
+                "{}: it ends before --start, sample {}",
+                self.name,
+                self.start
+            );
             text::warn(&self.name, "it holds no samples");
+        }
+        if interrupt::has_come() {
+            let samples = text::count(samples, "sample");
+            text::note(
+                &self.name,
+                format_args!("interrupted; finishing with the {samples} read so far"),
+            );
+        } else if let Some(asked) = self.duration.filter(|&asked| asked > samples) {
+            text::warn(
+                &self.name,
+                format_args!("--duration asks for {asked} samples, but it ends after {samples}"),
+            );
         }
         let integrity = self.source.integrity().context(self.name)?;
         Ok(Totals { samples, dropped_bytes, integrity })

@@ -1,175 +1,264 @@
-//! What each kind of file declares about itself.
+//! Knows each kind of file, and reads what it declares about itself.
 
-use super::spans::{Source, Spans};
-use super::{Known, known};
-use crate::names::{self, Container, EXTENSIONS, Tuning};
-use crate::sigmf::{self, Metadata};
-use crate::{text, wav};
+use super::inlet::{Inlet, open_file};
+use super::refusal;
+use super::source::Source;
+use crate::cli::InputOptions;
+use crate::magic::Content;
+use crate::names::{self, Container};
+use crate::portapack::{self, Sidecar};
+use crate::recording::{FILE_NAME, Known, known};
+use crate::sigmf::{self, Metadata, Packing};
+use crate::{sdriq, text, wav};
 use anyhow::{Context, Result, bail, ensure};
 use doppler_core::wire::Format;
+use jiff::Timestamp;
 use same_file::Handle;
-use std::fs::File;
-use std::ops::Range;
+use std::io::IsTerminal;
 use std::path::Path;
+
+pub const AUXI: &str = "auxi chunk";
+pub const SIGMF: &str = "SigMF metadata";
 
 pub struct Opened {
     pub container: Container,
     pub format: Known<Format>,
+    /// Where it is not the format's own.
+    pub full_scale: Option<f64>,
+    pub is_24_in_32: bool,
     pub channels: u64,
     pub rate: Option<Known<f64>>,
     pub frequency: Option<Known<f64>>,
+    pub start_time: Option<Known<Timestamp>>,
     pub metadata: Option<Metadata>,
-    pub warnings: Vec<String>,
     pub files: Vec<Handle>,
-    pub samples: Samples,
+    /// The samples, or with `metadata` the whole dataset.
+    pub source: Source,
 }
 
-/// Where the samples are.
-pub enum Samples {
-    All(File),
-    Spans(File, Vec<Range<u64>>),
-    /// A SigMF dataset, whose spans depend on the format that it is read as.
-    Dataset(File, Range<u64>),
-}
-
-impl Samples {
-    pub fn into_source(
-        self,
-        metadata: Option<&Metadata>,
-        format: Format,
-        channels: usize,
-    ) -> Result<Source> {
-        Ok(match self {
-            Self::All(file) => Source::All(file),
-            Self::Spans(file, spans) => Source::Spans(Spans::new(file, spans).into()),
-            Self::Dataset(file, dataset) => {
-                let metadata = metadata.context("the dataset has no metadata")?;
-                let spans = metadata.spans(dataset.clone(), format, channels as u64)?;
-                let spans = Spans::new(file, spans).checking(dataset, metadata.sha512());
-                Source::Spans(spans.into())
-            }
-        })
+impl Opened {
+    /// One channel, of which nothing more is known.
+    fn new(container: Container, format: Format, origin: &'static str, source: Source) -> Self {
+        Self {
+            container,
+            format: Known { value: format, origin },
+            full_scale: None,
+            is_24_in_32: false,
+            channels: 1,
+            rate: None,
+            frequency: None,
+            start_time: None,
+            metadata: None,
+            files: Vec::new(),
+            source,
+        }
     }
 }
 
-/// `from` stands in for a format that the file does not state.
-pub fn open(path: &Path, from: Option<Format>) -> Result<Opened> {
-    match Container::of(path) {
-        Container::Raw => open_raw(path, from),
-        Container::Wav | Container::Rf64 => open_wav(path),
-        Container::SigmfArchive => {
-            let (file, handle) = open_file(path)?;
-            let (metadata, dataset) = sigmf::read_archive(&file)?;
-            let samples = Samples::Dataset(file, dataset);
-            of_metadata(Container::SigmfArchive, metadata, from, vec![handle], samples)
+/// `name` is what messages call the recording at `path`.
+pub fn open(path: &Path, name: &str, options: &InputOptions) -> Result<Opened> {
+    let opener = Opener { path, name, from: options.from, skip_bytes: options.skip_bytes };
+    match (Container::of(path), sigmf::pair_of(path)) {
+        (Container::Sigmf, [meta, _]) if meta == path => opener.pair(path),
+        (Container::Sigmf, [meta, _]) if meta.exists() && options.skip_bytes.is_none() => {
+            opener.pair(&meta).with_context(|| meta.display().to_string())
         }
-        Container::Sigmf => match sigmf::pair_of(path) {
-            [meta, _] if meta == path => open_sigmf(path, from),
-            [meta, _] if meta.exists() => {
-                open_sigmf(&meta, from).with_context(|| meta.display().to_string())
+        _ => {
+            let (file, handle) = open_file(path)?;
+            ensure!(
+                !file.is_terminal() || options.from.is_some(),
+                "it is a terminal; pipe a recording in, or name a file"
+            );
+            let mut opened = opener.single(Inlet::new(file)?)?;
+            opened.files.push(handle);
+            Ok(opened)
+        }
+    }
+}
+
+struct Opener<'a> {
+    path: &'a Path,
+    name: &'a str,
+    /// Stands in for a format that the file does not state.
+    from: Option<Format>,
+    skip_bytes: Option<u64>,
+}
+
+impl Opener<'_> {
+    fn warn(&self, warnings: impl IntoIterator<Item = String>) {
+        warnings.into_iter().for_each(|warning| text::warn(self.name, warning));
+    }
+
+    /// A recording in one file, whose content counts for more than its name.
+    fn single(&self, mut inlet: Inlet) -> Result<Opened> {
+        if self.skip_bytes.is_some() {
+            return self.raw(inlet);
+        }
+        let problem = match (inlet.content()?, Container::of(self.path)) {
+            (Content::Wav, _) => return self.wav(inlet),
+            (Content::Archive(packing), _) => return self.archive(inlet, packing),
+            (Content::SigmfMetadata, _) => {
+                bail!("it is SigMF metadata; name it .sigmf-meta, beside its dataset")
             }
-            [meta, _] if from.is_none() && path.exists() => {
+            (Content::Foreign(what), _) => bail!(refusal::foreign(what)),
+            (Content::Sdriq, _) | (_, Container::Sdriq) => return self.sdriq(inlet),
+            (_, Container::Raw) => return self.raw(inlet),
+            // The oldest tar archives have no magic.
+            (_, Container::SigmfArchive) if names::extension(self.path) == "sigmf" => {
+                return self.archive(inlet, Packing::Tar);
+            }
+            (_, Container::SigmfArchive) => bail!("it is not compressed as its name says"),
+            (_, Container::Sigmf) if self.from.is_some() => return self.raw(inlet),
+            (_, Container::Sigmf) => {
+                let [meta, _] = sigmf::pair_of(self.path);
                 bail!("{} is missing; give --from to read the samples alone", meta.display())
             }
-            _ => open_raw(path, from),
-        },
+            (_, Container::Wav | Container::Rf64) => {
+                "not a WAV file: it has no RIFF or RF64 header"
+            }
+        };
+        ensure!(self.from.is_some(), refusal::missing_header(problem));
+        self.warn([format!("{problem}; reading all of it as raw samples")]);
+        self.raw(inlet)
     }
-}
 
-fn open_file(path: &Path) -> Result<(File, Handle)> {
-    ensure!(!path.is_dir(), "it is a folder");
-    let handle = Handle::from_file(File::open(path)?)?;
-    Ok((handle.as_file().try_clone()?, handle))
-}
+    fn raw(&self, inlet: Inlet) -> Result<Opened> {
+        let named =
+            names::raw_format(self.path).filter(|_| Container::of(self.path) == Container::Raw);
+        let (format, origin) = match (self.from, named) {
+            (Some(format), _) => (format, "--from"),
+            (None, Some(named)) => named,
+            (None, None) if self.skip_bytes.is_some() => {
+                bail!("after --skip-bytes, only --from can give its sample format")
+            }
+            (None, None) => bail!(refusal::unknown_format(self.path)),
+        };
+        if origin == FILE_NAME
+            && let Some(real) = names::format_called(&names::extension(self.path))
+        {
+            let message = format!(
+                "it is named as SatDump's, so it is read as complex ({format}); --from {real} reads it as real"
+            );
+            text::note(self.name, message);
+        }
+        let mut opened = Opened::new(Container::Raw, format, origin, inlet.into_source());
+        opened.source.skip(self.skip_bytes.unwrap_or(0))?;
+        if let Some(path) = portapack::path_beside(self.path) {
+            let name = path.display().to_string();
+            let sidecar = Sidecar::open(&path).unwrap_or_else(|error| {
+                text::warn(&name, error);
+                None
+            });
+            let Some(sidecar) = sidecar else { return Ok(opened) };
+            sidecar.warnings.iter().for_each(|warning| text::warn(&name, warning));
+            opened.rate = known(sidecar.rate, "PortaPack TXT");
+            opened.frequency = known(sidecar.frequency, "PortaPack TXT");
+            opened.files.extend(Handle::from_path(path));
+        }
+        Ok(opened)
+    }
 
-fn open_raw(path: &Path, from: Option<Format>) -> Result<Opened> {
-    let (file, handle) = if names::is_standard_stream(path) {
-        let handle = Handle::stdin()?;
-        (handle.as_file().try_clone()?, handle)
-    } else {
-        open_file(path)?
-    };
-    let format = known(from, "--from")
-        .or(known(names::format_of_extension(&names::extension(path)), "extension"))
-        .or(known(Tuning::of(path).format, "file name"))
-        .with_context(|| unknown_format(path))?;
-    Ok(Opened {
-        container: Container::Raw,
-        format,
-        channels: 1,
-        rate: None,
-        frequency: None,
-        metadata: None,
-        warnings: Vec::new(),
-        files: vec![handle],
-        samples: Samples::All(file),
-    })
-}
+    fn wav(&self, inlet: Inlet) -> Result<Opened> {
+        const ORIGIN: &str = "WAV header";
+        if self.from.is_some() && Container::of(self.path) == Container::Raw {
+            text::note(self.name, "it starts with a WAV header, which is not taken for samples");
+        }
+        let (wav, source) = match inlet {
+            Inlet::File(file, _) => {
+                let mut wav = wav::read_as(&file, self.from)?;
+                let spans = std::mem::take(&mut wav.spans);
+                (wav, Source::of_spans(Box::new(file), spans))
+            }
+            Inlet::Pipe(pipe) => {
+                let name = self.name.to_owned();
+                let (wav, samples) =
+                    wav::read_stream(pipe, self.from, move |warning| text::warn(&name, warning))?;
+                (wav, Source::of_stream(samples))
+            }
+        };
+        self.warn(wav.warnings);
+        let container = if wav.is_rf64 { Container::Rf64 } else { Container::Wav };
+        Ok(Opened {
+            is_24_in_32: wav.is_24_in_32,
+            channels: wav.channels as u64,
+            rate: known(wav.rate, ORIGIN),
+            frequency: known(wav.frequency, AUXI),
+            start_time: known(wav.start_time, AUXI),
+            ..Opened::new(container, wav.format, ORIGIN, source)
+        })
+    }
 
-fn unknown_format(path: &Path) -> String {
-    let cause = match names::extension(path).as_str() {
-        "" => "nothing says what its sample format is".into(),
-        "gz" | "xz" | "zip" | "zst" | "bz2" => return "it is compressed; unpack it first".into(),
-        extension => format!("the extension .{extension} does not say what its sample format is"),
-    };
-    let extensions = EXTENSIONS.iter().flat_map(|row| row.1).map(|known| format!(".{known}"));
-    format!(
-        "{cause}. Give --from with one of {}. The known extensions are {}, .wav, .rf64, \
-         .sigmf-meta, .sigmf-data and .sigmf",
-        text::list(Format::ALL),
-        text::list(extensions)
-    )
-}
+    fn sdriq(&self, mut inlet: Inlet) -> Result<Opened> {
+        const ORIGIN: &str = "sdriq header";
+        let header = sdriq::Header::read(&inlet.head()?);
+        let mut source = inlet.into_source();
+        let header = match (header, self.from) {
+            (Ok(header), _) => header,
+            (Err(error), None) => bail!("{error}; give --from to read the samples after it"),
+            (Err(error), Some(format)) => {
+                self.warn([format!("{error}; reading the samples after it")]);
+                sdriq::Header { format, rate: 0, frequency: 0, start_time: None }
+            }
+        };
+        source.skip(sdriq::HEADER_BYTES as u64)?;
+        let stated = |hertz: f64| known((hertz > 0.0).then_some(hertz), ORIGIN);
+        Ok(Opened {
+            full_scale: (header.format == Format::CI32_LE).then_some(sdriq::FULL_SCALE_24),
+            rate: stated(header.rate.into()),
+            frequency: stated(header.frequency as f64),
+            start_time: known(header.start_time, ORIGIN),
+            ..Opened::new(Container::Sdriq, header.format, ORIGIN, source)
+        })
+    }
 
-fn open_wav(path: &Path) -> Result<Opened> {
-    let (file, handle) = open_file(path)?;
-    let wav = wav::read(&file)?;
-    Ok(Opened {
-        container: if wav.is_rf64 { Container::Rf64 } else { Container::Wav },
-        format: Known { value: wav.format, origin: "WAV header" },
-        channels: wav.channels as u64,
-        rate: known(wav.rate, "WAV header"),
-        frequency: known(wav.frequency, "auxi chunk"),
-        metadata: None,
-        warnings: wav.warnings,
-        files: vec![handle],
-        samples: Samples::Spans(file, wav.spans),
-    })
-}
+    fn archive(&self, inlet: Inlet, packing: Packing) -> Result<Opened> {
+        let Inlet::File(file, _) = inlet else {
+            bail!(
+                "it is {}, which cannot be read from a pipe; unpack it, or name its file",
+                packing.description()
+            );
+        };
+        let archived = sigmf::open_archive(file, packing)?;
+        let source = Source::of_spans(archived.bytes, [archived.dataset]);
+        self.described(Container::SigmfArchive, archived.metadata, source)
+    }
 
-fn open_sigmf(meta_path: &Path, from: Option<Format>) -> Result<Opened> {
-    let (meta_file, meta_handle) = open_file(meta_path)?;
-    let metadata = Metadata::read(meta_file)?;
-    let data_path = metadata.data_path(meta_path);
-    ensure!(
-        data_path.exists() || !metadata.is_metadata_only(),
-        "it is metadata only (`core:metadata_only`), and has no samples"
-    );
-    let (file, handle) = open_file(&data_path)
-        .with_context(|| format!("cannot open its dataset {}", data_path.display()))?;
-    let len = file.metadata()?.len();
-    let samples = Samples::Dataset(file, 0..len);
-    of_metadata(Container::Sigmf, metadata, from, vec![meta_handle, handle], samples)
-}
+    fn pair(&self, meta_path: &Path) -> Result<Opened> {
+        let (meta_file, meta_handle) = open_file(meta_path)?;
+        ensure!(
+            self.skip_bytes.is_none(),
+            "--skip-bytes is for a file of samples; name the dataset, and give --from"
+        );
+        let metadata = Metadata::read(meta_file)?;
+        let data_path = metadata.data_path(meta_path);
+        ensure!(
+            data_path.exists() || !metadata.is_metadata_only(),
+            "it is metadata only (`core:metadata_only`), and has no samples"
+        );
+        // A dataset called `-` is a file.
+        let (file, handle) = open_file(&Path::new(".").join(&data_path))
+            .with_context(|| format!("cannot open its dataset {}", data_path.display()))?;
+        let opened = self.described(Container::Sigmf, metadata, Inlet::new(file)?.into_source())?;
+        Ok(Opened { files: vec![meta_handle, handle], ..opened })
+    }
 
-fn of_metadata(
-    container: Container,
-    mut metadata: Metadata,
-    from: Option<Format>,
-    files: Vec<Handle>,
-    samples: Samples,
-) -> Result<Opened> {
-    const ORIGIN: &str = "SigMF metadata";
-    let format = metadata.format().or_else(|unknown| from.ok_or(unknown))?;
-    Ok(Opened {
-        container,
-        format: Known { value: format, origin: ORIGIN },
-        channels: metadata.channels(),
-        rate: known(metadata.rate(), ORIGIN),
-        frequency: known(metadata.frequency(), ORIGIN),
-        warnings: std::mem::take(&mut metadata.warnings),
-        metadata: Some(metadata),
-        files,
-        samples,
-    })
+    fn described(
+        &self,
+        container: Container,
+        mut metadata: Metadata,
+        source: Source,
+    ) -> Result<Opened> {
+        let format = metadata.format().or_else(|unknown| self.from.ok_or(unknown))?;
+        self.warn(std::mem::take(&mut metadata.warnings));
+        self.warn(metadata.cautions());
+        Ok(Opened {
+            full_scale: metadata.full_scale(),
+            channels: metadata.channels(),
+            rate: known(metadata.rate(), SIGMF),
+            frequency: known(metadata.frequency(), SIGMF),
+            start_time: known(metadata.start_time(), SIGMF),
+            metadata: Some(metadata),
+            ..Opened::new(container, format, SIGMF, source)
+        })
+    }
 }

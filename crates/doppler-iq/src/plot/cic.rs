@@ -1,7 +1,8 @@
 //! `doppler-iq plot cic`.
 
 use super::Picture;
-use super::figure::{Axis, Bands, COLORS, Curve, Figure, FrequencyScale, GREY, Panel};
+use super::axis::{Axis, FrequencyScale};
+use super::figure::{Bands, COLORS, Curve, Figure, GREY, Panel};
 use crate::cli::CicArgs;
 use crate::decimate::{self, DEFAULT_PASSBAND};
 use anyhow::Result;

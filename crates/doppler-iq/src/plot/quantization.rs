@@ -1,12 +1,16 @@
 //! `doppler-iq plot quantization`.
 
 use super::Picture;
-use super::figure::{Axis, COLORS, Curve, Figure, FrequencyScale, GREY, Panel};
-use super::spectrum::{Finite, scale_of, title_of};
-use super::welch::{FLOOR_DB, Welch};
-use crate::cli::QuantizationArgs;
-use crate::input::{self, Blocks, Recording};
+use super::axis::{Axis, FrequencyScale};
+use super::figure::{COLORS, Curve, Figure, GREY, Panel};
+use super::stft::FLOOR_DB;
+use super::subject::{Finite, scale_of, title_of};
+use super::welch::Welch;
+use crate::cli::{InputOptions, QuantizationArgs};
+use crate::input::{self, Blocks};
+use crate::recording::Recording;
 use crate::text::{self, count};
+use crate::usage::Mistake;
 use anyhow::{Context, Result, ensure};
 use doppler_core::Round;
 use doppler_core::wire::{Decoder, Encoder, Format};
@@ -24,13 +28,22 @@ const TONE_SAMPLES: u32 = 1 << 16;
 
 pub fn run(args: &QuantizationArgs) -> Result<()> {
     let columns = args.formats.len();
-    ensure!(columns <= MAX_FORMATS, "--formats takes at most {MAX_FORMATS} formats");
+    ensure!(
+        columns <= MAX_FORMATS,
+        Mistake(format!("--formats takes at most {MAX_FORMATS} formats"))
+    );
+    let InputOptions { start, duration, skip_bytes, rate, frequency, .. } = args.reading;
+    let chooses_part = start.or(duration).is_some() || skip_bytes.is_some();
+    ensure!(
+        args.input.is_some() || !chooses_part,
+        Mistake("--start, --duration and --skip-bytes need an input".into())
+    );
     let opened = args.input.as_ref().map(|path| input::open(path, &args.reading)).transpose()?;
     let picture =
         Picture::create(&args.picture, opened.as_ref().map_or(&[], |open| &open.0.files))?;
     let signal = match opened {
         Some((input, blocks)) => Signal::read(&input, blocks)?,
-        None => Signal::tone(args.reading.rate),
+        None => Signal::tone(FrequencyScale::new(rate, frequency)),
     };
     let mut trials = Vec::new();
     for is_dithered in [false, true] {
@@ -77,7 +90,7 @@ struct Signal {
 }
 
 impl Signal {
-    fn tone(rate: Option<f64>) -> Self {
+    fn tone(scale: FrequencyScale) -> Self {
         let sample = |at: u32| {
             let (sin, cos) = (TAU * TONE_CYCLES * f64::from(at)).sin_cos();
             [TONE_AMPLITUDE * cos, TONE_AMPLITUDE * sin]
@@ -86,7 +99,7 @@ impl Signal {
             title: format!("a tone at {:.0} dBFS", 20.0 * TONE_AMPLITUDE.log10()),
             values: (0..TONE_SAMPLES).flat_map(sample).collect(),
             is_complex: true,
-            scale: FrequencyScale::new(rate, None),
+            scale,
         }
     }
 

@@ -1,40 +1,66 @@
-//! Finds the recording inside a `.sigmf` archive, without unpacking it.
+//! Finds the recording inside a SigMF archive, without unpacking it.
 
+use super::packing::{Packing, Zipped};
 use super::{MAX_METADATA_BYTES, META_EXTENSION, Metadata, pair_of};
 use crate::names;
+use crate::stream::{Forward, Medium};
 use crate::text::{list, shorten};
 use anyhow::{Context, Result, bail, ensure};
+use std::cell::Cell;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use zip::{CompressionMethod, ZipArchive};
 
-/// The metadata of the one recording in `file`, and the bytes of `file` that are its dataset.
-pub fn read_archive(mut file: impl Read + Seek) -> Result<(Metadata, Range<u64>)> {
-    let len = file.seek(SeekFrom::End(0))?;
+/// The most members of a zip archive. The limit on headers leaves a tar archive no more.
+const MAX_MEMBERS: usize = 1 << 15;
+
+/// The one recording in an archive.
+pub struct Archived<'a> {
+    /// What its `.sigmf-meta` says.
+    pub metadata: Metadata,
+    /// Unpacked bytes, which may be sought only forwards.
+    pub bytes: Box<dyn Medium + 'a>,
+    /// Which of them are the dataset.
+    pub dataset: Range<u64>,
+}
+
+/// Opens an archive of any packing. A compressed tar archive is unpacked twice: once to list and
+/// check it, and again as its samples are read.
+pub fn open_archive<'a>(mut file: impl Read + Seek + 'a, packing: Packing) -> Result<Archived<'a>> {
     file.rewind()?;
-    let members = members(&mut file).context("not a readable tar archive")?;
+    let (metadata, dataset) = match packing {
+        Packing::Zip => return open_zip(file),
+        Packing::Tar => read_archive(&mut file)?,
+        _ => read_archive(Forward::new(packing.unpack(&mut file))).with_context(|| {
+            format!(
+                "it is {}, and of such files only SigMF archives are read",
+                packing.description()
+            )
+        })?,
+    };
+    file.rewind()?;
+    let bytes: Box<dyn Medium> = match packing {
+        Packing::Tar => Box::new(file),
+        _ => Box::new(Forward::new(packing.unpack(file))),
+    };
+    Ok(Archived { metadata, bytes, dataset })
+}
+
+/// The metadata of the one recording in the tar archive `file`, and the bytes of `file` that are its
+/// dataset. It goes through the file once, from its start.
+pub fn read_archive(mut file: impl Read + Seek) -> Result<(Metadata, Range<u64>)> {
+    file.rewind()?;
+    let (members, text) = tar_members(&mut file).context("not a readable tar archive")?;
+    let len = file.seek(SeekFrom::End(0))?;
     let extent = |path: &Path| {
-        let name = shorten(path.display());
-        let found = members.iter().rev().find(|member| member.0 == path);
-        let (_, extent) = found.with_context(|| format!("the archive does not hold {name}"))?;
-        ensure!(extent.end <= len, "the archive ends inside {name}");
+        let extent = members.find(path)?;
+        ensure!(extent.end <= len, "the archive ends inside {}", shorten(path.display()));
         Ok(extent.clone())
     };
-
-    let recordings: Vec<_> = members.iter().map(|m| &m.0).filter(|m| is_metadata(m)).collect();
-    let meta_path = match recordings[..] {
-        [only] => only,
-        [] => bail!("the archive holds no .{META_EXTENSION} file"),
-        _ => bail!(
-            "the archive holds {} recordings ({}); unpack it with tar and name one",
-            recordings.len(),
-            shorten(list(recordings.iter().map(|path| path.display())))
-        ),
-    };
-    let meta = extent(meta_path)?;
-    file.seek(SeekFrom::Start(meta.start))?;
-    let metadata = Metadata::read(file.take(meta.end - meta.start))
-        .with_context(|| shorten(meta_path.display()))?;
+    let meta_path = members.only_metadata()?;
+    extent(meta_path)?;
+    let metadata = Metadata::read(&text[..]).with_context(|| shorten(meta_path.display()))?;
     let dataset = extent(&metadata.data_path(meta_path))?;
     Ok((metadata, dataset))
 }
@@ -47,43 +73,120 @@ impl Metadata {
     }
 }
 
+/// The files of an archive, and where each is.
+struct Members<T>(Vec<(PathBuf, T)>);
+
+impl<T> Members<T> {
+    fn find(&self, path: &Path) -> Result<&T> {
+        let found = self.0.iter().rev().find(|member| member.0 == path);
+        Ok(&found
+            .with_context(|| format!("the archive does not hold {}", shorten(path.display())))?
+            .1)
+    }
+
+    fn only_metadata(&self) -> Result<&Path> {
+        let recordings: Vec<_> = self.0.iter().map(|m| &m.0).filter(|m| is_metadata(m)).collect();
+        match recordings[..] {
+            [only] => Ok(only),
+            [] => bail!("the archive holds no .{META_EXTENSION} file; unpack it first"),
+            _ => bail!(
+                "the archive holds {} recordings ({}); unpack it and name one",
+                recordings.len(),
+                shorten(list(recordings.iter().map(|path| path.display())))
+            ),
+        }
+    }
+}
+
 /// macOS adds a `._NAME` of its own beside each file.
 fn is_metadata(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     names::extension(path) == META_EXTENSION && !name.starts_with(b"._")
 }
 
-fn members(file: impl Read + Seek) -> io::Result<Vec<(PathBuf, Range<u64>)>> {
-    let mut archive = tar::Archive::new(Rationed { file, bytes_left: MAX_METADATA_BYTES });
-    let mut members = Vec::new();
+/// The members, and the text of the first that is metadata.
+fn tar_members(file: impl Read + Seek) -> io::Result<(Members<Range<u64>>, Vec<u8>)> {
+    let bytes_left = &Cell::new(MAX_METADATA_BYTES);
+    let mut archive = tar::Archive::new(Rationed { file, bytes_left });
+    let (mut members, mut text) = (Vec::new(), Vec::new());
     for entry in archive.entries_with_seek()? {
         let entry = entry?;
         if entry.header().entry_type().is_file() {
-            let start = entry.raw_file_position();
-            members.push((entry.path()?.into_owned(), start..start.saturating_add(entry.size())));
+            let (path, start) = (entry.path()?.into_owned(), entry.raw_file_position());
+            let extent = start..start.saturating_add(entry.size());
+            if is_metadata(&path) && text.is_empty() {
+                let for_headers = bytes_left.replace(u64::MAX);
+                entry.take(MAX_METADATA_BYTES + 1).read_to_end(&mut text)?;
+                bytes_left.set(for_headers);
+            }
+            members.push((path, extent));
         }
     }
-    Ok(members)
+    Ok((Members(members), text))
 }
 
-/// Bounds the headers and long names that `tar` takes into memory. It seeks past everything else.
-struct Rationed<R> {
+fn open_zip<'a>(mut file: impl Read + Seek + 'a) -> Result<Archived<'a>> {
+    let members = zip_members(&mut file).context("not a readable zip archive")?;
+    let locate = |path: &Path| {
+        let (stored, zipped) = members.find(path)?.clone();
+        let zipped = zipped.with_context(|| {
+            format!(
+                "{} is encrypted, or compressed other than by deflate; unpack it first",
+                shorten(path.display())
+            )
+        })?;
+        anyhow::Ok((SeekFrom::Start(stored.start), stored.end - stored.start, zipped))
+    };
+    let meta_path = members.only_metadata()?;
+    let (start, len, zipped) = locate(meta_path)?;
+    file.seek(start)?;
+    let metadata = Metadata::read(zipped.unpack(file.by_ref().take(len)));
+    let metadata = metadata.with_context(|| shorten(meta_path.display()))?;
+    let (start, len, zipped) = locate(&metadata.data_path(meta_path))?;
+    file.seek(start)?;
+    let bytes = Box::new(Forward::new(zipped.unpack(file.take(len))));
+    Ok(Archived { metadata, bytes, dataset: 0..zipped.len })
+}
+
+/// Each member's stored bytes, and how to unpack them if that is known.
+fn zip_members(file: impl Read + Seek) -> Result<Members<(Range<u64>, Option<Zipped>)>> {
+    let bytes_left = &Cell::new(MAX_METADATA_BYTES);
+    let mut archive = ZipArchive::new(Rationed { file, bytes_left })?;
+    ensure!(archive.len() <= MAX_MEMBERS, "it has more than the limit of {MAX_MEMBERS} members");
+    let mut members = Vec::new();
+    for at in 0..archive.len() {
+        let member = archive.by_index_raw(at)?;
+        let start = member.data_start().context("a member has no place")?;
+        let is_deflated = member.compression() == CompressionMethod::DEFLATE;
+        let is_known = is_deflated || member.compression() == CompressionMethod::STORE;
+        let zipped = Zipped { is_deflated, len: member.size(), crc: member.crc32() };
+        let stored = start..start.saturating_add(member.compressed_size());
+        let zipped = (is_known && !member.encrypted()).then_some(zipped);
+        members.push((member.name()?.into_owned().into(), (stored, zipped)));
+    }
+    Ok(Members(members))
+}
+
+/// Bounds the headers and long names that a listing takes into memory. It seeks past all else.
+struct Rationed<'a, R> {
     file: R,
-    bytes_left: u64,
+    bytes_left: &'a Cell<u64>,
 }
 
-impl<R: Read> Read for Rationed<R> {
+impl<R: Read> Read for Rationed<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.file.read(buffer)?;
-        self.bytes_left = self.bytes_left.checked_sub(read as u64).ok_or_else(|| {
+        self.bytes_left.set(self.bytes_left.get().checked_sub(read as u64).ok_or_else(|| {
             let limit = MAX_METADATA_BYTES >> 20;
-            io::Error::other(format!("its headers are larger than the limit of {limit} MiB"))
-        })?;
+            io::Error::other(format!(
+                "its headers are missing, or larger than the limit of {limit} MiB"
+            ))
+        })?);
         Ok(read)
     }
 }
 
-impl<R: Seek> Seek for Rationed<R> {
+impl<R: Seek> Seek for Rationed<'_, R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }

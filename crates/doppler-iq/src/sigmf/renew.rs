@@ -1,10 +1,11 @@
 //! The metadata of a converted or decimated dataset.
 
-use super::metadata::start_of;
-use super::schema::{self, Kind, Object, index};
-use super::{MAX_METADATA_BYTES, Metadata};
+use super::Metadata;
+use super::edit::{Centers, band, center_of_edges, overlaps};
+use super::schema::{self, EDGES, Kind, Object, hertz, index, set_hertz};
+use super::segments::start_of;
+use crate::text::count;
 use doppler_core::wire::Format;
-use serde_json::{Value, json};
 
 const OUR_VERSION: &str = "1.2.0";
 
@@ -29,51 +30,115 @@ pub struct Dataset {
 
 impl Metadata {
     /// The JSON that describes `dataset`, with everything else carried over.
-    pub fn renew(mut self, dataset: &Dataset) -> String {
-        self.rescale(dataset.decimation.into(), dataset.samples);
-        let lacks_frequency = self.frequency().is_none();
-        let first_index = self.first_index();
-        let Self { mut global, mut captures, annotations, .. } = self;
+    pub fn renew(self, dataset: &Dataset) -> String {
+        self.renew_and_warn(dataset, |_| ())
+    }
 
+    /// The same, telling `warn` of what no longer applies.
+    pub(crate) fn renew_and_warn(mut self, dataset: &Dataset, warn: impl Fn(String)) -> String {
+        if dataset.decimation > 1 {
+            if let outside @ 1.. = self.narrow_edges(dataset) {
+                let (annotations, key) =
+                    (count(outside, "annotation"), schema::our_key("source_freq_*"));
+                warn(format!(
+                    "the new band leaves out {annotations}, whose edges are kept as `{key}`"
+                ));
+            }
+            let retunes = self.retunes().len();
+            self.rescale(dataset.decimation.into(), dataset.samples);
+            if let lost @ 1.. = retunes.saturating_sub(self.retunes().len()) {
+                warn(format!("losing {} too brief for the new rate", count(lost as u64, "retune")));
+            }
+        }
+        self.renew_captures(dataset);
+        self.renew_global(dataset);
+        self.into_json()
+    }
+
+    /// Withdraws any claim to a [full scale](Self::full_scale) of its own.
+    pub(crate) fn forget_full_scale(&mut self) {
+        if index(&self.global, schema::SDRANGEL_BITS) == Some(24) {
+            self.global.shift_remove(schema::SDRANGEL_BITS);
+        }
+    }
+
+    fn renew_global(&mut self, dataset: &Dataset) {
+        let is_same_data =
+            self.sha512().is_some_and(|old| old.eq_ignore_ascii_case(&dataset.sha512));
+        let global = &mut self.global;
         for key in [schema::DATASET, schema::TRAILING_BYTES, schema::METADATA_ONLY] {
             global.shift_remove(key);
         }
+        // These identify the old files, and would be false of the new.
+        for key in [schema::DATA_DOI, schema::META_DOI, schema::COLLECTION, schema::UUID] {
+            if !(key == schema::DATA_DOI && is_same_data) && leave_to_source(global, key) {
+                schema::declare_ours(global);
+            }
+        }
         global.insert(schema::DATATYPE.into(), dataset.format.name().into());
         global.entry(schema::VERSION).or_insert(OUR_VERSION.into());
-        set_hertz(&mut global, schema::SAMPLE_RATE, Kind::Rate, dataset.rate);
+        set_hertz(global, schema::SAMPLE_RATE, Kind::Rate, dataset.rate);
         if dataset.channels > 1 || global.contains_key(schema::NUM_CHANNELS) {
             global.insert(schema::NUM_CHANNELS.into(), dataset.channels.into());
         }
         global.insert(schema::SHA512.into(), dataset.sha512.as_str().into());
+    }
 
-        if captures.is_empty() {
-            captures.push(Object::from_iter([(schema::SAMPLE_START.into(), first_index.into())]));
-        }
-        for capture in &mut captures {
+    fn renew_captures(&mut self, dataset: &Dataset) {
+        let mut frequency = dataset.frequency.filter(|_| self.frequency().is_none());
+        let first_rate = self.capture_rates().next();
+        let end = self.first_index().saturating_add(dataset.samples);
+        self.ensure_capture();
+        self.captures.edit(|capture, next| {
             capture.shift_remove(schema::HEADER_BYTES);
+            set_hertz(capture, schema::FREQUENCY, Kind::Frequency, frequency.take());
+            // Rates that differ keep their proportions.
+            let share = hertz(capture, schema::SDRANGEL_RATE)
+                .zip(first_rate)
+                .map(|(own, first)| own / first);
+            let rate = share.zip(dataset.rate).map(|(share, rate)| share * rate);
+            set_hertz(capture, schema::SDRANGEL_RATE, Kind::Rate, rate);
+            if capture.contains_key(schema::LENGTH) {
+                let len = next.unwrap_or(end).min(end).saturating_sub(start_of(capture));
+                capture.insert(schema::LENGTH.into(), len.into());
+            }
+        });
+    }
+
+    /// Keeps the edges of annotations within the new band, and counts those wholly outside it.
+    fn narrow_edges(&mut self, dataset: &Dataset) -> u64 {
+        let Some(rate) = dataset.rate else { return 0 };
+        let (centers, old_rate, mut outside) =
+            (Centers::of(self), rate * f64::from(dataset.decimation), 0);
+        self.annotations.edit(|annotation, _| {
+            let Some(center) = center_of_edges(annotation, centers.at(annotation), old_rate) else {
+                return;
+            };
+            let band = band(center, rate);
+            let is_inside = overlaps(annotation, &band);
+            outside += u64::from(!is_inside);
+            for key in EDGES {
+                if is_inside {
+                    let beyond = hertz(annotation, key).filter(|edge| !band.contains(edge));
+                    let edge = beyond.map(|edge| edge.max(*band.start()).min(*band.end()));
+                    set_hertz(annotation, key, Kind::Frequency, edge);
+                } else {
+                    leave_to_source(annotation, key);
+                }
+            }
+        });
+        if outside > 0 {
+            schema::declare_ours(&mut self.global);
         }
-        if lacks_frequency {
-            set_hertz(&mut captures[0], schema::FREQUENCY, Kind::Frequency, dataset.frequency);
-        }
-        let list = |segments: Vec<Object>| segments.into_iter().collect::<Value>();
-        let mut root = json!({});
-        root["global"] = global.into();
-        root["captures"] = list(captures);
-        root["annotations"] = list(annotations);
-        // Indentation must not push it over the limit for reading it again.
-        let indented = format!("{root:#}\n");
-        if indented.len() as u64 <= MAX_METADATA_BYTES { indented } else { format!("{root}\n") }
+        outside
     }
 
     /// Output k stands for inputs `k ratio` to `k ratio + ratio - 1` of the file. Starts round down
     /// and ends round up, so that a segment still covers all that it did.
     fn rescale(&mut self, ratio: u64, samples: u64) {
-        if ratio == 1 {
-            return;
-        }
         let first = self.first_index();
         divide(&mut self.global, schema::OFFSET, ratio);
-        for segment in self.captures.iter_mut().chain(&mut self.annotations) {
+        let rescale = |segment: &mut Object, _| {
             let from = start_of(segment) - first;
             segment.insert(schema::SAMPLE_START.into(), (first / ratio + from / ratio).into());
             divide(segment, schema::GLOBAL_INDEX, ratio);
@@ -83,19 +148,24 @@ impl Metadata {
                 let end = if end - 1 == samples { samples } else { end };
                 segment.insert(schema::SAMPLE_COUNT.into(), (end - from / ratio).into());
             }
-        }
+        };
+        self.annotations.edit(rescale);
+        self.captures.edit(rescale);
+        // Of captures that fall on one index, the last describes what follows.
+        let end = (first / ratio).saturating_add(samples.max(1));
+        self.captures
+            .retain(|capture, next| next != Some(start_of(capture)) && start_of(capture) != end);
     }
+}
+
+/// Renames `core:NAME` to say that it is true of the input only. Returns whether it was there.
+fn leave_to_source(object: &mut Object, key: &str) -> bool {
+    let name = schema::our_key(&key.replace("core:", "source_"));
+    object.shift_remove(key).map(|value| object.insert(name, value)).is_some()
 }
 
 fn divide(object: &mut Object, key: &str, ratio: u64) {
     if let Some(value) = index(object, key) {
         object.insert(key.into(), (value / ratio).into());
-    }
-}
-
-fn set_hertz(object: &mut Object, key: &str, kind: Kind, hertz: Option<f64>) {
-    let value = json!(hertz);
-    if kind.admits(&value) {
-        object.insert(key.into(), schema::whole_number(&value).map_or(value, Value::from));
     }
 }

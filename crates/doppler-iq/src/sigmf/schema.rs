@@ -1,6 +1,8 @@
-//! What each `core:` key may hold.
+//! The keys that are understood, and what each may hold.
 
-use serde_json::{Map, Value};
+use crate::quantity::MAX_HERTZ;
+use jiff::Timestamp;
+use serde_json::{Map, Value, json};
 
 pub type Object = Map<String, Value>;
 
@@ -20,9 +22,23 @@ pub const SAMPLE_COUNT: &str = "core:sample_count";
 pub const GLOBAL_INDEX: &str = "core:global_index";
 pub const HEADER_BYTES: &str = "core:header_bytes";
 pub const FREQUENCY: &str = "core:frequency";
+pub const DATETIME: &str = "core:datetime";
+pub const DATA_DOI: &str = "core:data_doi";
+pub const META_DOI: &str = "core:meta_doi";
+pub const COLLECTION: &str = "core:collection";
+pub const UUID: &str = "core:uuid";
+pub const EDGES: [&str; 2] = ["core:freq_lower_edge", "core:freq_upper_edge"];
+/// A capture's samples. It is not in the standard, but SDRangel checks it.
+pub const LENGTH: &str = "core:length";
+pub const SDRANGEL_BITS: &str = "sdrangel:rx_bits";
+pub const SDRANGEL_RATE: &str = "sdrangel:sample_rate";
+pub const SDRANGEL_TIME: &str = "sdrangel:tsms";
+
+/// The namespace that keeps what valid SigMF has no place for.
+const OUR_NAMESPACE: &str = "doppler-iq";
+pub const KNOWN_EXTENSIONS: [&str; 2] = [OUR_NAMESPACE, "sdrangel"];
 
 pub const MAX_INDEX: u64 = i64::MAX as u64;
-const MAX_HERTZ: f64 = 1e12;
 
 /// Keys that reading the samples depends on. A bad value is an error.
 pub const ESSENTIAL: &[(&str, Kind)] = &[
@@ -46,20 +62,20 @@ pub const DESCRIPTIVE: &[(&str, Kind)] = &[
     (EXTENSIONS, Kind::Extensions),
     (DESCRIPTION, Kind::Text),
     ("core:author", Kind::Text),
-    ("core:collection", Kind::Text),
+    (COLLECTION, Kind::Text),
     ("core:comment", Kind::Text),
-    ("core:data_doi", Kind::Text),
-    ("core:datetime", Kind::Datetime),
-    ("core:freq_lower_edge", Kind::Frequency),
-    ("core:freq_upper_edge", Kind::Frequency),
+    (DATA_DOI, Kind::Text),
+    (DATETIME, Kind::Datetime),
+    (EDGES[0], Kind::Frequency),
+    (EDGES[1], Kind::Frequency),
     ("core:generator", Kind::Text),
     ("core:geolocation", Kind::Point),
     ("core:hw", Kind::Text),
     ("core:label", Kind::Text),
     ("core:license", Kind::Text),
-    ("core:meta_doi", Kind::Text),
+    (META_DOI, Kind::Text),
     ("core:recorder", Kind::Text),
-    ("core:uuid", Kind::Text),
+    (UUID, Kind::Text),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,6 +146,39 @@ pub fn whole_number(value: &Value) -> Option<u64> {
 
 pub fn index(object: &Object, key: &str) -> Option<u64> {
     object.get(key).and_then(whole_number)
+}
+
+pub fn hertz(object: &Object, key: &str) -> Option<f64> {
+    object.get(key)?.as_f64()
+}
+
+/// Sets `key`, if there is a value that it may hold.
+pub fn set_hertz(object: &mut Object, key: &str, kind: Kind, hertz: Option<f64>) {
+    let value = json!(hertz);
+    if kind.admits(&value) {
+        let whole = hertz.filter(|hertz| hertz.fract() == 0.0);
+        object.insert(key.into(), whole.map_or(value, |hertz| json!(hertz as i64)));
+    }
+}
+
+/// A capture's time. SigMF's are in UTC, so one that names no zone is taken to be.
+pub fn datetime(capture: &Object) -> Option<Timestamp> {
+    let text = capture.get(DATETIME)?.as_str()?;
+    let time = text.parse().or_else(|_| format!("{text}Z").parse::<Timestamp>());
+    time.ok().filter(|time| time.as_second() >= 0)
+}
+
+pub fn our_key(name: &str) -> String {
+    format!("{OUR_NAMESPACE}:{name}")
+}
+
+/// Lists our namespace among the extensions, as any use of it must.
+pub fn declare_ours(global: &mut Object) {
+    if let Value::Array(declared) = global.entry(EXTENSIONS).or_insert(json!([]))
+        && !declared.iter().any(|extension| extension["name"] == OUR_NAMESPACE)
+    {
+        declared.push(json!({"name": OUR_NAMESPACE, "version": "1.0.0", "optional": true}));
+    }
 }
 
 fn is_digits(text: &str) -> bool {

@@ -1,10 +1,23 @@
-//! The header of a WAV or RF64 file.
+//! The header of a WAV or RF64 file, laid out for readers that take short cuts.
+//!
+//! - SDR++ and SatDump take the samples to start at byte 44, and SatDump at 80 in RF64, so the
+//!   header is longer than that by whole frames.
+//! - SDRangel, which reads 16-bit I and Q, steps over an unknown chunk 8 bytes at a time.
+//! - All of them expect `fmt ` at a fixed place, so the filler that makes up the length comes last.
 
-use super::{AUXI_FREQUENCY_AT, SIZE_ELSEWHERE, tag_of};
+use super::riff::CHUNK_HEADER_BYTES;
+use super::{SIZE_ELSEWHERE, auxi, tag_of};
+use crate::time;
 use doppler_core::wire::Format;
+use jiff::Timestamp;
 
 const DS64_BYTES: usize = 28;
-const AUXI_BYTES: usize = 164;
+const EMPTY_CHUNK_BYTES: usize = CHUNK_HEADER_BYTES as usize;
+const DS64_CHUNK_BYTES: usize = EMPTY_CHUNK_BYTES + DS64_BYTES;
+/// The shortest RIFF header. RF64's is longer by its `ds64` chunk.
+const PLAIN_HEADER_BYTES: usize = 44;
+/// What it holds besides `fmt `: the file's header and that of `data`.
+const FRAMING_BYTES: usize = 20;
 
 /// Everything before the samples. Its length does not depend on theirs, so it can be written first
 /// and corrected in place, to RF64 if need be.
@@ -25,22 +38,47 @@ pub struct Header {
 impl Header {
     /// The header for `data_bytes` of samples, which a pad byte must follow if that is odd.
     pub fn to_bytes(&self, data_bytes: u64) -> Vec<u8> {
+        self.to_dated_bytes(data_bytes, None)
+    }
+
+    /// The same, with the time of the first sample.
+    pub fn to_dated_bytes(&self, data_bytes: u64, start: Option<Timestamp>) -> Vec<u8> {
         let frames = data_bytes / u64::from(self.frame_bytes());
-        let description = self.description(frames);
-        let header_bytes = 12 + (8 + DS64_BYTES) + description.len() + 8;
+        let mut chunks = self.description(frames, start);
+        let mut spare = self.spare_bytes(FRAMING_BYTES + chunks.len());
+        let header_bytes = FRAMING_BYTES + chunks.len() + spare;
         let riff_bytes = header_bytes as u64 - 8 + data_bytes.next_multiple_of(2);
-        let (magic, sizes, chunks) = if self.always_rf64 || riff_bytes >= u64::from(SIZE_ELSEWHERE)
-        {
+        let (mut magic, mut sizes) = (b"RIFF", [riff_bytes as u32, data_bytes as u32]);
+        if self.always_rf64 || riff_bytes >= u64::from(SIZE_ELSEWHERE) {
             let mut ds64 = [riff_bytes, data_bytes, frames].map(u64::to_le_bytes).concat();
             ds64.resize(DS64_BYTES, 0);
-            (b"RF64", [SIZE_ELSEWHERE; 2], [chunk(b"ds64", &ds64), description])
-        } else {
-            // The filler comes last, for readers that expect `fmt ` at a fixed place.
-            let sizes = [riff_bytes as u32, data_bytes as u32];
-            (b"RIFF", sizes, [description, chunk(b"JUNK", &[0; DS64_BYTES])])
-        };
+            chunks = [chunk(b"ds64", &ds64), chunks].concat();
+            (magic, sizes, spare) = (b"RF64", [SIZE_ELSEWHERE; 2], spare - DS64_CHUNK_BYTES);
+        }
+        if spare > 0 {
+            chunks.extend(chunk(b"JUNK", &vec![0; spare - EMPTY_CHUNK_BYTES]));
+        }
         let [riff_size, data_size] = sizes.map(u32::to_le_bytes);
-        [magic, &riff_size, b"WAVE", &chunks.concat()[..], b"data", &data_size].concat()
+        [magic, &riff_size, b"WAVE", &chunks[..], b"data", &data_size].concat()
+    }
+
+    /// Whether SatDump still finds whole frames once this header has grown to RF64.
+    pub fn can_grow_in_step(&self) -> bool {
+        self.always_rf64 || DS64_CHUNK_BYTES.is_multiple_of(self.frame_bytes().into())
+    }
+
+    /// The room to add to `fixed_bytes` of header: for `ds64`, and for a filler after it.
+    fn spare_bytes(&self, fixed_bytes: usize) -> usize {
+        let assumed = PLAIN_HEADER_BYTES + if self.always_rf64 { DS64_CHUNK_BYTES } else { 0 };
+        let is_for_sdrangel =
+            !self.always_rf64 && self.format.bits() == 16 && self.wav_channels() <= 2;
+        let mut spare = DS64_CHUNK_BYTES;
+        while !(fixed_bytes + spare - assumed).is_multiple_of(self.frame_bytes().into())
+            || (is_for_sdrangel && !spare.is_multiple_of(8))
+        {
+            spare += if spare == DS64_CHUNK_BYTES { EMPTY_CHUNK_BYTES } else { 2 };
+        }
+        spare
     }
 
     fn wav_channels(&self) -> u16 {
@@ -52,7 +90,7 @@ impl Header {
     }
 
     /// The `fmt `, `fact` and `auxi` chunks.
-    fn description(&self, frames: u64) -> Vec<u8> {
+    fn description(&self, frames: u64, start: Option<Timestamp>) -> Vec<u8> {
         let is_float = self.format.is_float();
         let fmt: [&[u8]; 7] = [
             &tag_of(self.format).to_le_bytes(),
@@ -69,10 +107,9 @@ impl Header {
             let frames = u32::try_from(frames).unwrap_or(SIZE_ELSEWHERE);
             chunks.extend(chunk(b"fact", &frames.to_le_bytes()));
         }
-        if let Some(frequency) = self.frequency {
-            let mut auxi = [0; AUXI_BYTES];
-            auxi[AUXI_FREQUENCY_AT..][..4].copy_from_slice(&frequency.to_le_bytes());
-            chunks.extend(chunk(b"auxi", &auxi));
+        if self.frequency.is_some() || start.is_some() {
+            let stop = start.and_then(|start| time::after(start, frames, self.rate.into()));
+            chunks.extend(chunk(b"auxi", &auxi::to_bytes(self.frequency, start, stop)));
         }
         chunks
     }

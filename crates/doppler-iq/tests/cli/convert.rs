@@ -12,7 +12,7 @@ fn the_output_format_is_the_option_then_the_extension_then_the_input() {
     let folder = Folder::with("IN.CU8", [0, 128, 254, 255]);
     folder.run("convert IN.CU8 a.CS8").succeeds_quietly();
     assert_eq!(values_of::<i8>(&folder.read("a.CS8")), [-128, 0, 126, 127]);
-    folder.run("convert IN.CU8 b.bin").succeeds_quietly();
+    folder.run("convert IN.CU8 b.bin").warns(&["note: b.bin", "raw cu8"]);
     assert_eq!(folder.read("b.bin"), [0, 128, 254, 255]);
     folder.run("convert IN.CU8 c.cs8 --to ci16_be").warns(&["c.cs8: its name stands for ci8"]);
     assert_eq!(folder.read("c.cs8"), [0x80, 0, 0, 0, 0x7e, 0, 0x7f, 0]);
@@ -28,6 +28,11 @@ fn every_extension_stands_for_its_format() {
         "cu16_le cu16 complex32u",
         "cf32_le cf32 fc32 cfile complex",
         "cf64_le cf64 fc64",
+        "ci32_le cs32 sc32 c32 ci32_le",
+        "cs12 cs12",
+        "ru16_le u16",
+        "ri32_le s32",
+        "rf64_le f64",
         "ru8 u8",
         "ri8 s8",
         "ri16_le s16",
@@ -44,10 +49,10 @@ fn every_extension_stands_for_its_format() {
 }
 
 #[test]
-fn an_unknown_extension_is_an_error_that_lists_the_choices() {
+fn an_unknown_extension_is_an_error_that_points_to_the_choices() {
     for name in ["a.bin", "a.iq", "a.raw", "a.dat", "a"] {
         let folder = Folder::with(name, [0; 4]);
-        folder.run(&format!("convert {name} b.cs8")).fails(&[name, "--from", "sc16q11", ".cfile"]);
+        folder.run(&format!("convert {name} b.cs8")).fails(&[name, "--from", "doppler-iq formats"]);
         assert_eq!(folder.names(), [name]);
         folder.run(&format!("convert {name} b.cs8 --from cu8")).succeeds_quietly();
     }
@@ -155,8 +160,8 @@ fn clipping_nan_and_a_partial_sample_are_counted() {
 fn bad_requests_name_their_cause() {
     let folder = Folder::with("a.cu8", [0; 4]);
     folder.run("convert a.cu8 b.s16").fails(&["b.s16", "real", "--to ci16_le"]);
-    folder.run("convert a.cu8 b.cs8 --full-scale 0").fails(&["a.cu8", "full scale"]);
-    folder.run("convert a.cu8 b.cs8 --out-center nan").fails(&["b.cs8", "not finite"]);
+    folder.run("convert a.cu8 b.cs8 --full-scale 0").shows_usage_error("a.cu8: full scale");
+    folder.run("convert a.cu8 b.cs8 --out-center nan").shows_usage_error("not finite");
     folder.run("convert a.cu8 b.cs8 --to ci7").shows_usage_error("doppler-iq formats");
     folder.run("convert a.cu8 b.cs8 --rate -1").shows_usage_error("positive rate");
     folder.run("convert gone.cu8 b.cs8").fails(&["gone.cu8", "os error 2"]);
@@ -170,4 +175,19 @@ fn formats_lists_every_name() {
     let listing = String::from_utf8(Folder::new().run("formats").succeeds_quietly()).unwrap();
     let names: Vec<_> = listing.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
     assert_eq!(names, Format::ALL.iter().map(|format| format.name()).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_signal_that_becomes_all_zeros_is_pointed_out() {
+    let folder = Folder::with("weak.cs16", bytes_of(&[40i16, -40].repeat(200_000)));
+    for command in [
+        "convert weak.cs16 - --to ci8",
+        "convert weak.cs16 - --to cu8 --out-center 127.4",
+        "decimate -R 4 weak.cs16 - --to cs8",
+    ] {
+        folder.run(command).warns(&["all zeros"]);
+    }
+    folder.run("convert weak.cs16 - --to cs12").succeeds_quietly();
+    folder.write("silent.cs16", [0; 400]);
+    folder.run("convert silent.cs16 - --to ci8").succeeds_quietly();
 }

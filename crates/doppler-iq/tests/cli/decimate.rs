@@ -123,10 +123,10 @@ fn doppler_takes_real_input() {
 fn impossible_filters_are_refused() {
     let folder = Folder::with("a.cs16", [0; 64]);
     let run = |options: &str| folder.run(&format!("decimate a.cs16 b.cs16 {options}"));
-    run("-R 1").fails(&["a.cs16", "from 2 to 65536"]);
+    run("-R 1").shows_usage_error("from 2 to 65536");
     run("-R 65536").fails(&["bits of growth"]);
     run("-R 4 --headroom 2").fails(&["--headroom is for float input"]);
-    run("-R 12 --doppler 0.37.3").fails(&["power of two"]);
+    run("-R 12 --doppler 0.37.3").shows_usage_error("power of two");
     run("-R 4 --doppler 0.37.3 --stages 3").shows_usage_error("cannot be used with");
     run("-R 4 --doppler 9.9").shows_usage_error("0.4.1 to 0.75");
     run("-R 4 --compensate=0.5").shows_usage_error("between 0 and 0.5");

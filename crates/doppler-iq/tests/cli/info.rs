@@ -108,3 +108,51 @@ fn empty_files_and_nan_have_no_false_levels() {
         [&json!(1), &json!([0.5]), &json!(0.75)]
     );
 }
+
+/// Signed bytes of noise with this deviation, plus a tone.
+fn signed_capture(deviation: f64, amplitude: f64) -> Vec<u8> {
+    let gaussian =
+        |bytes: &[u8]| (bytes.iter().map(|&b| f64::from(b)).sum::<f64>() - 1530.0) / 256.0;
+    let values = noise(12 * 20_000).chunks(12).map(gaussian).collect::<Vec<_>>();
+    let values = values.into_iter().zip(tone(10_000, 0.37, amplitude));
+    values.map(|(noise, tone)| (deviation * noise + f64::from(tone)).round() as i8 as u8).collect()
+}
+
+#[test]
+fn the_sign_of_a_realistic_capture_is_noticed_and_a_right_one_is_not_doubted() {
+    let levels =
+        [(1.0, 0.0), (4.0, 0.0), (12.0, 0.0), (25.0, 0.0), (45.0, 0.0), (5.0, 30.0), (10.0, 55.0)];
+    for (deviation, amplitude) in levels {
+        let signed = signed_capture(deviation, amplitude);
+        let unsigned: Vec<_> = signed.iter().map(|code| code ^ 0x80).collect();
+        assert_eq!(
+            hints("cu8", &signed),
+            r#"["this looks signed: try --from ci8"]"#,
+            "{deviation}"
+        );
+        assert_eq!(hints("ci8", &unsigned), r#"["this looks unsigned: try --from cu8"]"#);
+    }
+    let loud = [(70.0, 0.0), (200.0, 0.0), (2.0, 120.0), (5.0, 127.0), (5.0, 140.0), (20.0, 300.0)];
+    for (deviation, amplitude) in levels.into_iter().chain(loud) {
+        let hints = hints("ci8", &signed_capture(deviation, amplitude));
+        assert!(!hints.contains("looks"), "{deviation} {amplitude}: {hints}");
+    }
+}
+
+#[test]
+fn integers_read_as_floats_suggest_a_format() {
+    for bytes in [bytes_of(&codes(30000.0)), bytes_of(&codes(100.0)), signed_capture(25.0, 0.0)] {
+        let hints = hints("cf32", &bytes);
+        assert!(hints.contains("wrong format") && !hints.contains("--full-scale"), "{hints}");
+    }
+}
+
+#[test]
+fn infinite_values_are_counted() {
+    let folder =
+        Folder::with("a.f32", bytes_of(&[f32::INFINITY, 0.5, f32::NEG_INFINITY, f32::NAN]));
+    let info = folder.info("a.f32");
+    assert_eq!([&info["infinite"], &info["nan"]], [2, 1]);
+    let text = String::from_utf8(folder.run("info a.f32").succeeds()).unwrap();
+    assert!(text.contains("infinite     2 values"), "{text}");
+}

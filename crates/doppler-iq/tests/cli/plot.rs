@@ -1,6 +1,6 @@
 //! `plot`.
 
-use crate::support::{Folder, bytes_of, tone};
+use crate::support::{Folder, bytes_of, noise, tone};
 use std::io::Cursor;
 
 fn svg(folder: &Folder, arguments: &str) -> String {
@@ -89,4 +89,54 @@ fn a_plot_that_cannot_be_made_leaves_nothing() {
     folder.run("plot quantization empty.cu8 p.png").fails(&["empty.cu8", "no signal"]);
     folder.run("plot cic -R 4 p.jpg").fails(&["p.jpg", ".png or .svg"]);
     assert_eq!(folder.names(), ["empty.cu8"]);
+}
+
+#[test]
+fn an_axis_has_its_last_tick() {
+    let folder = Folder::with("a.cf32", bytes_of(&tone(3000, 0.25, 0.5)));
+    let svg = svg(&folder, "spectrum a.cf32 --rate 2.4M --frequency 867.7M");
+    assert!(svg.contains("\n866.6\n") && svg.contains("\n868.8\n"), "{svg}");
+}
+
+#[test]
+fn a_brief_burst_shows_in_a_long_spectrogram() {
+    // 5 ms at a quarter of the rate, 45 s into a minute of weak noise.
+    let mut codes: Vec<_> = noise(2 * 60 * 48_000).iter().map(|byte| 127 + byte % 3).collect();
+    let burst = tone(240, 0.25, 100.0).into_iter().map(|x| (x + 128.0) as u8);
+    codes[2 * 45 * 48_000..].iter_mut().zip(burst).for_each(|(code, burst)| *code = burst);
+    let folder = Folder::new();
+    folder.pipe("plot spectrogram - p.png --from cu8 --rate 48k", &codes).succeeds_quietly();
+
+    let mut reader = png::Decoder::new(Cursor::new(folder.read("p.png"))).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let width = reader.next_frame(&mut pixels).unwrap().width as usize;
+    // The legend is left out.
+    let places = |wanted: fn(&[u8]) -> bool| {
+        let found = pixels
+            .chunks(3)
+            .enumerate()
+            .filter(move |(at, pixel)| at % width < 890 && wanted(pixel));
+        found.map(|(at, _)| [at % width, at / width].map(|n| n as f64)).collect::<Vec<_>>()
+    };
+    let map = places(|pixel| pixel[2] > pixel[0] && pixel[0] < 80);
+    let (first, last) = (map[0], map[map.len() - 1]);
+    let brightest = places(|pixel| pixel[0] > 220 && pixel[2] < 60);
+    assert!(!brightest.is_empty());
+    for place in brightest {
+        let [across, down] =
+            [0, 1].map(|axis| (place[axis] - first[axis]) / (last[axis] - first[axis]));
+        assert!((across - 0.75).abs() < 0.005 && (down - 0.25).abs() < 0.015, "{across} {down}");
+    }
+}
+
+#[test]
+fn a_spectrogram_is_made_of_anything() {
+    let folder = Folder::with("a.f64", bytes_of(&[1e300, f64::NAN, 0.0]));
+    folder.write("zeros.cs8", [0; 4000]);
+    for input in ["a.f64", "zeros.cs8 --fft-size 16", "zeros.cs8 --fft-size 65536 --start 1000"] {
+        let svg = svg(&folder, &format!("spectrogram {input}"));
+        assert!(
+            svg.contains("Time (samples)") && svg.contains("data:image/png") && svg.len() < 99_999
+        );
+    }
 }

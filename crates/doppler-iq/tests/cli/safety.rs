@@ -7,7 +7,7 @@ use std::io::{Read, Write};
 use std::process::Child;
 
 /// A conversion from standard input that has written some output, and is waiting for more.
-fn half_way(folder: &Folder, output: &str) -> Child {
+pub fn half_way(folder: &Folder, output: &str) -> Child {
     let mut child =
         folder.command(&format!("convert - {output} --from cu8 --rate 1M")).spawn().unwrap();
     // This is more than a pipe holds, so it returns only once the tool is at work.
@@ -109,36 +109,8 @@ fn text_from_a_file_is_escaped() {
 #[cfg(unix)]
 mod unix {
     use super::*;
-    use crate::support::TOOL;
-    use std::os::unix::fs::{PermissionsExt, symlink};
-    use std::os::unix::process::ExitStatusExt;
-    use std::process::Command;
-
-    /// Runs a shell script, in which `$0` is the tool.
-    fn shell(folder: &Folder, script: &str) -> Run {
-        Command::new("sh")
-            .args(["-c", script, TOOL])
-            .current_dir(folder.path("."))
-            .output()
-            .unwrap()
-            .into()
-    }
-
-    #[test]
-    fn an_interrupt_leaves_no_file() {
-        // A shell starts background jobs with SIGINT ignored, and the tool would inherit that.
-        // SAFETY: restoring a signal's default action installs no code.
-        unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
-        for (signal, output) in [(libc::SIGINT, "b.sigmf-meta"), (libc::SIGTERM, "b.wav")] {
-            let folder = Folder::new();
-            let mut child = half_way(&folder, output);
-            let _open_input = child.stdin.take();
-            assert!(!folder.names().is_empty());
-            shell(&folder, &format!("kill -{signal} {}", child.id())).succeeds_quietly();
-            assert_eq!(child.wait().unwrap().signal(), Some(signal));
-            assert_eq!(folder.names(), [""; 0]);
-        }
-    }
+    use crate::support::shell;
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
     #[test]
     fn a_failed_write_leaves_the_old_file_and_no_other() {
@@ -173,5 +145,67 @@ mod unix {
         shell(&folder, r#"umask 0; "$0" convert a.cu8 link.cu8 --swap-iq --force"#)
             .succeeds_quietly();
         assert_eq!((folder.read("b.cu8"), mode("b.cu8")), (vec![2, 1], 0o640));
+    }
+
+    #[test]
+    fn replacing_keeps_the_owner_and_drops_setuid() {
+        let folder = Folder::with("a.cu8", [1, 2]);
+        folder.write("b.cu8", "old");
+        if chown(folder.path("b.cu8"), Some(12345), Some(23456)).is_err() {
+            eprintln!("skipped: only root can give a file away, so its owner stays the user");
+        }
+        fs::set_permissions(folder.path("b.cu8"), fs::Permissions::from_mode(0o6750)).unwrap();
+        let old = fs::metadata(folder.path("b.cu8")).unwrap();
+        folder.run("convert a.cu8 b.cu8 --force").succeeds_quietly();
+        let new = fs::metadata(folder.path("b.cu8")).unwrap();
+        assert_eq!((new.uid(), new.gid(), new.mode() & 0o7777), (old.uid(), old.gid(), 0o750));
+    }
+
+    #[test]
+    fn a_dangling_link_is_written_through() {
+        let folder = Folder::with("a.cu8", [1, 2]);
+        symlink("gone.cu8", folder.path("link.cu8")).unwrap();
+        folder.run("convert a.cu8 link.cu8").fails(&["--force"]);
+        folder.run("convert a.cu8 link.cu8 --force").succeeds_quietly();
+        assert!(folder.path("link.cu8").is_symlink());
+        assert_eq!(folder.read("gone.cu8"), [1, 2]);
+    }
+
+    #[test]
+    fn the_name_of_a_descriptor_appends_as_the_shell_does() {
+        let folder = Folder::with("a.cu8", "ab");
+        folder.write("log", "old ");
+        for redirection in
+            ["/dev/stdout --force >> log", "/dev/fd/3 3>> log", "/dev/stderr 2>> log"]
+        {
+            shell(&folder, &format!(r#""$0" convert a.cu8 {redirection}"#)).succeeds_quietly();
+        }
+        let as_wav =
+            r#"ln -s /dev/stdout b.wav; "$0" convert a.cu8 b.wav --rate 1k --force >> log"#;
+        shell(&folder, as_wav).fails(&["cannot go back"]);
+        assert_eq!(folder.read("log"), b"old ababab");
+        shell(&folder, r#""$0" convert a.cu8 /dev/stdout >> a.cu8"#).fails(&["it is the input"]);
+    }
+
+    #[test]
+    fn runs_take_turns_at_replacing_a_pair() {
+        let folder = Folder::with("a.cu8", [1, 2]);
+        folder.run("convert a.cu8 b.sigmf-meta").succeeds_quietly();
+        let turn = File::open(folder.path(".")).unwrap();
+        turn.lock().unwrap();
+        let runs = ["ci8", "ci16_le"].map(|to| {
+            folder
+                .command(&format!("convert a.cu8 b.sigmf-meta --force --to {to}"))
+                .spawn()
+                .unwrap()
+        });
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        assert_eq!(folder.info("b")["format"], "cu8");
+        turn.unlock().unwrap();
+        for run in runs {
+            Run::from(run.wait_with_output().unwrap()).succeeds_quietly();
+        }
+        assert_ne!(folder.info("b")["format"], "cu8");
+        assert_eq!((&folder.info("b")["sha512"], folder.names().len()), (&json!("verified"), 3));
     }
 }

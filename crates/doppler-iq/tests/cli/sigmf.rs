@@ -6,23 +6,23 @@ use sha2::{Digest, Sha512};
 
 const CU8: &str = r#"{"global": {"core:datatype": "cu8", "core:version": "1.2.0"}}"#;
 
-fn sha512(bytes: &[u8]) -> String {
+pub fn sha512(bytes: &[u8]) -> String {
     Sha512::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn recording(metadata: impl ToString, data: &[u8]) -> Folder {
+pub fn recording(metadata: impl ToString, data: &[u8]) -> Folder {
     let folder = Folder::with("a.sigmf-meta", metadata.to_string());
     folder.write("a.sigmf-data", data);
     folder
 }
 
-fn with_global(key: &str, value: Value) -> Value {
+pub fn with_global(key: &str, value: Value) -> Value {
     let mut metadata: Value = CU8.parse().unwrap();
     metadata["global"][key] = value;
     metadata
 }
 
-fn archive(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn archive(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut builder = tar::Builder::new(Vec::new());
     for &(name, body) in members {
         let mut header = tar::Header::new_gnu();

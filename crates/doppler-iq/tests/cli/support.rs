@@ -148,3 +148,14 @@ pub fn tone(samples: u32, cycles: f64, amplitude: f64) -> Vec<f32> {
     };
     (0..samples).flat_map(sample).collect()
 }
+
+/// Runs a shell script, in which `$0` is the tool.
+#[cfg(unix)]
+pub fn shell(folder: &Folder, script: &str) -> Run {
+    Command::new("sh")
+        .args(["-c", script, TOOL])
+        .current_dir(folder.path("."))
+        .output()
+        .unwrap()
+        .into()
+}

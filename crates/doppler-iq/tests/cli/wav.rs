@@ -1,28 +1,28 @@
 //! WAV and RF64, against headers that are spelled out here.
 
-use crate::support::{Folder, noise};
+use crate::support::{Folder, noise, values_of};
 
-fn sized(id: &str, size: u32, body: &[u8]) -> Vec<u8> {
+pub fn sized(id: &str, size: u32, body: &[u8]) -> Vec<u8> {
     [id.as_bytes(), &size.to_le_bytes(), body].concat()
 }
 
-fn chunk(id: &str, body: &[u8]) -> Vec<u8> {
+pub fn chunk(id: &str, body: &[u8]) -> Vec<u8> {
     [sized(id, body.len() as u32, body), vec![0; body.len() % 2]].concat()
 }
 
 /// The body of a `fmt ` chunk at 48 kS/s.
-fn fmt(tag: u16, channels: u16, bits: u16) -> Vec<u8> {
+pub fn fmt(tag: u16, channels: u16, bits: u16) -> Vec<u8> {
     let frame = channels * bits / 8;
     let words = |words: [u16; 2]| words.map(u16::to_le_bytes).concat();
     let rates = [48000, 48000 * u32::from(frame)].map(u32::to_le_bytes).concat();
     [words([tag, channels]), rates, words([frame, bits])].concat()
 }
 
-fn riff(fmt: &[u8], chunks: &[Vec<u8>]) -> Vec<u8> {
+pub fn riff(fmt: &[u8], chunks: &[Vec<u8>]) -> Vec<u8> {
     chunk("RIFF", &[b"WAVE".into(), chunk("fmt ", fmt), chunks.concat()].concat())
 }
 
-fn ci16(chunks: &[Vec<u8>]) -> Folder {
+pub fn ci16(chunks: &[Vec<u8>]) -> Folder {
     Folder::with("a.wav", riff(&fmt(1, 2, 16), chunks))
 }
 
@@ -187,4 +187,88 @@ fn a_bad_file_names_its_cause() {
     }
     let folder = ci16(&data);
     folder.pipe("info - --from cs16", &folder.read("a.wav")).warns(&["starts with a WAV header"]);
+}
+
+/// The samples of `file`, which must be the same, with the same warnings, from a pipe.
+#[track_caller]
+fn read_both_ways(file: &[u8], options: &str, phrases: &[&str]) -> Vec<u8> {
+    let folder = Folder::with("a.wav", file);
+    let runs = [
+        folder.run(&format!("convert a.wav -{options}")),
+        folder.pipe(&format!("convert - -{options}"), file),
+    ];
+    let [named, piped] = runs
+        .map(|run| if phrases.is_empty() { run.succeeds_quietly() } else { run.warns(phrases) });
+    assert!(named == piped);
+    named
+}
+
+#[test]
+fn a_tag_after_the_file_is_not_samples() {
+    let samples = noise(400);
+    let id3v1 = [&b"TAG"[..], &[b'x'; 125]].concat();
+    for chunks in [vec![], vec![chunk("bext", b"notes")]] {
+        let file = riff(&fmt(1, 2, 16), &[chunk("data", &samples), chunks.concat()]);
+        for tag in [&id3v1[..], b"ID3\x03\0\0\0\0\0\x0a0123456789", b"APETAGEX0123456789"] {
+            assert_eq!(read_both_ways(&[&file, tag].concat(), "", &[]), samples);
+        }
+    }
+    let file = riff(&fmt(1, 2, 16), &[chunk("data", &samples)]);
+    assert_eq!(
+        read_both_ways(&[&file[..], &[0; 68]].concat(), "", &["ignoring 68 bytes"]),
+        samples
+    );
+    // A header that was last brought up to date before a crash looks correct too.
+    let stale = [file, noise(100_000)].concat();
+    assert_eq!(read_both_ways(&stale, "", &["other than chunks"]).len(), 100_400);
+}
+
+#[test]
+fn a_pipe_is_read_as_a_file_is() {
+    let samples = noise(300 * 2048);
+    for size in [0, u32::MAX, 0x7fff_f000] {
+        let file = riff(&fmt(1, 2, 16), &[sized("data", size, &samples)]);
+        assert!(read_both_ways(&file, "", &["to the end"]) == samples);
+    }
+    let pair = |data| [chunk("kiwi", &[0; 10]), chunk("data", data)].concat();
+    let mut chunks: Vec<_> = samples.chunks(2048).map(pair).collect();
+    chunks.push(chunk("cue ", &noise(100_001)));
+    assert!(read_both_ways(&riff(&fmt(1, 2, 16), &chunks), "", &[]) == samples);
+    let late = riff(&fmt(1, 2, 16), &[chunk("data", &[1; 4]), chunk("auxi", &[1; 164])]);
+    Folder::new().pipe("info -", &late).warns(&["`auxi` chunk follows the samples"]);
+}
+
+#[test]
+fn twenty_four_bits_are_found_at_either_end_of_four_bytes() {
+    let mut header = fmt(1, 2, 32);
+    header[14] = 24;
+    let read = |words: &[u8], phrases| {
+        // The silence is longer than a block.
+        let file = riff(&header, &[chunk("data", &[&[0; 300_000], words].concat())]);
+        values_of::<f64>(&read_both_ways(&file, " --to cf64", phrases))[75_000..].to_vec()
+    };
+    let expected = [-96.0, 96.0].map(|code| code / f64::from(1 << 23));
+    assert_eq!(read(&[0xa0, 0xff, 0xff, 0x00, 0x60, 0, 0, 0], &["lie low"]), expected);
+    assert_eq!(read(&[0xa0, 0xff, 0xff, 0xff, 0x60, 0, 0, 0], &["lie low"]), expected);
+    assert_eq!(read(&[0x00, 0xa0, 0xff, 0xff, 0, 0x60, 0, 0], &[]), expected);
+}
+
+#[test]
+fn a_wrapped_frequency_is_completed_by_the_name() {
+    let auxi = [&[0; 32][..], &(5_800_000_123u64 as u32).to_le_bytes(), &[0; 128]].concat();
+    let file = riff(&fmt(1, 2, 16), &[chunk("auxi", &auxi), chunk("data", &[0; 4])]);
+    let name = "HDSDR_20240131_120000Z_5800000kHz_RF.wav";
+    assert_eq!(Folder::with(name, &file).info(name)["frequency"], 5_800_000_123.0);
+    Folder::with("a_10GHz.wav", &file).run("info a_10GHz.wav").warns(&["may have wrapped"]);
+}
+
+#[test]
+fn from_rescues_a_broken_header() {
+    let samples = noise(64);
+    let zeroed = riff(&[0; 16], &[chunk("data", &samples)]);
+    Folder::with("a.wav", &zeroed).run("info a.wav").fails(&["no channels", "--from"]);
+    assert_eq!(read_both_ways(&zeroed, " --from cs16", &["one channel of ci16_le"]), samples);
+    let folder = Folder::with("floats.wav", &samples);
+    folder.run("info floats.wav").fails(&["not a WAV file", "--from"]);
+    assert_eq!(folder.run("convert floats.wav - --from cs16").warns(&["as raw samples"]), samples);
 }

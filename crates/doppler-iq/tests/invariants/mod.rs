@@ -1,10 +1,12 @@
 //! What must hold for any bytes at all. The property tests and the fuzz targets share it.
 
 use doppler_core::wire::Format;
-use doppler_iq::sigmf::{self, Dataset, Metadata};
-use doppler_iq::wav;
-use std::io::Cursor;
+use doppler_iq::portapack::Sidecar;
+use doppler_iq::sigmf::{self, Dataset, Metadata, Packing};
+use doppler_iq::{Tuning, sdriq, wav};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::path::Path;
 
 fn assert_in_order_within(spans: &[Range<u64>], bounds: Range<u64>) {
     let edges = spans.iter().flat_map(|span| [span.start, span.end]);
@@ -17,6 +19,62 @@ pub fn check_wav(bytes: &[u8]) {
     let Ok(found) = wav::read(Cursor::new(bytes)) else { return };
     assert!(found.channels > 0 && wav::holds(found.format));
     assert_in_order_within(&found.spans, 20..bytes.len() as u64);
+}
+
+/// A pipe gives no more than it is fed, and the samples of a file that is sound.
+pub fn check_wav_stream(bytes: &[u8]) {
+    let (mut samples, mut is_sound) = (Vec::new(), true);
+    let Ok((_, mut stream)) = wav::read_stream(bytes, Some(Format::CU8), |_| is_sound = false)
+    else {
+        return;
+    };
+    stream.read_to_end(&mut samples).unwrap();
+    drop(stream);
+    assert!(samples.len() + 20 <= bytes.len());
+    if let Ok(file) = wav::read(Cursor::new(bytes))
+        && is_sound
+        && file.warnings.is_empty()
+    {
+        let spans =
+            file.spans.iter().flat_map(|span| &bytes[span.start as usize..span.end as usize]);
+        assert!(spans.eq(&samples));
+    }
+}
+
+/// A compressed archive is refused, or gives no more than the dataset that it lists.
+pub fn check_archive(bytes: &[u8]) {
+    let Some(packing) = Packing::of(bytes) else { return };
+    let Ok(mut found) = sigmf::open_archive(Cursor::new(bytes), packing) else { return };
+    let Range { start, end } = found.dataset;
+    assert_eq!(found.bytes.seek(SeekFrom::Start(start)).unwrap(), start);
+    let read = io::copy(&mut found.bytes.take(end - start), &mut io::sink());
+    assert!(packing == Packing::Zip || read.unwrap() == end - start);
+}
+
+/// An sdriq header is refused, or survives being written. Its CRC is mended, which no fuzzer could.
+pub fn check_sdriq(bytes: &[u8]) {
+    let fields = &bytes[..bytes.len().min(28)];
+    let mended = [fields, &crc32fast::hash(fields).to_le_bytes()].concat();
+    for header in [bytes, &mended].into_iter().filter_map(|bytes| sdriq::Header::read(bytes).ok()) {
+        let start_time = header.start_time.filter(|time| time.as_second() >= 100_000_000);
+        assert_eq!(
+            sdriq::Header::read(&header.to_bytes()).unwrap(),
+            sdriq::Header { start_time, ..header }
+        );
+    }
+}
+
+/// The tuning in a PortaPack's text survives being written.
+pub fn check_portapack(bytes: &[u8]) {
+    let Sidecar { rate, frequency, .. } = Sidecar::read(bytes).unwrap();
+    let again = Sidecar::read(Sidecar::text(rate, frequency).as_bytes()).unwrap();
+    assert_eq!((again.rate, again.frequency, again.warnings.len()), (rate, frequency, 0));
+}
+
+/// A name gives nothing that a header could not hold.
+pub fn check_name(bytes: &[u8]) {
+    let Tuning { rate, frequency, .. } = Tuning::of(Path::new(&*String::from_utf8_lossy(bytes)));
+    assert!(rate.into_iter().chain(frequency).all(|hertz| hertz > 0.0 && hertz <= 1e12));
 }
 
 /// Metadata or an archive is refused, or its samples lie within the dataset and what is written
@@ -37,7 +95,13 @@ fn check_metadata(metadata: Metadata, dataset: Range<u64>) {
     if let Ok(spans) = metadata.spans(dataset.clone(), format, metadata.channels()) {
         assert_in_order_within(&spans, dataset);
     }
-    for decimation in [1, 3] {
+    let mut part = metadata.clone();
+    part.trim(5, Some(200), part.rate());
+    part.set_frequency(1e6, part.rate());
+    assert!(
+        part.frequency() == Some(1e6) && part.retunes().iter().all(|retune| retune.sample < 200)
+    );
+    for (metadata, decimation) in [(&metadata, 1), (&metadata, 3), (&part, 3)] {
         let renewed = metadata.clone().renew(&Dataset {
             format: Format::CI16_LE,
             channels: 1,

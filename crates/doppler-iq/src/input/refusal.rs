@@ -1,0 +1,36 @@
+//! Why a file cannot be read, and what to do about it.
+
+use crate::{magic, names};
+use std::path::Path;
+
+/// For a container that is not read. `what` follows "it is".
+pub fn foreign(what: &str) -> String {
+    if what.starts_with("compressed") {
+        return format!("it is {what}; unpack it first");
+    }
+    format!(
+        "it is {what}, which is not read; convert it to WAV first, or pass over its header with --skip-bytes"
+    )
+}
+
+/// For a file whose content and name both fail to give a format.
+pub fn unknown_format(path: &Path) -> String {
+    const ADVICE: &str = "give --from with one of those that `doppler-iq formats` lists";
+    let extension = names::extension(path);
+    if extension.is_empty() {
+        return format!("nothing says what its sample format is; {ADVICE}");
+    }
+    if let Some(what) = magic::foreign_extension(&extension) {
+        return format!("going by its name, {}", foreign(what));
+    }
+    let guess = names::nearest(&extension).map(|word| format!(" (is it .{word}?)"));
+    format!(
+        "the extension .{extension}{} does not say what its sample format is; {ADVICE}",
+        guess.unwrap_or_default()
+    )
+}
+
+/// For a file that is named as a container, and does not start as one.
+pub fn missing_header(problem: &str) -> String {
+    format!("{problem}. If it holds raw samples give --from, and --skip-bytes for any header")
+}

@@ -1,0 +1,150 @@
+//! Where an output's bytes go until it is complete.
+
+use super::publish::Staged;
+use crate::{interrupt, names, wait};
+use anyhow::{Context, Result, bail, ensure};
+use same_file::Handle;
+use std::fs::{self, File};
+use std::io::{IsTerminal, Seek};
+use std::path::{Path, PathBuf};
+
+const IS_THE_INPUT: &str = "it is the input, which is never overwritten";
+const MAX_LINKS: usize = 40;
+
+/// A temporary file beside the output, or a pipe, a device or an open descriptor as it is.
+pub struct Destination {
+    name: String,
+    file: File,
+    route: Route,
+}
+
+enum Route {
+    Staged(Staged),
+    Device,
+    /// Opened by the shell, which may be appending to it.
+    Inherited,
+}
+
+/// What messages call the output at `path`.
+pub fn name_of(path: &Path) -> String {
+    if names::is_standard_stream(path) {
+        "standard output".into()
+    } else {
+        path.display().to_string()
+    }
+}
+
+impl Destination {
+    /// Refuses a path that is one of `inputs` under any name, and an existing file without `force`.
+    pub fn create(path: &Path, force: bool, inputs: &[Handle]) -> Result<Self> {
+        let name = name_of(path);
+        let (file, route) = open(path, force, inputs).with_context(|| name.clone())?;
+        if !file.metadata().is_ok_and(|metadata| metadata.is_file()) && !is_seekable(&file) {
+            interrupt::expect_piped_output();
+        }
+        Ok(Self { name, file, route })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        wait::write_all(&mut self.file, bytes).with_context(|| self.name.clone())
+    }
+
+    pub fn write_at_start(&mut self, bytes: &[u8]) -> Result<()> {
+        let can_return = !matches!(self.route, Route::Inherited) && self.file.rewind().is_ok();
+        ensure!(can_return, "{}: cannot go back to its header; name an ordinary file", self.name);
+        self.write(bytes)
+    }
+
+    /// Makes the bytes durable, and returns the file that still needs its name, if there is one.
+    pub(super) fn complete(self) -> Result<Option<Staged>> {
+        let Route::Staged(staged) = self.route else { return Ok(None) };
+        super::publish::sync(&self.file).context(self.name)?;
+        Ok(Some(staged))
+    }
+}
+
+fn is_seekable(mut file: &File) -> bool {
+    file.stream_position().is_ok()
+}
+
+fn open(path: &Path, force: bool, inputs: &[Handle]) -> Result<(File, Route)> {
+    if names::is_standard_stream(path) {
+        return inherit(Handle::stdout()?, inputs);
+    }
+    // Resolving links replaces or creates the file that they point to, as writing through would.
+    let target = follow_links(path)?;
+    #[cfg(unix)]
+    if let Some(descriptor) = descriptor_named(&target) {
+        return inherit(Handle::from_file(duplicate(descriptor)?)?, inputs);
+    }
+    let existing = fs::metadata(path).ok();
+    if let Some(existing) = &existing {
+        ensure!(!existing.is_dir(), "it is a folder");
+        if !existing.is_file() {
+            return Ok((File::options().write(true).open(path)?, Route::Device));
+        }
+        ensure!(!Handle::from_path(path).is_ok_and(|file| inputs.contains(&file)), IS_THE_INPUT);
+    }
+    ensure!(force || path.symlink_metadata().is_err(), super::publish::EXISTS);
+    let (file, staged) = Staged::create(name_of(path), target, force)?;
+    if let Some(existing) = existing {
+        take_over_access(&file, &existing);
+    }
+    Ok((file, Route::Staged(staged)))
+}
+
+fn inherit(handle: Handle, inputs: &[Handle]) -> Result<(File, Route)> {
+    let file = handle.as_file().try_clone()?;
+    ensure!(!file.is_terminal(), "it is a terminal; redirect it, or name a file");
+    let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+    ensure!(!(is_file && inputs.contains(&handle)), IS_THE_INPUT);
+    Ok((file, Route::Inherited))
+}
+
+/// The absolute path at the end of any links, whether or not a file is there. It stops at the name
+/// of a descriptor.
+fn follow_links(path: &Path) -> Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&path) {
+            Ok(next) if descriptor_named(&path).is_none() => path = path.with_file_name(next),
+            _ => return Ok(path),
+        }
+    }
+    bail!("its links form a loop")
+}
+
+/// The 1 of `/dev/fd/1`, to which `/dev/stdout` leads.
+fn descriptor_named(path: &Path) -> Option<i32> {
+    let number: u16 = path.file_name()?.to_str()?.parse().ok()?;
+    let folder = fs::canonicalize(path.parent()?).ok()?;
+    let is_ours = |ours| fs::canonicalize(ours).is_ok_and(|ours| ours == folder);
+    (is_ours("/dev/fd") || is_ours("/proc/self/fd")).then_some(number.into())
+}
+
+/// Opening its name anew would lose its position, and whether it appends.
+#[cfg(unix)]
+fn duplicate(descriptor: i32) -> std::io::Result<File> {
+    use std::os::fd::FromRawFd;
+    // SAFETY: the call takes any number, and fails unless it is that of an open descriptor.
+    match unsafe { libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) } {
+        -1 => Err(std::io::Error::last_os_error()),
+        // SAFETY: the copy is new, so nothing else owns it.
+        copy => Ok(unsafe { File::from_raw_fd(copy) }),
+    }
+}
+
+/// Gives `file` the owner and the permissions of the one that it replaces, as far as the user and
+/// the file system allow. New content never inherits setuid or setgid.
+#[cfg(unix)]
+fn take_over_access(file: &File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+    _ = file.set_permissions(fs::Permissions::from_mode(old.mode() & 0o777));
+}
+
+#[cfg(not(unix))]
+fn take_over_access(file: &File, old: &fs::Metadata) {
+    _ = file.set_permissions(old.permissions());
+}

@@ -1,0 +1,60 @@
+//! The `auxi` chunk, which holds the centre frequency and the time.
+
+use crate::quantity::MAX_HERTZ;
+use crate::stream::field;
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+
+const BYTES: usize = 164;
+const FREQUENCY_AT: usize = 32;
+
+/// The centre frequency and the start time. HDSDR, SDRuno and SDRangel write a binary chunk, and
+/// SDR Console writes XML under the same name.
+pub fn read(body: &[u8]) -> (Option<f64>, Option<Timestamp>) {
+    let (frequency, start) = if matches!(body, [0xff, 0xfe, ..] | [b'<', 0 | b'?', ..]) {
+        (xml_frequency(body), None)
+    } else {
+        let frequency = field(body, FREQUENCY_AT).map(u32::from_le_bytes);
+        (frequency.map(f64::from), read_time(body))
+    };
+    (frequency.filter(|&hertz| hertz > 0.0 && hertz <= MAX_HERTZ), start)
+}
+
+/// A binary body. What is unknown is zero.
+pub fn to_bytes(
+    frequency: Option<u32>,
+    start: Option<Timestamp>,
+    stop: Option<Timestamp>,
+) -> Vec<u8> {
+    let times = [start, stop].map(|time| time.map_or([0; 8], time_fields));
+    let mut body: Vec<_> =
+        times.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
+    body.extend(frequency.unwrap_or(0).to_le_bytes());
+    body.resize(BYTES, 0);
+    body
+}
+
+fn xml_frequency(body: &[u8]) -> Option<f64> {
+    let ascii: String = body.iter().filter(|&&b| b != 0).map(|&b| char::from(b)).collect();
+    ascii.split_once("RadioCenterFreq=\"")?.1.split_once('"')?.0.parse().ok()
+}
+
+/// The chunk names no time zone, and is taken to be in UTC.
+fn read_time(body: &[u8]) -> Option<Timestamp> {
+    let word = |at: usize| field(body, 2 * at).map(i16::from_le_bytes);
+    let small = |at| i8::try_from(word(at)?).ok();
+    let (year, nanoseconds) = (word(0)?, i32::from(word(7)?).checked_mul(1_000_000)?);
+    let time =
+        DateTime::new(year, small(1)?, small(3)?, small(4)?, small(5)?, small(6)?, nanoseconds);
+    Offset::UTC.to_timestamp(time.ok()?).ok().filter(|_| year > 1900)
+}
+
+fn time_fields(time: Timestamp) -> [i16; 8] {
+    let time = Offset::UTC.to_datetime(time);
+    let weekday = time.weekday().to_sunday_zero_offset();
+    let [month, weekday, day, hour, minute, second] =
+        [time.month(), weekday, time.day(), time.hour(), time.minute(), time.second()]
+            .map(i16::from);
+    [time.year(), month, weekday, day, hour, minute, second, time.millisecond()]
+}
