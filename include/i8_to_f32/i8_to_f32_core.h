@@ -50,6 +50,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "doppler_ffi/inline.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -84,6 +86,15 @@ void i8_to_f32_reset(i8_to_f32_state_t *state);
  */
 void i8_to_f32_steps(i8_to_f32_state_t *state, const int8_t *input, float *output, size_t n);
 
+/* These bodies are C, and their names are no concern of the program that includes them. */
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
+#ifdef __cplusplus
+#pragma GCC diagnostic ignored "-Wold-style-cast"
+#endif
+#endif
+
 /**
  * Converts one code.
  */
@@ -92,6 +103,36 @@ static inline float i8_to_f32_step(const i8_to_f32_state_t *state, int8_t x) {
   static const i8_to_f32_state_t none = {0.0f};
   return (float)x * (state ? state : &none)->iscale;
 }
+
+#ifdef DOPPLER_FFI_INLINE
+
+DOPPLER_FFI_INLINE void i8_to_f32_steps(i8_to_f32_state_t *state, const int8_t *input, float *output, size_t n) {
+  const doppler_ffi_int8_t *codes = input;
+  doppler_ffi_float *floats = output;
+  if (DOPPLER_FFI_IS_FEW(n) && state && input && output) {
+    float iscale = state->iscale;
+    int8_t x, first;
+    /* Otherwise the compiler may warn of a third element that a short array lacks. */
+    DOPPLER_FFI_HIDE(codes);
+    DOPPLER_FFI_HIDE(floats);
+    /* Every code is read before any float is stored, since they may share a buffer. */
+    first = codes[0];
+    if (n > 1) {
+      int8_t second = codes[1];
+      if (n > 2) x = codes[2], floats[2] = (float)x * iscale;
+      x = second, floats[1] = (float)x * iscale;
+    }
+    x = first, floats[0] = (float)x * iscale;
+  } else {
+    DOPPLER_FFI_LIBRARY(i8_to_f32_steps)(state, input, output, n);
+  }
+}
+
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #ifdef __cplusplus
 }

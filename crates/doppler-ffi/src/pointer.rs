@@ -5,18 +5,24 @@
 use bytemuck::Pod;
 use core::ffi::{CStr, c_char, c_void};
 use doppler_core::buffer::{Dst, Src};
-use doppler_core::state::{HEADER_BYTES, Snapshot};
+use doppler_core::state::{BlobKind, HEADER_BYTES};
+
+/// A short call takes about ten cycles, so even the tests of its arguments must stay out of its way.
+#[cold]
+fn rarely() {}
+
+/// A test that all but always passes.
+#[inline(always)]
+pub(crate) fn require(holds: bool) -> Option<()> {
+    if !holds {
+        rarely();
+    }
+    holds.then_some(())
+}
 
 #[inline(always)]
 fn is_there<T>(start: *const T, len: usize) -> bool {
-    // A call of 16 samples takes about ten cycles, so even these tests must stay out of its way.
-    #[cold]
-    fn rarely() {}
-    if start.is_null() {
-        rarely();
-        return len == 0;
-    }
-    true
+    require(!start.is_null()).is_some() || len == 0
 }
 
 /// `len` elements to read, or `None` if they are missing.
@@ -33,11 +39,16 @@ pub(crate) unsafe fn output<'a, T: Pod>(start: *mut T, len: usize) -> Option<Dst
     is_there(start, len).then(|| unsafe { Dst::from_raw(start, len) })
 }
 
-/// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`.
+/// [`output`] for a capacity, which callers who know that there is room give as `SIZE_MAX`. So
+/// the view ends at the `most` elements that the call can write.
 #[inline(always)]
-pub(crate) unsafe fn room<'a, T: Pod>(start: *mut T, capacity: usize) -> Option<Dst<'a, T>> {
+pub(crate) unsafe fn room<'a, T: Pod>(
+    start: *mut T,
+    capacity: usize,
+    most: usize,
+) -> Option<Dst<'a, T>> {
     // SAFETY: the caller's contract, for no more elements than it named.
-    unsafe { output(start, capacity.min(isize::MAX as usize / size_of::<T>())) }
+    is_there(start, capacity).then(|| unsafe { Dst::from_raw(start, capacity.min(most)) })
 }
 
 /// Makes widening in place work. Moved to the far end of the output, the input stays ahead of
@@ -103,15 +114,16 @@ pub(crate) unsafe fn text<'a>(start: *const c_char) -> Option<&'a str> {
     (!start.is_null()).then(|| unsafe { CStr::from_ptr(start) }.to_str().unwrap_or(""))
 }
 
-fn allocate<T>() -> *mut T {
+/// `len` zeroed elements from `calloc`, or NULL.
+pub(crate) fn zeros<T>(len: usize) -> *mut T {
     const { assert!(align_of::<T>() <= 8, "calloc may align no further") };
     // SAFETY: `calloc` has no preconditions.
-    unsafe { libc::calloc(1, size_of::<T>()) }.cast()
+    unsafe { libc::calloc(len, size_of::<T>()) }.cast()
 }
 
 /// A C state struct from `calloc`. `fill` sets its fields one by one, so its padding stays zero.
 pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mut T {
-    let state = allocate::<T>();
+    let state = zeros::<T>(1);
     // SAFETY: the memory is NULL, or aligned, ours alone and zero, which is a valid `T`.
     unsafe { state.as_mut() }.map(fill);
     state
@@ -120,7 +132,7 @@ pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mu
 /// An opaque handle from `calloc`, or NULL. It is never dropped, only freed.
 pub(crate) fn new_handle<T>(value: T) -> *mut T {
     const { assert!(!core::mem::needs_drop::<T>()) };
-    let handle = allocate::<T>();
+    let handle = zeros::<T>(1);
     if !handle.is_null() {
         // SAFETY: the memory is aligned, large enough and ours alone.
         unsafe { handle.write(value) };
@@ -133,22 +145,28 @@ pub(crate) unsafe fn free<T>(state: *mut T) {
     unsafe { libc::free(state.cast()) }
 }
 
-pub(crate) unsafe fn write_blob(source: &impl Snapshot, blob: *mut c_void) {
-    if !blob.is_null() {
-        let saved = source.save();
-        // SAFETY: by the contract there is room for `state_bytes` bytes, which is this length.
-        unsafe { blob.cast::<u8>().copy_from_nonoverlapping(saved.as_ptr(), saved.len()) };
+/// A blob of this kind, or `None`.
+pub(crate) unsafe fn blob<'a>(start: *const c_void, kind: BlobKind) -> Option<&'a [u8]> {
+    // SAFETY: a blob has a header, and is as long as that says. Another module's blob may be
+    // shorter than ours, so no more is read until the header has been checked.
+    unsafe {
+        kind.check_header(start.cast::<[u8; HEADER_BYTES]>().as_ref()?).ok()?;
+        Some(core::slice::from_raw_parts(start.cast(), kind.bytes))
     }
 }
 
-/// Restores `target`, or gives `None`.
-pub(crate) unsafe fn read_blob(target: &mut impl Snapshot, blob: *const c_void) -> Option<()> {
-    let kind = target.blob_kind();
-    // SAFETY: a blob has a header, and is as long as that says. Another module's blob may be
-    // shorter than ours, so no more is read until the header has been checked.
-    let blob = unsafe {
-        kind.check_header(blob.cast::<[u8; HEADER_BYTES]>().as_ref()?).ok()?;
-        core::slice::from_raw_parts(blob.cast(), kind.bytes)
-    };
-    target.restore(blob).ok()
+/// `len` bytes that nothing writes during the call, or `None` if they are missing.
+pub(crate) unsafe fn bytes<'a>(start: *const c_void, len: usize) -> Option<&'a [u8]> {
+    let is_there = !start.is_null() && len <= isize::MAX as usize;
+    // SAFETY: by the contract, a pointer that is not NULL has `len` initialised bytes.
+    is_there.then(|| unsafe { core::slice::from_raw_parts(start.cast(), len) })
+}
+
+/// Clears room for `len` bytes that nothing else uses during the call, unless it is missing.
+pub(crate) unsafe fn zeroed_bytes<'a>(start: *mut c_void, len: usize) -> Option<&'a mut [u8]> {
+    // SAFETY: by the contract there is room for `len` bytes, and they are initialised first.
+    (!start.is_null()).then(|| unsafe {
+        start.cast::<u8>().write_bytes(0, len);
+        core::slice::from_raw_parts_mut(start.cast(), len)
+    })
 }

@@ -41,6 +41,9 @@ impl Simd for Neon {
         shr_i32(a; bits: u32) = vshlq_s32(a, vdupq_n_s32(-(bits as i32)));
         shr_u32(a; bits: u32) = vshlq_u32(a, vdupq_n_s32(-(bits as i32)));
 
+        add_i64(a, b) = vaddq_s64(a, b);
+        shr_u64(a; bits: u32) = vshlq_u64(a, vdupq_n_s64(-i64::from(bits)));
+
         add_f32(a, b) = vaddq_f32(a, b);
         sub_f32(a, b) = vsubq_f32(a, b);
         mul_f32(a, b) = vmulq_f32(a, b);
@@ -52,6 +55,8 @@ impl Simd for Neon {
         truncate(a) = vcvtq_s32_f32(a);
         f32_to_i32(a) = vcvtq_s32_f32(a);
         round_away(a) = vcvtaq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
+        round_even(a) = vcvtnq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
+        floor(a) = vcvtmq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
 
         pack_i32(first, second) = vqmovn_high_s32(vqmovn_s32(first), second);
         pack_i16(first, second) = vqmovn_high_s16(vqmovn_s16(first), second);
@@ -87,4 +92,15 @@ impl Simd for Neon {
         let [first, second, third, _]: [u32; 4] = cast(a);
         to.store(0, [first, second, third]);
     }
+}
+
+#[inline(always)]
+pub(super) fn float_traps_are_masked() -> bool {
+    const ENABLES: u64 = 0x9f00;
+    let control: u64;
+    // SAFETY: it only reads the control register.
+    unsafe {
+        core::arch::asm!("mrs {}, fpcr", out(reg) control, options(nomem, nostack, preserves_flags))
+    };
+    control & ENABLES == 0
 }

@@ -71,6 +71,9 @@ impl Simd for Avx2 {
         shr_i32(a; bits: u32) = _mm256_srav_epi32(a, _mm256_set1_epi32(bits as i32));
         shr_u32(a; bits: u32) = _mm256_srlv_epi32(a, _mm256_set1_epi32(bits as i32));
 
+        add_i64(a, b) = _mm256_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm256_add_ps(a, b);
         sub_f32(a, b) = _mm256_sub_ps(a, b);
         mul_f32(a, b) = _mm256_mul_ps(a, b);
@@ -86,6 +89,8 @@ impl Simd for Avx2 {
             _mm256_and_si256(saturated, cast(_mm256_cmp_ps(a, a, _CMP_ORD_Q)))
         };
         round_away(a) = _mm256_cvtps_epi32(_mm256_or_ps(a, cast(_mm256_set1_epi32(1))));
+        round_even(a) = _mm256_cvtps_epi32(a);
+        floor(a) = _mm256_cvtps_epi32(_mm256_floor_ps(a));
 
         pack_i32(first, second) =
             _mm256_permute4x64_epi64(_mm256_packs_epi32(first, second), IN_ORDER);

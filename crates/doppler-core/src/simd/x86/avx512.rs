@@ -76,6 +76,9 @@ impl Simd for Avx512 {
         shr_i32(a; bits: u32) = _mm512_srav_epi32(a, _mm512_set1_epi32(bits as i32));
         shr_u32(a; bits: u32) = _mm512_srlv_epi32(a, _mm512_set1_epi32(bits as i32));
 
+        add_i64(a, b) = _mm512_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm512_add_ps(a, b);
         sub_f32(a, b) = _mm512_sub_ps(a, b);
         mul_f32(a, b) = _mm512_mul_ps(a, b);
@@ -91,6 +94,8 @@ impl Simd for Avx512 {
             _mm512_mask_mov_epi32(converted, too_large, _mm512_set1_epi32(i32::MAX))
         };
         round_away(a) = _mm512_cvtps_epi32(_mm512_or_ps(a, cast(_mm512_set1_epi32(1))));
+        round_even(a) = _mm512_cvtps_epi32(a);
+        floor(a) = _mm512_cvt_roundps_epi32(a, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
 
         pack_i32(first, second) =
             _mm512_permutexvar_epi64(cast(IN_ORDER), _mm512_packs_epi32(first, second));

@@ -52,6 +52,9 @@ impl Simd for Sse2 {
         shr_i32(a; bits: u32) = _mm_sra_epi32(a, _mm_cvtsi32_si128(bits as i32));
         shr_u32(a; bits: u32) = _mm_srl_epi32(a, _mm_cvtsi32_si128(bits as i32));
 
+        add_i64(a, b) = _mm_add_epi64(a, b);
+        shr_u64(a; bits: u32) = _mm_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+
         add_f32(a, b) = _mm_add_ps(a, b);
         sub_f32(a, b) = _mm_sub_ps(a, b);
         mul_f32(a, b) = _mm_mul_ps(a, b);
@@ -66,6 +69,11 @@ impl Simd for Sse2 {
             _mm_and_si128(_mm_xor_si128(_mm_cvttps_epi32(a), too_large), cast(_mm_cmpord_ps(a, a)))
         };
         round_away(a) = _mm_cvtps_epi32(_mm_or_ps(a, cast(_mm_set1_epi32(1))));
+        round_even(a) = _mm_cvtps_epi32(a);
+        floor(a) = {
+            let nearest = _mm_cvtps_epi32(a);
+            _mm_add_epi32(nearest, cast(_mm_cmpgt_ps(_mm_cvtepi32_ps(nearest), a)))
+        };
 
         pack_i32(first, second) = _mm_packs_epi32(first, second);
         pack_i16(first, second) = _mm_packs_epi16(first, second);

@@ -1,0 +1,256 @@
+//! doppler's CIC decimator, bit for bit. New code is better served by [`crate::filter::cic`].
+
+mod fir;
+mod quantize;
+mod release;
+mod short;
+mod tile;
+
+pub use release::Release;
+#[doc(hidden)]
+pub use short::InPlace;
+
+use crate::buffer::{Dst, Src};
+use crate::compat::state::{Blob, BlobKind, Snapshot, require};
+use crate::error::{check_range, check_room};
+use crate::kernel::{self, Kernel};
+use crate::tile::{CIC_CODES, Tile};
+use crate::{Backend, Complex32, Error};
+use quantize::Truncate;
+use tile::Filter;
+
+/// The number of integrators, and of combs.
+pub const STAGES: usize = 4;
+
+/// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct CicState {
+    /// The integrators of I, then of Q.
+    pub integrators: [[u64; STAGES]; 2],
+    /// The combs' delays of I, then of Q.
+    pub combs: [[u64; STAGES]; 2],
+    /// Samples since the last output.
+    pub phase: u32,
+    /// Not 0 once a sample has clipped.
+    pub clipped: u8,
+}
+
+/// A four-stage CIC decimator for complex floats, with a ratio R that is a power of two.
+///
+/// Each component is scaled to 16 bits, clamped (which sets the sticky clip flag), truncated
+/// toward zero and offset by 32768; NaN counts as 0. The registers wrap at 64 bits. Output k is
+/// the filter's value at input `k R + R - 1`, floored to 16 bits.
+///
+/// Zeroed registers stand for a past input of minus full scale, so the first three outputs are a
+/// spike even for silence.
+///
+/// ```
+/// use doppler_core::{Complex32, cic::Cic};
+/// let mut cic = Cic::new(8)?;
+/// let input = [Complex32::new(0.25, 0.0); 32];
+/// let mut output = vec![Complex32::default(); cic.output_len(input.len())];
+/// assert_eq!(cic.decimate(&input, &mut output)?, 4);
+/// assert_eq!(output[0].im, -0.919_433_6);
+/// assert_eq!(output[3], input[0]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Cic {
+    state: CicState,
+    ratio: u32,
+    shift: u32,
+    release: Release,
+    backend: Backend,
+}
+
+impl Cic {
+    /// The filter of doppler 0.37.3. `ratio` is a power of two from 2 to 4096.
+    pub fn new(ratio: u32) -> Result<Self, Error> {
+        Self::with_release(ratio, Release::default())
+    }
+
+    /// The filter of any release.
+    pub fn with_release(ratio: u32, release: Release) -> Result<Self, Error> {
+        Self::from_state(ratio, release, CicState::default())
+    }
+
+    /// A filter that carries on from `state`, whose phase must be below `ratio`.
+    #[inline]
+    pub fn from_state(ratio: u32, release: Release, state: CicState) -> Result<Self, Error> {
+        let max = release.max_ratio();
+        if !ratio.is_power_of_two() || !(2..=max).contains(&ratio) {
+            return Err(Error::RatioNotPowerOfTwo { ratio, max });
+        }
+        check_range("the phase", state.phase, 0, ratio - 1)?;
+        let shift = STAGES as u32 * ratio.trailing_zeros();
+        Ok(Self { state, ratio, shift, release, backend: Backend::AUTO })
+    }
+
+    /// The same filter with another [`shift`](Self::shift), below 64, as when a C caller has
+    /// written to that field. Outputs that outgrow 16 bits wrap.
+    #[inline]
+    #[doc(hidden)]
+    pub fn with_shift(self, shift: u32) -> Result<Self, Error> {
+        check_range("the shift", shift, 0, 63).map(|()| Self { shift, ..self })
+    }
+
+    /// The same filter on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// The registers, the phase and the clip flag.
+    #[inline]
+    pub const fn state(&self) -> &CicState {
+        &self.state
+    }
+
+    /// Inputs for each output.
+    pub const fn ratio(&self) -> u32 {
+        self.ratio
+    }
+
+    /// The release whose bits this gives.
+    pub const fn release(&self) -> Release {
+        self.release
+    }
+
+    /// The bits of gain that the output drops: 4 log2 R.
+    #[inline]
+    pub const fn shift(&self) -> u32 {
+        self.shift
+    }
+
+    /// The gain at DC: R^4 / 2^shift.
+    pub fn dc_gain(&self) -> f64 {
+        u64::from(self.ratio).pow(STAGES as u32) as f64 / (1u64 << self.shift()) as f64
+    }
+
+    /// Whether any input has clipped since the last [`reset`](Self::reset).
+    pub const fn clipped(&self) -> bool {
+        self.state.clipped != 0
+    }
+
+    /// Zeroes the registers, the phase and the clip flag.
+    pub fn reset(&mut self) {
+        self.state = CicState::default();
+    }
+
+    /// Changes the ratio and resets.
+    pub fn reconfigure(&mut self, ratio: u32) -> Result<(), Error> {
+        *self = Self::with_release(ratio, self.release)?.with_backend(self.backend);
+        Ok(())
+    }
+
+    /// How many outputs the next `input_len` samples will give.
+    #[inline]
+    pub const fn output_len(&self, input_len: usize) -> usize {
+        let ratio = self.ratio as usize;
+        let completes_one = (input_len & (ratio - 1)) + self.state.phase as usize >= ratio;
+        (input_len >> ratio.trailing_zeros()) + completes_one as usize
+    }
+
+    /// Takes one sample, and gives an output if one is due.
+    #[inline]
+    pub fn step(&mut self, x: Complex32) -> Option<Complex32> {
+        let mut truncate = self.truncate();
+        let sample = [truncate.one(x.re), truncate.one(x.im)];
+        self.state.clipped |= u8::from(truncate.clipped);
+        self.filter().step(sample)
+    }
+
+    /// Filters a block of any length, and returns how many outputs it wrote.
+    ///
+    /// `output` must have room for [`output_len`](Self::output_len) samples.
+    #[inline]
+    pub fn decimate(
+        &mut self,
+        input: &[Complex32],
+        output: &mut [Complex32],
+    ) -> Result<usize, Error> {
+        check_room(self.output_len(input.len()), output.len())?;
+        Ok(self.decimate_raw(input.into(), output.into()))
+    }
+
+    /// [`decimate`](Self::decimate) as doppler's C function has it: all input is consumed, and
+    /// outputs for which there is no room are dropped.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
+        let stored = self.output_len(input.len()).min(output.len());
+        if input.len() <= InPlace::MAX_LEN {
+            let CicState { integrators, combs, phase, clipped } = &mut self.state;
+            let (integrators, combs) = (integrators.each_mut(), combs.each_mut());
+            let (ratio, shift, release) = (self.ratio, self.shift, self.release);
+            InPlace { integrators, combs, phase, clipped, ratio, shift, release }.decimate(
+                self.backend,
+                input,
+                output,
+            );
+        } else {
+            self.decimate_tiles(input, output);
+        }
+        stored
+    }
+
+    #[inline(never)]
+    fn decimate_tiles(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
+        let mut tile = Tile::<CIC_CODES>::new();
+        let tile = tile.zeroed::<[i16; 2]>(input.len());
+        let backend = self.backend;
+        while !input.is_empty() {
+            let samples = input.take(tile.len());
+            let tile = &mut tile[..samples.len()];
+            self.quantize(samples, tile);
+            let output = output.take(self.output_len(tile.len()));
+            self.filter().run(backend, Src::from(&*tile), output);
+        }
+    }
+
+    #[inline(always)]
+    fn quantize(&mut self, samples: Src<Complex32>, tile: &mut [[i16; 2]]) {
+        let codes = tile.as_flattened_mut().into();
+        let after = kernel::run(self.backend, self.truncate(), samples.cast::<f32>(), codes);
+        self.state.clipped |= u8::from(after.expect("the tile is as long as the samples").clipped);
+    }
+
+    #[inline(always)]
+    fn truncate(&self) -> Truncate {
+        Truncate { scale: 32768.0 / self.release.full_scale(), clipped: false }
+    }
+
+    #[inline(always)]
+    fn filter(&mut self) -> Filter<'_> {
+        let (shift, code_value) = (self.shift(), self.release.full_scale() / 32768.0);
+        Filter { state: &mut self.state, ratio: self.ratio, shift, code_value }
+    }
+}
+
+/// The receiving filter keeps its own ratio. A version 1 blob has no clip flag, and leaves it alone.
+impl Snapshot for Cic {
+    fn blob_kind(&self) -> BlobKind {
+        let (version, bytes) = if self.release == Release::V0_37 { (1, 148) } else { (2, 149) };
+        BlobKind { magic: *b"CIC_", version, bytes }
+    }
+
+    fn save(&self) -> Blob {
+        let (kind, state) = (self.blob_kind(), &self.state);
+        let blob = kind.start().with(state.integrators).with(state.combs).with(state.phase);
+        if kind.version == 1 { blob } else { blob.with(state.clipped) }
+    }
+
+    fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
+        let kind = self.blob_kind();
+        let mut fields = kind.open(blob)?;
+        let state = CicState {
+            integrators: fields.next(),
+            combs: fields.next(),
+            phase: fields.next(),
+            clipped: if kind.version == 1 { self.state.clipped } else { fields.next() },
+        };
+        require(state.phase < self.ratio, "its phase is not below this filter's ratio")?;
+        self.state = state;
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! doppler's state blobs, byte for byte: a stream saved by either library resumes in the other.
+//!
+//! A blob is a 16-byte header (magic, version, byte order, 0, total size, 0) and a payload, all in
+//! native byte order.
+
+use crate::Error;
+use crate::buffer::Dst;
+use bytemuck::Pod;
+use core::ops::Deref;
+
+/// The size of the header that starts every blob.
+pub const HEADER_BYTES: usize = 16;
+const MAX_BYTES: usize = 149;
+const BYTE_ORDER: u8 = if cfg!(target_endian = "little") { 1 } else { 2 };
+
+/// Something whose state can be saved and restored.
+///
+/// ```
+/// use doppler_core::{convert::{Encoder, I16}, state::Snapshot};
+/// let mut first = Encoder::<I16>::new(100.0)?;
+/// first.step(1e9);
+/// let mut second = Encoder::<I16>::default();
+/// second.restore(&first.save())?;
+/// assert!(second.clipped() && second.scale() == 100.0);
+/// assert!(second.restore(&first.save()[..20]).is_err());
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+pub trait Snapshot {
+    /// The kind of blob that this saves and accepts.
+    fn blob_kind(&self) -> BlobKind;
+
+    /// The current state.
+    fn save(&self) -> Blob;
+
+    /// Takes over a saved state, or refuses it and changes nothing.
+    fn restore(&mut self, blob: &[u8]) -> Result<(), Error>;
+}
+
+/// What a blob's header must say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BlobKind {
+    /// Four characters that name the module.
+    pub magic: [u8; 4],
+    /// The version of the payload.
+    pub version: u16,
+    /// The size of the whole blob.
+    pub bytes: usize,
+}
+
+impl BlobKind {
+    /// Checks a header alone, for callers who cannot know a blob's length before they trust it.
+    pub fn check_header(self, header: &[u8; HEADER_BYTES]) -> Result<(), Error> {
+        let mut fields = Fields(header);
+        let (magic, version): (u32, u16) = (fields.next(), fields.next());
+        let ([byte_order, _flags], bytes): ([u8; 2], u32) = (fields.next(), fields.next());
+        require(byte_order == BYTE_ORDER, "it has another byte order")?;
+        require(magic == u32::from_le_bytes(self.magic), "it belongs to another module")?;
+        require(version == self.version, "it has another version")?;
+        require(bytes as usize == self.bytes, "its header gives the wrong size")
+    }
+
+    /// A blob with its header written and its payload still zero.
+    pub(crate) fn start(self) -> Blob {
+        Blob { bytes: [0; MAX_BYTES], len: self.bytes, written: 0 }
+            .with(u32::from_le_bytes(self.magic))
+            .with(self.version)
+            .with([BYTE_ORDER, 0])
+            .with([self.bytes as u32, 0])
+    }
+
+    /// The payload of a blob of this kind.
+    pub(crate) fn open(self, blob: &[u8]) -> Result<Fields<'_>, Error> {
+        let (header, payload) =
+            blob.split_first_chunk().ok_or(Error::InvalidBlob("it is shorter than a header"))?;
+        self.check_header(header)?;
+        require(blob.len() == self.bytes, "it is not as long as its header says")?;
+        Ok(Fields(payload))
+    }
+}
+
+pub(crate) fn require(holds: bool, otherwise: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::InvalidBlob(otherwise)) }
+}
+
+/// A saved state. It dereferences to its bytes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Blob {
+    bytes: [u8; MAX_BYTES],
+    len: usize,
+    written: usize,
+}
+
+impl Blob {
+    pub(crate) fn with<T: Pod>(mut self, field: T) -> Self {
+        self.bytes[self.written..][..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(&field));
+        self.written += size_of::<T>();
+        self
+    }
+
+    /// Writes the bytes to a buffer that need not be a slice, and must have room for them.
+    #[doc(hidden)]
+    pub fn copy_to(&self, mut room: Dst<u8>) {
+        room.append(&**self);
+    }
+
+    /// The fields so far, of a blob that goes on beyond what this type holds.
+    pub(crate) fn written(&self) -> &[u8] {
+        &self.bytes[..self.written]
+    }
+}
+
+impl Deref for Blob {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+impl AsRef<[u8]> for Blob {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+/// The unread part of a payload whose length has been checked.
+pub(crate) struct Fields<'a>(&'a [u8]);
+
+impl Fields<'_> {
+    pub(crate) fn next<T: Pod>(&mut self) -> T {
+        let (field, rest) = self.0.split_at(size_of::<T>());
+        self.0 = rest;
+        bytemuck::pod_read_unaligned(field)
+    }
+}
