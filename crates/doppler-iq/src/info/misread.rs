@@ -3,6 +3,7 @@
 use super::levels::Levels;
 use crate::buffer::decode;
 use crate::recording::Recording;
+use crate::text::list;
 use anyhow::Result;
 use doppler_core::wire::{Decoder, Format};
 
@@ -10,8 +11,6 @@ use doppler_core::wire::{Decoder, Format};
 const STRETCH: usize = 256;
 /// Misread values leap about: white noise over the whole range has a roughness of 2/3.
 const SUSPICIOUS_ROUGHNESS: f64 = 0.25;
-/// The same for floats, which may have any scale. Bytes in the wrong order give huge ones.
-const SUSPICIOUS_FLOAT_ROUGHNESS: f64 = 1e12;
 /// How much smoother another reading of a stretch must be.
 const CONVINCING_RATIO: f64 = 0.3;
 /// Floats that hold the codes of a 32-bit converter reach 2^32, and none should go far beyond.
@@ -20,28 +19,36 @@ const IMPOSSIBLE_FLOAT: f64 = 1e12;
 /// `head` is the start of the recording's bytes.
 pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Option<String>> {
     let format = input.format();
+    if format.is_float() {
+        return misread_floats(format, levels.peak * input.layout.full_scale(), head);
+    }
     let values = values(format, head)?;
-    // A signal that leaps from rail to rail would be smooth with the other sign, but it is overloaded.
-    let is_overloaded = !format.is_float() && stops_at_the_rails(&values);
-    if let Some(other) = smoother_format(input, head)?
-        && !(is_overloaded && other.is_big_endian() == format.is_big_endian())
-    {
+    // With the other sign, an overloaded signal that leaps from rail to rail would be smooth. So
+    // would any whose low byte is empty, in the other byte order.
+    let is_overloaded = stops_at_the_rails(&values);
+    let has_empty_byte = levels.active_bits.as_ref().is_some_and(|bits| bits.start >= 8);
+    let is_fair = |other: Format| {
+        if other.is_big_endian() == format.is_big_endian() {
+            !is_overloaded
+        } else {
+            !has_empty_byte
+        }
+    };
+    if let Some(other) = smoother_format(input, head, is_fair)? {
         return Ok(Some(advice(format, other)));
     }
-    if format.is_float() {
-        return Ok(not_floats(format, levels.peak * input.layout.full_scale(), &values));
-    }
-    let is_twin = |other: &Format| {
-        shape(*other) == shape(format)
-            && other.is_big_endian() == format.is_big_endian()
-            && other.is_offset_binary() != format.is_offset_binary()
-    };
-    let twin = Format::ALL.iter().copied().find(is_twin).filter(|_| format.bits() != 12);
+    let twin = alike(format).find(|other| other.is_big_endian() == format.is_big_endian());
+    let twin = twin.filter(|_| format.bits() != 12);
     Ok(twin.filter(|_| piles_up_at_both_ends(format, &values)).map(|twin| advice(format, twin)))
 }
 
-fn shape(format: Format) -> (u32, u32, bool, bool) {
-    (format.bits(), format.stored_bits(), format.is_float(), format.is_complex())
+/// The formats that differ from `format` only in signedness, byte order or packing.
+fn alike(format: Format) -> impl Iterator<Item = Format> {
+    let shape = |f: Format| (f.bits(), f.stored_bits(), f.is_float(), f.is_complex());
+    Format::ALL
+        .iter()
+        .copied()
+        .filter(move |&other| other != format && shape(other) == shape(format))
 }
 
 fn values(format: Format, bytes: &[u8]) -> Result<Vec<f64>> {
@@ -61,22 +68,36 @@ fn advice(format: Format, other: Format) -> String {
     format!("this looks {look}: try --from {other}")
 }
 
-/// Integers read as floats have random exponents, or if they are small, those of NaN and of
-/// subnormal numbers.
-fn not_floats(format: Format, peak: f64, values: &[f64]) -> Option<String> {
-    let nan = values.iter().filter(|value| value.is_nan()).count();
-    let subnormal = values.iter().filter(|&&value| (value as f32).is_subnormal()).count();
-    let sign = match peak {
-        IMPOSSIBLE_FLOAT.. => format!("values reach {peak:.0e}"),
-        _ if nan.min(subnormal) > values.len() / 20 => "many values are NaN or subnormal".into(),
-        _ => return None,
+/// `peak` is that of the whole recording.
+fn misread_floats(format: Format, peak: f64, head: &[u8]) -> Result<Option<String>> {
+    let is_sound = |format| anyhow::Ok(are_sound_floats(&values(format, head)?));
+    if !is_sound(format)? {
+        for other in alike(format) {
+            if is_sound(other)? {
+                return Ok(Some(advice(format, other)));
+            }
+        }
+    } else if peak < IMPOSSIBLE_FLOAT {
+        return Ok(None);
+    }
+    let sign = if peak < IMPOSSIBLE_FLOAT {
+        "many values are NaN or next to zero".into()
+    } else {
+        format!("values reach {peak:.0e}")
     };
-    let others = [Format::CI16_LE, Format::CU8, Format::CI8];
-    let others = others.into_iter().filter_map(|other| other.with_complex(format.is_complex()));
-    Some(format!(
-        "{sign}, so this looks like the wrong format: try --from {}",
-        crate::text::list(others)
-    ))
+    let others = [Format::CI16_LE, Format::CU8, Format::CI8].into_iter();
+    let others = list(others.filter_map(|other| other.with_complex(format.is_complex())));
+    Ok(Some(format!(
+        "{sign}, so this looks like the wrong format: try --from with one of {others}"
+    )))
+}
+
+/// Other bytes read as floats have random exponents, or if they are small, the least and the greatest.
+fn are_sound_floats(values: &[f64]) -> bool {
+    let count = |is_it: fn(f64) -> bool| values.iter().filter(|value| is_it(value.abs())).count();
+    let (tiny, nan) = (count(|x| x > 0.0 && x < 1e-36), count(f64::is_nan));
+    let is_huge = |x: f64| x.is_finite() && x >= IMPOSSIBLE_FLOAT;
+    count(is_huge) == 0 && tiny <= values.len() / 2 && tiny.min(nan) <= values.len() / 20
 }
 
 /// How many values lie `depth` 256ths of the range from its nearer end.
@@ -103,23 +124,25 @@ fn piles_up_at_both_ends(format: Format, values: &[f64]) -> bool {
     let is_outside = |sample: &&[f64]| sample.iter().map(|x| x * x).sum::<f64>() > radius.powi(2);
     values.len() >= STRETCH
         && beside_rails > values.len() / 500
-        && on_rails < 2 * beside_rails
+        && on_rails < 5 * beside_rails
         && samples.clone().filter(is_outside).count() as f64 > share * samples.len() as f64
 }
 
-/// Tries the formats that differ only in signedness or byte order.
-fn smoother_format(input: &Recording, head: &[u8]) -> Result<Option<Format>> {
+/// The like format, if any, in which the signal is far smoother.
+fn smoother_format(
+    input: &Recording,
+    head: &[u8],
+    is_fair: impl Fn(Format) -> bool,
+) -> Result<Option<Format>> {
     let (format, lanes) = (input.format(), input.values_per_frame());
-    let suspicious =
-        if format.is_float() { SUSPICIOUS_FLOAT_ROUGHNESS } else { SUSPICIOUS_ROUGHNESS };
     let stretches_won = |winner: &[f64], loser: &[f64]| {
         let wins = |&(&winner, &loser): &(&f64, &f64)| {
-            loser > suspicious && winner < CONVINCING_RATIO * loser
+            loser > SUSPICIOUS_ROUGHNESS && winner < CONVINCING_RATIO * loser
         };
         winner.iter().zip(loser).filter(wins).count()
     };
     let (own, mut candidates) = (roughness(format, head, lanes)?, Vec::new());
-    for &other in Format::ALL.iter().filter(|&&other| shape(other) == shape(format)) {
+    for other in alike(format).filter(|&other| is_fair(other)) {
         let rough = roughness(other, head, lanes)?;
         let (won, lost) = (stretches_won(&rough, &own), stretches_won(&own, &rough));
         if won > own.len() / 10 && won > 3 * lost {
@@ -133,7 +156,7 @@ fn smoother_format(input: &Recording, head: &[u8]) -> Result<Option<Format>> {
 fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Vec<f64>> {
     let values = values(format, bytes)?;
     let steps = values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs());
-    let steps: Vec<_> = steps.map(|step| if step.is_finite() { step } else { 0.0 }).collect();
+    let steps: Vec<_> = steps.collect();
     Ok(steps
         .chunks_exact(STRETCH)
         .map(|steps| steps.iter().sum::<f64>() / STRETCH as f64)

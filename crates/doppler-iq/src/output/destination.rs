@@ -39,9 +39,6 @@ impl Destination {
     pub fn create(path: &Path, force: bool, inputs: &[Handle]) -> Result<Self> {
         let name = name_of(path);
         let (file, route) = open(path, force, inputs).with_context(|| name.clone())?;
-        if !file.metadata().is_ok_and(|metadata| metadata.is_file()) && !is_seekable(&file) {
-            interrupt::expect_piped_output();
-        }
         Ok(Self { name, file, route })
     }
 
@@ -63,10 +60,6 @@ impl Destination {
     }
 }
 
-fn is_seekable(mut file: &File) -> bool {
-    file.stream_position().is_ok()
-}
-
 fn open(path: &Path, force: bool, inputs: &[Handle]) -> Result<(File, Route)> {
     if names::is_standard_stream(path) {
         return inherit(Handle::stdout()?, inputs);
@@ -81,6 +74,7 @@ fn open(path: &Path, force: bool, inputs: &[Handle]) -> Result<(File, Route)> {
     if let Some(existing) = &existing {
         ensure!(!existing.is_dir(), "it is a folder");
         if !existing.is_file() {
+            interrupt::expect_piped_output();
             return Ok((File::options().write(true).open(path)?, Route::Device));
         }
         ensure!(!Handle::from_path(path).is_ok_and(|file| inputs.contains(&file)), IS_THE_INPUT);
@@ -98,6 +92,9 @@ fn inherit(handle: Handle, inputs: &[Handle]) -> Result<(File, Route)> {
     ensure!(!file.is_terminal(), "it is a terminal; redirect it, or name a file");
     let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
     ensure!(!(is_file && inputs.contains(&handle)), IS_THE_INPUT);
+    if !is_file {
+        interrupt::expect_piped_output();
+    }
     Ok((file, Route::Inherited))
 }
 

@@ -156,3 +156,13 @@ fn infinite_values_are_counted() {
     let text = String::from_utf8(folder.run("info a.f32").succeeds()).unwrap();
     assert!(text.contains("infinite     2 values"), "{text}");
 }
+
+#[test]
+fn empty_low_bytes_are_no_sign_of_the_other_byte_order() {
+    let codes = signed_capture(60.0, 0.0).into_iter().map(|code| i16::from(code as i8) << 8);
+    let floats: Vec<_> = codes.clone().map(|code| f32::from(code) / 32768.0).collect();
+    let words = bytes_of(&codes.collect::<Vec<_>>());
+    assert!(!hints("ci16_le", &words).contains("looks"));
+    assert!(hints("cf32_le", &words).contains("wrong format"));
+    assert!(hints("cf32_be", &bytes_of(&floats)).contains("try --from cf32_le"));
+}

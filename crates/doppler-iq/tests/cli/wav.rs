@@ -272,3 +272,16 @@ fn from_rescues_a_broken_header() {
     folder.run("info floats.wav").fails(&["not a WAV file", "--from"]);
     assert_eq!(folder.run("convert floats.wav - --from cs16").warns(&["as raw samples"]), samples);
 }
+
+#[test]
+fn a_wrapped_size_is_unwrapped_in_a_pipe() {
+    use std::io::{self, Read};
+    let (header, trailer) =
+        (riff(&fmt(1, 2, 16), &[sized("data", 8, &[])]), chunk("LIST", b"INFO"));
+    let pipe = header.chain(io::repeat(0).take(8 + (1 << 32))).chain(&trailer[..]);
+    let mut warnings = Vec::new();
+    let (_, samples) =
+        doppler_iq::wav::read_stream(pipe, None, |warning| warnings.push(warning)).unwrap();
+    assert_eq!(io::copy(&mut { samples }, &mut io::sink()).unwrap(), 8 + (1 << 32));
+    assert!(matches!(&warnings[..], [only] if only.contains("wrapped")), "{warnings:?}");
+}
