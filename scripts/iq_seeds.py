@@ -22,10 +22,17 @@ METADATA = {
     },
     "captures": [
         {"core:sample_start": 10, "core:header_bytes": 2, "core:frequency": 1e8},
-{"core:sample_start": 11, "core:datetime": "2024-01-31T12:00:00Z", "core:length": 1},
+        {"core:sample_start": 11, "core:datetime": "2024-01-31T12:00:00Z", "core:length": 1},
         {"core:sample_start": 12, "core:header_bytes": 2, "core:global_index": 99},
     ],
-    "annotations": [{"core:sample_start": 11, "core:sample_count": 5, "core:freq_lower_edge": 1e8, "x:a": [None]}],
+    "annotations": [
+        {
+            "core:sample_start": 11,
+            "core:sample_count": 5,
+            "core:freq_lower_edge": 1e8,
+            "x:a": [None],
+        }
+    ],
 }
 SAMPLES = bytes(range(24))
 TESTS = Path(__file__).parent.parent / "crates/doppler-iq/tests"

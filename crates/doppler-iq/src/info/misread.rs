@@ -6,6 +6,7 @@ use crate::recording::Recording;
 use crate::text::list;
 use anyhow::Result;
 use doppler_core::wire::{Decoder, Format};
+use std::ops::Range;
 
 /// Readings are compared over stretches of this many values, so that the quiet between bursts counts.
 const STRETCH: usize = 256;
@@ -39,7 +40,9 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Option<St
     }
     let twin = alike(format).find(|other| other.is_big_endian() == format.is_big_endian());
     let twin = twin.filter(|_| format.bits() != 12);
-    Ok(twin.filter(|_| piles_up_at_both_ends(format, &values)).map(|twin| advice(format, twin)))
+    let has_wrong_sign = runs_up_to_both_ends(&values)
+        && (fills_the_corners(format, &values) || wraps_round(&values, input.values_per_frame()));
+    Ok(twin.filter(|_| has_wrong_sign).map(|twin| advice(format, twin)))
 }
 
 /// The formats that differ from `format` only in signedness, byte order or packing.
@@ -100,32 +103,45 @@ fn are_sound_floats(values: &[f64]) -> bool {
     count(is_huge) == 0 && tiny <= values.len() / 2 && tiny.min(nan) <= values.len() / 20
 }
 
-/// How many values lie `depth` 256ths of the range from its nearer end.
-fn at_depth(values: &[f64], depth: u8) -> usize {
-    values
-        .iter()
-        .filter(|&&value| [depth, !depth].contains(&((128.0 * (value + 1.0)) as u8)))
-        .count()
+/// How many values lie `depth` 256ths of the range from its bottom, and from its top.
+fn at_depth(values: &[f64], depth: u8) -> [usize; 2] {
+    let count =
+        |level| values.iter().filter(|&&value| (128.0 * (value + 1.0)) as u8 == level).count();
+    [depth, !depth].map(count)
 }
 
 /// Whether the rails stand out from codes that are otherwise evenly filled.
 fn stops_at_the_rails(values: &[f64]) -> bool {
-    let [on_rails, beside_rails, midway] = [0, 1, 64].map(|depth| at_depth(values, depth));
+    let [on_rails, beside_rails, midway] =
+        [0, 1, 64].map(|depth| at_depth(values, depth).iter().sum::<usize>());
     on_rails > 10 * beside_rails && beside_rails < 3 * midway
 }
 
-/// The wrong sign moves zero to both ends of the range, so I and Q gather in the corners, outside
-/// the circle that a real signal fills. An overloaded signal reaches the corners too, but it stops
-/// dead at the rails, where one that was misread runs smoothly up to them.
-fn piles_up_at_both_ends(format: Format, values: &[f64]) -> bool {
-    let [on_rails, beside_rails] = [0, 1].map(|depth| at_depth(values, depth));
+/// The wrong sign moves zero to both ends of the range. An overloaded signal lies there too, but it
+/// stops dead at the rails, where one that was misread runs smoothly up to them.
+fn runs_up_to_both_ends(values: &[f64]) -> bool {
+    // The emptier end counts, since a quiet capture has many exact zeros.
+    let [on_rail, beside_rail] = [0, 1].map(|depth| at_depth(values, depth)).map(|[a, b]| a.min(b));
+    values.len() >= STRETCH && beside_rail > values.len() / 1000 && on_rail < 3 * beside_rail
+}
+
+/// Misread noise gathers in the corners, outside the circle that I and Q of a real signal fill.
+fn fills_the_corners(format: Format, values: &[f64]) -> bool {
     let (radius, share) = if format.is_complex() { (1.02f64, 0.3) } else { (0.75, 0.6) };
     let samples = values.chunks_exact(format.values_per_sample());
     let is_outside = |sample: &&[f64]| sample.iter().map(|x| x * x).sum::<f64>() > radius.powi(2);
-    values.len() >= STRETCH
-        && beside_rails > values.len() / 500
-        && on_rails < 5 * beside_rails
-        && samples.clone().filter(is_outside).count() as f64 > share * samples.len() as f64
+    samples.clone().filter(is_outside).count() as f64 > share * samples.len() as f64
+}
+
+/// A misread slow signal leaps from end to end at each zero crossing, and makes no lesser leaps.
+fn wraps_round(values: &[f64], lanes: usize) -> bool {
+    let leaps =
+        |sizes: Range<f64>| steps(values, lanes).filter(|step| sizes.contains(step)).count();
+    leaps(1.5..2.0) > 10 * (1 + leaps(0.5..1.5))
+}
+
+fn steps(values: &[f64], lanes: usize) -> impl Iterator<Item = f64> {
+    values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs())
 }
 
 /// The like format, if any, in which the signal is far smoother.
@@ -154,9 +170,7 @@ fn smoother_format(
 
 /// The mean step from one sample to the next in each stretch, when `bytes` are read as `format`.
 fn roughness(format: Format, bytes: &[u8], lanes: usize) -> Result<Vec<f64>> {
-    let values = values(format, bytes)?;
-    let steps = values.iter().zip(values.iter().skip(lanes)).map(|(a, b)| (a - b).abs());
-    let steps: Vec<_> = steps.collect();
+    let steps: Vec<_> = steps(&values(format, bytes)?, lanes).collect();
     Ok(steps
         .chunks_exact(STRETCH)
         .map(|steps| steps.iter().sum::<f64>() / STRETCH as f64)

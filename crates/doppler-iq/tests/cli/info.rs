@@ -166,3 +166,10 @@ fn empty_low_bytes_are_no_sign_of_the_other_byte_order() {
     assert!(hints("cf32_le", &words).contains("wrong format"));
     assert!(hints("cf32_be", &bytes_of(&floats)).contains("try --from cf32_le"));
 }
+
+#[test]
+fn the_sign_of_a_slow_strong_signal_is_noticed() {
+    let signed: Vec<_> = codes(100.0).into_iter().map(|code| code as u8).collect();
+    assert!(hints("cu8", &signed).contains("looks signed"));
+    assert!(!hints("ci8", &signed).contains("looks"));
+}
