@@ -75,6 +75,15 @@ def test_levels_agree_with_numpy_and_the_wrong_sign_is_noticed(path: Path, tmp_p
     assert info(signed)["hints"] == ["this looks signed: try --from ci8"]
 
 
+@pytest.mark.parametrize("arguments", [[FSK, "--full-scale", "0.1"], [LOGO, "--from", "cs16"]])
+def test_quiet_and_slow_signed_captures_are_noticed(
+    arguments: list[str | Path], tmp_path: Path
+) -> None:
+    run(TOOL, "convert", *arguments, signed := tmp_path / "a.cs8")
+    assert info(signed, "--from", "cu8")["hints"] == ["this looks signed: try --from ci8"]
+    assert not any("looks" in hint for hint in info(signed)["hints"])
+
+
 @pytest.mark.parametrize("extension", [".cs8", ".cs16", ".cf32"])
 @pytest.mark.parametrize(("options", "expected"), [([], 903989), (["--swap-iq"], 144586)])
 def test_rtl_433_decodes_the_doorbell(

@@ -40,9 +40,7 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Option<St
     }
     let twin = alike(format).find(|other| other.is_big_endian() == format.is_big_endian());
     let twin = twin.filter(|_| format.bits() != 12);
-    let has_wrong_sign = runs_up_to_both_ends(&values)
-        && (fills_the_corners(format, &values) || wraps_round(&values, input.values_per_frame()));
-    Ok(twin.filter(|_| has_wrong_sign).map(|twin| advice(format, twin)))
+    Ok(twin.filter(|_| has_wrong_sign(input, &values)).map(|twin| advice(format, twin)))
 }
 
 /// The formats that differ from `format` only in signedness, byte order or packing.
@@ -119,10 +117,13 @@ fn stops_at_the_rails(values: &[f64]) -> bool {
 
 /// The wrong sign moves zero to both ends of the range. An overloaded signal lies there too, but it
 /// stops dead at the rails, where one that was misread runs smoothly up to them.
-fn runs_up_to_both_ends(values: &[f64]) -> bool {
+fn has_wrong_sign(input: &Recording, values: &[f64]) -> bool {
     // The emptier end counts, since a quiet capture has many exact zeros.
     let [on_rail, beside_rail] = [0, 1].map(|depth| at_depth(values, depth)).map(|[a, b]| a.min(b));
-    values.len() >= STRETCH && beside_rail > values.len() / 1000 && on_rail < 3 * beside_rail
+    values.len() >= STRETCH
+        && beside_rail > values.len() / 1000
+        && (wraps_round(values, input.values_per_frame())
+            || (on_rail < 3 * beside_rail && fills_the_corners(input.format(), values)))
 }
 
 /// Misread noise gathers in the corners, outside the circle that I and Q of a real signal fill.

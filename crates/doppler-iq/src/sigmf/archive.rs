@@ -3,7 +3,7 @@
 use super::packing::{Packing, Zipped};
 use super::{MAX_METADATA_BYTES, META_EXTENSION, Metadata, pair_of};
 use crate::names;
-use crate::stream::{Forward, Medium};
+use crate::stream::{Forward, Lookahead, Medium};
 use crate::text::{list, shorten};
 use anyhow::{Context, Result, bail, ensure};
 use std::cell::Cell;
@@ -12,6 +12,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use zip::{CompressionMethod, ZipArchive};
 
+const TAR_HEADER_BYTES: usize = 512;
 /// The most members of a zip archive. The limit on headers leaves a tar archive no more.
 const MAX_MEMBERS: usize = 1 << 15;
 
@@ -32,12 +33,16 @@ pub fn open_archive<'a>(mut file: impl Read + Seek + 'a, packing: Packing) -> Re
     let (metadata, dataset) = match packing {
         Packing::Zip => return open_zip(file),
         Packing::Tar => read_archive(&mut file)?,
-        _ => read_archive(Forward::new(packing.unpack(&mut file))).with_context(|| {
-            format!(
-                "it is {}, and of such files only SigMF archives are read",
-                packing.description()
-            )
-        })?,
+        _ => {
+            let (mut tar, what) =
+                (Lookahead::new(packing.unpack(&mut file)), packing.description());
+            let head = tar.peek(TAR_HEADER_BYTES).with_context(|| format!("it is {what}"))?;
+            ensure!(
+                Packing::of(head) == Some(Packing::Tar),
+                "it is {what}, and is no SigMF archive; unpack it first"
+            );
+            read_archive(Forward::new(tar))?
+        }
     };
     file.rewind()?;
     let bytes: Box<dyn Medium> = match packing {
