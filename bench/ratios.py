@@ -92,7 +92,9 @@ def cic_rows() -> Iterator[Row]:
         for form in ("q15", "raw"):
             ours = partial(usual, form=f"_{form}")
             yield against_itself(f"Output as {form}, R = {ratio}", ours, usual)
-    for name, kernel in [("Drop-in", drop_in), ("cf32_le", partial(precise, "cf32_le"))]:
+    kernels: dict[str, Callable[..., Timer]] = {"Drop-in": drop_in}
+    kernels["cf32_le"] = partial(precise, "cf32_le")
+    for name, kernel in kernels.items():
         for ratio in (16, 64):
             ours, usual = partial(kernel, ratio, CLIPPING), partial(kernel, ratio)
             yield against_itself(f"{name}, clipping, R = {ratio}", ours, usual)
