@@ -25,6 +25,7 @@ mod exact_q15;
 mod float_word;
 mod output;
 mod polyphase;
+pub mod pruned;
 pub(crate) mod sink;
 pub(crate) mod state;
 mod unit_gain;

@@ -1,0 +1,111 @@
+//! Integrators at the input's rate, and then combs at the output's.
+
+use super::register::{Register, align_top};
+use super::{Code, Config, MAX_REGISTERS};
+use crate::Error;
+use crate::buffer::{Dst, Src};
+use crate::error::check_room;
+use crate::filter::{Rate, Stage};
+use core::marker::PhantomData;
+
+/// A bit-true model of a pruned decimator, on one real channel. The [module](super) has an example.
+///
+/// A call with a code that does not fit the input's width is refused.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Decimator<T = i64> {
+    config: Config,
+    registers: [Register; MAX_REGISTERS],
+    /// The inputs that will come before the next one that gives an output.
+    wait: u32,
+    code: PhantomData<T>,
+}
+
+impl<T: Code> Decimator<T> {
+    /// A model with every register at zero. `T` must hold both the input and the output.
+    pub fn new(config: Config) -> Result<Self, Error> {
+        config.widths.check_types::<T, T>()?;
+        let registers = Register::all(&config);
+        Ok(Self { config, registers, wait: phase(&config), code: PhantomData })
+    }
+
+    /// What it models.
+    pub const fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Output codes for each input code, at DC: (R M)^N, halved for each bit that the output drops.
+    pub fn gain(&self) -> f64 {
+        self.config.design.gain() / self.config.widths.output_step()
+    }
+
+    /// [`process`](Stage::process) for buffers that need not be slices, or of `T`.
+    #[doc(hidden)]
+    pub fn process_raw<In: Code, Out: Code>(
+        &mut self,
+        input: Src<In>,
+        mut output: Dst<Out>,
+    ) -> Result<usize, Error> {
+        let due = self.output_len(input.len());
+        self.config.widths.check_types::<In, Out>()?;
+        check_room(due, output.len())?;
+        self.config.widths.check_codes(input)?;
+        for at in 0..input.len() {
+            if let Some(code) = self.clock(input.load::<In>(at).into()) {
+                output.push(Out::from_low_bits(code));
+            }
+        }
+        Ok(due)
+    }
+
+    fn clock(&mut self, mut value: i128) -> Option<i128> {
+        let Config { design, widths, stage_rounding, output_rounding, .. } = &self.config;
+        let stages = design.stages() as usize;
+        let mut bits = widths.full_bits();
+        for integrator in &mut self.registers[..stages] {
+            value = integrator.integrate(align_top(value, bits, integrator.bits, *stage_rounding));
+            bits = integrator.bits;
+        }
+        if self.wait > 0 {
+            self.wait -= 1;
+            return None;
+        }
+        self.wait = design.ratio() - 1;
+        for comb in &mut self.registers[stages..2 * stages] {
+            value = comb.comb(align_top(value, bits, comb.bits, *stage_rounding), design.delay());
+            bits = comb.bits;
+        }
+        Some(align_top(value, bits, widths.output_bits(), *output_rounding))
+    }
+}
+
+fn phase(config: &Config) -> u32 {
+    config.phase.unwrap_or(config.design.ratio() - 1)
+}
+
+impl<T: Code> Stage for Decimator<T> {
+    type Input = T;
+    type Output = T;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        input_len.saturating_sub(self.wait as usize).div_ceil(self.config.design.ratio() as usize)
+    }
+
+    fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
+        self.process_raw::<T, T>(input.into(), output.into())
+    }
+
+    fn reset(&mut self) {
+        (self.registers, self.wait) = (Register::all(&self.config), phase(&self.config));
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::down(self.config.ratio())
+    }
+
+    fn delay(&self) -> f64 {
+        let (design, [integrators, combs]) = (&self.config.design, self.config.pipeline_delays());
+        design.group_delay() + integrators + combs * f64::from(design.ratio())
+            - f64::from(phase(&self.config))
+    }
+}

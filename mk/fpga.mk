@@ -1,0 +1,6 @@
+# The pruned CIC against the same cores in Verilog.
+
+.PHONY: test-fpga
+
+test-fpga: ## The bit-true CIC models against Verilog cores (needs Icarus Verilog)
+	$(CARGO) test -p doppler-core --features $(CORE_FEATURES) --test pruned -- --ignored --nocapture
