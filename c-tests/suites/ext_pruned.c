@@ -6,7 +6,7 @@
 #include "doppler/ext/pruned.h"
 #include "harness.h"
 
-#define CONFIG(...) ((dpx_pruned_config_t){.size = sizeof(dpx_pruned_config_t), __VA_ARGS__})
+#define CONFIG(...) ((dpx_pruned_config_t){.struct_size = sizeof(dpx_pruned_config_t), __VA_ARGS__})
 #define EXAMPLE .ratio = 25, .input_bits = 16, .output_bits = 16
 
 static dpx_pruned_info_t describe(dpx_pruned_config_t config) {
@@ -104,7 +104,7 @@ static void test_refused_settings(void) {
   char *memory = buffer(2, size + 8, 0);
   dpx_pruned_t *cic;
   context("refusals", 0, 0);
-  CHECK(refuses((dpx_pruned_config_t){EXAMPLE}, "sizeof"));
+  CHECK(refuses((dpx_pruned_config_t){EXAMPLE}, "struct_size"));
   CHECK(refuses(CONFIG(.ratio = 65536, .input_bits = 16, .stages = 8), "needs 144 bits"));
   CHECK(refuses(CONFIG(EXAMPLE, .phase = 25), "from 0 to 24"));
   CHECK(refuses(CONFIG(EXAMPLE, .output_rounding = 5), "rounding mode"));
@@ -114,8 +114,8 @@ static void test_refused_settings(void) {
   CHECK(dpx_pruned_create(&cic, NULL, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_pruned_init(&cic, NULL, size, &grown.config, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_pruned_init(&cic, memory + 1, size, &grown.config, NULL) == DPX_ERR_INVALID);
-  CHECK(dpx_pruned_init(&cic, memory, size - 1, &grown.config, NULL) == DPX_ERR_NO_ROOM && cic == NULL);
-  grown.config.size = sizeof grown;
+  CHECK(dpx_pruned_init(&cic, memory, size - 1, &grown.config, NULL) == DPX_ERR_MEMORY && cic == NULL);
+  grown.config.struct_size = sizeof grown;
   CHECK(dpx_pruned_init(&cic, memory, size, &grown.config, NULL) == DPX_OK);
   grown.later = 1;
   CHECK(dpx_pruned_init(&cic, memory, size, &grown.config, NULL) == DPX_ERR_INVALID);

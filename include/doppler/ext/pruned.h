@@ -29,7 +29,7 @@ typedef struct {
   /**
    * sizeof(dpx_pruned_config_t).
    */
-  uint32_t size;
+  uint32_t struct_size;
   /**
    * R, from 2 to 65536.
    */

@@ -21,7 +21,7 @@ pub struct dpx_pruned_t(Model);
 #[repr(C)]
 pub struct dpx_pruned_config_t {
     /// sizeof(dpx_pruned_config_t).
-    pub size: u32,
+    pub struct_size: u32,
     /// R, from 2 to 65536.
     pub ratio: u32,
     /// The input's width, from 1 to 64.
@@ -103,8 +103,7 @@ pub unsafe extern "C" fn dpx_pruned_init(
         } else if !memory.is_aligned() {
             return Err(Error::Incompatible("the memory must be aligned to 8 bytes").into());
         } else if n_bytes < dpx_pruned_size() {
-            let (needed, available) = (dpx_pruned_size(), n_bytes);
-            return Err(Error::OutputTooShort { needed, available }.into());
+            return Err(Failure::Memory);
         }
         // SAFETY: the memory is there, aligned and large enough.
         unsafe { memory.write(dpx_pruned_t(model)) };

@@ -20,7 +20,7 @@ impl Model {
         let (config, later_fields) = unsafe {
             let size = *config.cast::<u32>().as_ref().ok_or(Failure::Null)? as usize;
             let extra = size.checked_sub(size_of::<dpx_pruned_config_t>());
-            let extra = extra.ok_or(Error::Incompatible("the config's size must be its sizeof"))?;
+            let extra = extra.ok_or(Error::Incompatible("struct_size is not the config's size"))?;
             (&*config, pointer::bytes(config.add(1).cast(), extra).ok_or(Failure::Null)?)
         };
         if later_fields.iter().any(|&byte| byte != 0) {
