@@ -1,0 +1,125 @@
+//! `doppler-iq decimate --prune`: the codes of a pruned hardware CIC.
+
+use crate::buffer::{TAIL_BYTES, decode, room};
+use crate::cli::DecimateArgs;
+use crate::names::Container;
+use crate::output::Plan;
+use crate::pipeline;
+use crate::recording::Recording;
+use crate::{input, sdriq};
+use anyhow::{Context, Result, ensure};
+use doppler_core::filter::Stage;
+use doppler_core::filter::cic::Design;
+use doppler_core::filter::cic::pruned::{Config, Decimator};
+use doppler_core::wire::{Decoder, Encoder, Format, Layout};
+
+pub fn run(args: &DecimateArgs, output_bits: u32) -> Result<()> {
+    let DecimateArgs { files, filter, .. } = args;
+    let design = Design::new(filter.ratio, filter.stages, filter.delay)?;
+    let (input, blocks) = input::open(&files.input, &files.reading)?;
+    let plan = Plan::new(&files.output, &files.writing, &input)?;
+    let encoder = encoder(plan.layout.format(), Container::of(&files.output), output_bits)
+        .with_context(|| plan.name.clone())?;
+    let pruning = Pruning::new(design, &input, output_bits, encoder)
+        .with_context(|| format!("cannot decimate {}", input.name))?;
+    pipeline::run(input, blocks, pruning, &plan)
+}
+
+/// The bits of a value that `container` uses, or that a float holds exactly with its sign.
+fn word_bits(format: Format, container: Container) -> u32 {
+    match (format.is_float(), format.bits()) {
+        (true, 64) => f64::MANTISSA_DIGITS + 1,
+        (true, _) => f32::MANTISSA_DIGITS + 1,
+        _ if container == Container::Sdriq => sdriq::full_scale(format).log2() as u32 + 1,
+        (false, bits) => bits,
+    }
+}
+
+fn full_scale(bits: u32) -> f64 {
+    f64::from(bits - 1).exp2()
+}
+
+/// Puts fractions of `bits` bits at the top of the format's word.
+fn encoder(format: Format, container: Container, bits: u32) -> Result<Encoder> {
+    let word_bits = word_bits(format, container);
+    ensure!(
+        bits <= word_bits,
+        "{format} holds {word_bits} bits there, not the {bits} of --prune; give a wider --to"
+    );
+    ensure!(word_bits > 1, "{format} cannot hold the filter's codes; give a wider --to");
+    let scale = if format.is_float() { 1.0 } else { full_scale(word_bits) };
+    Ok(Encoder::new(Layout::new(format).with_full_scale(scale)?))
+}
+
+struct Pruning {
+    ratio: u32,
+    decoder: Decoder,
+    /// The code that the decoder gives as 1.0.
+    input_scale: f64,
+    /// One for each value of a frame.
+    lanes: Vec<Decimator>,
+    output_scale: f64,
+    encoder: Encoder,
+    values: Vec<f64>,
+    lane_inputs: Vec<i64>,
+    lane_outputs: Vec<i64>,
+    frames: Vec<f64>,
+    bytes: Vec<u8>,
+}
+
+impl Pruning {
+    fn new(design: Design, input: &Recording, output_bits: u32, encoder: Encoder) -> Result<Self> {
+        let format = input.format();
+        ensure!(
+            !format.is_float(),
+            "--prune is for integer input, and this is {format}; convert it to the core's word first"
+        );
+        // One bit stands for +1 or -1, which take two.
+        let (input_bits, input_scale) = match word_bits(format, input.container) {
+            1 => (2, 1.0),
+            bits => (bits, format.default_full_scale()),
+        };
+        let config = Config::new(design, design.decimator_widths(input_bits, output_bits)?)?;
+        Ok(Self {
+            ratio: design.ratio(),
+            decoder: Decoder::new(Layout::new(format).with_swap_iq(input.layout.swap_iq())?),
+            input_scale,
+            lanes: vec![Decimator::new(config)?; input.values_per_frame()],
+            output_scale: full_scale(output_bits),
+            encoder,
+            values: Vec::new(),
+            lane_inputs: Vec::new(),
+            lane_outputs: Vec::new(),
+            frames: Vec::new(),
+            bytes: Vec::new(),
+        })
+    }
+}
+
+impl pipeline::Stage for Pruning {
+    fn decimation(&self) -> u32 {
+        self.ratio
+    }
+
+    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]> {
+        let values = decode(&mut self.decoder, block, &mut self.values)?;
+        let stride = self.lanes.len();
+        let due = self.lanes[0].output_len(values.len() / stride);
+        let frames = &mut room(&mut self.frames, due * stride)[..due * stride];
+        for (lane, cic) in self.lanes.iter_mut().enumerate() {
+            self.lane_inputs.clear();
+            let codes = values.chunks_exact(stride).map(|frame| frame[lane] * self.input_scale);
+            self.lane_inputs.extend(codes.map(|code| code as i64));
+            cic.process(&self.lane_inputs, room(&mut self.lane_outputs, due))?;
+            for (frame, &code) in frames.chunks_exact_mut(stride).zip(&self.lane_outputs) {
+                frame[lane] = code as f64 / self.output_scale;
+            }
+        }
+        let bytes = room(&mut self.bytes, self.encoder.output_len(frames.len()) + TAIL_BYTES);
+        let mut written = self.encoder.encode(frames, bytes)?;
+        if block.is_none() {
+            written += self.encoder.finish(&mut bytes[written..])?;
+        }
+        Ok(&bytes[..written])
+    }
+}
