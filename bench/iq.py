@@ -14,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,16 +33,10 @@ with open(sys.argv[1], "rb") as file:
 class Row:
     task: str
     peer: str
-    target: str
-    is_met: Callable[[float], bool]
 
 
 CONVERT, DECIMATE = "`cu8` to `cf32_le`", "`decimate -R 64` of `cu8`"
-ROWS = [
-    Row(CONVERT, "sox", "3x or more", lambda speedup: speedup >= 3),
-    Row(CONVERT, "numpy", "over 1x", lambda speedup: speedup > 1),
-    Row(DECIMATE, "cat", "0.25x or more", lambda speedup: speedup >= 1 / 4),
-]
+ROWS = [Row(CONVERT, "sox"), Row(CONVERT, "numpy"), Row(DECIMATE, "cat")]
 
 
 def installed_commands(tool: str, file: str) -> dict[str, list[str]]:
@@ -85,14 +78,13 @@ def seconds(command: list[str]) -> float:
 
 
 def print_table(best: dict[str, float], mebibytes: int) -> None:
-    print(f"| Task, on {mebibytes} MiB | doppler-iq | Peer | Its time | Our speed | Target |")
-    print("|---|---|---|---|---|---|")
+    print(f"| Task, on {mebibytes} MiB | doppler-iq | Peer | Its time | Our speed |")
+    print("|---|---|---|---|---|")
     for row in ROWS:
-        result = f"missing | | {row.target}"
+        result = "missing |"
         if row.peer in best:
             speedup = best[row.peer] / best[row.task]
-            verdict = "met" if row.is_met(speedup) else "missed"
-            result = f"{best[row.peer]:.3f} s | {speedup:.3g}x | {row.target}: {verdict}"
+            result = f"{best[row.peer]:.3f} s | {speedup:.3g}x"
         print(f"| {row.task} | {best[row.task]:.3f} s | {row.peer} | {result} |")
 
 

@@ -1,13 +1,7 @@
 //! Buffers that grow to fit a block.
 
-use anyhow::Result;
+use doppler_core::Error;
 use doppler_core::wire::{Decoder, Float};
-
-/// The most values or outputs that the end of a packed stream gives.
-pub const TAIL_LEN: usize = 8;
-
-/// The most that a transcoder or an encoder writes at the end of a stream.
-pub const TAIL_BYTES: usize = 64;
 
 /// `buffer`, grown to hold at least `len` elements.
 pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
@@ -17,15 +11,21 @@ pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     buffer
 }
 
+/// The values that `bytes` more bytes and the end of the stream would give.
+pub fn values_to_end(decoder: &Decoder, bytes: usize) -> usize {
+    let format = decoder.layout().format();
+    format.samples_in((decoder.held_bytes() + bytes) as u64) as usize * format.values_per_sample()
+}
+
 /// Decodes a block into `values`, or ends the stream if there is none.
 pub fn decode<'a, F: Float + Default>(
     decoder: &mut Decoder,
     block: Option<&[u8]>,
     values: &'a mut Vec<F>,
-) -> Result<&'a [F]> {
+) -> Result<&'a [F], Error> {
     let count = match block {
         Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-        None => decoder.finish(room(values, TAIL_LEN))?.written,
+        None => decoder.finish(room(values, values_to_end(decoder, 0)))?.written,
     };
     Ok(&values[..count])
 }

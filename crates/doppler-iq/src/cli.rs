@@ -1,5 +1,9 @@
 //! The commands and their options.
 
+mod hardware;
+
+pub use hardware::{DesignArgs, PruneArgs};
+
 use crate::names;
 use crate::quantity::{self, Extent};
 use clap::{Args, Parser, Subcommand};
@@ -16,6 +20,8 @@ pub enum Command {
     Convert(ConvertArgs),
     /// Lower a recording's sample rate with a CIC filter
     Decimate(DecimateArgs),
+    /// Size a CIC for hardware or firmware: register widths, gain, droop, error and taps
+    Design(DesignArgs),
     /// Describe and measure a recording
     Info(InfoArgs),
     /// Draw a spectrum, a spectrogram, a CIC's response or quantisation errors, as PNG or SVG
@@ -50,6 +56,8 @@ pub struct DecimateArgs {
     #[arg(long, value_name = "RELEASE")]
     #[arg(conflicts_with_all = ["stages", "delay", "compensate", "headroom"])]
     pub doppler: Option<Release>,
+    #[command(flatten)]
+    pub pruning: PruneArgs,
     #[command(flatten)]
     pub files: ConvertArgs,
 }

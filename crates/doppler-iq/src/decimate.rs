@@ -4,18 +4,19 @@ mod filter;
 
 pub use filter::{DEFAULT_PASSBAND, design};
 
-use crate::buffer::{TAIL_BYTES, room};
+use crate::buffer::room;
 use crate::cli::DecimateArgs;
 use crate::input;
 use crate::output::Plan;
-use crate::pipeline::{self, Stage, report_losses};
+use crate::pipeline::{self, Encoded, report_losses};
 use anyhow::{Context, Result};
+use doppler_core::filter::{Rate, Stage};
 use doppler_core::wire::{Encoder, Format};
-use doppler_core::{Complex32, Losses};
+use doppler_core::{Complex32, Error, Losses};
 use filter::Filter;
 
 pub fn run(args: &DecimateArgs) -> Result<()> {
-    let DecimateArgs { files, filter: options, .. } = args;
+    let DecimateArgs { files, .. } = args;
     let (input, blocks) = input::open(&files.input, &files.reading)?;
     let plan = Plan::new(&files.output, &files.writing, &input)?;
     let filter =
@@ -25,34 +26,37 @@ pub fn run(args: &DecimateArgs) -> Result<()> {
         encoder = encoder.with_dither(seed);
     }
     let decimation = Decimation {
-        ratio: options.ratio,
         from: input.format(),
         filters: vec![filter; input.channels],
-        encoder,
         channel_bytes: Vec::new(),
         channel_outputs: Vec::new(),
-        frames: Vec::new(),
-        bytes: Vec::new(),
     };
-    pipeline::run(input, blocks, decimation, &plan)
+    pipeline::run(input, blocks, Encoded::new(decimation, encoder), &plan, report)
 }
 
+fn report(Encoded { stage, encoder, .. }: &Encoded<Decimation>, input: &str, output: &str) {
+    let losses = stage.filters.iter().map(Filter::input_losses);
+    let losses = losses.fold(Losses::default(), |sum, channel| Losses {
+        clipped: sum.clipped + channel.clipped,
+        nan: sum.nan + channel.nan,
+    });
+    report_losses(input, losses, stage.filters[0].where_input_clips(), false);
+    let place = format!("at the limits of {}", encoder.layout().format());
+    report_losses(output, encoder.losses(), &place, false);
+}
+
+/// From whole frames of bytes to the values of all channels, interleaved.
 struct Decimation {
-    ratio: u32,
     from: Format,
     /// One for each channel.
     filters: Vec<Filter>,
-    encoder: Encoder,
     channel_bytes: Vec<u8>,
     channel_outputs: Vec<Complex32>,
-    /// The outputs of all channels, interleaved.
-    frames: Vec<f32>,
-    bytes: Vec<u8>,
 }
 
 impl Decimation {
-    /// Runs each channel through its own filter, and returns how many values are in `frames`.
-    fn filter(&mut self, block: Option<&[u8]>) -> Result<usize> {
+    /// Runs each channel through its own filter, and returns how many values it wrote.
+    fn filter(&mut self, block: Option<&[u8]>, frames: &mut [f32]) -> Result<usize, Error> {
         let (channels, width) = (self.filters.len(), self.from.values_per_sample());
         let mut values = 0;
         for (channel, filter) in self.filters.iter_mut().enumerate() {
@@ -65,14 +69,16 @@ impl Decimation {
                 }
                 whole => whole,
             };
-            let outputs = filter.run(block, &mut self.channel_outputs)?;
-            values = outputs.len() * channels * width;
-            let frames = room(&mut self.frames, values);
             if (channels, width) == (1, 2) {
-                frames[..values].copy_from_slice(bytemuck::cast_slice(outputs));
-                continue;
+                let pairs = frames.as_chunks_mut::<2>().0;
+                return Ok(2 * filter.run(block, bytemuck::cast_slice_mut(pairs))?);
             }
-            for (frame, output) in frames.chunks_exact_mut(channels * width).zip(outputs) {
+            let outputs = room(&mut self.channel_outputs, frames.len() / (channels * width));
+            let written = filter.run(block, outputs)?;
+            values = written * channels * width;
+            for (frame, output) in
+                frames.chunks_exact_mut(channels * width).zip(&outputs[..written])
+            {
                 frame[channel * width] = output.re;
                 if self.from.is_complex() {
                     frame[channel * width + 1] = output.im;
@@ -84,28 +90,40 @@ impl Decimation {
 }
 
 impl Stage for Decimation {
-    fn decimation(&self) -> u32 {
-        self.ratio
+    type Input = u8;
+    type Output = f32;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        let channels = self.filters.len();
+        self.filters[0].stage().output_len(input_len / channels)
+            * channels
+            * self.from.values_per_sample()
     }
 
-    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]> {
-        let values = self.filter(block)?;
-        let bytes = room(&mut self.bytes, self.encoder.output_len(values) + TAIL_BYTES);
-        let mut written = self.encoder.encode(&self.frames[..values], bytes)?;
-        if block.is_none() {
-            written += self.encoder.finish(&mut bytes[written..])?;
-        }
-        Ok(&bytes[..written])
+    fn process(&mut self, input: &[u8], output: &mut [f32]) -> Result<usize, Error> {
+        self.filter(Some(input), output)
     }
 
-    fn report(&self, input: &str, output: &str) {
-        let losses = self.filters.iter().map(Filter::input_losses);
-        let losses = losses.fold(Losses::default(), |sum, channel| Losses {
-            clipped: sum.clipped + channel.clipped,
-            nan: sum.nan + channel.nan,
-        });
-        report_losses(input, losses, self.filters[0].where_input_clips(), false);
-        let place = format!("at the limits of {}", self.encoder.layout().format());
-        report_losses(output, self.encoder.losses(), &place, false);
+    fn finish_len(&self, input_len: usize) -> usize {
+        let channels = self.filters.len();
+        self.filters[0].stage().finish_len(input_len / channels)
+            * channels
+            * self.from.values_per_sample()
+    }
+
+    fn finish(&mut self, output: &mut [f32]) -> Result<usize, Error> {
+        self.filter(None, output)
+    }
+
+    fn reset(&mut self) {
+        self.filters.iter_mut().for_each(|filter| filter.stage_mut().reset());
+    }
+
+    fn rate(&self) -> Rate {
+        self.filters[0].stage().rate()
+    }
+
+    fn delay(&self) -> f64 {
+        self.filters[0].stage().delay()
     }
 }

@@ -1,6 +1,6 @@
 //! `doppler-iq formats`, and the formats that each container holds.
 
-use crate::names::{Container, EXTENSIONS};
+use crate::names::{self, Container};
 use crate::{sdriq, sigmf, text, wav};
 use anyhow::{Context, Result};
 use doppler_core::wire::{Format, Layout};
@@ -23,8 +23,7 @@ pub fn layout(format: Format, center: Option<f64>, full_scale: Option<f64>) -> R
 
 /// The extensions that stand for `format`, with their dots.
 pub fn extensions_of(format: Format) -> impl Iterator<Item = String> {
-    let rows = EXTENSIONS.iter().filter(move |row| row.0 == format);
-    rows.flat_map(|row| row.1).map(|extension| format!(".{extension}"))
+    names::extensions(format).map(|extension| format!(".{extension}"))
 }
 
 pub fn list() -> Result<()> {

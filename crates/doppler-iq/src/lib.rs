@@ -8,6 +8,7 @@ mod buffer;
 mod cli;
 mod convert;
 mod decimate;
+mod design;
 mod formats;
 mod info;
 mod input;
@@ -18,6 +19,7 @@ mod output;
 mod pipeline;
 mod plot;
 pub mod portapack;
+mod prune;
 mod quantity;
 mod recording;
 pub mod sdriq;
@@ -39,7 +41,11 @@ use std::process::ExitCode;
 pub fn run() -> ExitCode {
     let result = match usage::parse() {
         Command::Convert(args) => convert::run(&args),
-        Command::Decimate(args) => decimate::run(&args),
+        Command::Decimate(args) => match args.pruning.prune {
+            Some(output_bits) => prune::run(&args, output_bits),
+            None => decimate::run(&args),
+        },
+        Command::Design(args) => design::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Plot(kind) => plot::run(&kind),
         Command::Formats => formats::list(),

@@ -7,24 +7,13 @@ pub use tuning::Tuning;
 use doppler_core::wire::Format;
 use std::path::Path;
 
-/// The extensions of raw files, besides the names of the formats.
-pub const EXTENSIONS: &[(Format, &[&str])] = &[
-    (Format::CU8, &["cu8", "uc8", "complex16u"]),
-    (Format::CI8, &["cs8", "sc8", "c8", "complex16s"]),
-    (Format::CI16_LE, &["cs16", "sc16", "c16", "complex32s"]),
-    (Format::CU16_LE, &["cu16", "complex32u"]),
-    (Format::CS12, &["cs12"]),
-    (Format::CI32_LE, &["cs32", "sc32", "c32"]),
-    (Format::CF32_LE, &["cf32", "fc32", "cfile", "complex"]),
-    (Format::CF64_LE, &["cf64", "fc64"]),
-    (Format::RU8, &["u8"]),
-    (Format::RI8, &["s8"]),
-    (Format::RI16_LE, &["s16"]),
-    (Format::RU16_LE, &["u16"]),
-    (Format::RI32_LE, &["s32"]),
-    (Format::RF32_LE, &["f32"]),
-    (Format::RF64_LE, &["f64"]),
-];
+/// The usual extensions of raw files of `format`, though any name of a format is understood.
+pub fn extensions(format: Format) -> impl Iterator<Item = &'static str> {
+    let usual_names = ["cu8", "cu16", "cs12", "cf32", "cf64"].into_iter();
+    usual_names
+        .filter(move |name| name.parse() == Ok(format))
+        .chain(format.aliases().iter().copied())
+}
 
 /// The kind of file that holds the samples.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,9 +65,7 @@ pub fn extension(path: &Path) -> String {
 
 /// The format that `word` is the name or an extension of, such as `ci16_le` or `cs16`.
 pub fn format_called(word: &str) -> Option<Format> {
-    let lists = |known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(word));
-    let listed = EXTENSIONS.iter().find(|(_, known)| lists(known)).map(|&(format, _)| format);
-    listed.or_else(|| word.parse().ok())
+    word.parse().ok()
 }
 
 /// The format of a raw file called `path`, and what part of the name says so.
@@ -90,8 +77,8 @@ pub fn raw_format(path: &Path) -> Option<(Format, &'static str)> {
 /// The extension or format name that `word` may be a slip for.
 pub fn nearest(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_lowercase();
-    let extensions = EXTENSIONS.iter().flat_map(|row| row.1).copied();
-    let known = extensions.chain(Format::ALL.iter().map(|format| format.name()));
+    let known = Format::ALL.iter().copied().flat_map(extensions);
+    let known = known.chain(Format::ALL.iter().map(|format| format.name()));
     let known = known.chain(["wav", "sigmf", "sigmf-meta", "sigmf-data", "sdriq"]);
     let slips = known.map(|known| (strsim::osa_distance(&word, known), known));
     let (distance, nearest) = slips.min_by_key(|slip| slip.0)?;

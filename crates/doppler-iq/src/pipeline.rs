@@ -1,44 +1,48 @@
 //! The loop that `convert` and `decimate` share: read, transform, write, report.
 
+mod encoded;
 mod silence;
 
+pub use encoded::Encoded;
+
+use crate::buffer::room;
 use crate::input::Blocks;
 use crate::output::Plan;
 use crate::recording::Recording;
 use crate::text::{self, count};
 use anyhow::Result;
 use doppler_core::Losses;
+use doppler_core::filter::Stage;
 use silence::Silence;
 
-/// Turns the bytes of one recording into those of another.
-pub trait Stage {
-    /// Input samples for each output sample.
-    fn decimation(&self) -> u32 {
-        1
-    }
-
-    /// The output for a block of whole frames, or for the end of the stream if there is none.
-    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]>;
-
-    /// Warns of the values that were lost between the files with these names.
-    fn report(&self, _input: &str, _output: &str) {}
-}
-
-pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &Plan) -> Result<()> {
-    let mut writer = plan.create(&mut input, stage.decimation())?;
+/// `stage` gets blocks of whole frames. `report` warns of the values that it lost, given the names
+/// of the input and the output.
+pub fn run<S: Stage<Input = u8, Output = u8>>(
+    mut input: Recording,
+    blocks: Blocks,
+    mut stage: S,
+    plan: &Plan,
+    report: impl FnOnce(&S, &str, &str),
+) -> Result<()> {
+    let decimation = u32::try_from(stage.rate().inputs())?;
+    let (mut writer, mut bytes) = (plan.create(&mut input, decimation)?, Vec::new());
     let mut blocks = blocks.with_progress();
     let mut silence = Silence::new(input.layout, plan.layout);
     let mut has_ended = false;
     while !has_ended {
         let block = blocks.next_block()?;
-        let output = stage.process(block)?;
+        let written = match block {
+            Some(block) => stage.process(block, room(&mut bytes, stage.output_len(block.len())))?,
+            None => stage.finish(room(&mut bytes, stage.finish_len(0)))?,
+        };
+        let output = &bytes[..written];
         silence.watch(block.unwrap_or_default(), output)?;
         writer.write(output)?;
         has_ended = block.is_none();
     }
     let samples = blocks.finish()?.verified(&input.name)?.samples;
     writer.finish()?;
-    stage.report(&input.name, &plan.name);
+    report(&stage, &input.name, &plan.name);
     // With the format unchanged, it is the chosen rounding that has taken the last code.
     if silence.has_swallowed_a_signal() && !(plan.rounds_unusually && plan.layout == input.layout) {
         let format = plan.layout.format();
@@ -49,7 +53,7 @@ pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &P
             ),
         );
     }
-    if (1..stage.decimation().into()).contains(&samples) {
+    if (1..decimation.into()).contains(&samples) {
         let samples = count(samples, "sample");
         text::warn(&plan.name, format_args!("it is empty: {samples} of input complete no output"));
     }

@@ -1,13 +1,16 @@
 //! `doppler-iq decimate --prune`: the codes of a pruned hardware CIC.
 
-use crate::buffer::{TAIL_BYTES, decode, room};
+use crate::buffer::{decode, room, values_to_end};
 use crate::cli::DecimateArgs;
 use crate::names::Container;
 use crate::output::Plan;
 use crate::pipeline;
+use crate::pipeline::Encoded;
 use crate::recording::Recording;
 use crate::{input, sdriq};
 use anyhow::{Context, Result, ensure};
+use doppler_core::Error;
+use doppler_core::filter::Rate;
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::Design;
 use doppler_core::filter::cic::pruned::{Config, Decimator};
@@ -20,9 +23,9 @@ pub fn run(args: &DecimateArgs, output_bits: u32) -> Result<()> {
     let plan = Plan::new(&files.output, &files.writing, &input)?;
     let encoder = encoder(plan.layout.format(), Container::of(&files.output), output_bits)
         .with_context(|| plan.name.clone())?;
-    let pruning = Pruning::new(design, &input, output_bits, encoder)
+    let pruning = Pruning::new(design, &input, output_bits)
         .with_context(|| format!("cannot decimate {}", input.name))?;
-    pipeline::run(input, blocks, pruning, &plan)
+    pipeline::run(input, blocks, Encoded::new(pruning, encoder), &plan, |_, _, _| ())
 }
 
 /// The bits of a value that `container` uses, or that a float holds exactly with its sign.
@@ -52,23 +55,19 @@ fn encoder(format: Format, container: Container, bits: u32) -> Result<Encoder> {
 }
 
 struct Pruning {
-    ratio: u32,
     decoder: Decoder,
     /// The code that the decoder gives as 1.0.
     input_scale: f64,
     /// One for each value of a frame.
     lanes: Vec<Decimator>,
     output_scale: f64,
-    encoder: Encoder,
     values: Vec<f64>,
     lane_inputs: Vec<i64>,
     lane_outputs: Vec<i64>,
-    frames: Vec<f64>,
-    bytes: Vec<u8>,
 }
 
 impl Pruning {
-    fn new(design: Design, input: &Recording, output_bits: u32, encoder: Encoder) -> Result<Self> {
+    fn new(design: Design, input: &Recording, output_bits: u32) -> Result<Self> {
         let format = input.format();
         ensure!(
             !format.is_float(),
@@ -81,31 +80,22 @@ impl Pruning {
         };
         let config = Config::new(design, design.decimator_widths(input_bits, output_bits)?)?;
         Ok(Self {
-            ratio: design.ratio(),
             decoder: Decoder::new(Layout::new(format).with_swap_iq(input.layout.swap_iq())?),
             input_scale,
             lanes: vec![Decimator::new(config)?; input.values_per_frame()],
             output_scale: full_scale(output_bits),
-            encoder,
             values: Vec::new(),
             lane_inputs: Vec::new(),
             lane_outputs: Vec::new(),
-            frames: Vec::new(),
-            bytes: Vec::new(),
         })
     }
-}
 
-impl pipeline::Stage for Pruning {
-    fn decimation(&self) -> u32 {
-        self.ratio
-    }
-
-    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]> {
+    /// Filters a block, or ends the stream if there is none.
+    fn run(&mut self, block: Option<&[u8]>, frames: &mut [f64]) -> Result<usize, Error> {
         let values = decode(&mut self.decoder, block, &mut self.values)?;
         let stride = self.lanes.len();
         let due = self.lanes[0].output_len(values.len() / stride);
-        let frames = &mut room(&mut self.frames, due * stride)[..due * stride];
+        let frames = &mut frames[..due * stride];
         for (lane, cic) in self.lanes.iter_mut().enumerate() {
             self.lane_inputs.clear();
             let codes = values.chunks_exact(stride).map(|frame| frame[lane] * self.input_scale);
@@ -115,11 +105,44 @@ impl pipeline::Stage for Pruning {
                 frame[lane] = code as f64 / self.output_scale;
             }
         }
-        let bytes = room(&mut self.bytes, self.encoder.output_len(frames.len()) + TAIL_BYTES);
-        let mut written = self.encoder.encode(frames, bytes)?;
-        if block.is_none() {
-            written += self.encoder.finish(&mut bytes[written..])?;
-        }
-        Ok(&bytes[..written])
+        Ok(frames.len())
+    }
+
+    fn values_from(&self, values: usize) -> usize {
+        self.lanes[0].output_len(values / self.lanes.len()) * self.lanes.len()
+    }
+}
+
+impl Stage for Pruning {
+    type Input = u8;
+    type Output = f64;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.values_from(self.decoder.output_len(input_len))
+    }
+
+    fn process(&mut self, input: &[u8], output: &mut [f64]) -> Result<usize, Error> {
+        self.run(Some(input), output)
+    }
+
+    fn finish_len(&self, input_len: usize) -> usize {
+        self.values_from(values_to_end(&self.decoder, input_len)) - self.output_len(input_len)
+    }
+
+    fn finish(&mut self, output: &mut [f64]) -> Result<usize, Error> {
+        self.run(None, output)
+    }
+
+    fn reset(&mut self) {
+        self.decoder.reset();
+        self.lanes.iter_mut().for_each(Stage::reset);
+    }
+
+    fn rate(&self) -> Rate {
+        self.lanes[0].rate()
+    }
+
+    fn delay(&self) -> f64 {
+        self.lanes[0].delay()
     }
 }

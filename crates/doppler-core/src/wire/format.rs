@@ -139,12 +139,16 @@ const ALIASES: &[(Format, &[&str])] = &[
     (Format::CI8, &["cs8", "sc8", "c8", "complex16s"]),
     (Format::CI16_LE, &["cs16", "sc16", "c16", "complex32s"]),
     (Format::CU16_LE, &["complex32u"]),
+    (Format::CI32_LE, &["cs32", "sc32", "c32"]),
     (Format::CF32_LE, &["fc32", "cfile", "complex"]),
     (Format::CF64_LE, &["fc64"]),
     (Format::RU8, &["u8"]),
     (Format::RI8, &["s8"]),
     (Format::RI16_LE, &["s16"]),
+    (Format::RU16_LE, &["u16"]),
+    (Format::RI32_LE, &["s32"]),
     (Format::RF32_LE, &["f32"]),
+    (Format::RF64_LE, &["f64"]),
 ];
 
 impl Format {

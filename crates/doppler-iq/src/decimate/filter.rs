@@ -1,14 +1,16 @@
 //! One channel's CIC: the precise one, or that of a doppler release.
 
-use crate::buffer::{TAIL_LEN, decode, room};
+use crate::buffer::{decode, values_to_end};
 use crate::cli::{DecimateArgs, FilterOptions};
 use crate::recording::Recording;
 use crate::text;
 use anyhow::{Result, ensure};
-use doppler_core::cic::Cic;
+use doppler_core::compat::cic::{Cic, STAGES};
+use doppler_core::filter::{Rate, Stage};
 use doppler_core::precise::{Decimator, Design, FloatWord};
 use doppler_core::wire::Decoder;
-use doppler_core::{Complex32, Losses};
+use doppler_core::{Complex32, Error, Losses};
+use std::num::NonZeroU32;
 
 /// Half of the output's band.
 pub const DEFAULT_PASSBAND: f64 = 0.25;
@@ -65,31 +67,29 @@ impl Filter {
         }
         let headroom_bits = args.headroom.unwrap_or(DEFAULT_HEADROOM_BITS);
         let word = FloatWord { bits: None, headroom_bits };
-        let decimator = Decimator::with_float_word(design, input.layout, word)?;
-        if let bits @ ..16 = decimator.word_bits() {
-            let message = format!(
-                "the filter's bit growth leaves only {bits} bits for each input value; lower -R, \
-                 --stages or --delay, or decimate in two steps"
-            );
-            text::warn(&input.name, message);
-        }
-        Ok(Self::Precise(decimator.into()))
+        Ok(Self::Precise(Decimator::with_float_word(design, input.layout, word)?.into()))
     }
 
-    /// Filters a block into `outputs`, or ends the stream if there is none.
-    pub fn run<'a>(
-        &mut self,
-        block: Option<&[u8]>,
-        outputs: &'a mut Vec<Complex32>,
-    ) -> Result<&'a [Complex32]> {
-        let written = match (self, block) {
-            (Self::Precise(cic), Some(block)) => {
-                cic.decimate(block, room(outputs, cic.output_len(block.len())))?
-            }
-            (Self::Precise(cic), None) => cic.finish(room(outputs, TAIL_LEN))?.written,
-            (Self::Doppler(cic), block) => cic.run(block, outputs)?,
-        };
-        Ok(&outputs[..written])
+    pub fn stage(&self) -> &dyn Stage<Input = u8, Output = Complex32> {
+        match self {
+            Self::Precise(cic) => &**cic,
+            Self::Doppler(cic) => &**cic,
+        }
+    }
+
+    pub fn stage_mut(&mut self) -> &mut dyn Stage<Input = u8, Output = Complex32> {
+        match self {
+            Self::Precise(cic) => &mut **cic,
+            Self::Doppler(cic) => &mut **cic,
+        }
+    }
+
+    /// Filters a block, or ends the stream if there is none.
+    pub fn run(&mut self, block: Option<&[u8]>, outputs: &mut [Complex32]) -> Result<usize, Error> {
+        match block {
+            Some(block) => self.stage_mut().process(block, outputs),
+            None => self.stage_mut().finish(outputs),
+        }
     }
 
     pub fn input_losses(&self) -> Losses {
@@ -117,7 +117,7 @@ pub struct DopplerCic {
 }
 
 impl DopplerCic {
-    fn run(&mut self, block: Option<&[u8]>, outputs: &mut Vec<Complex32>) -> Result<usize> {
+    fn run(&mut self, block: Option<&[u8]>, outputs: &mut [Complex32]) -> Result<usize, Error> {
         let Self { decoder, cic, losses, values } = self;
         let values = decode(decoder, block, values)?;
         let full_scale = cic.release().full_scale();
@@ -132,6 +132,46 @@ impl DopplerCic {
             paired_with_zero = values.iter().map(Complex32::from).collect();
             &paired_with_zero[..]
         };
-        Ok(cic.decimate(samples, room(outputs, cic.output_len(samples.len())))?)
+        cic.decimate(samples, outputs)
+    }
+
+    fn outputs_from(&self, values: usize) -> usize {
+        self.cic.output_len(values / self.decoder.layout().format().values_per_sample())
+    }
+}
+
+impl Stage for DopplerCic {
+    type Input = u8;
+    type Output = Complex32;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.outputs_from(self.decoder.output_len(input_len))
+    }
+
+    fn process(&mut self, input: &[u8], output: &mut [Complex32]) -> Result<usize, Error> {
+        self.run(Some(input), output)
+    }
+
+    fn finish_len(&self, input_len: usize) -> usize {
+        self.outputs_from(values_to_end(&self.decoder, input_len)) - self.output_len(input_len)
+    }
+
+    fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
+        self.run(None, output)
+    }
+
+    fn reset(&mut self) {
+        self.decoder.reset();
+        self.cic.reset();
+        self.losses = Losses::default();
+    }
+
+    fn rate(&self) -> Rate {
+        NonZeroU32::new(self.cic.ratio()).map_or(Rate::SAME, Rate::down)
+    }
+
+    /// Each stage delays by half a period, and an output is due at its period's last input.
+    fn delay(&self) -> f64 {
+        (STAGES as f64 / 2.0 - 1.0) * f64::from(self.cic.ratio() - 1)
     }
 }

@@ -1,8 +1,9 @@
 //! Changes to stored bytes that no layout can describe.
 
-use crate::buffer::{TAIL_BYTES, room};
+use crate::buffer::room;
 use crate::text;
 use anyhow::{Result, ensure};
+use doppler_core::filter::Stage;
 use doppler_core::wire::{Format, Layout, Transcoder};
 
 pub enum Rework {
@@ -67,7 +68,10 @@ impl Rework {
 
 impl Unpacking {
     fn apply(&mut self, block: &[u8]) -> Result<&[u8]> {
-        let bytes = room(&mut self.bytes, self.transcoder.output_len(block.len()) + TAIL_BYTES);
+        let bytes = room(
+            &mut self.bytes,
+            self.transcoder.output_len(block.len()) + self.transcoder.finish_len(block.len()),
+        );
         let mut len = self.transcoder.transcode(block, bytes)?;
         len += self.transcoder.finish(&mut bytes[len..])?.written;
         let dropped = self.bytes_to_drop.min(len as u64);

@@ -76,7 +76,7 @@ fn float_input_has_headroom_and_its_losses_are_counted() {
     assert_eq!(values_of::<f32>(&clipped), [2.0, 0.5]);
     assert_eq!(values_of::<f32>(&run(" --headroom 2").succeeds()), [3.0, 0.5]);
     run(" --headroom 2 --to ci8").warns(&["standard output: 1 value clipped"]);
-    folder.run("decimate -R 8192 a.cf32 -").warns(&["only 12 bits", "complete no output"]);
+    folder.run("decimate -R 8192 a.cf32 -").warns(&["complete no output"]);
 }
 
 #[test]
