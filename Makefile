@@ -29,7 +29,7 @@ lint: $(VENV_READY) ## rustfmt, clippy, rustdoc, ruff and mypy
 	$(PYTHON) -m mypy
 
 help: ## List the targets
-	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 24
 
 clean: ## Remove everything that was built or downloaded
 	$(CARGO) clean

@@ -5,7 +5,7 @@ CROSS_ENV := $(TOOLS)/rust-$(CROSS_RUST)
 WITH_CROSS_RUST := PATH="$(CROSS_ENV)/bin:$$PATH" CARGO_TARGET_DIR=$(TARGET_DIR)/cross \
     CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER="$(CC)"
 CROSS_CARGO := $(WITH_CROSS_RUST) cargo
-CORE_TESTS := -p doppler-core --tests --features doppler-core/fixed
+CORE_TESTS := -p doppler-core --tests --features $(CORE_FEATURES)
 QEMU_AARCH64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
 WITH_WINE := WINEPREFIX=$(TOOLS)/wine WINEDEBUG=-all
 

@@ -7,7 +7,7 @@ API_JSON := $(TARGET_DIR)/cross/doc/doppler_core.json
 
 # rustdoc's JSON is unstable, so it comes from the pinned compiler.
 $(API_JSON): $(CROSS_ENV)/ready FORCE
-	RUSTC_BOOTSTRAP=1 CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER=$(CC) $(CROSS_CARGO) rustdoc -q \
+	RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) rustdoc -q \
 	    -p doppler-core --all-features -- -Zunstable-options --output-format json --document-hidden-items
 
 check-api: $(API_JSON) ## Fail if a released item of the Rust API has changed

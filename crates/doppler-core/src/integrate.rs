@@ -73,7 +73,7 @@ pub(crate) use tables::multichoose;
 
 use crate::buffer::Src;
 use crate::simd::Simd;
-use crate::tile::Tile;
+use crate::tile::{CIC_MOMENTS, Tile};
 use bytemuck::Pod;
 use moments::Moments;
 use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_leap, row_of};
@@ -82,7 +82,7 @@ pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
 const MIN_LEAP: usize = 12;
 /// Leaps whose moments are computed together.
-const BATCH: usize = 32;
+const BATCH: usize = CIC_MOMENTS / size_of::<Moments<MAX_STAGES>>();
 
 /// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
 #[inline(always)]
@@ -202,7 +202,8 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
                 |at, len| moments::of(s, group_iq, whole.skip(at), len),
             );
             let leapt;
-            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
+            (leapt, written) =
+                self.leap_over::<1>(input.len(), S::LANES_16 / C, clock, sums, moments);
             input.take(leapt);
         }
         written + self.step_into(input, clock, &mut sums[written..])
@@ -210,8 +211,9 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
     /// wrote. `moments(at, len)` gives a leap's, and may read on to a whole number of `unit`s.
+    /// `len`, the ratio and the phase are multiples of `GRID`.
     #[inline(always)]
-    pub(crate) fn leap_over(
+    pub(crate) fn leap_over<const GRID: usize>(
         &mut self,
         len: usize,
         unit: usize,
@@ -222,7 +224,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
         let len = if unit > Self::LEAP { len.saturating_sub(unit) } else { len };
         let (ratio, mut at, mut written) = (clock.ratio as usize, 0, 0);
-        let mut batch = Tile::<{ BATCH * size_of::<Moments<MAX_STAGES>>() }>::new();
+        let mut batch = Tile::<CIC_MOMENTS>::new();
         let batch = batch.zeroed::<Moments<N>>(BATCH.min(len / MIN_LEAP + 2));
         self.shift_if_lagging(const { &carries(-LAG) });
         while len - at >= unit {
@@ -253,7 +255,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
                 *leap = moments(at + index * stretch + full * Self::LEAP, rest);
             }
             for channel in 0..C {
-                self.apply(channel, stretches, full_leaps, rests, &mut sums[written..]);
+                self.apply::<GRID>(channel, stretches, full_leaps, rests, &mut sums[written..]);
             }
             at += count * stretch;
             written += if stretches.are_periods { count } else { 0 };
@@ -273,7 +275,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     /// Makes one channel's leaps.
     #[inline(always)]
-    fn apply(
+    fn apply<const GRID: usize>(
         &mut self,
         channel: usize,
         Stretches { count, full, rest, are_periods }: Stretches,
@@ -281,6 +283,8 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         rests: &[Moments<N>],
         sums: &mut [[u64; C]],
     ) {
+        // On a grid of half leaps, the rest is a constant and so are its carries.
+        let rest = if 2 * GRID == Self::LEAP { GRID } else { rest };
         let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
         let sums = if are_periods { &mut sums[..count] } else { &mut unused };
         let output = core::convert::identity(

@@ -1,7 +1,7 @@
 //! The working buffers that live on the stack, and all their sizes.
 //!
 //! A stream is worked through a tile at a time, so that each step finds its data in the first-level
-//! cache. No call may take 16 KiB of stack, so the tiles that are in use together add up to 12 KiB
+//! cache. No call may take 16 KiB of stack, so the tiles that are in use together add up to 14 KiB
 //! at most. `c-tests/load/stack.c` measures that.
 
 use bytemuck::Pod;
@@ -11,6 +11,8 @@ use core::mem::MaybeUninit;
 pub(crate) const CIC_CODES: usize = 8192;
 /// Either CIC: the sums that those give.
 pub(crate) const CIC_SUMS: usize = 3072;
+/// Either CIC: the moments of a batch of leaps.
+pub(crate) const CIC_MOMENTS: usize = 2048;
 /// The precise CIC: sums at unit gain, and again once compensated.
 pub(crate) const CIC_VALUES: usize = 1024;
 /// The half-band: pairs of input, and again as the neighbours that its taps meet.
@@ -19,6 +21,8 @@ pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 pub(crate) const WIRE_CODES: usize = 4096;
 /// The transcoder: floats between its decoder and its encoder.
 pub(crate) const WIRE_VALUES: usize = 8192;
+/// A compiled loop that works in place: the elements, not bytes, that it holds back.
+pub(crate) const IN_PLACE_ELEMENTS: usize = 128;
 
 /// Room that starts on a cache line. A short call pays only for the part that it uses.
 #[repr(align(64))]

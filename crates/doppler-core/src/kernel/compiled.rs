@@ -1,16 +1,15 @@
 //! The shapes of loop that the compiler turns into vector code for whichever backend runs them.
 //!
-//! Whether it has done so shows only in the benchmarks.
+//! `make test-instructions` notices if it no longer does.
 
 use super::{Source, Stream};
 use crate::buffer::Dst;
 use crate::simd::Simd;
+use crate::tile::IN_PLACE_ELEMENTS;
 use bytemuck::Pod;
 
 /// The most elements that [`fill`] takes.
 const MAX_BLOCK: usize = 32;
-/// The elements that [`compiled_loop`] holds back when it works in place.
-const TILE: usize = 128;
 
 /// Applies `one` to short blocks. It costs nothing to start, and does not mind working in place.
 #[inline(always)]
@@ -76,6 +75,9 @@ fn small_block<const LEN: usize, I: Source, O: Pod>(
 /// blocks it would use gathers; on a short tail it would only add code.
 #[inline(always)]
 pub(crate) fn keep_loop_as_written() {
+    // Where we have no vector code, as on wasm and RISC-V, the compiler's is welcome. On a
+    // microcontroller its unrolling is not.
+    #[cfg(any(target_feature = "sse2", target_feature = "neon", target_os = "none"))]
     core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::SeqCst);
 }
 
@@ -97,8 +99,8 @@ pub(crate) fn compiled_loop<I: Source, O: Pod>(
     mut one: impl FnMut(I::Item) -> O,
 ) {
     // The compiler's loop falls back to scalar code for buffers that overlap.
-    let mut tile = if stream.overlaps() { Some([O::zeroed(); TILE]) } else { None };
-    let most = if tile.is_some() { TILE } else { usize::MAX };
+    let mut tile = if stream.overlaps() { Some([O::zeroed(); IN_PLACE_ELEMENTS]) } else { None };
+    let most = if tile.is_some() { IN_PLACE_ELEMENTS } else { usize::MAX };
     while stream.len() > 0
         && let Some((input, mut output)) = stream.next(stream.len().min(most))
     {

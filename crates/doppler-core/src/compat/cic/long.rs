@@ -148,6 +148,7 @@ fn leaps<S: Simd>(
             )
         },
     );
-    let (_, due) = integrators.leap_over(floats.len(), SHORT_LEAP, &mut clock, sums, moments);
+    let (_, due) =
+        integrators.leap_over::<SHORT_LEAP>(floats.len(), SHORT_LEAP, &mut clock, sums, moments);
     (integrators.registers, clock.phase, due)
 }
