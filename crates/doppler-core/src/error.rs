@@ -69,6 +69,34 @@ pub enum Error {
     Incompatible(&'static str),
     /// A state blob is damaged, or belongs to another module or release.
     InvalidBlob(&'static str),
+    /// A setting that need not be whole lies outside its range, or is NaN.
+    #[non_exhaustive]
+    RealOutOfRange {
+        /// What was being set.
+        setting: &'static str,
+        /// The value given.
+        value: f64,
+        /// The least value allowed.
+        min: f64,
+        /// The greatest value allowed.
+        max: f64,
+    },
+    /// The ratio of two rates, in lowest terms, has a term that is too large.
+    #[non_exhaustive]
+    RatioTooFine {
+        /// The largest term allowed.
+        max_term: u32,
+        /// The nearest output rate that works.
+        nearest_rate: f64,
+    },
+    /// The storage given to a filter cannot hold it.
+    #[non_exhaustive]
+    StorageTooShort {
+        /// The elements that it needs.
+        needed: usize,
+        /// The elements given.
+        available: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -108,6 +136,17 @@ impl fmt::Display for Error {
             Self::UnknownName { of } => write!(f, "unknown {of}"),
             Self::Incompatible(reason) => f.write_str(reason),
             Self::InvalidBlob(reason) => write!(f, "invalid state blob: {reason}"),
+            Self::RealOutOfRange { setting, value, min, max } => {
+                write!(f, "{setting} must be from {min} to {max}, not {value}")
+            }
+            Self::RatioTooFine { max_term, nearest_rate } => write!(
+                f,
+                "the ratio of the rates has a term above {max_term}: the nearest output rate that \
+                 works is {nearest_rate}"
+            ),
+            Self::StorageTooShort { needed, available } => {
+                write!(f, "the storage has {available} elements, but {needed} are needed")
+            }
         }
     }
 }
@@ -135,4 +174,14 @@ pub(crate) fn check_range(
         return Ok(());
     }
     Err(Error::OutOfRange { setting, value: value.into(), min: min.into(), max: max.into() })
+}
+
+pub(crate) fn check_real(
+    setting: &'static str,
+    value: f64,
+    min: f64,
+    max: f64,
+) -> Result<(), Error> {
+    let is_valid = (min..=max).contains(&value);
+    is_valid.then_some(()).ok_or(Error::RealOutOfRange { setting, value, min, max })
 }

@@ -2,6 +2,9 @@
 //!
 //! | Part | Job |
 //! |---|---|
+//! | [`Mixer`] | Shifts the spectrum |
+//! | [`Polyphase`] | Interpolates and decimates through a FIR, such as a [`LowPass`] |
+//! | [`cic::Interpolator`] | Raises the rate by a whole ratio, in exact integer arithmetic |
 //! | [`cic::Decimator`] | Lowers the rate by a whole ratio, in exact integer arithmetic |
 //! | [`fir::Fir`] | Convolves with your own taps |
 //! | [`precise::Decimator`](crate::precise::Decimator) | The same CIC, from the bytes of any wire format |
@@ -26,10 +29,17 @@
 mod chain;
 pub mod cic;
 pub mod fir;
+mod low_pass;
+mod mixer;
+mod octet;
+mod polyphase;
 mod rate;
 mod sample;
 
 pub use chain::Chain;
+pub use low_pass::LowPass;
+pub use mixer::Mixer;
+pub use polyphase::Polyphase;
 pub use rate::Rate;
 pub use sample::{FloatSample, Sample};
 

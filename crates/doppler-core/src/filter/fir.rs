@@ -125,11 +125,15 @@ impl<T: FloatSample, const MAX_TAPS: usize> Stage for Fir<T, MAX_TAPS> {
 
     /// The centre of the taps' energy, which for a linear phase is their middle.
     fn delay(&self) -> f64 {
-        let energy = |at: usize| self.taps[at].into() * self.taps[at].into();
-        let (middle, total) = ((self.len - 1) as f64 / 2.0, (0..self.len).map(energy).sum::<f64>());
-        let pull = |at: usize| (middle - at as f64) * (energy(self.len - 1 - at) - energy(at));
-        middle + if total > 0.0 { (0..self.len / 2).map(pull).sum::<f64>() / total } else { 0.0 }
+        centre_of_energy(self.taps())
     }
+}
+
+pub(super) fn centre_of_energy<F: Float>(taps: &[F]) -> f64 {
+    let energy = |at: usize| taps[at].into() * taps[at].into();
+    let (middle, total) = ((taps.len() - 1) as f64 / 2.0, (0..taps.len()).map(energy).sum::<f64>());
+    let pull = |at: usize| (middle - at as f64) * (energy(taps.len() - 1 - at) - energy(at));
+    middle + if total > 0.0 { (0..taps.len() / 2).map(pull).sum::<f64>() / total } else { 0.0 }
 }
 
 /// Values of `stride` interleaved channels. `input` starts with the oldest that `output` needs.

@@ -32,6 +32,11 @@ impl Rate {
         Self { outputs: ratio.get() as u64, inputs: 1 }
     }
 
+    /// `up` outputs for `down` inputs, neither of which is 0.
+    pub(super) const fn of(up: u32, down: u32) -> Self {
+        Self { outputs: up as u64, inputs: 1 }.then(Self { outputs: 1, inputs: down as u64 })
+    }
+
     /// This change, and then `next`. A term beyond 64 bits saturates.
     #[must_use]
     pub const fn then(self, next: Self) -> Self {
@@ -53,6 +58,6 @@ impl Rate {
     }
 }
 
-const fn gcd(a: u64, b: u64) -> u64 {
+pub(super) const fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -1,0 +1,182 @@
+//! A frequency shift.
+//!
+//! Sample n is turned by the phase `origin + n step`, in 64 bits that wrap once in a turn. That is
+//! done as two turns: by a table's entry for n's place in its block, and by the phase at the start
+//! of the block. Nothing is carried from one block to the next, so no error builds up.
+
+use super::octet::{LANES, OctetTask, Octets};
+use super::{Rate, Stage};
+use crate::error::{check_real, check_room};
+use crate::{Backend, Complex32, Error};
+use core::f64::consts::TAU;
+
+const BLOCK: usize = 128;
+const TURN: f64 = (1u128 << 64) as f64;
+
+/// Moves a spectrum up by a frequency, given in cycles for each sample.
+///
+/// The phase is 0 at sample 0 and never drifts, and the spurs are below -130 dBc.
+///
+/// ```
+/// use doppler_core::{Complex32, filter::{Mixer, Stage}};
+/// let mut mixer = Mixer::new(0.25)?;
+/// mixer.start_at(1_000_000_000_001);
+/// let mut output = [Complex32::ZERO; 2];
+/// mixer.process(&[Complex32::ONE; 2], &mut output)?;
+/// assert_eq!(output, [Complex32::I, -Complex32::ONE]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Mixer {
+    step: u64,
+    origin: u64,
+    index: u64,
+    /// The two rows of [`factors`] for each place in a block.
+    table: [[[f32; 2]; BLOCK]; 2],
+    backend: Backend,
+}
+
+impl Mixer {
+    pub(super) const IDLE: Self = Self {
+        step: 0,
+        origin: 0,
+        index: 0,
+        table: [[[1.0; 2]; BLOCK], [[0.0; 2]; BLOCK]],
+        backend: Backend::AUTO,
+    };
+
+    /// A mixer for a `frequency` from -1 to 1.
+    pub fn new(frequency: f64) -> Result<Self, Error> {
+        let mut mixer = Self::IDLE;
+        mixer.retune(frequency)?;
+        Ok(mixer)
+    }
+
+    /// The same mixer on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Changes the frequency. The next sample keeps the phase that it would have had.
+    pub fn retune(&mut self, frequency: f64) -> Result<(), Error> {
+        check_real("the shift, in cycles for each sample,", frequency, -1.0, 1.0)?;
+        let (phase, step) = (self.phase(), libm::round(frequency * TURN) as i128 as u64);
+        (self.step, self.origin) = (step, phase.wrapping_sub(step.wrapping_mul(self.index)));
+        for at in 0..BLOCK {
+            [self.table[0][at], self.table[1][at]] = factors(step.wrapping_mul(at as u64));
+        }
+        Ok(())
+    }
+
+    /// Carries on as if `index` samples had passed at this frequency, with the very same bits.
+    pub fn start_at(&mut self, index: u64) {
+        (self.origin, self.index) = (0, index);
+    }
+
+    /// The next sample's phase, in units of 2^-64 of a turn.
+    pub const fn phase(&self) -> u64 {
+        self.origin.wrapping_add(self.step.wrapping_mul(self.index))
+    }
+
+    /// [`process`](Stage::process), in place.
+    pub fn mix(&mut self, samples: &mut [Complex32]) {
+        self.mix_on(self.backend, bytemuck::cast_slice_mut(samples));
+    }
+
+    pub(super) fn mix_on(&mut self, backend: Backend, values: &mut [f32]) {
+        let count = values.len() as u64 / 2;
+        if self.step != 0 || self.origin != 0 {
+            Mixing { mixer: self, values }.run_on(backend);
+        }
+        self.index = self.index.wrapping_add(count);
+    }
+}
+
+/// What a sample, and the sample with I and Q exchanged, are multiplied by to turn it by `phase`.
+#[inline(always)]
+fn factors(phase: u64) -> [[f32; 2]; 2] {
+    // Within an eighth of a turn of an axis, these series are good to 3e-8.
+    let quadrant = phase.wrapping_add(1 << 61) >> 62;
+    let x = ((phase << 2) as i64) as f64 * (TAU / 4.0 / TURN);
+    let (x2, x4) = (x * x, (x * x) * (x * x));
+    let series = |[a, b, c, d]: [f64; 4]| (1.0 + a * x2) + x4 * ((b + c * x2) + d * x4);
+    let cos = series([-1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0]) as f32;
+    let sin = (x * series([-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0])) as f32;
+    let around = [sin, cos, -sin, -cos];
+    let at = |quarters: u64| around[((quadrant + quarters) % 4) as usize];
+    [[at(1), at(1)], [at(2), at(0)]]
+}
+
+struct Mixing<'a> {
+    mixer: &'a Mixer,
+    values: &'a mut [f32],
+}
+
+#[inline(always)]
+fn turn<O: Octets>(o: O, x: O::Octet, [straight, crossed]: [O::Octet; 2]) -> O::Octet {
+    o.add_product(o.mul(x, straight), o.swap_iq(x), crossed)
+}
+
+impl OctetTask for Mixing<'_> {
+    #[inline(always)]
+    fn run<O: Octets>(self, o: O) {
+        let Self { mixer, mut values } = self;
+        let mut place = (mixer.index % BLOCK as u64) as usize;
+        let mut phase = mixer.phase().wrapping_sub(mixer.step.wrapping_mul(place as u64));
+        while !values.is_empty() {
+            let (now, block);
+            (now, values) = values.split_at_mut(values.len().min(2 * (BLOCK - place)));
+            block = factors(phase);
+            let by_block = [o.repeat(block[0]), o.repeat(block[1])];
+            let straight = &mixer.table[0].as_flattened()[2 * place..][..now.len()];
+            let crossed = &mixer.table[1].as_flattened()[2 * place..][..now.len()];
+            let (octets, rest) = now.as_chunks_mut::<LANES>();
+            let (straight, crossed) = (straight.as_chunks(), crossed.as_chunks());
+            for ((x, straight), crossed) in octets.iter_mut().zip(straight.0).zip(crossed.0) {
+                let by_place = [o.load(straight), o.load(crossed)];
+                *x = o.values(turn(o, turn(o, o.load(x), by_place), by_block));
+            }
+            for (at, x) in rest.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                let pair = |row: &[f32]| [row[2 * at], row[2 * at + 1]];
+                let by_place = [o.repeat(pair(straight.1)), o.repeat(pair(crossed.1))];
+                let turned = o.values(turn(o, turn(o, o.repeat(*x), by_place), by_block));
+                *x = [turned[0], turned[1]];
+            }
+            (place, phase) = (0, phase.wrapping_add(mixer.step.wrapping_mul(BLOCK as u64)));
+        }
+    }
+}
+
+impl Stage for Mixer {
+    type Input = Complex32;
+    type Output = Complex32;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        input_len
+    }
+
+    fn process(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<usize, Error> {
+        check_room(input.len(), output.len())?;
+        for (input, output) in
+            input.chunks(8 * BLOCK).zip(output[..input.len()].chunks_mut(8 * BLOCK))
+        {
+            output.copy_from_slice(input);
+            self.mix(output);
+        }
+        Ok(input.len())
+    }
+
+    fn reset(&mut self) {
+        self.start_at(0);
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::SAME
+    }
+
+    fn delay(&self) -> f64 {
+        0.0
+    }
+}

@@ -1,0 +1,116 @@
+//! A FIR that changes the rate.
+
+pub(super) mod bank;
+mod kernels;
+
+use super::{FloatSample, Rate, Stage};
+use crate::error::{check_range, check_room};
+use crate::{Backend, Error};
+use bank::{Bank, Shape, TILE};
+use core::marker::PhantomData;
+
+/// Interpolates by `up`, filters and decimates by `down`, computing only what it keeps.
+///
+/// `T` is `f32` or [`Complex32`](crate::Complex32), and `S` is the storage: an array, a slice or a
+/// `Vec`. The taps run at `up` times the input's rate, and their sum is the gain at DC: output k is
+/// `up` times the sum of `taps[k down - j up] x[j]`. A [half-band](super::LowPass::half_band) at a
+/// ratio of 2 costs about half of what its length suggests.
+///
+/// ```
+/// use doppler_core::filter::{LowPass, Polyphase, Stage};
+/// let taps: Vec<f32> = LowPass::new(0.4 / 3.0, 0.6 / 3.0, 80.0)?.taps().collect();
+/// let storage = vec![0.0; Polyphase::<f32>::storage_len(2, 3, &taps)?];
+/// let mut two_thirds = Polyphase::new(2, 3, &taps, storage)?;
+/// let mut output = [0.0f32; 200];
+/// assert_eq!(two_thirds.process(&[1.0; 300], &mut output)?, 200);
+/// assert!((output[199] - 1.0).abs() < 1e-3);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Polyphase<T, S = &'static mut [f32]> {
+    bank: Bank,
+    storage: S,
+    /// Where the outputs wait in the storage.
+    tile: usize,
+    delay: f64,
+    backend: Backend,
+    sample: PhantomData<fn(T)>,
+}
+
+impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
+    const CHANNELS: usize = T::FORMAT.values_per_sample();
+
+    /// The floats of storage that [`new`](Self::new) needs.
+    pub fn storage_len(up: u32, down: u32, taps: &[f32]) -> Result<usize, Error> {
+        Ok(bank::chain_len([Self::shape(up, down, taps)?], Self::CHANNELS))
+    }
+
+    /// A filter with `up` and `down` from 1 to 65536, and at least one finite tap.
+    pub fn new(up: u32, down: u32, taps: &[f32], mut storage: S) -> Result<Self, Error> {
+        let (shape, floats) = (Self::shape(up, down, taps)?, storage.as_mut());
+        let mut tile = bank::first_place(floats, bank::chain_len([shape], Self::CHANNELS))?;
+        let bank = Bank::new(shape, Self::CHANNELS, 0, |at| taps[at].into(), floats, &mut tile);
+        let delay = super::fir::centre_of_energy(taps) / f64::from(up);
+        Ok(Self { bank, storage, tile, delay, backend: Backend::AUTO, sample: PhantomData })
+    }
+
+    /// The same filter on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    fn shape(up: u32, down: u32, taps: &[f32]) -> Result<Shape, Error> {
+        check_range("the interpolation", up, 1, 65536)?;
+        check_range("the decimation", down, 1, 65536)?;
+        check_range("the number of taps", taps.len().try_into().unwrap_or(u32::MAX), 1, 1 << 26)?;
+        if !taps.iter().all(|tap| tap.is_finite()) {
+            return Err(Error::Incompatible("a tap is not finite"));
+        }
+        let middle = taps.len() / 2;
+        let is_half_band = taps.len() % 4 == 3
+            && taps[middle] == 0.5
+            && taps.iter().eq(taps.iter().rev())
+            && taps[..middle].iter().skip(1).step_by(2).all(|&tap| tap == 0.0);
+        Ok(Shape::new(up, down, taps.len(), is_half_band))
+    }
+}
+
+impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Polyphase<T, S> {
+    type Input = T;
+    type Output = T;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.bank.outputs_from(input_len as u64).try_into().unwrap_or(usize::MAX)
+    }
+
+    fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
+        check_room(self.output_len(input.len()), output.len())?;
+        let (floats, mut written) = (self.storage.as_mut(), 0);
+        for input in input.chunks(self.bank.room()) {
+            let values: &[f32] = bytemuck::cast_slice(input);
+            floats[self.bank.end()..][..values.len()].copy_from_slice(values);
+            self.bank.accept(input.len());
+            while let count @ 1.. = self.bank.run(self.backend, floats, self.tile, TILE) {
+                let made = bytemuck::cast_slice(&floats[self.tile..][..count * Self::CHANNELS]);
+                output[written..][..count].copy_from_slice(made);
+                written += count;
+            }
+        }
+        Ok(written)
+    }
+
+    fn reset(&mut self) {
+        self.bank.start_at(0, self.storage.as_mut());
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::of(self.bank.shape.up, self.bank.shape.down)
+    }
+
+    /// The centre of the taps' energy, which for a linear phase is their middle.
+    fn delay(&self) -> f64 {
+        self.delay
+    }
+}
