@@ -2,6 +2,7 @@
 //!
 //! | Part | Job |
 //! |---|---|
+//! | [`Resampler`] | Tunes, and changes the rate by any ratio without aliases: start at [`resample`] |
 //! | [`Mixer`] | Shifts the spectrum |
 //! | [`Polyphase`] | Interpolates and decimates through a FIR, such as a [`LowPass`] |
 //! | [`cic::Interpolator`] | Raises the rate by a whole ratio, in exact integer arithmetic |
@@ -34,6 +35,7 @@ mod mixer;
 mod octet;
 mod polyphase;
 mod rate;
+pub mod resample;
 mod sample;
 
 pub use chain::Chain;
@@ -41,6 +43,7 @@ pub use low_pass::LowPass;
 pub use mixer::Mixer;
 pub use polyphase::Polyphase;
 pub use rate::Rate;
+pub use resample::Resampler;
 pub use sample::{FloatSample, Sample};
 
 use crate::Error;

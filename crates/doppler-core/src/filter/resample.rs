@@ -1,0 +1,29 @@
+//! Tuning and a change of rate, without aliases.
+//!
+//! [`Settings`] say what is wanted, a [`Plan`] is the cheapest chain of filters that meets them, and
+//! a [`Resampler`] runs it.
+//!
+//! ```
+//! use doppler_core::filter::Stage;
+//! use doppler_core::filter::resample::{Resampler, Settings};
+//! use doppler_core::{Complex, Complex32};
+//!
+//! // The channel 600 kHz above an RTL-SDR's centre.
+//! let plan = Settings::new(2.4e6, 250e3).with_shift(-600e3).plan()?;
+//! let mut resampler = Resampler::new(&plan, vec![0.0; plan.storage_len()])?;
+//! let input = [[192u8, 128], [128, 192], [64, 128], [128, 64]].map(|[i, q]| Complex::new(i, q));
+//! let mut channel = [Complex32::ZERO; 500];
+//! assert_eq!(resampler.process(&input.repeat(1200), &mut channel)?, 500);
+//! assert!((channel[499] - 0.5).norm_sqr() < 1e-9);
+//! # Ok::<(), doppler_core::Error>(())
+//! ```
+
+mod engine;
+mod plan;
+mod resampler;
+mod search;
+mod settings;
+
+pub use plan::{Plan, Step};
+pub use resampler::Resampler;
+pub use settings::Settings;

@@ -1,0 +1,122 @@
+use super::*;
+use doppler_core::filter::cic::{Design, Interpolator};
+use doppler_core::filter::{LowPass, Mixer, Polyphase};
+use doppler_core::{Backend, Error};
+
+#[test]
+fn the_mixer_is_clean_at_any_index_and_retunes_without_a_jump() {
+    // This step is exact in an f64 and in 64 bits.
+    let step = 0x2345_6789_abcd_e000u64;
+    let frequency = step as f64 / 2f64.powi(64);
+    for start in [0, 77, 1 << 50, u64::MAX - 500] {
+        let mut mixer = Mixer::new(frequency).unwrap();
+        mixer.start_at(start);
+        let mut phase = step.wrapping_mul(start);
+        for step in [step, step.wrapping_neg(), 0] {
+            mixer.retune(step as i64 as f64 / 2f64.powi(64)).unwrap();
+            for y in run(&mut mixer, &[Complex32::ONE; 1001], RAGGED) {
+                assert!(db(wide(y) - turn(phase as f64 / 2f64.powi(64))) < -130.0);
+                phase = phase.wrapping_add(step);
+            }
+        }
+    }
+    assert!(Mixer::new(f64::NAN).is_err());
+}
+
+#[test]
+fn low_passes_meet_their_bands() {
+    for rejection in [20.0, 40.0, 100.0, 140.0] {
+        for (pass, stop) in [(0.001, 0.499), (0.01, 0.2), (0.2, 0.3), (0.004, 0.02), (0.48, 0.495)]
+        {
+            let (design, limit) =
+                (LowPass::new(pass, stop, rejection).unwrap(), 10f64.powf(-rejection / 20.0));
+            for along in (0..60).map(|at| (f64::from(at) / 59.0).powi(4)) {
+                let case = format!("{pass} {stop} {rejection} {along}");
+                assert!(design.response(stop + (0.5 - stop) * along) <= limit, "{case}");
+                assert!((design.response(pass * (1.0 - along)) - 1.0).abs() <= limit, "{case}");
+            }
+        }
+    }
+    assert!(LowPass::new(0.2, 0.2, 80.0).is_err() && LowPass::new(0.3, 0.2, 80.0).is_err());
+}
+
+#[test]
+fn polyphase_filters_are_their_definition() {
+    let half_band: Vec<f32> = LowPass::half_band(0.2, 60.0).unwrap().taps().collect();
+    let ratios =
+        [(1, 1), (1, 2), (2, 1), (3, 1), (4, 1), (9, 1), (1, 7), (5, 12), (6, 4), (3, 2000)];
+    let cases = ratios.map(|ratio| (ratio, noise(37)));
+    let halves =
+        [((1, 2), half_band.clone()), ((2, 1), half_band), ((1, 2), vec![0.25, 0.5, 0.25])];
+    for ((up, down), taps) in cases.into_iter().chain(halves) {
+        let (real, complex) = (noise(2500), complex_noise(2500));
+        let expected = |k: usize, x: &dyn Fn(usize) -> C64| {
+            let tick = k * down as usize;
+            let met = (0..taps.len().min(tick + 1)).filter(|at| (tick - at) % up as usize == 0);
+            met.map(|at| x((tick - at) / up as usize) * f64::from(taps[at])).sum::<C64>()
+                * f64::from(up)
+        };
+        let storage = vec![0.0; Polyphase::<Complex32>::storage_len(up, down, &taps).unwrap()];
+        let mut filter = Polyphase::new(up, down, &taps, storage).unwrap();
+        let output = run(&mut filter, &complex, WHOLE);
+        assert_eq!(output.len(), (2500 * up).div_ceil(down) as usize);
+        for (k, &y) in output.iter().enumerate() {
+            assert!(
+                db(wide(y) - expected(k, &|j| wide(complex[j]))) < -100.0,
+                "{up}/{down} at {k}"
+            );
+        }
+        let storage = vec![0.0; Polyphase::<f32>::storage_len(up, down, &taps).unwrap()];
+        let of_reals = Polyphase::new(up, down, &taps, storage).unwrap();
+        let real_output = run(&mut of_reals.clone(), &real, WHOLE);
+        for (k, &y) in real_output.iter().enumerate() {
+            assert!(db(f64::from(y) - expected(k, &|j| f64::from(real[j]).into())) < -100.0);
+        }
+        for backend in Backend::available() {
+            filter.reset();
+            assert!(run(&mut filter.clone().with_backend(backend), &complex, RAGGED) == output);
+            assert!(run(&mut of_reals.clone().with_backend(backend), &real, RAGGED) == real_output);
+        }
+    }
+    let short = Polyphase::<f32, _>::new(1, 2, &[1.0], [0.0; 8]);
+    assert!(matches!(short, Err(Error::StorageTooShort { .. })));
+}
+
+#[test]
+fn the_cic_interpolator_is_moving_sums_of_a_stuffed_input() {
+    let codes: Vec<i16> = noise(80).iter().map(|x| (x * 40000.0) as i16).collect();
+    let input: &[Complex<i16>] = bytemuck::cast_slice(&codes);
+    for (ratio, stages, delay) in [(2, 1, 1), (5, 4, 2), (16, 8, 2), (3, 7, 1), (100, 3, 1)] {
+        let mut sums = vec![Complex::<i64>::ZERO; input.len() * ratio];
+        for (sum, x) in sums.iter_mut().step_by(ratio).zip(input) {
+            *sum = Complex::new(x.re.into(), x.im.into());
+        }
+        for _ in 0..stages {
+            let moving = |at: usize| sums[(at + 1).saturating_sub(ratio * delay)..=at].iter().sum();
+            sums = (0..sums.len()).map(moving).collect();
+        }
+        let design = Design::new(ratio as u32, stages, delay as u32).unwrap();
+        let (mut cic, mut raw) =
+            (Interpolator::new(design).unwrap(), vec![Complex::ZERO; sums.len()]);
+        cic.process_to_integers(input, &mut raw).unwrap();
+        assert_eq!(raw, sums);
+        cic.reset();
+        for (y, sum) in run(&mut cic, input, RAGGED).into_iter().zip(sums) {
+            assert!((f64::from(y.im) - sum.im as f64 / cic.raw_full_scale()).abs() < 1e-7);
+        }
+    }
+    assert!(Interpolator::<i16>::new(Design::new(65536, 4, 1).unwrap()).is_ok());
+    assert!(Interpolator::<i16>::new(Design::new(65536, 5, 1).unwrap()).is_err());
+}
+
+#[test]
+fn the_compensated_interpolator_is_flat_and_knows_its_delay() {
+    let design = Design::new(10, 6, 1).unwrap().with_compensator(0.1, 7).unwrap();
+    let mut cic = Interpolator::new(design).unwrap();
+    let input: Vec<_> = (0..100).map(|n| narrow(turn(0.1 * f64::from(n)))).collect();
+    for (k, y) in run(&mut cic, &input, RAGGED).into_iter().enumerate().skip(200) {
+        assert!(db(wide(y) - turn(0.1 * (k as f64 / 10.0 - cic.delay()))) < -70.0);
+    }
+    run(&mut cic, &[Complex32::new(f32::NAN, 2.0)], WHOLE);
+    assert_eq!((cic.input_losses().nan, cic.input_losses().clipped), (1, 1));
+}

@@ -1,0 +1,112 @@
+//! The promised quality, measured with tones.
+
+use super::*;
+use doppler_core::filter::resample::Settings;
+use proptest::prelude::*;
+
+/// What comes out for a unit tone, once settled, each over the ideal output at that time.
+fn settled(
+    resampler: &mut Resampler<Complex32, Complex32, Vec<f32>>,
+    frequency: f64,
+    outputs: usize,
+) -> Vec<C64> {
+    let (Settings { input_rate, output_rate, .. }, warm_up) =
+        (*resampler.plan().settings(), resampler.plan().warm_up_len());
+    let len = warm_up as usize + (outputs as f64 * input_rate / output_rate) as usize + 2;
+    let step = turn(frequency / input_rate);
+    let input: Vec<_> =
+        std::iter::successors(Some(C64::ONE), |x| Some(x * step)).take(len).map(narrow).collect();
+    let output = run(resampler, &input, WHOLE);
+    let delay = resampler.delay() / input_rate;
+    let relative = |k: usize| wide(output[k]) * turn(-frequency * (k as f64 / output_rate - delay));
+    (output.len() - outputs..output.len()).map(relative).collect()
+}
+
+/// `places` are from 0 to 1, and pick tones in each band.
+fn check(settings: Settings, places: &[f64]) {
+    let plan = settings.plan().unwrap();
+    let Settings { input_rate, output_rate, passband, rejection_db, .. } = settings;
+    let (lower, resampler) = (input_rate.min(output_rate), &mut resampler(&plan));
+    let stopband = (1.0 - passband).min(0.6) * lower;
+    let outputs = (16.0 * output_rate / lower) as usize;
+    for &place in places {
+        let frequency = passband * lower * (1.0 - 2.0 * place);
+        let case = format!("{settings:?}\n{plan}at {place}");
+        let gains = settled(resampler, frequency, outputs);
+        let gain = gains.iter().sum::<C64>() / outputs as f64;
+        assert!(db(gain).abs() < 0.01 && gain.im.abs() < 1e-5, "{case}: a gain of {gain}");
+        assert!((db(gain) - plan.response_db(frequency)).abs() < 0.001, "{case}");
+        // All the images together are no less than the strongest.
+        let rest = gains.iter().map(|y| (y - gain).norm_sqr()).sum::<f64>() / outputs as f64;
+        assert!(10.0 * rest.log10() < -rejection_db, "{case}: images at {}", 10.0 * rest.log10());
+
+        if input_rate / 2.0 > stopband {
+            // The bands that fold to the passband are densest near it.
+            let frequency = stopband * (input_rate / 2.0 / stopband).powf(place * place);
+            let leaks = settled(resampler, frequency, outputs);
+            let leak =
+                10.0 * (leaks.iter().map(C64::norm_sqr).sum::<f64>() / outputs as f64).log10();
+            assert!(leak < -rejection_db, "{case}: an alias at {leak}");
+            assert!(plan.response_db(frequency) < -rejection_db, "{case}");
+        }
+    }
+}
+
+fn term() -> impl Strategy<Value = u32> {
+    prop_oneof![
+        1..13u32,
+        1..300u32,
+        prop::sample::select(&[2, 3, 7, 97, 251, 1009, 4093, 4096][..])
+    ]
+}
+
+proptest! {
+    // `make resample-sweep` asks for many more.
+    #![proptest_config(ProptestConfig {
+        cases: if std::env::var_os("PROPTEST_CASES").is_some() { ProptestConfig::default().cases } else { 24 },
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_rates_are_flat_and_clean(
+        (from, to) in (term(), term()),
+        passband in prop_oneof![Just(0.4), 0.01..0.47],
+        rejection in prop_oneof![Just(100.0), Just(130.0), 40.0..130.0],
+        places in prop::array::uniform3(0.0..1.0),
+    ) {
+        let settings = Settings::new(1e3 * f64::from(from), 1e3 * f64::from(to));
+        check(settings.with_passband(passband).with_rejection_db(rejection), &[&places[..], &[0.0]].concat());
+    }
+}
+
+#[test]
+fn the_usual_rates_are_swept_closely() {
+    let places: Vec<_> = (0..=40).map(|at| f64::from(at) / 40.0).collect();
+    for (from, to) in [(2.4e6, 240e3), (2.4e6, 250e3), (2.4e6, 48e3), (48e3, 384e3), (44.1e3, 48e3)]
+    {
+        check(Settings::new(from, to), &places);
+    }
+}
+
+#[test]
+fn the_largest_ratios_work() {
+    for (from, to) in [(65536.0, 1.0), (1.0, 65521.0), (4093.0, 4096.0)] {
+        check(Settings::new(from, to), &[0.0]);
+    }
+}
+
+#[test]
+fn up_by_fifty_and_down_again_is_the_same_signal() {
+    let [up, down] = [(48e3, 2.4e6, 500e3), (2.4e6, 48e3, -500e3)].map(|(from, to, shift)| {
+        Settings::new(from, to).with_shift(shift).aligned().plan().unwrap()
+    });
+    for frequency in [0.0, 0.11, -0.23, 0.37, 0.39, -0.4] {
+        let input: Vec<_> = (0..200).map(|n| narrow(turn(frequency * f64::from(n)))).collect();
+        let back = run(&mut resampler(&down), &run(&mut resampler(&up), &input, WHOLE), WHOLE);
+        assert_eq!(back.len(), input.len());
+        // The abrupt ends are not within the passband.
+        assert!((50..150).all(|at| db(wide(back[at] - input[at])) < -90.0), "{frequency}");
+    }
+}
