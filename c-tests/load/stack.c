@@ -8,6 +8,7 @@
 #include "cic/cic_core.h"
 #include "doppler/ext/cic.h"
 #include "doppler/ext/fixed.h"
+#include "doppler/ext/resample.h"
 #include "doppler/ext/wire.h"
 #include "f32_to_i16/f32_to_i16_core.h"
 #include "hbdecim_q15/hbdecim_q15_core.h"
@@ -57,6 +58,17 @@ static void measure_cic(dpx_cic_config_t config, const dpx_layout_t *layout, con
   dpx_cic_destroy(cic);
 }
 
+static void measure_resampler(double input_rate, double output_rate, const dpx_layout_t *layout, const char *format) {
+  dpx_resampler_config_t config = {
+      .size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1};
+  dpx_resampler_t *resampler;
+  MEASURE(format, dpx_resampler_create(&resampler, &config, layout, NULL));
+  MEASURE(format, dpx_resampler_process(resampler, in, 4000, (dpx_cf32_t *)out, SIZE_MAX));
+  MEASURE(format, dpx_resampler_finish(resampler, (dpx_cf32_t *)out, SIZE_MAX, NULL));
+  MEASURE(format, dpx_resampler_describe(resampler, (char *)out, sizeof out));
+  dpx_resampler_destroy(resampler);
+}
+
 static void measure_format(const char *format) {
   dpx_layout_t layout, target;
   dpx_encoder_t *encoder;
@@ -73,6 +85,8 @@ static void measure_format(const char *format) {
   measure_cic((dpx_cic_config_t){.ratio = 3, .passband = 0.2, .compensator_taps = 15}, &layout, format);
   measure_cic((dpx_cic_config_t){.ratio = 30}, &layout, format);
   measure_cic((dpx_cic_config_t){.ratio = 100, .stages = 8, .passband = 0.2}, &layout, format);
+  measure_resampler(9600, 5, &layout, format);
+  measure_resampler(1, 50, &layout, format);
 }
 
 static void measure_drop_in(void) {

@@ -40,4 +40,5 @@ pub mod cic;
 pub mod common;
 pub mod fixed;
 pub mod format;
+pub mod resample;
 pub mod wire;

@@ -1,0 +1,115 @@
+/* doppler/ext/resample.h: the C surface. The Rust tests cover the filters' quality in depth. */
+
+#include <complex.h>
+#include <math.h>
+#include <string.h>
+
+#include "doppler/ext/resample.h"
+#include "harness.h"
+
+static const dpx_resampler_config_t CHANNEL = {
+    .size = sizeof CHANNEL, .input_rate = 2.4e6, .output_rate = 250e3, .shift = -600e3, .is_aligned = 1};
+
+static dpx_layout_t layout_of(const char *format) {
+  dpx_layout_t layout;
+  CHECK(dpx_layout_init(&layout, format) == DPX_OK);
+  return layout;
+}
+
+/* A tone at a quarter of the rate becomes a constant. Every buffer ends at an unmapped page. */
+static void test_stream(void) {
+  enum { N = 2400, DUE = 250 };
+  static const unsigned char turn[] = {192, 128, 128, 192, 64, 128, 128, 64};
+  dpx_layout_t layout = layout_of("cu8");
+  dpx_resampler_t *resampler;
+  dpx_resampler_info_t info;
+  size_t dropped;
+  unsigned char *bytes = buffer(0, 2 * N + 1, 0);
+  dpx_cf32_t *out = buffer(1, DUE * sizeof *out, 0), again[DUE];
+  for (size_t i = 0; i <= 2 * N; i++) bytes[i] = turn[i % 8];
+
+  CHECK(dpx_resampler_create(&resampler, &CHANNEL, &layout, NULL) == DPX_OK);
+  size_t early = dpx_resampler_output_len(resampler, 2 * N + 1);
+  CHECK(dpx_resampler_process(resampler, bytes, 2 * N + 1, out, early - 1) == DPX_ERR_NO_ROOM);
+  CHECK(dpx_resampler_process(resampler, bytes, 2 * N + 1, out, SIZE_MAX) == (ptrdiff_t)early);
+  CHECK(early + dpx_resampler_finish_len(resampler) == DUE);
+  CHECK(dpx_resampler_finish(resampler, out + early, DUE - early, &dropped) == (ptrdiff_t)(DUE - early));
+  CHECK(dropped == 1 && cabsf(out[DUE / 2] - 0.5f) < 1e-5f);
+
+  CHECK(dpx_resampler_info(resampler, &info) == DPX_OK);
+  CHECK(info.outputs == 5 && info.inputs == 48 && info.output_delay == 0 && info.warm_up_len < 1000);
+  size_t first = (size_t)dpx_resampler_start_at(resampler, 701);
+  size_t discarded = dpx_resampler_output_len(resampler, 2 * (size_t)info.warm_up_len);
+  CHECK(dpx_resampler_process(resampler, bytes + 2 * 701, 2 * (N - 701), again + first, DUE) == (ptrdiff_t)(early - first));
+  first += discarded;
+  CHECK(first < early && !memcmp(again + first, out + first, (early - first) * sizeof *out));
+
+  CHECK(dpx_resampler_retune(resampler, NAN) == DPX_ERR_INVALID && dpx_resampler_retune(resampler, 0) == DPX_OK);
+  dpx_resampler_reset(resampler);
+  CHECK(dpx_resampler_process(resampler, bytes, 2 * N, again, DUE) == (ptrdiff_t)early);
+  CHECK(cabsf(again[DUE / 2]) < 1e-5f);
+  dpx_resampler_destroy(resampler);
+}
+
+static void test_own_memory_and_queries(void) {
+  static uint64_t memory[16384];
+  dpx_resampler_config_t config = {.size = sizeof config, .input_rate = 1, .output_rate = 8, .gain_db = 20};
+  dpx_layout_t layout = layout_of("rf32_le");
+  dpx_resampler_t *resampler;
+  float ones[100];
+  char text[256], *cut = buffer(0, 5, 0);
+  dpx_cf32_t *out = buffer(1, 800 * sizeof *out, 0);
+  size_t size = (size_t)dpx_resampler_size(&config, NULL);
+  for (size_t i = 0; i < COUNT(ones); i++) ones[i] = 1;
+  memset(memory, 0xff, sizeof memory);
+
+  CHECK(size < sizeof memory);
+  CHECK(dpx_resampler_init(&resampler, memory, size - 1, &config, &layout, NULL) == DPX_ERR_NO_ROOM && !resampler);
+  CHECK(dpx_resampler_init(&resampler, (char *)memory + 1, size, &config, &layout, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_init(&resampler, NULL, size, &config, &layout, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_init(&resampler, memory, size, &config, &layout, NULL) == DPX_OK);
+  CHECK(dpx_resampler_process(resampler, ones, sizeof ones, out, 800) == 800);
+  CHECK(fabsf(crealf(out[799]) - 10) < 1e-3f && cimagf(out[799]) == 0 && ((unsigned char *)memory)[size] == 0xff);
+  CHECK(fabs(dpx_resampler_response_db(resampler, 0.4)) < 0.01 && dpx_resampler_response_db(resampler, 0.6) < -100);
+  ptrdiff_t length = dpx_resampler_describe(resampler, text, sizeof text);
+  CHECK(length == (ptrdiff_t)strlen(text) && strstr(text, "half-band: up by 2"));
+  CHECK(dpx_resampler_describe(resampler, cut, 5) == length && !strcmp(cut, "half"));
+  CHECK(dpx_resampler_describe(resampler, NULL, 0) == length);
+
+  uint32_t up, down;
+  float taps[200];
+  ptrdiff_t count = dpx_resampler_filter(resampler, 0, &up, &down, taps, COUNT(taps));
+  CHECK(count > 50 && count < 200 && up == 2 && down == 1 && taps[count / 2] == 0.5f);
+  CHECK(dpx_resampler_filter(resampler, 0, NULL, NULL, buffer(0, 8, 0), 2) == count);
+  CHECK(dpx_resampler_filter(resampler, 8, NULL, NULL, NULL, 0) == 0);
+}
+
+static void test_refusals(void) {
+  struct {
+    dpx_resampler_config_t config;
+    uint64_t later_field;
+  } grown = {CHANNEL, 0};
+  dpx_resampler_config_t config = CHANNEL;
+  dpx_layout_t layout = layout_of("cu8");
+  dpx_resampler_t *resampler;
+  dpx_error_t error;
+  config.output_rate = 250001;
+  CHECK(dpx_resampler_create(&resampler, &config, &layout, &error) == DPX_ERR_INVALID && !resampler);
+  CHECK(strstr(error.message, "nearest output rate that works is 25000"));
+  config.size = 0;
+  CHECK(dpx_resampler_size(&config, &error) == DPX_ERR_INVALID && strstr(error.message, "sizeof"));
+  grown.config.size = sizeof grown;
+  CHECK(dpx_resampler_size(&grown.config, NULL) > 0);
+  grown.later_field = 1;
+  CHECK(dpx_resampler_size(&grown.config, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_create(&resampler, NULL, &layout, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_create(&resampler, &CHANNEL, NULL, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_process(NULL, NULL, 0, NULL, 0) == DPX_ERR_INVALID && isnan(dpx_resampler_response_db(NULL, 0)));
+  dpx_resampler_destroy(NULL);
+}
+
+void suite_ext_resample(void) {
+  test_stream();
+  test_own_memory_and_queries();
+  test_refusals();
+}

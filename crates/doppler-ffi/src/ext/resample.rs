@@ -1,0 +1,327 @@
+//! Tuning and a change of rate, without aliases: any wire format in, complex floats out.
+//!
+//! It starts from silence, allocates nothing while it runs, and gives the same bits on every CPU,
+//! however the stream is split. `capacity` and the result count complex outputs; when there is too
+//! little room the call returns DPX_ERR_NO_ROOM and consumes nothing. Real input that is not shifted
+//! gives outputs whose Q is zero. Input and output must not overlap. Rates and frequencies share a
+//! unit, such as Hz.
+
+use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, status};
+use super::format::{dpx_layout_t, read_layout};
+use super::wire::report_tail;
+use crate::pointer;
+use core::ffi::{c_char, c_void};
+use core::fmt::{self, Write};
+use core::mem::MaybeUninit;
+use doppler_core::filter::Stage;
+use doppler_core::filter::resample::{Plan, Resampler, Settings};
+use doppler_core::wire::Layout;
+use doppler_core::{Complex32, Error};
+
+/// A running resampler.
+pub struct dpx_resampler_t(Resampler<u8, Complex32, &'static mut [f32]>);
+
+/// A resampler's settings. Every field after the rates may be left 0.
+#[repr(C)]
+pub struct dpx_resampler_config_t {
+    /// sizeof(dpx_resampler_config_t).
+    pub size: usize,
+    /// The input's rate.
+    pub input_rate: f64,
+    /// The output's rate. In lowest terms, the ratio of the two has no term above 65536.
+    pub output_rate: f64,
+    /// How far the spectrum moves up, at the higher of the two rates, which it may not exceed.
+    pub shift: f64,
+    /// From -200 to 200.
+    pub gain_db: f64,
+    /// Where the flat band ends, as a fraction of the lower rate, from 0.01 to 0.49. 0 means 0.4.
+    pub passband: f64,
+    /// How far aliases and images are down, from 40 to 130. 0 means 100.
+    pub rejection_db: f64,
+    /// Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
+    /// dpx_resampler_finish gives the rest of an output that lasts as long as the input.
+    pub is_aligned: u64,
+}
+
+/// What follows from a resampler's settings.
+#[repr(C)]
+pub struct dpx_resampler_info_t {
+    /// It gives this many outputs...
+    pub outputs: u64,
+    /// ...for this many inputs, in lowest terms.
+    pub inputs: u64,
+    /// The delay of every frequency, in outputs. It is 0 if aligned.
+    pub output_delay: u64,
+    /// The input samples after which the outputs no longer depend on what came before.
+    pub warm_up_len: u64,
+}
+
+/// # Safety
+/// `config` is NULL, or has as many bytes as its first field says.
+#[inline(never)]
+unsafe fn plan(config: *const dpx_resampler_config_t) -> Result<Plan, Failure> {
+    const KNOWN: usize = size_of::<dpx_resampler_config_t>();
+    // SAFETY: the caller's contract. No more is read until the size has been checked.
+    let config = unsafe {
+        let size = *config.cast::<usize>().as_ref().ok_or(Failure::Null)?;
+        // A later header's fields mean nothing new while they are 0.
+        let later = pointer::bytes(config.cast(), size).and_then(|bytes| bytes.get(KNOWN..));
+        if !later.is_some_and(|later| later.iter().all(|&byte| byte == 0)) {
+            return Err(Error::Incompatible("the config's size must be set to its sizeof").into());
+        }
+        &*config
+    };
+    let mut settings = Settings::new(config.input_rate, config.output_rate);
+    let or = |field: f64, default: f64| if field == 0.0 { default } else { field };
+    settings.passband = or(config.passband, settings.passband);
+    settings.rejection_db = or(config.rejection_db, settings.rejection_db);
+    settings.is_aligned = config.is_aligned != 0;
+    Ok(settings.with_shift(config.shift).with_gain_db(config.gain_db).plan()?)
+}
+
+/// The handle, and then its storage.
+fn size_for(plan: &Plan) -> usize {
+    plan.storage_len().saturating_mul(size_of::<f32>()).saturating_add(size_of::<dpx_resampler_t>())
+}
+
+/// # Safety
+/// `memory` is NULL, or has `size` bytes that nothing else uses while the handle lives.
+#[inline(never)]
+unsafe fn build(
+    memory: *mut c_void,
+    size: usize,
+    plan: &Plan,
+    layout: Layout,
+) -> Result<(), Failure> {
+    let (handle, needed) = (memory.cast::<dpx_resampler_t>(), size_for(plan));
+    if size < needed {
+        return Err(Error::OutputTooShort { needed, available: size }.into());
+    }
+    if !handle.is_aligned() {
+        return Err(Error::Incompatible("the memory must be aligned to 8 bytes").into());
+    }
+    // SAFETY: the caller's contract. The handle is aligned, and so are the floats that follow it.
+    unsafe {
+        let bytes = pointer::zeroed_bytes(memory, needed).ok_or(Failure::Null)?;
+        let storage = bytemuck::cast_slice_mut(&mut bytes[size_of::<dpx_resampler_t>()..]);
+        handle.write(dpx_resampler_t(Resampler::from_wire(plan, layout, storage)?));
+    }
+    Ok(())
+}
+
+/// The bytes that dpx_resampler_init needs, or a status. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_size(
+    config: *const dpx_resampler_config_t,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> isize {
+    let mut size = 0;
+    // SAFETY: the crate's contract.
+    match explain(error, unsafe { plan(config) }.map(|plan| size = size_for(&plan))) {
+        dpx_status_t::DPX_OK => size as isize,
+        failure => failure as isize,
+    }
+}
+
+/// Makes a resampler in `size` bytes of your own, aligned to 8, which must not move. It needs no
+/// destroying. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_resampler_t>>,
+    memory: *mut c_void,
+    size: usize,
+    config: *const dpx_resampler_config_t,
+    layout: Option<&dpx_layout_t>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    let made = handle.ok_or(Failure::Null).and_then(|handle| {
+        let handle = handle.write(core::ptr::null_mut());
+        // SAFETY: the crate's contract.
+        unsafe { build(memory, size, &plan(config)?, read_layout(layout)?)? };
+        *handle = memory.cast();
+        Ok(())
+    });
+    explain(error, made)
+}
+
+/// Makes a resampler on the heap. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_create(
+    handle: Option<&mut MaybeUninit<*mut dpx_resampler_t>>,
+    config: *const dpx_resampler_config_t,
+    layout: Option<&dpx_layout_t>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    let made = handle.ok_or(Failure::Null).and_then(|handle| {
+        let handle = handle.write(core::ptr::null_mut());
+        // SAFETY: the crate's contract.
+        let (plan, layout) = unsafe { (plan(config)?, read_layout(layout)?) };
+        let size = size_for(&plan);
+        let memory = pointer::zeros::<u64>(size.div_ceil(size_of::<u64>()));
+        if memory.is_null() {
+            return Err(Failure::Memory);
+        }
+        // SAFETY: the memory is that large and ours alone, and on failure is not used again.
+        unsafe {
+            build(memory.cast(), size, &plan, layout).inspect_err(|_| pointer::free(memory))?
+        };
+        *handle = memory.cast();
+        Ok(())
+    });
+    explain(error, made)
+}
+
+handle_functions!(dpx_resampler_t, dpx_resampler_destroy, dpx_resampler_reset,
+    dpx_resampler_output_len(n_bytes): " How many outputs the next n_bytes will give.");
+
+/// Takes all of the bytes, which may end anywhere, and returns how many outputs it wrote.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_process(
+    handle: Option<&mut dpx_resampler_t>,
+    input: *const c_void,
+    n_bytes: usize,
+    out: *mut Complex32,
+    capacity: usize,
+) -> isize {
+    with_handle!(handle, {
+        let due = handle.output_len(n_bytes);
+        // SAFETY: the crate's contract.
+        let views =
+            unsafe { pointer::input(input.cast(), n_bytes).zip(pointer::room(out, capacity, due)) };
+        let (input, out) = views.ok_or(Failure::Null)?;
+        handle.process_raw(input, out)?
+    })
+}
+
+/// How many outputs dpx_resampler_finish would give now.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_finish_len(handle: Option<&dpx_resampler_t>) -> usize {
+    handle.map_or(0, |handle| handle.0.finish_len(0))
+}
+
+/// Ends the stream and starts a new one: writes the last outputs, and counts the bytes that made no
+/// sample. `dropped_bytes` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_finish(
+    handle: Option<&mut dpx_resampler_t>,
+    out: *mut Complex32,
+    capacity: usize,
+    dropped_bytes: Option<&mut MaybeUninit<usize>>,
+) -> isize {
+    with_handle!(handle, {
+        // SAFETY: the crate's contract.
+        let out = unsafe { pointer::room(out, capacity, handle.finish_len(0)) };
+        report_tail(handle.finish_raw(out.ok_or(Failure::Null)?)?, dropped_bytes)
+    })
+}
+
+/// Changes the shift, with no jump in phase. The new one outlasts a reset.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_retune(
+    handle: Option<&mut dpx_resampler_t>,
+    shift: f64,
+) -> dpx_status_t {
+    status(|| Ok(handle.ok_or(Failure::Null)?.0.retune(shift)?))
+}
+
+/// Starts at input sample `index` of a stream, and returns the index of the next output. A worker
+/// that starts warm_up_len samples early, and discards their outputs, gives the bits of a single run.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_start_at(handle: Option<&mut dpx_resampler_t>, index: u64) -> u64 {
+    handle.map_or(0, |handle| handle.0.start_at(index))
+}
+
+/// Gives a resampler's ratio, delay and warm-up.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_info(
+    handle: Option<&dpx_resampler_t>,
+    info: Option<&mut MaybeUninit<dpx_resampler_info_t>>,
+) -> dpx_status_t {
+    status(|| {
+        let (handle, info) = handle.zip(info).ok_or(Failure::Null)?;
+        let plan = handle.0.plan();
+        info.write(dpx_resampler_info_t {
+            outputs: plan.rate().outputs(),
+            inputs: plan.rate().inputs(),
+            output_delay: plan.output_delay(),
+            warm_up_len: plan.warm_up_len(),
+        });
+        Ok(())
+    })
+}
+
+/// The filters' gain at a frequency from their centre, up to half the higher rate, without the shift
+/// and the gain. NaN for a NULL handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_response_db(
+    handle: Option<&dpx_resampler_t>,
+    frequency: f64,
+) -> f64 {
+    handle.map_or(f64::NAN, |handle| handle.0.plan().response_db(frequency))
+}
+
+/// Gives the ratio of the plan's filter `index`, from 0, and as many of its taps as fit. They have
+/// unit gain, at `up` times its input's rate. Returns how many it has: 0 after the last filter.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_filter(
+    handle: Option<&dpx_resampler_t>,
+    index: usize,
+    up: Option<&mut MaybeUninit<u32>>,
+    down: Option<&mut MaybeUninit<u32>>,
+    taps: *mut f32,
+    capacity: usize,
+) -> isize {
+    count_or_status(|| {
+        let steps = handle.ok_or(Failure::Null)?.0.plan().steps();
+        let Some(step) = steps.get(index) else { return Ok(0) };
+        if let kept @ 1.. = step.low_pass.tap_count().min(capacity) {
+            // SAFETY: the crate's contract, for no more taps than the caller named.
+            let room = unsafe { pointer::zeroed_bytes(taps.cast(), kept * size_of::<f32>()) };
+            let slots = room.ok_or(Failure::Null)?.as_chunks_mut().0.iter_mut();
+            slots.zip(step.low_pass.taps()).for_each(|(slot, tap)| *slot = tap.to_ne_bytes());
+        }
+        up.map(|up| up.write(step.up));
+        down.map(|down| down.write(step.down));
+        Ok(step.low_pass.tap_count())
+    })
+}
+
+/// Writes a line for each stage of the plan, as snprintf would: the text is cut to fit and
+/// terminated, and the result is its whole length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_describe(
+    handle: Option<&dpx_resampler_t>,
+    text: *mut c_char,
+    capacity: usize,
+) -> isize {
+    count_or_status(|| {
+        let plan = handle.ok_or(Failure::Null)?.0.plan();
+        let write = |room| {
+            let mut counting = Counting { room, len: 0 };
+            _ = write!(counting, "{plan}");
+            counting.len
+        };
+        let len = write(&mut []);
+        if capacity > 0 {
+            let kept = len.min(capacity - 1);
+            // SAFETY: the crate's contract, for no more bytes than the caller named.
+            let room = unsafe { pointer::zeroed_bytes(text.cast(), kept + 1) };
+            write(&mut room.ok_or(Failure::Null)?[..kept]);
+        }
+        Ok(len)
+    })
+}
+
+/// Keeps the text that fits, and counts all of it.
+struct Counting<'a> {
+    room: &'a mut [u8],
+    len: usize,
+}
+
+impl Write for Counting<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.room.iter_mut().skip(self.len).zip(text.bytes()).for_each(|(slot, byte)| *slot = byte);
+        self.len += text.len();
+        Ok(())
+    }
+}
