@@ -1,0 +1,58 @@
+"""Gets the recorded doorbell out from beside a strong carrier, with the tool and the two examples.
+
+`make resample-check` runs it under pytest, with the programs and the recordings in the environment.
+"""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from check_iq import DOORBELL, TOOL, doorbell_ids, run, validated
+
+ID = 903989
+RATE, OFFSET, APART, STRONGER_DB = 2.4e6, 600e3, 150e3, 28
+
+
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The doorbell at +600 kHz, and the carrier. numpy alone makes it, so no fault can cancel."""
+    bell = (np.fromfile(DOORBELL, np.uint8) - 127.5).view(np.complex128)
+    bell = np.pad(bell, (0, 400_000 - len(bell)))
+    spectrum, half = np.fft.fft(bell), len(bell) // 2
+    zeros = np.zeros(round(len(bell) * RATE / 250e3) - len(bell))
+    wide = np.fft.ifft(np.concatenate([spectrum[:half], zeros, spectrum[half:]]))
+    turns = 2j * np.pi * np.arange(len(wide)) / RATE
+    carrier = np.abs(wide).max() * 10 ** (STRONGER_DB / 20) * np.exp(turns * (OFFSET + APART))
+    values = (wide * np.exp(turns * OFFSET) + carrier).view(np.float64)
+    path = tmp_path_factory.mktemp("crowded") / "crowded_867.7M_2400k.cu8"
+    np.round(values * (127 / np.abs(values).max()) + 128).astype(np.uint8).tofile(path)
+    return path
+
+
+@pytest.mark.parametrize("tuning", [["--shift", "-600k"], ["--tune", "868.3M"]])
+def test_one_command_gets_the_doorbell_out(
+    crowded: Path, tuning: list[str], tmp_path: Path
+) -> None:
+    out = tmp_path / "bell_868.3M_250k.cu8"
+    run(TOOL, "resample", crowded, out, "--out-rate", "250k", "--gain", "26", *tuning)
+    assert set(doorbell_ids(out)) == {ID}
+    assert out.stat().st_size * 48 == crowded.stat().st_size * 5
+
+
+def test_a_cic_alone_loses_it(crowded: Path, tmp_path: Path) -> None:
+    tuned, out = tmp_path / "tuned_2400k.cf32", tmp_path / "bell_868.3M_240k.cf32"
+    run(TOOL, "resample", crowded, tuned, "--shift", "-600k")
+    run(TOOL, "decimate", "-R", "10", tuned, out)
+    assert ID not in doorbell_ids(out)
+
+
+def test_the_examples_and_the_tool_give_the_same_bits(crowded: Path, tmp_path: Path) -> None:
+    out = tmp_path / "bell.sigmf-meta"
+    run(TOOL, "resample", crowded, out, "--out-rate", "250k", "--shift", "-600k", "--to", "cf32_le")
+    assert validated(out).get_captures()[0]["core:frequency"] == 868.3e6
+    for example in ["C_EXAMPLE", "RUST_EXAMPLE"]:
+        with crowded.open("rb") as samples:
+            output = subprocess.check_output([os.environ[example]], stdin=samples)
+        assert output == out.with_suffix(".sigmf-data").read_bytes()
