@@ -57,45 +57,37 @@
 //!
 //! # Order of work
 //!
-//! The moments of a batch of leaps are computed first, in vectors, and then applied, in scalars, so
-//! that the scalar code never waits for a vector's total.
+//! A period is some leaps of full length and one of the rest. For a batch of periods, the moments
+//! are computed first, in vectors, and then applied, in scalars and a channel at a time. Each of
+//! those loops has nothing to decide, and keeps what it needs in the CPU's registers.
 
 mod clock;
+mod moments;
+mod pairs;
 mod tables;
 
 pub(crate) use clock::Clock;
+pub(crate) use moments::{ZIPPED, zipped_moments};
+pub(crate) use pairs::comb_pairs;
 pub(crate) use tables::multichoose;
 
 use crate::buffer::Src;
 use crate::simd::Simd;
+use crate::tile::Tile;
 use bytemuck::Pod;
+use moments::Moments;
 use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_leap, row_of};
 
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
-const MIN_LEAP: usize = 8;
+const MIN_LEAP: usize = 12;
 /// Leaps whose moments are computed together.
-const BATCH: usize = 16;
+const BATCH: usize = 32;
 
 /// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
 #[inline(always)]
 pub(crate) fn comb(delays: &mut [u64], sum: u64) -> u64 {
     delays.iter_mut().fold(sum, |sum, delay| sum.wrapping_sub(core::mem::replace(delay, sum)))
-}
-
-/// [`comb`] on each of `sums`, in place. The compiler runs I and Q in the halves of a register.
-#[inline(always)]
-pub(crate) fn comb_each<'a, const N: usize, const C: usize>(
-    mut stored: [&mut [u64; N]; C],
-    sums: impl Iterator<Item = &'a mut [u64; C]>,
-) {
-    let mut delays: [[u64; N]; C] = core::array::from_fn(|channel| *stored[channel]);
-    for sum in sums {
-        *sum = core::array::from_fn(|channel| comb(&mut delays[channel], sum[channel]));
-    }
-    for (stored, delays) in stored.iter_mut().zip(delays) {
-        **stored = delays;
-    }
 }
 
 /// Adds `value` to a cascade of integrators: each stage gains the already updated one before it.
@@ -125,15 +117,15 @@ pub(crate) struct Integrators<const N: usize, const C: usize, const OFFSET: u64>
     pub registers: [[u64; N]; C],
 }
 
-/// One leap's moments. Each is a pair: I and Q, or the two parts of a real signal's.
-type Moments<const N: usize> = [[i32; 2]; N];
-
-struct Batch<const N: usize> {
-    moments: [Moments<N>; BATCH],
-    lengths: [u8; BATCH],
-    /// A bit for each leap that ends at an output.
-    outputs: u32,
-    len: usize,
+/// Stretches of equal length, one after another.
+#[derive(Clone, Copy)]
+struct Stretches {
+    count: usize,
+    /// The leaps of full length in each, and the samples left for a shorter one.
+    full: usize,
+    rest: usize,
+    /// Whether each ends at an output.
+    are_periods: bool,
 }
 
 impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET> {
@@ -202,22 +194,72 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         clock: &mut Clock,
         sums: &mut [[u64; C]],
     ) -> usize {
-        const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
-        let (register, mut written) = (S::LANES_16 / C, 0);
-        if clock.ratio as usize >= MIN_LEAP && input.len() >= register.max(2 * MIN_LEAP) {
-            let mut batch =
-                Batch { moments: [[[0; 2]; N]; BATCH], lengths: [0; BATCH], outputs: 0, len: 0 };
-            self.shift_if_lagging(const { &carries(-LAG) });
-            while input.len() >= register {
-                Self::measure(s, &mut input, clock, &mut batch);
-                for channel in 0..C {
-                    self.apply(&batch, channel, &mut sums[written..]);
-                }
-                written += batch.outputs.count_ones() as usize;
-            }
-            self.shift_if_lagging(const { &carries(LAG) });
+        let mut written = 0;
+        if clock.ratio as usize >= MIN_LEAP && input.len() >= 2 * MIN_LEAP {
+            let (group_iq, whole) = (s.iq_grouper(), input);
+            let moments = core::convert::identity(
+                #[inline(always)]
+                |at, len| moments::of(s, group_iq, whole.skip(at), len),
+            );
+            let leapt;
+            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
+            input.take(leapt);
         }
         written + self.step_into(input, clock, &mut sums[written..])
+    }
+
+    /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
+    /// wrote. `moments(at, len)` gives a leap's, and may read on to a whole number of `unit`s.
+    #[inline(always)]
+    pub(crate) fn leap_over(
+        &mut self,
+        len: usize,
+        unit: usize,
+        clock: &mut Clock,
+        sums: &mut [[u64; C]],
+        mut moments: impl FnMut(usize, usize) -> Moments<N>,
+    ) -> (usize, usize) {
+        const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
+        let len = if unit > Self::LEAP { len.saturating_sub(unit) } else { len };
+        let (ratio, mut at, mut written) = (clock.ratio as usize, 0, 0);
+        let mut batch = Tile::<{ BATCH * size_of::<Moments<MAX_STAGES>>() }>::new();
+        let batch = batch.zeroed::<Moments<N>>(BATCH.min(len / MIN_LEAP + 2));
+        self.shift_if_lagging(const { &carries(-LAG) });
+        while len - at >= unit {
+            let left = len - at;
+            let stretch = clock.until_output().min(left / unit * unit).min(BATCH * Self::LEAP);
+            let mut count = 1;
+            if stretch == ratio {
+                let after_first = (left - ratio.next_multiple_of(unit)) as u32 / clock.ratio;
+                count = (1 + after_first)
+                    .min(BATCH as u32 / clock.ratio.div_ceil(Self::LEAP as u32))
+                    as usize;
+            }
+            let (full, rest) = (stretch / Self::LEAP, stretch % Self::LEAP);
+            let stretches = Stretches { count, full, rest, are_periods: clock.tick(stretch) };
+
+            // The same work twice over, since a constant length unrolls.
+            let (full_leaps, rests) = batch.split_at_mut(count * full);
+            let (mut start, mut left_in_stretch) = (at, full);
+            for leap in &mut *full_leaps {
+                *leap = moments(start, Self::LEAP);
+                (start, left_in_stretch) = (start + Self::LEAP, left_in_stretch - 1);
+                if left_in_stretch == 0 {
+                    (start, left_in_stretch) = (start + rest, full);
+                }
+            }
+            let rests = &mut rests[..if rest > 0 { count } else { 0 }];
+            for (index, leap) in rests.iter_mut().enumerate() {
+                *leap = moments(at + index * stretch + full * Self::LEAP, rest);
+            }
+            for channel in 0..C {
+                self.apply(channel, stretches, full_leaps, rests, &mut sums[written..]);
+            }
+            at += count * stretch;
+            written += if stretches.are_periods { count } else { 0 };
+        }
+        self.shift_if_lagging(const { &carries(LAG) });
+        (at, written)
     }
 
     #[inline(always)]
@@ -229,69 +271,40 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         }
     }
 
-    /// Fills `batch` from the front of `input`.
+    /// Makes one channel's leaps.
     #[inline(always)]
-    fn measure<S: Simd>(s: S, input: &mut Src<[i16; C]>, clock: &mut Clock, batch: &mut Batch<N>) {
-        let (register, group_iq) = (S::LANES_16 / C, s.iq_grouper());
-        let (mut leaps, mut outputs) = (0, 0);
-        // A leap reads whole registers, even if it ends inside the last.
-        while leaps < BATCH && input.len() >= register {
-            let mut len = Self::LEAP;
-            // The same work twice over: a constant length unrolls.
-            if clock.until_output() >= len && input.len() >= len.max(register) {
-                batch.moments[leaps] = Self::moments(s, group_iq, *input, len);
-            } else {
-                len = clock.until_output().min(len).min(input.len() / register * register);
-                batch.moments[leaps] = Self::moments(s, group_iq, *input, len);
-            }
-            input.take(len);
-            batch.lengths[leaps] = len as u8;
-            outputs |= u32::from(clock.tick(len)) << leaps;
-            leaps += 1;
-        }
-        (batch.len, batch.outputs) = (leaps, outputs);
-    }
-
-    /// Each stage's moment over the first `len` samples.
-    #[inline(always)]
-    fn moments<S: Simd>(
-        s: S,
-        group_iq: impl Fn(S::V) -> S::V,
-        input: Src<[i16; C]>,
-        len: usize,
-    ) -> Moments<N> {
-        let registers = (len * C).div_ceil(S::LANES_16);
-        let (mut sums, codes) = ([[s.splat_i32(0); 4]; MAX_STAGES / 4], s.view(input, registers));
-        let rows: [_; N] = core::array::from_fn(
+    fn apply(
+        &mut self,
+        channel: usize,
+        Stretches { count, full, rest, are_periods }: Stretches,
+        full_leaps: &[Moments<N>],
+        rests: &[Moments<N>],
+        sums: &mut [[u64; C]],
+    ) {
+        let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
+        let sums = if are_periods { &mut sums[..count] } else { &mut unused };
+        let output = core::convert::identity(
             #[inline(always)]
-            |stage| s.view(tables::weights::<C>(row_of(N, stage, len), len), registers),
+            |stages: &[u64; N]| {
+                if lags(N) { look_ahead(stages, const { &carries(LAG) }) } else { stages[N - 1] }
+            },
         );
-        for at in 0..registers {
-            let codes = if C == 2 { group_iq(codes.load(at)) } else { codes.load(at) };
-            for (sum, row) in sums.as_flattened_mut().iter_mut().zip(&rows) {
-                *sum = s.add_i32(*sum, s.madd_i16(codes, row.load(at)));
+        if full == 0 {
+            for (sum, moments) in sums.iter_mut().zip(rests) {
+                Self::leap(&mut stages, moments, channel, rest);
+                sum[channel] = output(&stages);
             }
-        }
-        let totals = [s.total_iq(sums[0]), s.total_iq(sums[1])];
-        Src::from(totals.as_flattened()).load(0)
-    }
-
-    /// Makes one channel's leaps. Alone, it can keep its stages in the CPU's registers.
-    #[inline(always)]
-    fn apply(&mut self, batch: &Batch<N>, channel: usize, sums: &mut [[u64; C]]) {
-        let (mut stages, mut outputs, mut written) = (self.registers[channel], batch.outputs, 0);
-        for (moments, &len) in batch.moments[..batch.len].iter().zip(&batch.lengths) {
-            if usize::from(len) == Self::LEAP {
-                Self::leap(&mut stages, moments, channel, Self::LEAP);
-            } else {
-                Self::leap(&mut stages, moments, channel, usize::from(len) % Self::LEAP);
+        } else {
+            let (mut leaps, mut rests) = (full_leaps, rests.iter());
+            for sum in sums {
+                for moments in leaps.split_off(..full).unwrap_or_default() {
+                    Self::leap(&mut stages, moments, channel, Self::LEAP);
+                }
+                if let Some(moments) = rests.next() {
+                    Self::leap(&mut stages, moments, channel, rest);
+                }
+                sum[channel] = output(&stages);
             }
-            if outputs & 1 != 0 {
-                let ahead = look_ahead(&stages, const { &carries(LAG) });
-                sums[written][channel] = if lags(N) { ahead } else { stages[N - 1] };
-                written += 1;
-            }
-            outputs >>= 1;
         }
         self.registers[channel] = stages;
     }
@@ -312,5 +325,20 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
             }
             stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
         }
+    }
+}
+
+impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
+    /// The registers after this many samples of zero, up to 2^15.
+    #[inline(always)]
+    pub(crate) fn after_silence(&self, samples: usize) -> Self {
+        let (mut after, carries) = (Self { ..*self }, tables::short_carries(samples as u64));
+        for stages in &mut after.registers {
+            for j in (0..4).rev() {
+                stages[j] = look_ahead(&stages[..=j], &carries)
+                    .wrapping_add(OFFSET.wrapping_mul(carries[j]));
+            }
+        }
+        after
     }
 }

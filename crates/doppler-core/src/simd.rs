@@ -35,9 +35,13 @@ const GROUP_IQ: [u8; 16] = [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15
 pub(crate) trait Simd: Copy {
     /// One register, read as whichever lanes the operation names.
     type V: Pod;
+    /// The same CPU's registers of 16 bytes, which hold one 64-bit IQ pair.
+    type Narrow: Simd;
     const BYTES: usize = size_of::<Self::V>();
     const LANES_32: usize = Self::BYTES / 4;
     const LANES_16: usize = Self::BYTES / 2;
+
+    fn narrow(self) -> Self::Narrow;
 
     fn splat_i32(self, value: i32) -> Self::V;
     /// Repeats 16 bytes across the register.
@@ -72,11 +76,14 @@ pub(crate) trait Simd: Copy {
     fn shr_u32(self, a: Self::V, bits: u32) -> Self::V;
 
     fn add_i64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_i64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_i64(self, a: Self::V, b: Self::V) -> Self::V;
     fn shr_u64(self, a: Self::V, bits: u32) -> Self::V;
 
     fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    fn div_f32(self, a: Self::V, b: Self::V) -> Self::V;
     /// The lesser, or `bound` where `a` is a quiet NaN.
     fn min_f32(self, a: Self::V, bound: Self::V) -> Self::V;
     /// The greater, or `bound` where `a` is a quiet NaN.
@@ -99,6 +106,8 @@ pub(crate) trait Simd: Copy {
 
     /// Saturates 32-bit lanes to 16 bits.
     fn pack_i32(self, first: Self::V, second: Self::V) -> Self::V;
+    /// Saturates each 32-bit lane of `low` and of `high` into the two halves of that lane.
+    fn zip_i32(self, low: Self::V, high: Self::V) -> Self::V;
     /// Saturates 16-bit lanes to 8 bits.
     fn pack_i16(self, first: Self::V, second: Self::V) -> Self::V;
     /// Sign-extends the first half of the 16-bit lanes.
@@ -126,6 +135,8 @@ pub(crate) trait Simd: Copy {
 
     /// Loads half a register of signed bytes into 16-bit lanes.
     fn load_i8(self, from: Src<u8>) -> Self::V;
+    /// Loads half a register of 32-bit words into 64-bit lanes.
+    fn load_i32(self, from: Src<i32>) -> Self::V;
     /// Loads three quarters of a register: 12 bytes into the front of each 16.
     fn load_12_of_16(self, from: Src<u8>) -> Self::V;
     /// Stores the first 12 of each 16 bytes, with no gaps.
@@ -134,6 +145,11 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn splat_i16(self, value: i16) -> Self::V {
         self.splat_i32((u32::from(value as u16) * 0x0001_0001) as i32)
+    }
+
+    #[inline(always)]
+    fn splat_i64(self, value: u64) -> Self::V {
+        self.repeat(bytemuck::cast([value; 2]))
     }
 
     #[inline(always)]

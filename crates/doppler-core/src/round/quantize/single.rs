@@ -8,6 +8,42 @@ use crate::kernel::Stream;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
+/// Stores 16-bit codes that fit `O`.
+#[inline(always)]
+pub(super) fn store_narrow<S: Simd, O: Code>(s: S, codes: [S::V; 2], mut output: Dst<O>) {
+    let flip = s.splat_i16(O::FLIP);
+    if size_of::<O>() == 1 {
+        output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
+    } else {
+        output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
+    }
+}
+
+/// [`quiet_blocks`] for 32-bit codes: it stops at a block with a magnitude above `greatest`.
+#[inline(always)]
+fn quiet_wide_blocks<S: Simd, I: Pod, O: Code>(
+    s: S,
+    stream: &mut Stream<Src<I>, O>,
+    gain: f32,
+    greatest: f32,
+    round: impl Fn(S::V) -> S::V,
+) {
+    while let Some(input) = stream.peek(4 * S::LANES_32) {
+        let (mut codes, mut beyond): ([S::V; 4], _) = (input.load(0), s.splat_i32(0));
+        for code in &mut codes {
+            // Without the sign, floats order as their bits do, with NaN last.
+            let x = s.mul_f32(*code, s.splat_f32(gain));
+            beyond = s.or(beyond, s.gt_i32(s.and(x, s.splat_i32(i32::MAX)), s.splat_f32(greatest)));
+            *code = round(x);
+        }
+        if s.any(beyond) {
+            return;
+        }
+        let Some((_, mut output)) = stream.next(4 * S::LANES_32) else { return };
+        output.store(0, codes);
+    }
+}
+
 impl Quantize {
     /// The least and the greatest `f32` that do not clip.
     #[inline(always)]
@@ -72,23 +108,23 @@ impl Quantize {
         stream: &mut Stream<Src<I>, O>,
         round: impl Fn(S::V) -> S::V + Copy,
     ) {
-        let store_narrow = core::convert::identity(
-            #[inline(always)]
-            |codes: [S::V; 2], mut output: Dst<O>| {
-                let flip = s.splat_i16(O::FLIP);
-                if size_of::<O>() == 1 {
-                    output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
-                } else {
-                    output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
-                }
-            },
-        );
-        if size_of::<O>() < 4 {
-            quiet_blocks(s, stream, gain, self.high, round, store_narrow);
+        let (least, greatest) = self.unclipped_range();
+        if size_of::<O>() == 4 {
+            quiet_wide_blocks(s, stream, gain, greatest, round);
+        } else {
+            quiet_blocks(
+                s,
+                stream,
+                gain,
+                self.high,
+                round,
+                #[inline(always)]
+                |codes, output| store_narrow(s, codes, output),
+            );
         }
 
         // Clamping to the range that does not clip gives the rails, and changes only what clips.
-        let ((least, greatest), before) = (self.unclipped_range(), stream.len());
+        let before = stream.len();
         let mut minus_unclipped = s.splat_i32(0);
         while let Some(input) = stream.peek(4 * S::LANES_32) {
             let mut codes: [S::V; 4] = input.load(0);
@@ -113,6 +149,7 @@ impl Quantize {
                 output.store(0, codes);
             } else {
                 store_narrow(
+                    s,
                     [s.pack_i32(codes[0], codes[1]), s.pack_i32(codes[2], codes[3])],
                     output,
                 );
