@@ -40,5 +40,6 @@ pub mod cic;
 pub mod common;
 pub mod fixed;
 pub mod format;
+pub mod pruned;
 pub mod resample;
 pub mod wire;

@@ -13,6 +13,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         ("wire", includes("format")),
         ("cic", includes("format") + "\n" + template!("cf32")),
         ("resample", includes("cic")),
+        ("pruned", includes("common")),
     ];
     let header = |(module, includes): (&str, String)| {
         let path = format!("ext::{module}");

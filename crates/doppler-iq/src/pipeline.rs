@@ -1,65 +1,63 @@
 //! The loop that `convert` and `decimate` share: read, transform, write, report.
 
-use crate::input::{Blocks, Recording};
+mod encoded;
+mod silence;
+
+pub use encoded::Encoded;
+
+use crate::buffer::room;
+use crate::input::Blocks;
 use crate::output::Plan;
+use crate::recording::Recording;
 use crate::text::{self, count};
 use anyhow::Result;
 use doppler_core::Losses;
-use doppler_core::wire::{Decoder, Float};
+use doppler_core::filter::Stage;
+use silence::Silence;
 
-/// The most values or outputs that the end of a packed stream gives.
-pub const TAIL_LEN: usize = 8;
-
-/// Turns the bytes of one recording into those of another.
-pub trait Stage {
-    /// Input samples for each output sample.
-    fn decimation(&self) -> u32 {
-        1
-    }
-
-    /// The output for a block of whole frames, or for the end of the stream if there is none.
-    fn process(&mut self, block: Option<&[u8]>) -> Result<&[u8]>;
-
-    /// Warns of the values that were lost between the files with these names.
-    fn report(&self, _input: &str, _output: &str) {}
-}
-
-pub fn run(mut input: Recording, blocks: Blocks, mut stage: impl Stage, plan: &Plan) -> Result<()> {
-    let mut writer = plan.create(&mut input, stage.decimation())?;
+/// `stage` gets blocks of whole frames. `report` warns of the values that it lost, given the names
+/// of the input and the output.
+pub fn run<S: Stage<Input = u8, Output = u8>>(
+    mut input: Recording,
+    blocks: Blocks,
+    mut stage: S,
+    plan: &Plan,
+    report: impl FnOnce(&S, &str, &str),
+) -> Result<()> {
+    let decimation = u32::try_from(stage.rate().inputs())?;
+    let (mut writer, mut bytes) = (plan.create(&mut input, decimation)?, Vec::new());
     let mut blocks = blocks.with_progress();
-    while let Some(block) = blocks.next_block()? {
-        writer.write(stage.process(Some(block))?)?;
+    let mut silence = Silence::new(input.layout, plan.layout);
+    let mut has_ended = false;
+    while !has_ended {
+        let block = blocks.next_block()?;
+        let written = match block {
+            Some(block) => stage.process(block, room(&mut bytes, stage.output_len(block.len())))?,
+            None => stage.finish(room(&mut bytes, stage.finish_len(0)))?,
+        };
+        let output = &bytes[..written];
+        silence.watch(block.unwrap_or_default(), output)?;
+        writer.write(output)?;
+        has_ended = block.is_none();
     }
-    writer.write(stage.process(None)?)?;
     let samples = blocks.finish()?.verified(&input.name)?.samples;
     writer.finish()?;
-    stage.report(&input.name, &plan.name);
-    if (1..stage.decimation().into()).contains(&samples) {
+    report(&stage, &input.name, &plan.name);
+    // With the format unchanged, it is the chosen rounding that has taken the last code.
+    if silence.has_swallowed_a_signal() && !(plan.rounds_unusually && plan.layout == input.layout) {
+        let format = plan.layout.format();
+        text::warn(
+            &plan.name,
+            format_args!(
+                "it is all zeros, though the input is not: the signal is too weak for {format}; give a wider --to, or a lower --full-scale"
+            ),
+        );
+    }
+    if (1..decimation.into()).contains(&samples) {
         let samples = count(samples, "sample");
         text::warn(&plan.name, format_args!("it is empty: {samples} of input complete no output"));
     }
     Ok(())
-}
-
-/// `buffer`, grown to hold at least `len` elements.
-pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
-    if buffer.len() < len {
-        buffer.resize(len, T::default());
-    }
-    buffer
-}
-
-/// Decodes a block into `values`, or ends the stream if there is none.
-pub fn decode<'a, F: Float + Default>(
-    decoder: &mut Decoder,
-    block: Option<&[u8]>,
-    values: &'a mut Vec<F>,
-) -> Result<&'a [F]> {
-    let count = match block {
-        Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-        None => decoder.finish(room(values, TAIL_LEN))?.written,
-    };
-    Ok(&values[..count])
 }
 
 /// Warns of the values that clipped `place`, and of those that were NaN.

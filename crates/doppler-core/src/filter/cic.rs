@@ -26,6 +26,7 @@ mod float_word;
 mod interpolator;
 mod output;
 mod polyphase;
+pub mod pruned;
 pub(crate) mod sink;
 pub(crate) mod state;
 mod unit_gain;
