@@ -33,7 +33,7 @@ class Job:
 
 
 class Config(c.Structure):
-    _fields_ = (("size", c.c_size_t), ("settings", c.c_double * 6), ("is_aligned", c.c_uint64))
+    _fields_ = (("struct_size", c.c_uint32), ("is_aligned", c.c_uint32), ("rest", c.c_double * 6))
 
 
 def _module(name: str) -> Any:
@@ -49,7 +49,7 @@ def _address(array: NDArray[Any]) -> c.c_void_p:
 
 def _create(job: Job) -> c.c_void_p:
     dpx, handle, layout = library("OURS"), c.c_void_p(), (c.c_uint64 * 4)()
-    config = Config(c.sizeof(Config), (job.input_rate, job.output_rate, job.shift))
+    config = Config(c.sizeof(Config), 0, (job.input_rate, job.output_rate, job.shift))
     dpx.dpx_layout_init(layout, b"cu8" if job.is_bytes else b"cf32_le")
     if dpx.dpx_resampler_create(c.byref(handle), c.byref(config), layout, None) != 0:
         raise ValueError(job)

@@ -14,7 +14,7 @@ static int put(const dpx_cf32_t *channel, ptrdiff_t count) {
 int main(void) {
   /* The channel lies 600 kHz above the centre. */
   dpx_resampler_config_t config = {
-      .size = sizeof config, .input_rate = 2.4e6, .output_rate = 250e3, .shift = -600e3, .is_aligned = 1};
+      .struct_size = sizeof config, .input_rate = 2.4e6, .output_rate = 250e3, .shift = -600e3, .is_aligned = 1};
   dpx_layout_t layout;
   dpx_error_t error;
   dpx_resampler_t *resampler;

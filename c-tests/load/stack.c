@@ -60,7 +60,7 @@ static void measure_cic(dpx_cic_config_t config, const dpx_layout_t *layout, con
 
 static void measure_resampler(double input_rate, double output_rate, const dpx_layout_t *layout, const char *format) {
   dpx_resampler_config_t config = {
-      .size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1};
+      .struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1};
   dpx_resampler_t *resampler;
   MEASURE(format, dpx_resampler_create(&resampler, &config, layout, NULL));
   MEASURE(format, dpx_resampler_process(resampler, in, 4000, (dpx_cf32_t *)out, SIZE_MAX));

@@ -8,7 +8,7 @@
 #include "harness.h"
 
 static const dpx_resampler_config_t CHANNEL = {
-    .size = sizeof CHANNEL, .input_rate = 2.4e6, .output_rate = 250e3, .shift = -600e3, .is_aligned = 1};
+    .struct_size = sizeof CHANNEL, .input_rate = 2.4e6, .output_rate = 250e3, .shift = -600e3, .is_aligned = 1};
 
 static dpx_layout_t layout_of(const char *format) {
   dpx_layout_t layout;
@@ -53,7 +53,7 @@ static void test_stream(void) {
 
 static void test_own_memory_and_queries(void) {
   static uint64_t memory[16384];
-  dpx_resampler_config_t config = {.size = sizeof config, .input_rate = 1, .output_rate = 8, .gain_db = 20};
+  dpx_resampler_config_t config = {.struct_size = sizeof config, .input_rate = 1, .output_rate = 8, .gain_db = 20};
   dpx_layout_t layout = layout_of("rf32_le");
   dpx_resampler_t *resampler;
   float ones[100];
@@ -96,9 +96,9 @@ static void test_refusals(void) {
   config.output_rate = 250001;
   CHECK(dpx_resampler_create(&resampler, &config, &layout, &error) == DPX_ERR_INVALID && !resampler);
   CHECK(strstr(error.message, "nearest output rate that works is 25000"));
-  config.size = 0;
+  config.struct_size = 0;
   CHECK(dpx_resampler_size(&config, &error) == DPX_ERR_INVALID && strstr(error.message, "sizeof"));
-  grown.config.size = sizeof grown;
+  grown.config.struct_size = sizeof grown;
   CHECK(dpx_resampler_size(&grown.config, NULL) > 0);
   grown.later_field = 1;
   CHECK(dpx_resampler_size(&grown.config, NULL) == DPX_ERR_INVALID);

@@ -23,13 +23,18 @@ extern "C" {
 typedef struct dpx_resampler_t dpx_resampler_t;
 
 /**
- * A resampler's settings. Every field after the rates may be left 0.
+ * A resampler's settings. Every field but its size and the rates may be left 0.
  */
 typedef struct {
   /**
    * sizeof(dpx_resampler_config_t).
    */
-  size_t size;
+  uint32_t struct_size;
+  /**
+   * Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
+   * dpx_resampler_finish gives the rest of an output that lasts as long as the input.
+   */
+  uint32_t is_aligned;
   /**
    * The input's rate.
    */
@@ -54,11 +59,6 @@ typedef struct {
    * How far aliases and images are down, from 40 to 130. 0 means 100.
    */
   double rejection_db;
-  /**
-   * Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
-   * dpx_resampler_finish gives the rest of an output that lasts as long as the input.
-   */
-  uint64_t is_aligned;
 } dpx_resampler_config_t;
 
 /**

@@ -21,11 +21,14 @@ use doppler_core::{Complex32, Error};
 /// A running resampler.
 pub struct dpx_resampler_t(Resampler<u8, Complex32, &'static mut [f32]>);
 
-/// A resampler's settings. Every field after the rates may be left 0.
+/// A resampler's settings. Every field but its size and the rates may be left 0.
 #[repr(C)]
 pub struct dpx_resampler_config_t {
     /// sizeof(dpx_resampler_config_t).
-    pub size: usize,
+    pub struct_size: u32,
+    /// Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
+    /// dpx_resampler_finish gives the rest of an output that lasts as long as the input.
+    pub is_aligned: u32,
     /// The input's rate.
     pub input_rate: f64,
     /// The output's rate. In lowest terms, the ratio of the two has no term above 65536.
@@ -38,9 +41,6 @@ pub struct dpx_resampler_config_t {
     pub passband: f64,
     /// How far aliases and images are down, from 40 to 130. 0 means 100.
     pub rejection_db: f64,
-    /// Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
-    /// dpx_resampler_finish gives the rest of an output that lasts as long as the input.
-    pub is_aligned: u64,
 }
 
 /// What follows from a resampler's settings.
@@ -63,11 +63,13 @@ unsafe fn plan(config: *const dpx_resampler_config_t) -> Result<Plan, Failure> {
     const KNOWN: usize = size_of::<dpx_resampler_config_t>();
     // SAFETY: the caller's contract. No more is read until the size has been checked.
     let config = unsafe {
-        let size = *config.cast::<usize>().as_ref().ok_or(Failure::Null)?;
+        let size = *config.cast::<u32>().as_ref().ok_or(Failure::Null)? as usize;
         // A later header's fields mean nothing new while they are 0.
         let later = pointer::bytes(config.cast(), size).and_then(|bytes| bytes.get(KNOWN..));
         if !later.is_some_and(|later| later.iter().all(|&byte| byte == 0)) {
-            return Err(Error::Incompatible("the config's size must be set to its sizeof").into());
+            return Err(
+                Error::Incompatible("struct_size must be set to the config's sizeof").into()
+            );
         }
         &*config
     };
