@@ -12,19 +12,21 @@ use doppler_core::cic::Release;
 use doppler_core::wire::Format;
 use std::path::PathBuf;
 
-/// Convert, decimate and look at IQ recordings: raw, SigMF, WAV, RF64 and sdriq
+/// Tune, resample, convert and look at IQ recordings: raw, SigMF, WAV, RF64 and sdriq
 #[derive(Parser)]
 #[command(name = "doppler-iq", version)]
 pub enum Command {
+    /// Tune a recording and change its rate, without aliases
+    Resample(ResampleArgs),
     /// Change a recording's sample format or container
     Convert(ConvertArgs),
-    /// Lower a recording's sample rate with a CIC filter
+    /// Lower a recording's sample rate with a plain CIC filter, which aliases; `resample` does not
     Decimate(DecimateArgs),
     /// Size a CIC for hardware or firmware: register widths, gain, droop, error and taps
     Design(DesignArgs),
     /// Describe and measure a recording
     Info(InfoArgs),
-    /// Draw a spectrum, a spectrogram, a CIC's response or quantisation errors, as PNG or SVG
+    /// Draw a spectrum, a spectrogram, a filter's response or quantisation errors, as PNG or SVG
     #[command(subcommand)]
     Plot(PlotKind),
     /// List the sample formats and their file extensions
@@ -43,6 +45,52 @@ pub struct ConvertArgs {
     pub reading: InputOptions,
     #[command(flatten)]
     pub writing: OutputOptions,
+}
+
+#[derive(Args)]
+pub struct ResampleArgs {
+    /// The output's sample rate, such as 250k [default: the input's]
+    #[arg(long, value_name = "RATE", value_parser = quantity::parse_rate)]
+    pub out_rate: Option<f64>,
+    /// Move the spectrum up by this much, such as -600k, at the higher of the two rates
+    #[arg(long, value_name = "HZ", value_parser = quantity::parse_frequency)]
+    #[arg(allow_hyphen_values = true)]
+    pub shift: Option<f64>,
+    /// The frequency that becomes the centre, such as 868.3M
+    #[arg(long, value_name = "HZ", value_parser = quantity::parse_frequency)]
+    #[arg(allow_hyphen_values = true, conflicts_with = "shift")]
+    pub tune: Option<f64>,
+    /// Amplify by this much
+    #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
+    pub gain: f64,
+    #[command(flatten)]
+    pub quality: QualityOptions,
+    #[command(flatten)]
+    pub files: ConvertArgs,
+}
+
+#[derive(Args)]
+pub struct QualityOptions {
+    /// Where the flat band ends, as a fraction of the lower rate, from 0.01 to 0.49
+    #[arg(long, value_name = "EDGE", default_value_t = 0.4)]
+    pub passband: f64,
+    /// How far aliases and images are down, from 40 to 130
+    #[arg(long, value_name = "DB", default_value_t = 100.0)]
+    pub rejection: f64,
+}
+
+#[derive(Args)]
+pub struct ResamplerArgs {
+    #[command(flatten)]
+    pub picture: PictureOptions,
+    /// The input's sample rate, such as 2.4M
+    #[arg(long, value_parser = quantity::parse_rate)]
+    pub rate: f64,
+    /// The output's sample rate, such as 250k
+    #[arg(long, value_name = "RATE", value_parser = quantity::parse_rate)]
+    pub out_rate: f64,
+    #[command(flatten)]
+    pub quality: QualityOptions,
 }
 
 #[derive(Args)]
@@ -80,6 +128,8 @@ pub enum PlotKind {
     /// A recording's spectrum over time, with its peaks kept
     #[command(mut_arg("fft_size", |size| size.default_value("512")))]
     Spectrogram(SpectrumArgs),
+    /// The response of `resample`, with a list of its stages
+    Resampler(ResamplerArgs),
     /// A CIC's response, with the bands that alias into its passband
     Cic(CicArgs),
     /// The error spectra and SNR of a signal in several formats, with and without dither

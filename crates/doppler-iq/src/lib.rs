@@ -1,10 +1,11 @@
-//! The `doppler-iq` command: convert, decimate and look at IQ recordings.
+//! The `doppler-iq` command: resample, convert and look at IQ recordings.
 //!
-//! Bytes travel from `input` through a stage of `convert` or `decimate` to `output`, and all
+//! Bytes travel from `input` through a stage of `convert` or `channels` to `output`, and all
 //! arithmetic on them is `doppler_core`'s. The readers of containers and names are public so that
 //! they can be fuzzed; they are not a stable interface.
 
 mod buffer;
+mod channels;
 mod cli;
 mod convert;
 mod decimate;
@@ -22,6 +23,7 @@ pub mod portapack;
 mod prune;
 mod quantity;
 mod recording;
+mod resample;
 pub mod sdriq;
 pub mod sigmf;
 mod stream;
@@ -41,6 +43,7 @@ use std::process::ExitCode;
 pub fn run() -> ExitCode {
     let result = match usage::parse() {
         Command::Convert(args) => convert::run(&args),
+        Command::Resample(args) => resample::run(&args),
         Command::Decimate(args) => match args.pruning.prune {
             Some(output_bits) => prune::run(&args, output_bits),
             None => decimate::run(&args),

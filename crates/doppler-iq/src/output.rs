@@ -159,7 +159,7 @@ impl<'a> Plan<'a> {
                 input.start + first.sample
             ));
         }
-        let (channels, is_complex) = (input.channels, input.format().is_complex());
+        let (channels, is_complex) = (input.channels, self.layout.format().is_complex());
         match self.container {
             Container::Raw if channels > 1 => {
                 warn(format!("raw samples do not record that {channels} channels alternate"));

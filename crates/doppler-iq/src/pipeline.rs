@@ -1,4 +1,4 @@
-//! The loop that `convert` and `decimate` share: read, transform, write, report.
+//! The loop that `convert`, `resample` and `decimate` share: read, transform, write, report.
 
 mod encoded;
 mod silence;
@@ -15,31 +15,50 @@ use doppler_core::Losses;
 use doppler_core::filter::Stage;
 use silence::Silence;
 
+/// A block is cut into pieces that give about this much, so that going far up takes little memory.
+const PIECE_BYTES: u64 = 1 << 20;
+
 /// `stage` gets blocks of whole frames. `report` warns of the values that it lost, given the names
 /// of the input and the output.
 pub fn run<S: Stage<Input = u8, Output = u8>>(
-    mut input: Recording,
+    input: Recording,
     blocks: Blocks,
-    mut stage: S,
+    stage: S,
     plan: &Plan,
     report: impl FnOnce(&S, &str, &str),
 ) -> Result<()> {
     let decimation = u32::try_from(stage.rate().inputs())?;
+    run_with_decimation(input, blocks, stage, plan, decimation, report)
+}
+
+/// [`run`], for an output whose facts are those of `input` at a rate `decimation` times lower.
+pub fn run_with_decimation<S: Stage<Input = u8, Output = u8>>(
+    mut input: Recording,
+    blocks: Blocks,
+    mut stage: S,
+    plan: &Plan,
+    decimation: u32,
+    report: impl FnOnce(&S, &str, &str),
+) -> Result<()> {
     let (mut writer, mut bytes) = (plan.create(&mut input, decimation)?, Vec::new());
     let mut blocks = blocks.with_progress();
     let mut silence = Silence::new(input.layout, plan.layout);
-    let mut has_ended = false;
-    while !has_ended {
-        let block = blocks.next_block()?;
+    let growth = stage.rate().outputs().div_ceil(stage.rate().inputs());
+    let frame_bytes = input.format().group_bytes() * input.channels;
+    let piece_bytes = ((PIECE_BYTES / growth) as usize).next_multiple_of(frame_bytes);
+    let mut pass = |block: Option<&[u8]>| {
         let written = match block {
             Some(block) => stage.process(block, room(&mut bytes, stage.output_len(block.len())))?,
             None => stage.finish(room(&mut bytes, stage.finish_len(0)))?,
         };
         let output = &bytes[..written];
         silence.watch(block.unwrap_or_default(), output)?;
-        writer.write(output)?;
-        has_ended = block.is_none();
+        writer.write(output)
+    };
+    while let Some(block) = blocks.next_block()? {
+        block.chunks(piece_bytes).try_for_each(|piece| pass(Some(piece)))?;
     }
+    pass(None)?;
     let samples = blocks.finish()?.verified(&input.name)?.samples;
     writer.finish()?;
     report(&stage, &input.name, &plan.name);

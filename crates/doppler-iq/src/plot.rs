@@ -6,6 +6,7 @@ mod cic;
 mod figure;
 mod peaks;
 mod quantization;
+mod resampler;
 mod spectrogram;
 mod spectrum;
 mod stft;
@@ -23,6 +24,7 @@ pub fn run(kind: &PlotKind) -> Result<()> {
     match kind {
         PlotKind::Spectrum(args) => spectrum::run(args),
         PlotKind::Spectrogram(args) => spectrogram::run(args),
+        PlotKind::Resampler(args) => resampler::run(args),
         PlotKind::Cic(args) => cic::run(args),
         PlotKind::Quantization(args) => quantization::run(args),
     }

@@ -7,6 +7,7 @@ mod metadata;
 mod packing;
 mod read;
 mod renew;
+mod resample;
 mod schema;
 mod segments;
 mod write;

@@ -52,7 +52,8 @@ fn polyphase_filters_are_their_definition() {
         let (real, complex) = (noise(2500), complex_noise(2500));
         let expected = |k: usize, x: &dyn Fn(usize) -> C64| {
             let tick = k * down as usize;
-            let met = (0..taps.len().min(tick + 1)).filter(|at| (tick - at) % up as usize == 0);
+            let met =
+                (0..taps.len().min(tick + 1)).filter(|at| (tick - at).is_multiple_of(up as usize));
             met.map(|at| x((tick - at) / up as usize) * f64::from(taps[at])).sum::<C64>()
                 * f64::from(up)
         };

@@ -1,6 +1,7 @@
 //! One channel's CIC: the precise one, or that of a doppler release.
 
 use crate::buffer::{decode, values_to_end};
+use crate::channels::Channel;
 use crate::cli::{DecimateArgs, FilterOptions};
 use crate::recording::Recording;
 use crate::text;
@@ -70,28 +71,6 @@ impl Filter {
         Ok(Self::Precise(Decimator::with_float_word(design, input.layout, word)?.into()))
     }
 
-    pub fn stage(&self) -> &dyn Stage<Input = u8, Output = Complex32> {
-        match self {
-            Self::Precise(cic) => &**cic,
-            Self::Doppler(cic) => &**cic,
-        }
-    }
-
-    pub fn stage_mut(&mut self) -> &mut dyn Stage<Input = u8, Output = Complex32> {
-        match self {
-            Self::Precise(cic) => &mut **cic,
-            Self::Doppler(cic) => &mut **cic,
-        }
-    }
-
-    /// Filters a block, or ends the stream if there is none.
-    pub fn run(&mut self, block: Option<&[u8]>, outputs: &mut [Complex32]) -> Result<usize, Error> {
-        match block {
-            Some(block) => self.stage_mut().process(block, outputs),
-            None => self.stage_mut().finish(outputs),
-        }
-    }
-
     pub fn input_losses(&self) -> Losses {
         match self {
             Self::Precise(cic) => cic.input_losses(),
@@ -103,6 +82,22 @@ impl Filter {
         match self {
             Self::Precise(_) => "on entering the filter; raise --headroom or --full-scale",
             Self::Doppler(_) => "on entering doppler's filter; raise --full-scale",
+        }
+    }
+}
+
+impl Channel for Filter {
+    fn stage(&self) -> &dyn Stage<Input = u8, Output = Complex32> {
+        match self {
+            Self::Precise(cic) => &**cic,
+            Self::Doppler(cic) => &**cic,
+        }
+    }
+
+    fn stage_mut(&mut self) -> &mut dyn Stage<Input = u8, Output = Complex32> {
+        match self {
+            Self::Precise(cic) => &mut **cic,
+            Self::Doppler(cic) => &mut **cic,
         }
     }
 }

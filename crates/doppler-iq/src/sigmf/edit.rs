@@ -139,6 +139,15 @@ pub(super) fn overlaps(annotation: &Object, band: &RangeInclusive<f64>) -> bool 
         && upper.is_none_or(|upper| upper >= *band.start())
 }
 
+/// Brings an annotation's edges into `band`.
+pub(super) fn clip_edges(annotation: &mut Object, band: &RangeInclusive<f64>) {
+    for key in EDGES {
+        let beyond = hertz(annotation, key).filter(|edge| !band.contains(edge));
+        let edge = beyond.map(|edge| edge.max(*band.start()).min(*band.end()));
+        set_hertz(annotation, key, Kind::Frequency, edge);
+    }
+}
+
 pub(super) fn band(center: f64, rate: f64) -> RangeInclusive<f64> {
     center - rate / 2.0..=center + rate / 2.0
 }

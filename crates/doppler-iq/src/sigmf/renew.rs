@@ -1,11 +1,13 @@
 //! The metadata of a converted or decimated dataset.
 
 use super::Metadata;
-use super::edit::{Centers, band, center_of_edges, overlaps};
-use super::schema::{self, EDGES, Kind, Object, hertz, index, set_hertz};
+use super::edit::{Centers, band, center_of_edges, clip_edges, overlaps};
+use super::schema::{self, EDGES, Kind, MAX_INDEX, Object, hertz, index, set_hertz};
 use super::segments::start_of;
 use crate::text::count;
+use doppler_core::filter::Rate;
 use doppler_core::wire::Format;
+use std::num::NonZeroU32;
 
 const OUR_VERSION: &str = "1.2.0";
 
@@ -36,7 +38,7 @@ impl Metadata {
 
     /// The same, telling `warn` of what no longer applies.
     pub(crate) fn renew_and_warn(mut self, dataset: &Dataset, warn: impl Fn(String)) -> String {
-        if dataset.decimation > 1 {
+        if let Some(ratio) = NonZeroU32::new(dataset.decimation).filter(|ratio| ratio.get() > 1) {
             if let outside @ 1.. = self.narrow_edges(dataset) {
                 let (annotations, key) =
                     (count(outside, "annotation"), schema::our_key("source_freq_*"));
@@ -45,7 +47,7 @@ impl Metadata {
                 ));
             }
             let retunes = self.retunes().len();
-            self.rescale(dataset.decimation.into(), dataset.samples);
+            self.rescale(Rate::down(ratio), dataset.samples);
             if let lost @ 1.. = retunes.saturating_sub(self.retunes().len()) {
                 warn(format!("losing {} too brief for the new rate", count(lost as u64, "retune")));
             }
@@ -117,12 +119,10 @@ impl Metadata {
             let band = band(center, rate);
             let is_inside = overlaps(annotation, &band);
             outside += u64::from(!is_inside);
-            for key in EDGES {
-                if is_inside {
-                    let beyond = hertz(annotation, key).filter(|edge| !band.contains(edge));
-                    let edge = beyond.map(|edge| edge.max(*band.start()).min(*band.end()));
-                    set_hertz(annotation, key, Kind::Frequency, edge);
-                } else {
+            if is_inside {
+                clip_edges(annotation, &band);
+            } else {
+                for key in EDGES {
                     leave_to_source(annotation, key);
                 }
             }
@@ -133,26 +133,29 @@ impl Metadata {
         outside
     }
 
-    /// Output k stands for inputs `k ratio` to `k ratio + ratio - 1` of the file. Starts round down
+    /// An output stands for the inputs from its own time to that of the next one. Starts round down
     /// and ends round up, so that a segment still covers all that it did.
-    fn rescale(&mut self, ratio: u64, samples: u64) {
+    pub(super) fn rescale(&mut self, ratio: Rate, samples: u64) {
         let first = self.first_index();
-        divide(&mut self.global, schema::OFFSET, ratio);
+        scale_index(&mut self.global, schema::OFFSET, ratio);
         let rescale = |segment: &mut Object, _| {
             let from = start_of(segment) - first;
-            segment.insert(schema::SAMPLE_START.into(), (first / ratio + from / ratio).into());
-            divide(segment, schema::GLOBAL_INDEX, ratio);
+            segment.insert(
+                schema::SAMPLE_START.into(),
+                (scaled(first, ratio) + scaled(from, ratio)).into(),
+            );
+            scale_index(segment, schema::GLOBAL_INDEX, ratio);
             if let Some(count @ 1..) = index(segment, schema::SAMPLE_COUNT) {
-                let end = (from + count).div_ceil(ratio);
+                let end = scaled_up(from + count, ratio);
                 // The last few inputs complete no output.
                 let end = if end - 1 == samples { samples } else { end };
-                segment.insert(schema::SAMPLE_COUNT.into(), (end - from / ratio).into());
+                segment.insert(schema::SAMPLE_COUNT.into(), (end - scaled(from, ratio)).into());
             }
         };
         self.annotations.edit(rescale);
         self.captures.edit(rescale);
         // Of captures that fall on one index, the last describes what follows.
-        let end = (first / ratio).saturating_add(samples.max(1));
+        let end = scaled(first, ratio).saturating_add(samples.max(1));
         self.captures
             .retain(|capture, next| next != Some(start_of(capture)) && start_of(capture) != end);
     }
@@ -164,8 +167,21 @@ fn leave_to_source(object: &mut Object, key: &str) -> bool {
     object.shift_remove(key).map(|value| object.insert(name, value)).is_some()
 }
 
-fn divide(object: &mut Object, key: &str, ratio: u64) {
+fn scale_index(object: &mut Object, key: &str, ratio: Rate) {
     if let Some(value) = index(object, key) {
-        object.insert(key.into(), (value / ratio).into());
+        object.insert(key.into(), scaled(value, ratio).into());
     }
+}
+
+/// An index at the new rate, rounded down.
+fn scaled(index: u64, ratio: Rate) -> u64 {
+    (ticks(index, ratio) / u128::from(ratio.inputs())).min(MAX_INDEX.into()) as u64
+}
+
+fn scaled_up(index: u64, ratio: Rate) -> u64 {
+    ticks(index, ratio).div_ceil(ratio.inputs().into()).min(MAX_INDEX.into()) as u64
+}
+
+fn ticks(index: u64, ratio: Rate) -> u128 {
+    u128::from(index) * u128::from(ratio.outputs())
 }

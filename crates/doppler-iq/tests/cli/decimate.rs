@@ -47,7 +47,7 @@ fn the_end_of_a_packed_stream_reaches_the_output() {
     let five_samples = [0x40, 0x04, 0x00].repeat(5).into_iter().chain([0]).collect::<Vec<u8>>();
     let command = "decimate -R 5 --stages 1 --from sc12_be - -";
     assert_eq!(
-        Folder::new().pipe(command, &five_samples).succeeds_quietly(),
+        Folder::new().pipe(command, &five_samples).notes_only_aliases(),
         [0x40, 0x04, 0x00, 0x00]
     );
 }
@@ -58,7 +58,7 @@ fn the_compensator_removes_the_droop() {
         let command = format!("decimate -R 16{option} --from cf32 - -");
         let output = Folder::new()
             .pipe(&command, &bytes_of(&tone(1600, cycles / 16.0, 1.0)))
-            .succeeds_quietly();
+            .notes_only_aliases();
         let last = *values_of::<Complex32>(&output).last().unwrap();
         10.0 * last.norm_sqr().log10()
     };
@@ -83,7 +83,7 @@ fn float_input_has_headroom_and_its_losses_are_counted() {
 fn output_is_rounded_and_dithered_as_asked() {
     let folder = Folder::with("a.s8", [0, 1].repeat(1000));
     let run = |option: &str| {
-        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).succeeds_quietly()
+        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).notes_only_aliases()
     };
     assert_eq!(run("--round half-up"), [1; 1000]);
     assert_eq!(run("--round floor"), [0; 1000]);
@@ -93,7 +93,7 @@ fn output_is_rounded_and_dithered_as_asked() {
 #[test]
 fn a_doppler_release_gives_its_own_bits() {
     let silence = Folder::new().pipe("decimate -R 8 --doppler 0.37.3 --from cf32 - -", &[0; 256]);
-    let spike: Vec<_> = values_of::<[f32; 2]>(&silence.succeeds_quietly())
+    let spike: Vec<_> = values_of::<[f32; 2]>(&silence.notes_only_aliases())
         .iter()
         .map(|x| f64::from(x[0]))
         .collect();
@@ -137,5 +137,5 @@ fn impossible_filters_are_refused() {
 fn a_name_with_the_old_rate_is_pointed_out() {
     let folder = Folder::with("a_250k.cu8", [0; 64]);
     folder.run("decimate -R 2 a_250k.cu8 b_250k.cu8").warns(&["its rate is 125 kS/s"]);
-    folder.run("decimate -R 2 a_250k.cu8 b_125k.cu8").succeeds_quietly();
+    folder.run("decimate -R 2 a_250k.cu8 b_125k.cu8").notes_only_aliases();
 }

@@ -12,6 +12,7 @@ mod other_readers;
 mod parts;
 mod plot;
 mod released;
+mod resample;
 mod safety;
 mod sigmf;
 mod support;

@@ -21,7 +21,7 @@ fn a_part_is_chosen_in_seconds_or_samples() {
             data[500..700]
         );
         assert_eq!(
-            folder.run(&format!("decimate -R 10 a.cu8 {options}")).succeeds_quietly().len(),
+            folder.run(&format!("decimate -R 10 a.cu8 {options}")).notes_only_aliases().len(),
             20
         );
         assert_eq!(folder.info(&format!("a.cu8 --rate 1k {part}"))["samples"], 100);

@@ -26,7 +26,12 @@ fn an_existing_file_needs_force() {
         folder.write(existing, "old");
         folder.run(command).fails(&[existing, "--force"]);
         assert_eq!((folder.read(existing), folder.names().len()), (b"old".into(), 2));
-        folder.run(&format!("{command} --force")).succeeds_quietly();
+        let run = folder.run(&format!("{command} --force"));
+        if command.starts_with("decimate") {
+            run.notes_only_aliases()
+        } else {
+            run.succeeds_quietly()
+        };
         assert_ne!(folder.read(existing), b"old");
     }
 }

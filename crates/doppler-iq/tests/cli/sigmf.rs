@@ -92,7 +92,7 @@ fn indices_follow_decimation() {
             {"core:sample_start": offset + 19, "core:sample_count": 2},
         ]);
         let folder = recording(metadata, &noise(210));
-        folder.run("decimate -R 10 a b.sigmf-meta").succeeds_quietly();
+        folder.run("decimate -R 10 a b.sigmf-meta").notes_only_aliases();
         let output = folder.json("b.sigmf-meta");
         assert_eq!(output["global"]["core:sample_rate"], 4800.1);
         assert_eq!(output["global"]["core:offset"], new_offset);

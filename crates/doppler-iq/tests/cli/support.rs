@@ -101,6 +101,13 @@ impl Run {
         self.succeeds()
     }
 
+    /// `decimate` always ends with a note on its aliases.
+    #[track_caller]
+    pub fn notes_only_aliases(self) -> Vec<u8> {
+        assert_eq!(self.stderr.lines().count(), 1, "{}", self.stderr);
+        self.warns(&["aliases are"])
+    }
+
     #[track_caller]
     pub fn warns(self, phrases: &[&str]) -> Vec<u8> {
         self.ends(0, phrases)
