@@ -63,7 +63,8 @@ def ours(job: Job) -> Run:
 
 
 def _execute(converter: Any, job: Job) -> Run:
-    out = np.zeros(max(len(job.room()), converter.execute_max_out()), np.complex64)
+    # doppler asks for more room than it fills.
+    out = np.zeros(1 << 23, np.complex64)
     return lambda x: np.asarray(converter.execute(x, out))
 
 

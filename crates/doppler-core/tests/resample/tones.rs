@@ -34,7 +34,9 @@ fn check(settings: Settings, places: &[f64]) {
         let case = format!("{settings:?}\n{plan}at {place}");
         let gains = settled(resampler, frequency, outputs);
         let gain = gains.iter().sum::<C64>() / outputs as f64;
-        assert!(db(gain).abs() < 0.01 && gain.im.abs() < 1e-5, "{case}: a gain of {gain}");
+        // A wrong delay shows as a phase, but so does what the images add to this short mean.
+        let most_phase = 10f64.powf(-rejection_db / 20.0).max(1e-5);
+        assert!(db(gain).abs() < 0.01 && gain.im.abs() < most_phase, "{case}: a gain of {gain}");
         assert!((db(gain) - plan.response_db(frequency)).abs() < 0.001, "{case}");
         // All the images together are no less than the strongest.
         let rest = gains.iter().map(|y| (y - gain).norm_sqr()).sum::<f64>() / outputs as f64;

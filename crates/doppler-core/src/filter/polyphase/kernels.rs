@@ -44,8 +44,9 @@ impl<const C: usize> Dots<'_, C> {
             for (window, sum) in sums.iter_mut().enumerate() {
                 // SAFETY: `window < N` and `at < len`, so the octet ends within `span`. A check for
                 // each window would cost a sixth of a short filter's instructions.
-                let samples = unsafe { &*span.as_ptr().add(window * stride + at * LANES).cast() };
-                *sum = o.add_product(*sum, taps, o.load(samples));
+                let samples: [f32; LANES] =
+                    unsafe { *span.as_ptr().add(window * stride + at * LANES).cast() };
+                *sum = o.add_product(*sum, taps, o.load(&samples));
             }
         }
         sums
