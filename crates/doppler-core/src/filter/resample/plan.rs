@@ -76,8 +76,9 @@ impl Plan {
         for (step, link) in plan.steps.iter_mut().zip(links) {
             let (up, down) = if is_up { (link.over, link.times) } else { (link.times, link.over) };
             // Interpolating makes `up - 1` images, which are down by enough even when added up.
+            let least = if is_up { 3.0 } else { 0.0 };
             let rejection_db =
-                rejection_db + (4.0 * libm::log10(f64::from(up) / 2.0)).clamp(0.0, 6.0);
+                rejection_db + (4.0 * libm::log10(f64::from(up) / 2.0)).clamp(least, 6.0);
             let low_pass = if link.is_half_band() {
                 LowPass::half_band(link.passband, rejection_db)?
             } else {
