@@ -2,6 +2,10 @@
 //!
 //! | Part | Job |
 //! |---|---|
+//! | [`Resampler`] | Tunes, and changes the rate by any ratio without aliases: start at [`resample`] |
+//! | [`Mixer`] | Shifts the spectrum |
+//! | [`Polyphase`] | Interpolates and decimates through a FIR, such as a [`LowPass`] |
+//! | [`cic::Interpolator`] | Raises the rate by a whole ratio, in exact integer arithmetic |
 //! | [`cic::Decimator`] | Lowers the rate by a whole ratio, in exact integer arithmetic |
 //! | [`fir::Fir`] | Convolves with your own taps |
 //! | [`precise::Decimator`](crate::precise::Decimator) | The same CIC, from the bytes of any wire format |
@@ -26,11 +30,20 @@
 mod chain;
 pub mod cic;
 pub mod fir;
+mod low_pass;
+mod mixer;
+mod octet;
+mod polyphase;
 mod rate;
+pub mod resample;
 mod sample;
 
 pub use chain::Chain;
+pub use low_pass::LowPass;
+pub use mixer::Mixer;
+pub use polyphase::Polyphase;
 pub use rate::Rate;
+pub use resample::Resampler;
 pub use sample::{FloatSample, Sample};
 
 use crate::Error;

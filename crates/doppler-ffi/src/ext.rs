@@ -41,4 +41,5 @@ pub mod common;
 pub mod fixed;
 pub mod format;
 pub mod pruned;
+pub mod resample;
 pub mod wire;
