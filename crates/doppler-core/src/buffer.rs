@@ -154,6 +154,14 @@ impl<'a, T: Pod> Dst<'a, T> {
         unsafe { self.start.add(at).cast::<V>().write_unaligned(value) }
     }
 
+    /// Writes element `at`, if there is one. It links no code for a panic.
+    #[inline(always)]
+    pub(crate) fn store_if_room(&mut self, at: usize, value: T) {
+        if at < self.len {
+            self.store(at, value);
+        }
+    }
+
     /// Writes `values` at the front, and moves past them.
     #[inline(always)]
     pub(crate) fn append<'s>(&mut self, values: impl Into<Src<'s, T>>) {

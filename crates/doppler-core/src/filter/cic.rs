@@ -26,6 +26,7 @@ mod float_word;
 mod output;
 mod polyphase;
 pub(crate) mod sink;
+pub mod small;
 pub(crate) mod state;
 mod unit_gain;
 

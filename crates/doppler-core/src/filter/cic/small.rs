@@ -1,0 +1,32 @@
+//! The CIC for a microcontroller: integers alone, no tiles, and a few words of state.
+//!
+//! It gives the integers of the full-size filters. Its Q15 output has unit gain at any ratio, and
+//! is rounded half up. Registers have 32 bits where the word and its growth fit, and 64 where they
+//! do not. Every constructor is `const`, so a filter can be made at compile time.
+//!
+//! ```
+//! use doppler_core::filter::{Stage, cic::small::{Decimator, Pdm}};
+//!
+//! // A microphone at 1.024 MHz, to 16 kHz: 4 stages, a ratio of 64 and a delay of 1.
+//! let mut cic = Decimator::<Pdm, 4>::new(64, 1)?;
+//! let (millisecond, mut audio) = ([0b1110_1110; 128], [0; 16]);
+//! assert_eq!(cic.process(Pdm::view(&millisecond), &mut audio)?, 16);
+//! assert_eq!(audio[15], 16384);
+//! # Ok::<(), doppler_core::Error>(())
+//! ```
+
+mod compensator;
+mod down;
+mod filters;
+mod frame;
+mod plan;
+mod registers;
+mod scale;
+mod tables;
+mod up;
+
+pub use compensator::Compensator;
+pub use filters::{Decimator, Interpolator};
+pub use frame::{Frame, Pdm, PdmLsb, Value};
+#[doc(hidden)]
+pub use {compensator::Taps, plan::Plan};

@@ -1,0 +1,134 @@
+//! Decimating: integrators, and combs at each output.
+//!
+//! Channels are filtered one after another, so that the integrators stay in the CPU's registers.
+//! `ROOM` is how many are stepped, and `IS_FULL` says that the filter has just as many stages.
+
+use super::registers::{Register, channels_in, comb, integrate, last};
+use super::scale::Form;
+use super::tables::integrate_byte;
+use super::{Plan, Value};
+use crate::Error;
+use crate::buffer::{Dst, Src};
+use crate::integrate::MAX_STAGES;
+
+impl Plan {
+    /// For a filter of `N` stages.
+    #[inline(always)]
+    pub(super) fn decimate<V: Value, O: Form, const N: usize>(
+        &mut self,
+        memory: &mut [i64],
+        input: Src<V>,
+        output: Dst<O>,
+    ) -> Result<usize, Error> {
+        self.run(false, input, output, |plan, input, output| {
+            match (plan.takes_whole_values::<V>(), plan.is_wide) {
+                (true, false) => by_values::<V, O, i32, N, true>(plan, memory, input, output),
+                (true, true) => by_values::<V, O, i64, N, true>(plan, memory, input, output),
+                (false, false) => by_bits::<V, O, i32, N>(plan, memory, input, output),
+                (false, true) => by_bits::<V, O, i64, N>(plan, memory, input, output),
+            }
+        })
+    }
+
+    /// For any number of stages. All that this can reach is linked, so it has few loops, and only
+    /// the table of 4 stages.
+    #[inline(always)]
+    pub fn decimate_any<V: Value, O: Form>(
+        &mut self,
+        memory: &mut [i64],
+        input: Src<V>,
+        output: Dst<O>,
+    ) -> Result<usize, Error> {
+        self.run(false, input, output, |plan, input, output| {
+            let filter = match (V::BITS, plan.stages, plan.is_wide) {
+                (1, 4, false) if plan.takes_whole_values::<V>() => by_values::<V, O, i32, 4, true>,
+                (1, _, false) => by_bits::<V, O, i32, MAX_STAGES>,
+                (1, _, true) => by_bits::<V, O, i64, MAX_STAGES>,
+                (_, ..=4, false) => by_values::<V, O, i32, 4, false>,
+                (_, ..=4, true) => by_values::<V, O, i64, 4, false>,
+                (_, _, false) => by_values::<V, O, i32, MAX_STAGES, false>,
+                (_, _, true) => by_values::<V, O, i64, MAX_STAGES, false>,
+            };
+            filter(plan, memory, input, output);
+        })
+    }
+
+    #[inline(always)]
+    fn takes_whole_values<V: Value>(&self) -> bool {
+        self.ratio.get().is_multiple_of(V::SAMPLES as u32)
+    }
+}
+
+/// The way from one channel's last integrator to its places in the output.
+struct Outlet<'a, W, const ROOM: usize> {
+    combs: &'a mut [[W; ROOM]; 2],
+    turn: u8,
+    at: usize,
+}
+
+impl<W: Register, const ROOM: usize> Outlet<'_, W, ROOM> {
+    #[inline(always)]
+    fn emit<O: Form>(&mut self, plan: &Plan, stages: usize, sums: [W; ROOM], output: &mut Dst<O>) {
+        let sum = comb(&mut self.combs[usize::from(self.turn & 1)], stages, last(sums, stages));
+        output.store_if_room(self.at, O::from_sum(sum, &plan.scale));
+        (self.turn, self.at) = (self.turn ^ plan.has_turns, self.at + plan.channels());
+    }
+}
+
+/// For integers, and for PDM whose outputs fall at the ends of bytes.
+#[inline(never)]
+fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: bool>(
+    plan: &Plan,
+    memory: &mut [i64],
+    input: Src<V>,
+    mut output: Dst<O>,
+) {
+    let (stride, stages) = (plan.channels(), if IS_FULL { ROOM } else { plan.stages.into() });
+    let [period, past] = [plan.ratio.get(), plan.phase].map(|n| n as usize / V::SAMPLES * stride);
+    for (mut at, [stored, combs @ ..]) in (0..stride).zip(channels_in::<W, ROOM>(memory)) {
+        let (mut sums, mut outlet) = (*stored, Outlet { combs, turn: plan.turn, at });
+        let mut due = at + period - past;
+        loop {
+            while at < due.min(input.len()) {
+                if V::BITS == 1 {
+                    integrate_byte(&mut sums, input.load::<V>(at));
+                } else {
+                    integrate(&mut sums, input.load::<V>(at).raw().into());
+                }
+                at += stride;
+            }
+            if at < due {
+                break;
+            }
+            outlet.emit(plan, stages, sums, &mut output);
+            due += period;
+        }
+        *stored = sums;
+    }
+}
+
+/// For PDM at any ratio.
+#[inline(never)]
+fn by_bits<V: Value, O: Form, W: Register, const ROOM: usize>(
+    plan: &Plan,
+    memory: &mut [i64],
+    input: Src<V>,
+    mut output: Dst<O>,
+) {
+    let (stride, ratio) = (plan.channels(), plan.ratio.get());
+    for (mut at, [sums, combs @ ..]) in (0..stride).zip(channels_in::<W, ROOM>(memory)) {
+        let (mut left, mut outlet) = (ratio - plan.phase, Outlet { combs, turn: plan.turn, at });
+        while at < input.len() {
+            let byte = input.load::<V>(at);
+            for bit in 0..V::SAMPLES {
+                integrate(sums, byte.sample(bit).into());
+                left -= 1;
+                if left == 0 {
+                    left = ratio;
+                    outlet.emit(plan, plan.stages.into(), *sums, &mut output);
+                }
+            }
+            at += stride;
+        }
+    }
+}

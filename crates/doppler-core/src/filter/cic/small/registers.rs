@@ -1,0 +1,60 @@
+//! One channel's integrators and combs, in either width.
+
+use bytemuck::Pod;
+use num_traits::{WrappingAdd, WrappingSub};
+
+/// `i32` or `i64`. Sums wrap, which the combs undo.
+pub trait Register: Pod + From<i32> + Into<i64> + WrappingAdd + WrappingSub {
+    /// The low word of `self >> bits`.
+    fn shifted(self, bits: u32) -> i32;
+}
+
+impl Register for i32 {
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> i32 {
+        self.wrapping_shr(bits)
+    }
+}
+
+impl Register for i64 {
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> i32 {
+        self.wrapping_shr(bits) as i32
+    }
+}
+
+/// The integrators, and the combs' delays for each of two turns. Stages beyond those in use are
+/// integrated too and never read, so one loop of a fixed length serves several filters.
+pub(super) type Channel<W, const ROOM: usize> = [[W; ROOM]; 3];
+
+/// The channels in `memory`.
+#[inline(always)]
+pub(super) fn channels_in<W: Register, const ROOM: usize>(
+    memory: &mut [i64],
+) -> &mut [Channel<W, ROOM>] {
+    bytemuck::cast_slice_mut::<_, W>(memory).as_chunks_mut().0.as_chunks_mut().0
+}
+
+/// Adds `sample` to the first integrator, and each to the next.
+#[inline(always)]
+pub(super) fn integrate<W: Register, const ROOM: usize>(sums: &mut [W; ROOM], mut sample: W) {
+    for sum in sums {
+        sample = sum.wrapping_add(&sample);
+        *sum = sample;
+    }
+}
+
+/// The last of `stages` integrators. Taking a copy lets the others stay in the CPU's registers.
+#[inline(always)]
+pub(super) fn last<W: Register, const ROOM: usize>(sums: [W; ROOM], stages: usize) -> W {
+    sums[stages.wrapping_sub(1) % ROOM]
+}
+
+/// Passes `value` through `stages` combs.
+#[inline(always)]
+pub(super) fn comb<W: Register>(delays: &mut [W], stages: usize, mut value: W) -> W {
+    for delay in delays.iter_mut().take(stages) {
+        value = value.wrapping_sub(&core::mem::replace(delay, value));
+    }
+    value
+}

@@ -1,0 +1,76 @@
+//! From the last register to an output: as it is, or in Q15 at unit gain.
+
+use super::registers::Register;
+use bytemuck::Pod;
+
+/// `sum * 2^15 / full_scale`, rounded half up and saturated, without a division.
+#[derive(Debug, Clone, Copy)]
+pub struct Scale {
+    /// The sum that stands for 1.0.
+    full_scale: u64,
+    /// A little less than 2^63 over the top 32 bits of that.
+    reciprocal: u32,
+    /// The right shift that does the job, or 0 if none does.
+    shift: u32,
+}
+
+impl Scale {
+    /// `full_scale` is from 1 to 2^63.
+    #[inline]
+    pub(super) const fn new(full_scale: u64) -> Self {
+        let zeros = full_scale.leading_zeros();
+        let is_shift = full_scale & (full_scale - 1) == 0;
+        // Long division, since the compiler's own takes a kilobyte.
+        let top = (full_scale << zeros >> 32) + 1;
+        let (mut reciprocal, mut remainder, mut bit) = (0, 1u64 << 31, 0);
+        while bit < 32 {
+            let fits = 2 * remainder >= top;
+            remainder = 2 * remainder - if fits { top } else { 0 };
+            (reciprocal, bit) = (reciprocal << 1 | fits as u32, bit + 1);
+        }
+        let shift = if is_shift { 48u32.saturating_sub(zeros) } else { 0 };
+        Self { full_scale, reciprocal, shift }
+    }
+
+    pub(super) const fn full_scale(&self) -> u64 {
+        self.full_scale
+    }
+
+    /// The reciprocal gives the quotient or one less, and the remainder says which.
+    #[inline(never)]
+    fn divide(&self, sum: i64) -> i32 {
+        let divisor = self.full_scale;
+        let magnitude = sum.unsigned_abs().min(divisor);
+        let top = magnitude.wrapping_shl(divisor.leading_zeros()) >> 32;
+        let mut quotient = ((top * u64::from(self.reciprocal)) >> 48) as u32;
+        let mut remainder = (magnitude << 15).wrapping_sub(divisor.wrapping_mul(quotient.into()));
+        if remainder >= divisor {
+            (quotient, remainder) = (quotient + 1, remainder - divisor);
+        }
+        let rounded = quotient as i32 + i32::from(2 * remainder + u64::from(sum >= 0) > divisor);
+        if sum < 0 { -rounded } else { rounded }
+    }
+}
+
+/// A form of output: `i16` for Q15, or `i64` for the integers.
+pub trait Form: Pod {
+    fn from_sum<W: Register>(sum: W, scale: &Scale) -> Self;
+}
+
+impl Form for i64 {
+    #[inline(always)]
+    fn from_sum<W: Register>(sum: W, _: &Scale) -> Self {
+        sum.into()
+    }
+}
+
+impl Form for i16 {
+    #[inline(always)]
+    fn from_sum<W: Register>(sum: W, scale: &Scale) -> Self {
+        let code = match scale.shift.checked_sub(1) {
+            Some(all_but_one) => sum.shifted(all_but_one).wrapping_add(1) >> 1,
+            None => scale.divide(sum.into()),
+        };
+        code.clamp(i16::MIN.into(), i16::MAX.into()) as i16
+    }
+}
