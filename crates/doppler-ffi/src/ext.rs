@@ -10,10 +10,19 @@ macro_rules! with_handle {
     };
 }
 
-/// `destroy`, `reset` and `output_len`, which every handle has.
+/// `size`, `destroy`, `reset` and `output_len`, which every handle has.
 macro_rules! handle_functions {
+    ($handle:ident, $size:ident, $destroy:ident, $reset:ident, $output_len:ident($input:ident): $doc:literal) => {
+        /// The bytes that its `_init` needs, whatever the settings.
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $size() -> usize {
+            size_of::<$handle>()
+        }
+
+        handle_functions!($handle, $destroy, $reset, $output_len($input): $doc);
+    };
     ($handle:ident, $destroy:ident, $reset:ident, $output_len:ident($input:ident): $doc:literal) => {
-        /// Frees a handle. NULL is harmless.
+        /// Frees a handle that came from a `_create`. NULL is harmless.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $destroy(handle: *mut $handle) {
             // SAFETY: the crate's contract.
@@ -40,4 +49,6 @@ pub mod cic;
 pub mod common;
 pub mod fixed;
 pub mod format;
+mod memory;
+pub mod small_cic;
 pub mod wire;

@@ -12,6 +12,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         ("format", includes("common")),
         ("wire", includes("format")),
         ("cic", includes("format") + "\n" + template!("cf32")),
+        ("small_cic", includes("common") + "\n" + template!("small_cic")),
     ];
     let header = |(module, includes): (&str, String)| {
         let path = format!("ext::{module}");

@@ -8,7 +8,7 @@
 
 use super::common::{
     Failure, RoundArgument, count_or_status, create, dpx_error_t, dpx_losses_t, dpx_status_t,
-    explain, status,
+    explain, init, status,
 };
 use super::format::{dpx_layout_t, read_layout};
 use super::wire::report_tail;
@@ -67,22 +67,44 @@ pub unsafe extern "C" fn dpx_cic_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    let layout = unsafe { read_layout(layout) };
-    create(handle, error, || {
-        let config = config.ok_or(Failure::Null)?;
-        let set = |field: u32| (field != 0).then_some(field);
-        let (stages, delay) = (set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1));
-        let mut design = Design::new(config.ratio, stages, delay)?;
-        if config.passband != 0.0 || config.compensator_taps != 0 {
-            let taps = set(config.compensator_taps).unwrap_or(7);
-            design = design.with_compensator(config.passband, taps as usize)?;
-        }
-        let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
-        Ok(dpx_cic_t(Decimator::with_float_word(design, layout?, word)?))
-    })
+    create(handle, error, || unsafe { new_cic(config, layout) })
 }
 
-handle_functions!(dpx_cic_t, dpx_cic_destroy, dpx_cic_reset,
+/// dpx_cic_create in `memory`: dpx_cic_size() bytes, aligned as a uint64_t. There is
+/// nothing to destroy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_cic_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_cic_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    config: Option<&dpx_cic_config_t>,
+    layout: Option<&dpx_layout_t>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    unsafe { init(handle, (memory, n_bytes), error, || new_cic(config, layout)) }
+}
+
+#[inline(always)]
+unsafe fn new_cic(
+    config: Option<&dpx_cic_config_t>,
+    layout: Option<&dpx_layout_t>,
+) -> Result<dpx_cic_t, Failure> {
+    // SAFETY: the crate's contract.
+    let layout = unsafe { read_layout(layout) };
+    let config = config.ok_or(Failure::Null)?;
+    let set = |field: u32| (field != 0).then_some(field);
+    let (stages, delay) = (set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1));
+    let mut design = Design::new(config.ratio, stages, delay)?;
+    if config.passband != 0.0 || config.compensator_taps != 0 {
+        let taps = set(config.compensator_taps).unwrap_or(7);
+        design = design.with_compensator(config.passband, taps as usize)?;
+    }
+    let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
+    Ok(dpx_cic_t(Decimator::with_float_word(design, layout?, word)?))
+}
+
+handle_functions!(dpx_cic_t, dpx_cic_size, dpx_cic_destroy, dpx_cic_reset,
     dpx_cic_output_len(n_bytes): " How many outputs the next n_bytes will give.");
 
 /// Each row is one form of output, with its `decimate` and its `finish`.

@@ -1,7 +1,8 @@
 //! Status codes, rounding modes and the choice of instruction set.
 
+use super::memory;
 use crate::pointer;
-use core::ffi::{c_char, c_int};
+use core::ffi::{c_char, c_int, c_void};
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use doppler_core::{Backend, Error, Losses, Round};
@@ -15,7 +16,7 @@ pub enum dpx_status_t {
     DPX_OK = 0,
     /// A NULL pointer, or a setting out of range.
     DPX_ERR_INVALID = -1,
-    /// Out of memory.
+    /// Out of memory, or too little given to an `_init`.
     DPX_ERR_MEMORY = -2,
     /// No format or backend has that name.
     DPX_ERR_UNKNOWN_NAME = -3,
@@ -167,6 +168,42 @@ pub(super) fn create<T>(
         let handle = handle.write(core::ptr::null_mut());
         *handle = pointer::new_handle(make()?);
         if handle.is_null() { Err(Failure::Memory) } else { Ok(()) }
+    });
+    explain(error, result)
+}
+
+/// Puts an object in the caller's memory, if that will do.
+#[inline(always)]
+pub(super) unsafe fn place<Head, Tail: bytemuck::Pod>(
+    start: *mut c_void,
+    n_bytes: usize,
+    head: Head,
+    tail_len: usize,
+) -> Result<*mut Head, Failure> {
+    if start.is_null() {
+        Err(Failure::Null)
+    } else if !start.cast::<u64>().is_aligned() {
+        Err(Error::Incompatible("the memory is not aligned as a uint64_t").into())
+    } else if n_bytes < memory::size::<Head, Tail>(tail_len) {
+        Err(Failure::Memory)
+    } else {
+        // SAFETY: by the contract there are `n_bytes` for us alone, and they have been checked.
+        Ok(unsafe { memory::fill::<Head, Tail>(start, head, tail_len) })
+    }
+}
+
+/// [`create`] in the caller's memory: the body of every `init` that explains.
+pub(super) unsafe fn init<T>(
+    handle: Option<&mut MaybeUninit<*mut T>>,
+    (start, n_bytes): (*mut c_void, usize),
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+    make: impl FnOnce() -> Result<T, Failure>,
+) -> dpx_status_t {
+    let result = handle.ok_or(Failure::Null).and_then(|handle| {
+        let handle = handle.write(core::ptr::null_mut());
+        // SAFETY: the crate's contract.
+        *handle = unsafe { place::<T, u8>(start, n_bytes, make()?, 0) }?;
+        Ok(())
     });
     explain(error, result)
 }

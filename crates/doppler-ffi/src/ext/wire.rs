@@ -5,7 +5,9 @@
 //! the call returns DPX_ERR_NO_ROOM and consumes nothing. Otherwise a call returns the elements
 //! written. Input and output must not overlap. `error` and `dropped_bytes` may be NULL.
 
-use super::common::{Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t};
+use super::common::{
+    Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t, init,
+};
 use super::format::{dpx_layout_t, read_layout};
 use crate::pointer;
 use core::ffi::c_void;
@@ -66,11 +68,31 @@ pub unsafe extern "C" fn dpx_decoder_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    let layout = unsafe { read_layout(layout) };
-    create(handle, error, || Ok(dpx_decoder_t(Decoder::new(layout?))))
+    create(handle, error, || unsafe { new_decoder(layout) })
 }
 
-handle_functions!(dpx_decoder_t, dpx_decoder_destroy, dpx_decoder_reset,
+/// dpx_decoder_create in `memory`: dpx_decoder_size() bytes, aligned as a uint64_t. There is
+/// nothing to destroy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_decoder_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_decoder_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    layout: Option<&dpx_layout_t>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    unsafe { init(handle, (memory, n_bytes), error, || new_decoder(layout)) }
+}
+
+#[inline(always)]
+unsafe fn new_decoder(layout: Option<&dpx_layout_t>) -> Result<dpx_decoder_t, Failure> {
+    // SAFETY: the crate's contract.
+    let layout = unsafe { read_layout(layout) };
+    Ok(dpx_decoder_t(Decoder::new(layout?)))
+}
+
+handle_functions!(dpx_decoder_t, dpx_decoder_size, dpx_decoder_destroy, dpx_decoder_reset,
     dpx_decoder_output_len(n_bytes): " How many values the next n_bytes will give.");
 
 streams! {
@@ -98,14 +120,38 @@ pub unsafe extern "C" fn dpx_encoder_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    let layout = unsafe { read_layout(layout) };
-    create(handle, error, || {
-        let plain = Encoder::new(layout?).with_rounding(mode.get()?);
-        Ok(dpx_encoder_t(dither_seed.into_iter().copied().fold(plain, Encoder::with_dither)))
-    })
+    create(handle, error, || unsafe { new_encoder(layout, mode, dither_seed) })
 }
 
-handle_functions!(dpx_encoder_t, dpx_encoder_destroy, dpx_encoder_reset,
+/// dpx_encoder_create in `memory`: dpx_encoder_size() bytes, aligned as a uint64_t. There is
+/// nothing to destroy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_encoder_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_encoder_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    layout: Option<&dpx_layout_t>,
+    mode: RoundArgument,
+    dither_seed: Option<&u64>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    unsafe { init(handle, (memory, n_bytes), error, || new_encoder(layout, mode, dither_seed)) }
+}
+
+#[inline(always)]
+unsafe fn new_encoder(
+    layout: Option<&dpx_layout_t>,
+    mode: RoundArgument,
+    dither_seed: Option<&u64>,
+) -> Result<dpx_encoder_t, Failure> {
+    // SAFETY: the crate's contract.
+    let layout = unsafe { read_layout(layout) };
+    let plain = Encoder::new(layout?).with_rounding(mode.get()?);
+    Ok(dpx_encoder_t(dither_seed.into_iter().copied().fold(plain, Encoder::with_dither)))
+}
+
+handle_functions!(dpx_encoder_t, dpx_encoder_size, dpx_encoder_destroy, dpx_encoder_reset,
     dpx_encoder_output_len(n_values): " How many bytes the next n_values will give.");
 
 streams! {
@@ -144,14 +190,42 @@ pub unsafe extern "C" fn dpx_transcoder_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    let (from, to) = unsafe { (read_layout(from), read_layout(to)) };
-    create(handle, error, || {
-        let plain = Transcoder::new(from?, to?)?.with_rounding(mode.get()?);
-        Ok(dpx_transcoder_t(dither_seed.into_iter().copied().fold(plain, Transcoder::with_dither)))
-    })
+    create(handle, error, || unsafe { new_transcoder(from, to, mode, dither_seed) })
 }
 
-handle_functions!(dpx_transcoder_t, dpx_transcoder_destroy, dpx_transcoder_reset,
+/// dpx_transcoder_create in `memory`: dpx_transcoder_size() bytes, aligned as a uint64_t. There is
+/// nothing to destroy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_transcoder_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_transcoder_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    from: Option<&dpx_layout_t>,
+    to: Option<&dpx_layout_t>,
+    mode: RoundArgument,
+    dither_seed: Option<&u64>,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    unsafe {
+        init(handle, (memory, n_bytes), error, || new_transcoder(from, to, mode, dither_seed))
+    }
+}
+
+#[inline(always)]
+unsafe fn new_transcoder(
+    from: Option<&dpx_layout_t>,
+    to: Option<&dpx_layout_t>,
+    mode: RoundArgument,
+    dither_seed: Option<&u64>,
+) -> Result<dpx_transcoder_t, Failure> {
+    // SAFETY: the crate's contract.
+    let (from, to) = unsafe { (read_layout(from), read_layout(to)) };
+    let plain = Transcoder::new(from?, to?)?.with_rounding(mode.get()?);
+    Ok(dpx_transcoder_t(dither_seed.into_iter().copied().fold(plain, Transcoder::with_dither)))
+}
+
+handle_functions!(dpx_transcoder_t, dpx_transcoder_size, dpx_transcoder_destroy, dpx_transcoder_reset,
     dpx_transcoder_output_len(n_bytes): " How many bytes the next n_bytes will give.");
 
 streams! {

@@ -1,0 +1,287 @@
+//! The CIC for a microcontroller: integers alone, in your own memory, with no need of libc.
+//!
+//! It gives the integers of doppler/ext/cic.h, or Q15 at unit gain, rounded half up. Lengths count
+//! values, in all channels together. Channels take turns a value at a time, and a call takes as
+//! many values for each. A PDM value is a byte of eight samples, in which a one is +1 and a zero -1.
+//!
+//! A call returns the values written. It changes nothing when it returns DPX_ERR_NO_ROOM, or
+//! DPX_ERR_INVALID for a filter that was set up for another direction or input. A CIC's input and
+//! output must not overlap. Link with --gc-sections, and only the functions that you call are kept.
+
+use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, place, status};
+use super::memory;
+use crate::pointer;
+use core::ffi::c_void;
+use core::mem::MaybeUninit;
+use core::ptr::null_mut;
+use doppler_core::Error;
+use doppler_core::buffer::{Dst, Src};
+use doppler_core::filter::cic::small::{Pdm, PdmLsb, Plan, Taps};
+
+/// A decimator or an interpolator.
+pub struct dpx_small_cic_t(Plan);
+
+/// A droop compensator in Q15.
+pub struct dpx_small_compensator_t {
+    taps: Taps,
+    channels: usize,
+}
+
+/// A filter's settings. Every field after the ratio may be left 0.
+#[repr(C)]
+pub struct dpx_small_cic_config_t {
+    /// sizeof(dpx_small_cic_config_t).
+    pub struct_size: u32,
+    /// R, from 2 to 65536.
+    pub ratio: u32,
+    /// From 1 to 8. 0 means 4.
+    pub stages: u32,
+    /// The combs' delay, 1 or 2. 0 means 1.
+    pub delay: u32,
+    /// The width of a sample: 1 for PDM, or up to 32. 0 means 16. A sample beyond it spoils the
+    /// outputs that it is part of.
+    pub word_bits: u32,
+    /// Up to 255. 0 means 1.
+    pub channels: u32,
+    /// Not 0 to raise the rate.
+    pub interpolate: u32,
+}
+
+#[inline(always)]
+unsafe fn plan_of(config: *const dpx_small_cic_config_t) -> Result<Plan, Failure> {
+    // SAFETY: by the contract a config has its first field, and is as long as that says.
+    let config = unsafe {
+        let &size = config.cast::<u32>().as_ref().ok_or(Failure::Null)?;
+        if size as usize != size_of::<dpx_small_cic_config_t>() {
+            return Err(Error::Incompatible("struct_size is not the config's size").into());
+        }
+        &*config
+    };
+    let or = |field: u32, default: u32| if field == 0 { default } else { field };
+    let shape = [config.ratio, or(config.stages, 4), or(config.delay, 1)];
+    let channels = or(config.channels, 1) as usize;
+    Ok(Plan::new(shape, or(config.word_bits, 16), channels, config.interpolate != 0)?)
+}
+
+fn bytes_for(plan: &Plan) -> usize {
+    memory::size::<dpx_small_cic_t, i64>(plan.memory_len())
+}
+
+#[inline(always)]
+unsafe fn parts<'a>(
+    handle: *mut dpx_small_cic_t,
+) -> Result<(&'a mut Plan, &'a mut [i64]), Failure> {
+    // SAFETY: by the contract it is NULL or came from `init`, which put the registers after it.
+    let parts = unsafe { memory::parts(handle, |cic| cic.0.memory_len()) };
+    parts.map(|(cic, memory)| (&mut cic.0, memory)).ok_or(Failure::Null)
+}
+
+/// The bytes that a filter needs, or a negative status. DPX_SMALL_CIC_WORDS is always enough.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_size(config: *const dpx_small_cic_config_t) -> isize {
+    // SAFETY: the crate's contract.
+    count_or_status(|| Ok(bytes_for(&unsafe { plan_of(config) }?)))
+}
+
+/// Makes a filter in `memory`, which must be aligned as a uint64_t, or else sets `*handle` to NULL.
+/// Too little memory gives DPX_ERR_MEMORY. There is nothing to destroy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_small_cic_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    config: *const dpx_small_cic_config_t,
+) -> dpx_status_t {
+    status(|| {
+        let handle = handle.ok_or(Failure::Null)?.write(null_mut());
+        // SAFETY: the crate's contract.
+        *handle = unsafe {
+            let plan = plan_of(config)?;
+            place::<_, i64>(memory, n_bytes, dpx_small_cic_t(plan), plan.memory_len())?
+        };
+        Ok(())
+    })
+}
+
+/// Makes a filter on the heap. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_create(
+    handle: Option<&mut MaybeUninit<*mut dpx_small_cic_t>>,
+    config: *const dpx_small_cic_config_t,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    let made = handle.ok_or(Failure::Null).and_then(|handle| {
+        let handle = handle.write(null_mut());
+        // SAFETY: the crate's contract.
+        let plan = unsafe { plan_of(config) }?;
+        *handle = pointer::zeros::<u64>(bytes_for(&plan).div_ceil(size_of::<u64>())).cast();
+        if handle.is_null() {
+            return Err(Failure::Memory);
+        }
+        // SAFETY: the memory is aligned, large enough and ours alone, and its registers are zero.
+        unsafe { handle.write(dpx_small_cic_t(plan)) };
+        Ok(())
+    });
+    explain(error, made)
+}
+
+/// Frees a filter that came from dpx_small_cic_create. NULL is harmless.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_destroy(handle: *mut dpx_small_cic_t) {
+    // SAFETY: the crate's contract.
+    unsafe { pointer::free(handle) }
+}
+
+/// Starts a new stream with the same settings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_reset(handle: *mut dpx_small_cic_t) {
+    // SAFETY: the crate's contract.
+    if let Ok((plan, memory)) = unsafe { parts(handle) } {
+        plan.reset(memory);
+    }
+}
+
+/// How many values the next n will give.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_small_cic_output_len(handle: Option<&dpx_small_cic_t>, n: usize) -> usize {
+    handle.map_or(0, |handle| handle.0.output_len(n))
+}
+
+/// The width of the registers: 32 where the word and its growth fit, or else 64.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_small_cic_register_bits(handle: Option<&dpx_small_cic_t>) -> u32 {
+    handle.map_or(0, |handle| handle.0.register_bits())
+}
+
+/// Each row is one direction and input, with its two forms of output.
+macro_rules! filters {
+    ($($(#[$doc:meta])* $q15:ident, $raw:ident = $method:ident($from:ty as $value:ty);)*) => {$(
+        $(#[$doc])*
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $q15(handle: *mut dpx_small_cic_t, input: *const $from, n: usize, out: *mut i16, capacity: usize) -> isize {
+            // SAFETY: the crate's contract.
+            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, Plan::$method) }
+        }
+
+        /// The same, to the last stage's integers.
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $raw(handle: *mut dpx_small_cic_t, input: *const $from, n: usize, out: *mut i64, capacity: usize) -> isize {
+            // SAFETY: the crate's contract.
+            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, Plan::$method) }
+        }
+    )*};
+}
+
+#[inline(always)]
+unsafe fn filter<V: bytemuck::Pod, O: bytemuck::Pod>(
+    handle: *mut dpx_small_cic_t,
+    input: *const V,
+    n: usize,
+    out: *mut O,
+    capacity: usize,
+    run: impl FnOnce(&mut Plan, &mut [i64], Src<V>, Dst<O>) -> Result<usize, Error>,
+) -> isize {
+    // SAFETY: the crate's contract. No more is written than is due, whatever the capacity.
+    count_or_status(|| unsafe {
+        let (plan, memory) = parts(handle)?;
+        let out = pointer::room(out, capacity, isize::MAX as usize / size_of::<O>());
+        let (input, out) = pointer::input(input, n).zip(out).ok_or(Failure::Null)?;
+        Ok(run(plan, memory, input, out)?)
+    })
+}
+
+filters! {
+    /// Decimates PDM, high bit first, to Q15. It is fastest with 4 stages and a ratio that is a
+    /// multiple of 8, up to 176. Output k is the filter's value at sample k R + R - 1.
+    dpx_small_cic_decimate_pdm, dpx_small_cic_decimate_pdm_raw = decimate_any(u8 as Pdm);
+    /// Decimates PDM, low bit first, to Q15.
+    dpx_small_cic_decimate_pdm_lsb, dpx_small_cic_decimate_pdm_lsb_raw = decimate_any(u8 as PdmLsb);
+    /// Decimates words of 2 to 16 bits to Q15.
+    dpx_small_cic_decimate_i16, dpx_small_cic_decimate_i16_raw = decimate_any(i16 as i16);
+    /// Decimates words of 2 to 32 bits to Q15.
+    dpx_small_cic_decimate_i32, dpx_small_cic_decimate_i32_raw = decimate_any(i32 as i32);
+    /// Interpolates PDM, high bit first, to Q15. Output k R is the first that sample k affects.
+    dpx_small_cic_interpolate_pdm, dpx_small_cic_interpolate_pdm_raw = interpolate_any(u8 as Pdm);
+    /// Interpolates PDM, low bit first, to Q15.
+    dpx_small_cic_interpolate_pdm_lsb, dpx_small_cic_interpolate_pdm_lsb_raw = interpolate_any(u8 as PdmLsb);
+    /// Interpolates words of 2 to 16 bits to Q15.
+    dpx_small_cic_interpolate_i16, dpx_small_cic_interpolate_i16_raw = interpolate_any(i16 as i16);
+    /// Interpolates words of 2 to 32 bits to Q15.
+    dpx_small_cic_interpolate_i32, dpx_small_cic_interpolate_i32_raw = interpolate_any(i32 as i32);
+}
+
+/// One channel's past inputs.
+type Past = [i16; 15];
+
+fn checked_channels(channels: u32) -> Result<usize, Failure> {
+    let error = Error::Incompatible("there must be 1 to 255 channels");
+    (1..=255).contains(&channels).then_some(channels as usize).ok_or(error.into())
+}
+
+/// The bytes that a compensator of 1 to 255 channels needs, or a negative status.
+/// DPX_SMALL_COMPENSATOR_WORDS is always enough.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_small_compensator_size(channels: u32) -> isize {
+    count_or_status(|| {
+        checked_channels(channels).map(memory::size::<dpx_small_compensator_t, Past>)
+    })
+}
+
+/// Makes a compensator in `memory`, as dpx_small_cic_init does a filter. It copies an odd number of
+/// symmetric taps, from 3 to 15. Each is worth tap * 2^shift / 32768, for a shift of up to 14.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_compensator_init(
+    handle: Option<&mut MaybeUninit<*mut dpx_small_compensator_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    taps: *const i16,
+    count: usize,
+    shift: u32,
+    channels: u32,
+) -> dpx_status_t {
+    status(|| {
+        let handle = handle.ok_or(Failure::Null)?.write(null_mut());
+        let channels = checked_channels(channels)?;
+        // SAFETY: the crate's contract.
+        *handle = unsafe {
+            let bytes = pointer::bytes(taps.cast(), count.saturating_mul(size_of::<i16>()));
+            let taps = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());
+            let taps = Taps::new(taps.ok_or(Failure::Null)?, shift)?;
+            let made = dpx_small_compensator_t { taps, channels };
+            place::<_, Past>(memory, n_bytes, made, channels)?
+        };
+        Ok(())
+    })
+}
+
+/// Starts a new stream with the same taps.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_compensator_reset(handle: *mut dpx_small_compensator_t) {
+    // SAFETY: by the contract it is NULL or came from `init`, which put the pasts after it.
+    if let Some((_, pasts)) = unsafe { memory::parts(handle, |made| made.channels) } {
+        pasts.fill(Past::default());
+    }
+}
+
+/// Filters n values of Q15, after a decimator or before an interpolator. Each sum is rounded half
+/// up and saturated. `out` may be the same buffer as `input`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_compensator_run(
+    handle: *mut dpx_small_compensator_t,
+    input: *const i16,
+    out: *mut i16,
+    n: usize,
+) -> isize {
+    count_or_status(|| {
+        // SAFETY: the crate's contract, and `init` put the pasts after the handle.
+        let found = unsafe {
+            memory::parts(handle, |made| made.channels).zip(pointer::unary(input, out, n))
+        };
+        let ((made, pasts), (input, out)) = found.ok_or(Failure::Null)?;
+        if !n.is_multiple_of(made.channels) {
+            return Err(Error::Incompatible("every channel must have as many values").into());
+        }
+        made.taps.run(pasts, input, out);
+        Ok(n)
+    })
+}
