@@ -54,6 +54,9 @@ impl Backend {
     /// Plain Rust, one sample at a time: the specification of every kernel.
     pub const SCALAR: Self = Self(Level::Scalar);
 
+    /// Whether the target has no other backend, so that there is nothing to choose.
+    pub(crate) const IS_ALWAYS_SCALAR: bool = !platform::HAS_VECTORS;
+
     /// Every backend that runs on this CPU, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         SLOWEST_FIRST.into_iter().filter(|&level| platform::has(level)).map(Self)
@@ -146,6 +149,8 @@ mod platform {
     use super::{Level, Task};
     use crate::simd::x86::{Avx2, Avx512, Sse2};
 
+    pub(super) const HAS_VECTORS: bool = true;
+
     pub(super) fn has(level: Level) -> bool {
         match level {
             Level::Avx2 => Avx2::detect().is_some(),
@@ -184,10 +189,10 @@ mod platform {
     use super::{Level, Task};
 
     pub(super) fn has(level: Level) -> bool {
-        level == Level::Scalar || (level == Level::Baseline && NEON)
+        level == Level::Scalar || (level == Level::Baseline && HAS_VECTORS)
     }
 
-    const NEON: bool =
+    pub(super) const HAS_VECTORS: bool =
         cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"));
 
     #[inline(always)]

@@ -75,6 +75,9 @@ pub(crate) fn run<K: Kernel<I, O>, I: Source, O: Pod>(
 ) -> Result<K, Error> {
     input.check_length(output.len())?;
     let (len, job) = (output.len(), Job { kernel, stream: Stream::new(input, output) });
+    if Backend::IS_ALWAYS_SCALAR {
+        return Ok(job.scalar());
+    }
     if (FEW..=K::SHORT_LEN).contains(&len) {
         if backend.has_vectors() {
             return Ok(Backend::run_baseline(job));

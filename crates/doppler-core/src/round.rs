@@ -6,6 +6,7 @@
 pub(crate) mod divide;
 pub(crate) mod quantize;
 pub(crate) mod shift;
+pub(crate) mod short;
 
 use crate::Error;
 use core::{fmt, str::FromStr};

@@ -10,6 +10,7 @@ use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel, Source};
 use crate::round::quantize::{Code, Quantize};
 use crate::round::shift::Shift32;
+use crate::round::short::{self, with_constant_mode};
 use crate::wire::Float;
 use crate::{Complex, Error, Round};
 use bytemuck::{Pod, cast};
@@ -108,6 +109,11 @@ list!(
 
     /// `a * b` in Q15.
     pub fn mul_q15(self, a: Src<i16>, b: Src<i16>, output: Dst<i16>, mode: Round) -> Saturations {
+        if short::IS_PREFERRED {
+            return with_constant_mode!(mode => {
+                self.run(each!(|a, b| q15(a).mul_rounded(q15(b), MODE)), (a, b), output)
+            });
+        }
         self.run(MulQ15(mode), (a, b), output)
     }
 
@@ -140,6 +146,11 @@ list!(
 
     /// `a / b` in Q15.
     pub fn div_q15(self, a: Src<i16>, b: Src<i16>, output: Dst<i16>, mode: Round) -> Saturations {
+        if short::IS_PREFERRED {
+            return with_constant_mode!(mode => {
+                self.run(each!(|a, b| q15(a).div_rounded(q15(b), MODE)), (a, b), output)
+            });
+        }
         self.run(DivQ15(mode), (a, b), output)
     }
 
@@ -286,6 +297,9 @@ list!(
 
     /// Floats to Q15. NaN gives 0, and counts as saturated.
     pub fn f32_to_q15(self, input: Src<f32>, output: Dst<i16>, mode: Round) -> Saturations {
+        if short::IS_PREFERRED {
+            return with_constant_mode!(mode => self.run(each!(|x| Q15::from_f32(x, MODE)), input, output));
+        }
         self.quantize(input, output, mode)
     }
 

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::Round;
-use crate::round::{divide::Divide64, quantize::Quantize};
+use crate::round::{divide::Divide64, quantize::Quantize, short};
 
 macro_rules! fixed_type {
     ($(#[$doc:meta])* $name:ident, $bits:ty, $fraction:literal) => {
@@ -28,6 +28,9 @@ macro_rules! fixed_type {
             pub const ZERO: Self = Self(0);
             /// The code that 1.0 has, or would have.
             pub(super) const UNIT: f64 = (1u64 << $fraction) as f64;
+
+            /// Whether to compute in 32 bits.
+            const IS_SHORT: bool = short::IS_PREFERRED && <$bits>::BITS == 16;
 
             /// The value with this raw integer.
             pub const fn from_bits(bits: $bits) -> Self {
@@ -68,6 +71,15 @@ macro_rules! fixed_type {
                 Outcome { value: Self(clamped as $bits), saturated: clamped != bits }
             }
 
+            /// [`Self::saturate`] in 32 bits.
+            #[inline(always)]
+            const fn saturate_short(bits: i32) -> Outcome<Self> {
+                let (low, high) = (<$bits>::MIN as i32, <$bits>::MAX as i32);
+                let above_low = if bits < low { low } else { bits };
+                let clamped = if above_low > high { high } else { above_low };
+                Outcome { value: Self(clamped as $bits), saturated: clamped != bits }
+            }
+
             /// What dividing a value of this sign by zero gives.
             #[inline(always)]
             pub(super) const fn over_zero(dividend: i64) -> Outcome<Self> {
@@ -86,6 +98,11 @@ macro_rules! fixed_type {
             /// See [`from_f64`](Self::from_f64).
             #[inline]
             pub const fn from_f32(x: f32, mode: Round) -> Outcome<Self> {
+                if Self::IS_SHORT {
+                    let twice = x * (2.0 * Self::UNIT) as f32;
+                    let Outcome { value, saturated } = Self::saturate_short(short::halve(twice, mode));
+                    return Outcome { value, saturated: saturated | x.is_nan() };
+                }
                 Self::from_f64(x as f64, mode)
             }
 
@@ -110,6 +127,9 @@ macro_rules! fixed_type {
             /// `self + other`.
             #[inline(always)]
             pub const fn sum(self, other: Self) -> Outcome<Self> {
+                if Self::IS_SHORT {
+                    return Self::saturate_short(self.0 as i32 + other.0 as i32);
+                }
                 let value = self.0.saturating_add(other.0);
                 Outcome { value: Self(value), saturated: value != self.0.wrapping_add(other.0) }
             }
@@ -117,6 +137,9 @@ macro_rules! fixed_type {
             /// `self - other`.
             #[inline(always)]
             pub const fn difference(self, other: Self) -> Outcome<Self> {
+                if Self::IS_SHORT {
+                    return Self::saturate_short(self.0 as i32 - other.0 as i32);
+                }
                 let value = self.0.saturating_sub(other.0);
                 Outcome { value: Self(value), saturated: value != self.0.wrapping_sub(other.0) }
             }
@@ -138,6 +161,9 @@ macro_rules! fixed_type {
             /// `self * other`.
             #[inline(always)]
             pub const fn mul_rounded(self, other: Self, mode: Round) -> Outcome<Self> {
+                if Self::IS_SHORT {
+                    return Self::saturate_short(short::shift(self.0 as i32 * other.0 as i32, $fraction, mode));
+                }
                 Self::saturate(mode.shift_right(self.0 as i64 * other.0 as i64, $fraction))
             }
 
@@ -146,6 +172,9 @@ macro_rules! fixed_type {
             pub const fn div_rounded(self, divisor: Self, mode: Round) -> Outcome<Self> {
                 if divisor.0 == 0 {
                     return Self::over_zero(self.0 as i64);
+                }
+                if Self::IS_SHORT && $fraction == 15 {
+                    return Self::saturate_short(short::divide_q15(self.0 as i32, divisor.0 as i32, mode));
                 }
                 Self::saturate(Divide64::new(mode).apply((self.0 as i64) << $fraction, divisor.0 as i64))
             }

@@ -6,8 +6,9 @@ use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot, require};
 use crate::float::{is_power_of_two, round_away};
 use crate::kernel::{self, Kernel, Stream};
+use crate::round::short;
 use crate::simd::{Simd, lanes};
-use crate::{Backend, Complex32, Error};
+use crate::{Backend, Complex32, Error, Round};
 use core::marker::PhantomData;
 
 /// doppler's `f32_to_*` converters.
@@ -141,6 +142,9 @@ struct Encode<C> {
 impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
     #[inline(always)]
     fn one(&mut self, x: f32) -> C::Word {
+        if short::IS_PREFERRED && C::BITS < 32 {
+            return self.one_in_f32(x);
+        }
         let scaled = if C::BITS == 32 {
             let exact = f64::from(self.scale) * f64::from(x);
             if exact.is_nan() { 0.0 } else { exact }
@@ -216,6 +220,18 @@ impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
 }
 
 impl<C: Code> Encode<C> {
+    /// [`Kernel::one`] for up to 16 bits, where `f64` is slow.
+    #[inline(always)]
+    fn one_in_f32(&mut self, x: f32) -> C::Word {
+        let scaled = self.scale * x;
+        if (C::MIN as f32..=C::MAX as f32).contains(&scaled) {
+            return C::store(short::halve(2.0 * scaled, Round::HalfAway));
+        }
+        kernel::rarely();
+        self.clipped |= u8::from(!scaled.is_nan());
+        C::store(if scaled > 0.0 { C::MAX } else { C::MIN })
+    }
+
     #[inline(always)]
     fn note_clipping<S: Simd, const N: usize>(&mut self, peaks: &Peaks<S, N>) {
         // i32::MAX rounds up to an f32 that is already out of range.
