@@ -14,6 +14,7 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
+mod bits;
 mod decoder;
 mod encoder;
 mod format;

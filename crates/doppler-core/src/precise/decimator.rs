@@ -131,7 +131,11 @@ impl Decimator {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
         let sink = &mut output.into_sink(self.layout().format());
-        self.reader.feed(input, |run| self.engine.run(run, written, sink));
+        if self.layout().format().is_one_bit() {
+            self.engine.run_bits(input, written, sink);
+        } else {
+            self.reader.feed(input, |run| self.engine.run(run, written, sink));
+        }
         Ok(written)
     }
 

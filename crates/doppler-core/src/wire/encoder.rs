@@ -2,7 +2,7 @@
 
 use super::frames::Frames;
 use super::rescale::ToFloatCodes;
-use super::{Float, Layout, words};
+use super::{Float, Layout, bits, words};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::kernel;
@@ -14,7 +14,8 @@ use crate::{Backend, Complex, Error, Losses, Round};
 /// and saturated at the device's width.
 ///
 /// Rounding is about mid-scale, so an offset-binary format gets its signed twin's codes. NaN
-/// encodes as zero, and is counted. Float formats neither round nor dither, and keep NaN.
+/// encodes as zero, and is counted. Float formats neither round nor dither, and keep NaN. One-bit
+/// formats keep the sign, in every rounding mode, and give zero a one: they are no modulator.
 ///
 /// ```
 /// use doppler_core::wire::{Encoder, Format};
@@ -50,7 +51,11 @@ impl Encoder {
         Self {
             layout,
             gain,
-            quantize: Quantize::new(format.bits().min(32), gain, layout.offset(), Round::default()),
+            quantize: if format.is_one_bit() {
+                bits::quantize(gain, layout.offset())
+            } else {
+                Quantize::new(format.bits().min(32), gain, layout.offset(), Round::default())
+            },
             seed: None,
             frames: Frames::new(format.group_values() * words::code_bytes(format)),
             backend: Backend::AUTO,
@@ -60,7 +65,9 @@ impl Encoder {
     /// The same encoder with another rounding mode.
     #[must_use]
     pub fn with_rounding(mut self, mode: Round) -> Self {
-        self.quantize.set_mode(mode);
+        if !self.layout.format().is_one_bit() {
+            self.quantize.set_mode(mode);
+        }
         self
     }
 
@@ -169,7 +176,18 @@ impl Encoder {
     pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<usize, Error> {
         let written = self.final_len(0);
         check_room(written, output.len())?;
-        if written > 0 {
+        if written > 0 && self.layout.format().is_one_bit() {
+            let (format, backend) = (self.layout.format(), self.backend);
+            let padding = &super::bytes_of(&bits::PADDING)[self.frames.held_len()..];
+            self.frames.feed(padding.into(), |codes| {
+                bits::pack(
+                    backend,
+                    format,
+                    codes,
+                    output.take(codes.len() / size_of_val(&bits::PADDING)),
+                );
+            });
+        } else if written > 0 {
             words::pack(
                 self.backend,
                 self.layout.format(),

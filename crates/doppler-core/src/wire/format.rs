@@ -6,6 +6,8 @@ use core::{ffi::CStr, fmt, str::FromStr};
 /// How values are laid out in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Container {
+    /// Eight to a byte, from the high bit down if big-endian.
+    Bit,
     Int8,
     Packed12(Packing),
     Int16,
@@ -22,6 +24,7 @@ impl Container {
     /// Whether the kernels in `words.rs` and `narrow.rs` handle such a row of the table.
     const fn supports(self, bits: u8, offset_binary: bool, big_endian: bool) -> bool {
         match self {
+            Bit => bits == 1 && !offset_binary,
             Int8 => bits == 8 && !big_endian,
             Packed12(packing) => bits == 12 && big_endian == matches!(packing, HighFirst),
             Int16 => bits == 16 || (bits > 8 && bits < 16 && !offset_binary),
@@ -79,13 +82,13 @@ macro_rules! formats {
                 pub const $constant: Self = Self::from_row($name, $complex, $row, $description);
             )+)*
 
-            /// Every format.
+            /// Every format whose values have 8 bits or more. The others are [`Self::ONE_BIT`].
             pub const ALL: &[Self] = &[$($(Self::$constant,)+)*];
         }
     };
 }
 
-use Container::{Float32, Float64, Int8, Int16, Int24, Int32, Low16Of32, Low16Of64, Packed12};
+use Container::{Bit, Float32, Float64, Int8, Int16, Int24, Int32, Low16Of32, Low16Of64, Packed12};
 use Packing::{HighFirst, HighFirstSwapped, LowFirst};
 
 formats! {
@@ -128,6 +131,31 @@ formats! {
     [CF32_BE c"cf32_be" true] [RF32_BE c"rf32_be" false] = (Float32, 32, SIGNED, BIG), "32-bit float, big-endian";
     [CF64_LE c"cf64_le" true] [RF64_LE c"rf64_le" false] = (Float64, 64, SIGNED, LITTLE), "64-bit float, little-endian";
     [CF64_BE c"cf64_be" true] [RF64_BE c"rf64_be" false] = (Float64, 64, SIGNED, BIG), "64-bit float, big-endian";
+}
+
+impl Format {
+    /// One bit a value, the first in a byte's high bit. A one is +1 and a zero is -1.
+    pub const PDM: Self = Self::from_row(
+        c"pdm",
+        false,
+        (Bit, 1, SIGNED, BIG),
+        "1-bit, high bit first (PDM microphones)",
+    );
+    /// [`Self::PDM`] with the first value in a byte's low bit.
+    pub const PDM_LSB: Self =
+        Self::from_row(c"pdm_lsb", false, (Bit, 1, SIGNED, LITTLE), "1-bit, low bit first");
+
+    /// The formats of one bit a value. They have no code for zero and no complex twin, so they are
+    /// kept apart from [`Self::ALL`].
+    pub const ONE_BIT: &[Self] = &[Self::PDM, Self::PDM_LSB];
+
+    fn every() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().chain(Self::ONE_BIT).copied()
+    }
+
+    pub(crate) const fn is_one_bit(self) -> bool {
+        matches!(self.container, Bit)
+    }
 }
 
 // Constants are evaluated only when they are used, and this checks every row.
@@ -202,7 +230,7 @@ impl Format {
         self.offset_binary
     }
 
-    /// Whether words are stored high byte first.
+    /// Whether words are stored high byte first, or single bits high bit first.
     pub const fn is_big_endian(self) -> bool {
         self.big_endian
     }
@@ -233,9 +261,9 @@ impl Format {
     }
 
     /// The format that stores values in the same way, but as real or as complex samples. Only
-    /// `airspy12` has no such twin.
+    /// `airspy12` and the one-bit formats have no such twin.
     pub fn with_complex(self, complex: bool) -> Option<Self> {
-        Self::ALL.iter().copied().find(|&twin| twin == Self { name: twin.name, complex, ..self })
+        Self::every().find(|&twin| twin == Self { name: twin.name, complex, ..self })
     }
 
     /// The fewest whole samples that fill whole words: where a stream may be cut and rejoined.
@@ -251,7 +279,7 @@ impl Format {
     pub(crate) const fn group_values(self) -> usize {
         match self.container {
             Packed12(LowFirst) => 2,
-            Packed12(_) => 8,
+            Packed12(_) | Bit => 8,
             _ => self.values_per_sample(),
         }
     }
@@ -283,7 +311,7 @@ impl Format {
     pub const fn samples_in(self, bytes: u64) -> u64 {
         let (groups, rest) = (bytes / self.group_bytes() as u64, bytes % self.group_bytes() as u64);
         let tail = (rest - rest % self.word_bytes()) * 8 / self.sample_bits();
-        groups * self.group_samples() as u64 + tail
+        groups.saturating_mul(self.group_samples() as u64).saturating_add(tail)
     }
 }
 
@@ -310,13 +338,13 @@ impl FromStr for Format {
                 head.eq_ignore_ascii_case(stem) && rest.eq_ignore_ascii_case(suffix)
             })
         };
-        let found = Self::ALL.iter().find(|format| {
+        let found = Self::every().find(|format| {
             let name = format.name();
             is(name, "")
                 || format.aliases().iter().any(|alias| is(alias, ""))
                 || name.strip_suffix("_le").is_some_and(|stem| is(stem, ""))
                 || (format.container == Int8 && (is(name, "_le") || is(name, "_be")))
         });
-        found.copied().ok_or(Error::UnknownName { of: "sample format" })
+        found.ok_or(Error::UnknownName { of: "sample format" })
     }
 }

@@ -296,7 +296,7 @@ fn run_padded<T: Pod, U: Pod, const IN: usize, const OUT: usize, K>(
 
 /// Whether these kernels handle `format`.
 pub(super) fn handles(format: Format) -> bool {
-    format.stored_bits() <= 16
+    (8..=16).contains(&format.stored_bits())
 }
 
 /// Fills `output` from `bytes`.

@@ -1,7 +1,7 @@
 //! Between bytes and *codes*: native, signed words of 16, 32 or 64 bits, or floats.
 
 use super::format::Container;
-use super::{Format, narrow};
+use super::{Format, bits, narrow};
 use crate::Backend;
 use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel};
@@ -62,7 +62,12 @@ impl<T: Pod, U: Pod, F: Fn(T) -> U + Copy> Kernel<Src<'_, T>, U> for Map<F> {
     }
 }
 
-fn map<T: Pod, U: Pod>(backend: Backend, from: Src<u8>, to: Dst<u8>, f: impl Fn(T) -> U + Copy) {
+pub(super) fn map<T: Pod, U: Pod>(
+    backend: Backend,
+    from: Src<u8>,
+    to: Dst<u8>,
+    f: impl Fn(T) -> U + Copy,
+) {
     kernel::apply(backend, Map(f), from.cast(), to.cast());
 }
 
@@ -78,6 +83,7 @@ pub(super) fn unpack(backend: Backend, format: Format, bytes: Src<u8>, mut codes
     let (flip16, flip32, reverse) = flips(format);
     match format.container {
         _ if is_native(format) => codes.append(bytes),
+        Container::Bit => bits::unpack(backend, format, bytes, codes),
         Container::Int8 | Container::Packed12(_) | Container::Int16 => {
             narrow::unpack(backend, format, narrow::KeepCodes, bytes, codes.cast());
         }
@@ -102,6 +108,7 @@ pub(super) fn pack(backend: Backend, format: Format, codes: Src<u8>, mut bytes: 
     let (flip16, flip32, reverse) = flips(format);
     match format.container {
         _ if is_native(format) => bytes.append(codes),
+        Container::Bit => bits::pack(backend, format, codes, bytes),
         Container::Int8 | Container::Packed12(_) | Container::Int16 => {
             narrow::pack(backend, format, codes.cast(), bytes);
         }

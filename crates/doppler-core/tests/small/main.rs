@@ -1,6 +1,7 @@
 //! The small CIC and the one-bit formats, against direct convolution and each other.
 
 mod filters;
+mod one_bit;
 #[path = "../oracle/mod.rs"]
 mod oracle;
 

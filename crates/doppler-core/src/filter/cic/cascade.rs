@@ -1,5 +1,7 @@
 //! The integrators and combs: codes in, raw sums out. Both are real, or I and Q in turn.
 
+mod bits;
+
 use super::Design;
 use crate::backend::{Backend, Task};
 use crate::buffer::Src;

@@ -63,6 +63,9 @@ impl Engine {
             word.width(design)?
         } else if word != FloatWord::default() {
             return Err(Error::Incompatible("a word width and headroom apply to float input only"));
+        } else if format.is_one_bit() {
+            // +1 and -1 take two bits.
+            2
         } else if format.stored_bits() == 16 {
             // An illegal sc16q11 code must not wrap the registers.
             16
@@ -174,6 +177,19 @@ impl Engine {
         }
         let sums = self.cascade.step(codes);
         sums.map(|sums| self.output.emit(self.backend, &sums, &fine, sink)).is_some()
+    }
+
+    /// [`Self::run`] for a one-bit format, which is never unpacked.
+    pub(crate) fn run_bits(&mut self, mut bytes: Src<u8>, outputs: usize, sink: &mut Sink) {
+        let mut sums = Tile::<CIC_SUMS>::new();
+        // A byte gives up to four outputs, so with room for those each turn takes at least one.
+        let sums = sums.zeroed::<i64>(outputs.max(4));
+        let is_low_first = !self.layout.format().is_big_endian();
+        while !bytes.is_empty() {
+            let bytes = bytes.take(self.values_for(sums) / 8);
+            let written = self.cascade.run_bits(bytes, is_low_first, sums);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+        }
     }
 
     /// Filters `run`, which gives no more than `outputs` outputs.

@@ -1,0 +1,152 @@
+//! The cascade on one-bit samples, which leap as in [`crate::integrate`] without being unpacked.
+//!
+//! A leap's bits are moved to the low end of a word, so that a bit's place is its age, and that
+//! fixes its weight in every stage. So each byte of the word looks up its share of the moments, and
+//! the shares add up. Several stages' moments lie side by side in one table entry. They count only
+//! the ones: with zeros as -1, a moment is twice that, less the total of its weights.
+
+use super::{Cascade, first};
+use crate::buffer::Src;
+use crate::integrate::MAX_STAGES;
+
+/// Each stage's table, and its moment's first bit and width there.
+const FIELDS: [(usize, u32, u32); MAX_STAGES] = [
+    (0, 0, 8),
+    (0, 8, 16),
+    (0, 24, 16),
+    (0, 40, 24),
+    (1, 0, 32),
+    (1, 32, 32),
+    (2, 0, 32),
+    (2, 32, 32),
+];
+
+/// The most bits whose moments fit those fields.
+const fn longest_leap(stages: usize) -> usize {
+    if stages < MAX_STAGES { 64 } else { 56 }
+}
+
+/// `TOTALS[len][j]` is stage j after `len` ones, C(len + j, j + 1). It is also the carry over j + 1
+/// stages, and from one length to the next it grows by the weight of the oldest bit.
+static TOTALS: [[u64; MAX_STAGES]; 65] = {
+    let (mut totals, mut at) = ([[0; MAX_STAGES]; 65], MAX_STAGES);
+    while at < 65 * MAX_STAGES {
+        let (len, stage) = (at / MAX_STAGES, at % MAX_STAGES);
+        let input = if stage == 0 { 1 } else { totals[len][stage - 1] };
+        (totals[len][stage], at) = (totals[len - 1][stage] + input, at + 1);
+    }
+    totals
+};
+
+/// The shares of the moments, by table, by a byte's place in the word, and by that byte.
+static SHARES: [[[u64; 256]; 8]; 3] = {
+    let (mut shares, mut at) = ([[[0u64; 256]; 8]; 3], 0);
+    while at < 64 * MAX_STAGES {
+        let (age, stage) = (at / MAX_STAGES, at % MAX_STAGES);
+        let ((table, start, _), bit) = (FIELDS[stage], 1 << (age % 8));
+        let weight = (TOTALS[age + 1][stage] - TOTALS[age][stage]) << start;
+        let (row, mut byte) = (&mut shares[table][age / 8], bit);
+        while byte < 256 {
+            (row[byte], byte) = (row[byte].wrapping_add(weight), (byte + 1) | bit);
+        }
+        at += 1;
+    }
+    shares
+};
+
+impl Cascade {
+    /// Filters eight samples from each of `bytes` into `sums`, and returns how many it wrote.
+    pub(in crate::filter::cic) fn run_bits(
+        &mut self,
+        bytes: Src<u8>,
+        is_low_first: bool,
+        sums: &mut [i64],
+    ) -> usize {
+        let runs = [
+            Self::leap_bits::<1>,
+            Self::leap_bits::<2>,
+            Self::leap_bits::<3>,
+            Self::leap_bits::<4>,
+            Self::leap_bits::<5>,
+            Self::leap_bits::<6>,
+            Self::leap_bits::<7>,
+            Self::leap_bits::<MAX_STAGES>,
+        ];
+        let sums = bytemuck::cast_slice_mut::<_, u64>(sums).as_chunks_mut().0;
+        runs[self.stages - 1](self, bytes, is_low_first, sums)
+    }
+
+    fn leap_bits<const N: usize>(
+        &mut self,
+        mut input: Src<u8>,
+        is_low_first: bool,
+        sums: &mut [[u64; 1]],
+    ) -> usize {
+        let (mut stages, mut clock) = (*first::<N>(&mut self.integrators[0]), self.clock);
+        let (mut tile, mut written) = ([0; TILE + 9], 0);
+        while !input.is_empty() {
+            let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), is_low_first, &mut tile));
+            while at < end {
+                let len = clock.until_output().min(end - at).clamp(1, longest_leap(N));
+                leap(&mut stages, window(&tile, at) >> (64 - len), len);
+                at += len;
+                if clock.tick(len) {
+                    (sums[written], written) = ([stages[N - 1]], written + 1);
+                }
+            }
+        }
+        (*first(&mut self.integrators[0]), self.clock) = (stages, clock);
+        self.comb_all::<N, 1>(&mut sums[..written]);
+        written
+    }
+}
+
+/// The bytes that are copied at a time. A copy has one order of bits, and room to read past its end.
+const TILE: usize = 1024;
+
+#[inline(never)]
+fn copy_high_first(bytes: Src<u8>, is_low_first: bool, tile: &mut [u8; TILE + 9]) -> usize {
+    let copy = &mut tile[..bytes.len()];
+    crate::buffer::Dst::from(&mut *copy).append(bytes);
+    if is_low_first {
+        copy.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    }
+    bytes.len()
+}
+
+/// The 64 bits from bit `at` on.
+#[inline(always)]
+fn window(tile: &[u8; TILE + 9], at: usize) -> u64 {
+    let [head @ .., next] = *tile[at / 8 % TILE..].first_chunk::<9>().expect("there is room");
+    u64::from_be_bytes(head) << (at % 8) | (u64::from(next) << (at % 8)) >> 8
+}
+
+/// Takes the low `len` bits of `word`, whose other bits are zero.
+#[inline(always)]
+fn leap<const N: usize>(stages: &mut [u64; N], word: u64, len: usize) {
+    let mut fields = [0; 3];
+    let mut add = |places: core::ops::Range<usize>| {
+        for place in places {
+            for table in 0..=FIELDS[N - 1].0 {
+                fields[table] += SHARES[table][place][usize::from((word >> (8 * place)) as u8)];
+            }
+        }
+    };
+    add(0..2);
+    if len > 16 {
+        add(2..4);
+        if len > 32 {
+            add(4..8);
+        }
+    }
+    let totals = &TOTALS[len];
+    for stage in (0..N).rev() {
+        let (table, start, width) = FIELDS[stage];
+        let ones = fields[table] >> start & ((1 << width) - 1);
+        let mut sum = stages[stage].wrapping_add(2 * ones).wrapping_sub(totals[stage]);
+        for earlier in 0..stage {
+            sum = sum.wrapping_add(stages[earlier].wrapping_mul(totals[stage - 1 - earlier]));
+        }
+        stages[stage] = sum;
+    }
+}
