@@ -130,7 +130,23 @@ dpx_status_t dpx_cic_create(dpx_cic_t **handle,
                             dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * dpx_cic_create in `memory`: dpx_cic_size() bytes, aligned as a uint64_t. There is
+ * nothing to destroy.
+ */
+dpx_status_t dpx_cic_init(dpx_cic_t **handle,
+                          void *memory,
+                          size_t n_bytes,
+                          const dpx_cic_config_t *config,
+                          const dpx_layout_t *layout,
+                          dpx_error_t *error);
+
+/**
+ * The bytes that its `_init` needs, whatever the settings.
+ */
+size_t dpx_cic_size(void);
+
+/**
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_cic_destroy(dpx_cic_t *handle);
 

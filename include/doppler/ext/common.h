@@ -26,7 +26,7 @@ typedef enum {
    */
   DPX_ERR_INVALID = -1,
   /**
-   * Out of memory.
+   * Out of memory, or too little given to an `_init`.
    */
   DPX_ERR_MEMORY = -2,
   /**

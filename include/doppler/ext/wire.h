@@ -39,7 +39,22 @@ dpx_status_t dpx_decoder_create(dpx_decoder_t **handle,
                                 dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * dpx_decoder_create in `memory`: dpx_decoder_size() bytes, aligned as a uint64_t. There is
+ * nothing to destroy.
+ */
+dpx_status_t dpx_decoder_init(dpx_decoder_t **handle,
+                              void *memory,
+                              size_t n_bytes,
+                              const dpx_layout_t *layout,
+                              dpx_error_t *error);
+
+/**
+ * The bytes that its `_init` needs, whatever the settings.
+ */
+size_t dpx_decoder_size(void);
+
+/**
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_decoder_destroy(dpx_decoder_t *handle);
 
@@ -98,7 +113,24 @@ dpx_status_t dpx_encoder_create(dpx_encoder_t **handle,
                                 dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * dpx_encoder_create in `memory`: dpx_encoder_size() bytes, aligned as a uint64_t. There is
+ * nothing to destroy.
+ */
+dpx_status_t dpx_encoder_init(dpx_encoder_t **handle,
+                              void *memory,
+                              size_t n_bytes,
+                              const dpx_layout_t *layout,
+                              dpx_round_t mode,
+                              const uint64_t *dither_seed,
+                              dpx_error_t *error);
+
+/**
+ * The bytes that its `_init` needs, whatever the settings.
+ */
+size_t dpx_encoder_size(void);
+
+/**
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_encoder_destroy(dpx_encoder_t *handle);
 
@@ -151,7 +183,25 @@ dpx_status_t dpx_transcoder_create(dpx_transcoder_t **handle,
                                    dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * dpx_transcoder_create in `memory`: dpx_transcoder_size() bytes, aligned as a uint64_t. There is
+ * nothing to destroy.
+ */
+dpx_status_t dpx_transcoder_init(dpx_transcoder_t **handle,
+                                 void *memory,
+                                 size_t n_bytes,
+                                 const dpx_layout_t *from,
+                                 const dpx_layout_t *to,
+                                 dpx_round_t mode,
+                                 const uint64_t *dither_seed,
+                                 dpx_error_t *error);
+
+/**
+ * The bytes that its `_init` needs, whatever the settings.
+ */
+size_t dpx_transcoder_size(void);
+
+/**
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_transcoder_destroy(dpx_transcoder_t *handle);
 
