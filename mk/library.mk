@@ -36,7 +36,7 @@ $(OBJECT): $(RUST_LIB)
 $(C_DIR)/symbols.txt: $(OBJECT)
 	$(NM) -g --defined-only $< | awk '$$2 == "T" { sub(/^_/, "", $$3); print $$3 }' | LC_ALL=C sort > $@
 
-ifneq ($(OBJECT_FORMAT),elf)
+ifneq ($(filter macos windows,$(OBJECT_FORMAT)),)
 $(STATIC): $(OBJECT)
 	@mkdir -p $(@D)
 	rm -f $@

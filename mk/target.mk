@@ -9,7 +9,7 @@ target_cfg = $(patsubst target_$1=%,%,$(filter target_$1=%,$(TARGET_CFG)))
 SYSTEM := $(call target_cfg,os)
 CPU := $(call target_cfg,arch)
 POINTER_BITS := $(call target_cfg,pointer_width)
-OBJECT_FORMAT := $(or $(filter macos windows,$(SYSTEM)),elf)
+OBJECT_FORMAT := $(or $(filter macos windows,$(SYSTEM)),$(if $(filter none,$(SYSTEM)),bare,elf))
 
 ifneq ($(TARGET),)
 ifeq ($(SYSTEM),)
@@ -22,6 +22,8 @@ ifeq ($(TRIPLE),$(HOST))
 CROSS_COMPILE :=
 else ifeq ($(SYSTEM),windows)
 CROSS_COMPILE ?= $(firstword $(subst -, ,$(TARGET)))-w64-mingw32-
+else ifeq ($(SYSTEM)-$(CPU),none-arm)
+CROSS_COMPILE ?= arm-none-eabi-
 else ifeq ($(SYSTEM),macos)
 CROSS_COMPILE ?= $(if $(findstring -apple-,$(HOST)),,llvm-)
 else

@@ -11,6 +11,7 @@
 #include "doppler/adc/adc_core.h"
 #include "doppler/arith/arith_core.h"
 #include "doppler/ext/cic.h"
+#include "doppler/ext/small_cic.h"
 #include "doppler/f32_to_uq15/f32_to_uq15_core.h"
 #include "doppler/u8_to_f32/u8_to_f32_core.h"
 #include "harness.h"

@@ -18,7 +18,7 @@ pub mod ext;
 mod pointer;
 
 /// A panic is a bug in this library. It must neither unwind into C nor pass for a result.
-#[cfg(feature = "panic-handler")]
+#[cfg(all(feature = "panic-handler", not(target_os = "none")))]
 #[panic_handler]
 fn abort_on_panic(_: &core::panic::PanicInfo) -> ! {
     const MESSAGE: &str = "libdoppler_ffi: internal error\n";
@@ -26,5 +26,19 @@ fn abort_on_panic(_: &core::panic::PanicInfo) -> ! {
     unsafe {
         libc::write(2, MESSAGE.as_ptr().cast(), MESSAGE.len() as _);
         libc::abort()
+    }
+}
+
+/// With no system to tell, it raises a fault, or else stops where a debugger will find it.
+#[cfg(all(feature = "panic-handler", target_os = "none"))]
+#[panic_handler]
+fn fault_on_panic(_: &core::panic::PanicInfo) -> ! {
+    loop {
+        // SAFETY: an undefined instruction touches no memory.
+        #[cfg(target_arch = "arm")]
+        unsafe {
+            core::arch::asm!("udf #0", options(nomem, nostack));
+        }
+        core::hint::spin_loop();
     }
 }

@@ -7,6 +7,14 @@ use core::ffi::{CStr, c_char, c_void};
 use doppler_core::buffer::{Dst, Src};
 use doppler_core::state::{BlobKind, HEADER_BYTES};
 
+// The `libc` crate has these only where there is an operating system. Elsewhere they are linked
+// only by a program that calls a `create`.
+unsafe extern "C" {
+    fn calloc(count: usize, size: usize) -> *mut c_void;
+    #[link_name = "free"]
+    fn free_heap(start: *mut c_void);
+}
+
 /// A short call takes about ten cycles, so even the tests of its arguments must stay out of its way.
 #[cold]
 fn rarely() {}
@@ -61,7 +69,13 @@ unsafe fn clear_the_way<T, U>(from: *const T, to: *mut U, len: usize) -> *const 
     // SAFETY: the output has room for `len` of the wider type, so for the input at this offset.
     unsafe {
         let moved = to.cast::<u8>().add(len * (size_of::<U>() - size_of::<T>()));
-        moved.copy_from(from.cast(), len * size_of::<T>());
+        if cfg!(target_os = "none") {
+            // `memmove` would add more code than any converter has.
+            let bytes = (0..len * size_of::<T>()).rev();
+            bytes.for_each(|at| moved.add(at).write_volatile(from.cast::<u8>().add(at).read()));
+        } else {
+            moved.copy_from(from.cast(), len * size_of::<T>());
+        }
         moved.cast()
     }
 }
@@ -118,7 +132,7 @@ pub(crate) unsafe fn text<'a>(start: *const c_char) -> Option<&'a str> {
 pub(crate) fn zeros<T>(len: usize) -> *mut T {
     const { assert!(align_of::<T>() <= 8, "calloc may align no further") };
     // SAFETY: `calloc` has no preconditions.
-    unsafe { libc::calloc(len, size_of::<T>()) }.cast()
+    unsafe { calloc(len, size_of::<T>()) }.cast()
 }
 
 /// A C state struct from `calloc`. `fill` sets its fields one by one, so its padding stays zero.
@@ -142,7 +156,7 @@ pub(crate) fn new_handle<T>(value: T) -> *mut T {
 
 pub(crate) unsafe fn free<T>(state: *mut T) {
     // SAFETY: by the contract it is NULL or came from `calloc`, and is not used again.
-    unsafe { libc::free(state.cast()) }
+    unsafe { free_heap(state.cast()) }
 }
 
 /// A blob of this kind, or `None`.
