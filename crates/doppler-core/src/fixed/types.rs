@@ -162,7 +162,13 @@ macro_rules! fixed_type {
             #[inline(always)]
             pub const fn mul_rounded(self, other: Self, mode: Round) -> Outcome<Self> {
                 if Self::IS_SHORT {
-                    return Self::saturate_short(short::shift(self.0 as i32 * other.0 as i32, $fraction, mode));
+                    let product = short::shift(self.0 as i32 * other.0 as i32, $fraction, mode);
+                    if $fraction < 15 {
+                        return Self::saturate_short(product);
+                    }
+                    // Only -1 times -1 overflows, and by one code.
+                    let excess = (product + 0x8000) >> 16 & 1;
+                    return Outcome { value: Self((product - excess) as $bits), saturated: excess != 0 };
                 }
                 Self::saturate(mode.shift_right(self.0 as i64 * other.0 as i64, $fraction))
             }
@@ -174,7 +180,7 @@ macro_rules! fixed_type {
                     return Self::over_zero(self.0 as i64);
                 }
                 if Self::IS_SHORT && $fraction == 15 {
-                    return Self::saturate_short(short::divide_q15(self.0 as i32, divisor.0 as i32, mode));
+                    return Self::saturate_short(short::divide_q15(self.0 as i16, divisor.0 as i16, mode));
                 }
                 Self::saturate(Divide64::new(mode).apply((self.0 as i64) << $fraction, divisor.0 as i64))
             }

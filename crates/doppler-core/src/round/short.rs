@@ -40,31 +40,33 @@ pub(crate) const fn shift(product: i32, bits: u32, mode: Round) -> i32 {
 /// The quotient of Q15 values, as [`divide_q15_lanes`](super::divide::divide_q15_lanes) has it.
 /// `divisor` must not be zero.
 #[inline(always)]
-pub(crate) const fn divide_q15(dividend: i32, divisor: i32, mode: Round) -> i32 {
+pub(crate) const fn divide_q15(dividend: i16, divisor: i16, mode: Round) -> i32 {
+    let (dividend, divisor) = (dividend as i32, divisor as i32);
     let (sign, scaled) = ((dividend ^ divisor) >> 31, dividend << 15);
     let outwards = match mode {
         Round::TowardZero => 0,
         Round::Floor => sign & ((divisor >> 31 | 1) - divisor),
         _ => ((divisor / 2) ^ sign) - sign,
     };
-    (scaled + outwards).wrapping_div(divisor)
+    // SAFETY: the terms lie within 2^30 and 2^15 of zero. This spares a test for overflow.
+    unsafe { core::hint::assert_unchecked(scaled + outwards != i32::MIN) };
+    (scaled + outwards) / divisor
 }
 
-/// Half of `twice`, rounded. NaN gives 0, and from 2^29 on the result is only large.
+/// Half of `twice`, rounded. NaN gives 0, and from 2^23 on the result is only large.
 #[inline(always)]
 pub(crate) const fn halve(twice: f32, mode: Round) -> i32 {
     let truncated = twice as i32;
-    // Whether truncating went up shows in the sign of what it dropped.
-    let dropped = twice - truncated as f32;
-    let floor = truncated.saturating_sub((dropped < 0.0) as i32);
+    let floor = truncated.saturating_sub((twice < truncated as f32) as i32);
     match mode {
         Round::Floor => floor >> 1,
         Round::TowardZero => truncated / 2,
         Round::HalfUp => floor - (floor >> 1),
         Round::HalfAway => truncated - truncated / 2,
         Round::HalfEven => {
-            let up = floor - (floor >> 1);
-            if dropped == 0.0 { up & !(floor & 1) } else { up }
+            // Beside this, an `f32` has no room for a fraction.
+            const SHIFTER: f32 = (3 << 22) as f32;
+            (twice * 0.5 + SHIFTER - SHIFTER) as i32
         }
     }
 }
@@ -92,7 +94,11 @@ mod tests {
                     );
                 }
                 let want = Divide64::new(mode).apply(i64::from(a) << 15, b.into());
-                assert_eq!(i64::from(divide_q15(a, b, mode)), want, "{a} / {b}, {mode}");
+                assert_eq!(
+                    i64::from(divide_q15(a as i16, b as i16, mode)),
+                    want,
+                    "{a} / {b}, {mode}"
+                );
             }
         }
     }

@@ -5,8 +5,8 @@
 //! the shares add up. Several stages' moments lie side by side in one table entry. They count only
 //! the ones: with zeros as -1, a moment is twice that, less the total of its weights.
 
-use super::{Cascade, first};
-use crate::buffer::Src;
+use super::{Cascade, comb_in_turn, first};
+use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
 
 /// Each stage's table, and its moment's first bit and width there.
@@ -72,7 +72,6 @@ impl Cascade {
             Self::leap_bits::<7>,
             Self::leap_bits::<MAX_STAGES>,
         ];
-        let sums = bytemuck::cast_slice_mut::<_, u64>(sums).as_chunks_mut().0;
         runs[self.stages - 1](self, bytes, is_low_first, sums)
     }
 
@@ -80,7 +79,7 @@ impl Cascade {
         &mut self,
         mut input: Src<u8>,
         is_low_first: bool,
-        sums: &mut [[u64; 1]],
+        sums: &mut [i64],
     ) -> usize {
         let (mut stages, mut clock) = (*first::<N>(&mut self.integrators[0]), self.clock);
         let (mut tile, mut written) = ([0; TILE + 9], 0);
@@ -91,12 +90,12 @@ impl Cascade {
                 leap(&mut stages, window(&tile, at) >> (64 - len), len);
                 at += len;
                 if clock.tick(len) {
-                    (sums[written], written) = ([stages[N - 1]], written + 1);
+                    let sum = comb_in_turn(&mut self.combs[0], N, self.delay, stages[N - 1]);
+                    (sums[written], written) = (sum as i64, written + 1);
                 }
             }
         }
         (*first(&mut self.integrators[0]), self.clock) = (stages, clock);
-        self.comb_all::<N, 1>(&mut sums[..written]);
         written
     }
 }
@@ -107,7 +106,7 @@ const TILE: usize = 1024;
 #[inline(never)]
 fn copy_high_first(bytes: Src<u8>, is_low_first: bool, tile: &mut [u8; TILE + 9]) -> usize {
     let copy = &mut tile[..bytes.len()];
-    crate::buffer::Dst::from(&mut *copy).append(bytes);
+    Dst::from(&mut *copy).append(bytes);
     if is_low_first {
         copy.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
     }
@@ -128,7 +127,9 @@ fn leap<const N: usize>(stages: &mut [u64; N], word: u64, len: usize) {
     let mut add = |places: core::ops::Range<usize>| {
         for place in places {
             for table in 0..=FIELDS[N - 1].0 {
-                fields[table] += SHARES[table][place][usize::from((word >> (8 * place)) as u8)];
+                // With 7 stages, the unused eighth field may overflow.
+                let share = SHARES[table][place][usize::from((word >> (8 * place)) as u8)];
+                fields[table] = share.wrapping_add(fields[table]);
             }
         }
     };

@@ -84,18 +84,29 @@ fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: b
     mut output: Dst<O>,
 ) {
     let (stride, stages) = (plan.channels(), if IS_FULL { ROOM } else { plan.stages.into() });
-    let [period, past] = [plan.ratio.get(), plan.phase].map(|n| n as usize / V::SAMPLES * stride);
+    let values = |samples: u32| samples as usize / V::SAMPLES * stride;
+    let (period, past) = (values(plan.ratio.get()), values(plan.phase));
     for (mut at, [stored, combs @ ..]) in (0..stride).zip(channels_in::<W, ROOM>(memory)) {
         let (mut sums, mut outlet) = (*stored, Outlet { combs, turn: plan.turn, at });
         let mut due = at + period - past;
         loop {
-            while at < due.min(input.len()) {
-                if V::BITS == 1 {
+            let end = due.min(input.len());
+            if at >= end {
+                break;
+            }
+            // Tested at its end, which saves a jump for each value.
+            loop {
+                // SAFETY: each way here has found `at` below `end`. It spares a second test.
+                unsafe { core::hint::assert_unchecked(at < input.len()) };
+                if const { V::BITS == 1 } {
                     integrate_byte(&mut sums, input.load::<V>(at));
                 } else {
                     integrate(&mut sums, input.load::<V>(at).raw().into());
                 }
                 at += stride;
+                if at >= end {
+                    break;
+                }
             }
             if at < due {
                 break;

@@ -57,7 +57,7 @@ impl Plan {
         // A gain that would overflow stays too large, and its growth is counted apart.
         let (span, mut lost_bits) = ((ratio * delay) as u64, 0);
         while stage < stages {
-            while ((gain >> 32) * span + (gain as u32 as u64 * span >> 32)) >> 32 != 0 {
+            while ((gain >> 32) * span + ((gain as u32 as u64 * span) >> 32)) >> 32 != 0 {
                 (gain, lost_bits) = (gain - gain / 2, lost_bits + 1);
             }
             (gain, stage) = (gain * span, stage + 1);

@@ -1,10 +1,26 @@
 //! One channel's integrators and combs, in either width.
 
 use bytemuck::Pod;
+use core::ops::Shl;
 use num_traits::{WrappingAdd, WrappingSub};
 
+/// A loop over up to 8 stages, written out. Optimising for size, the compiler would keep the loop,
+/// and so keep the stages in memory.
+macro_rules! each_stage {
+    ($stage:ident in $count:expr => $body:block) => {
+        each_stage!($stage in $count => $body, 0 1 2 3 4 5 6 7)
+    };
+    ($stage:ident in $count:expr => $body:block, $($each:literal)*) => {{
+        $(if let $stage @ 0..8usize = $each && $stage < $count $body)*
+    }};
+}
+
+pub(super) use each_stage;
+
 /// `i32` or `i64`. Sums wrap, which the combs undo.
-pub trait Register: Pod + From<i32> + Into<i64> + WrappingAdd + WrappingSub {
+pub trait Register:
+    Pod + From<i32> + Into<i64> + WrappingAdd + WrappingSub + Shl<u32, Output = Self>
+{
     /// The low word of `self >> bits`.
     fn shifted(self, bits: u32) -> i32;
 }
@@ -38,10 +54,15 @@ pub(super) fn channels_in<W: Register, const ROOM: usize>(
 /// Adds `sample` to the first integrator, and each to the next.
 #[inline(always)]
 pub(super) fn integrate<W: Register, const ROOM: usize>(sums: &mut [W; ROOM], mut sample: W) {
-    for sum in sums {
+    let mut add = |sum: &mut W| {
         sample = sum.wrapping_add(&sample);
         *sum = sample;
+    };
+    // More than this would not fit the CPU's registers anyway.
+    if const { size_of::<[W; ROOM]>() > 32 } {
+        return sums.iter_mut().for_each(add);
     }
+    each_stage!(stage in ROOM => { add(&mut sums[stage]) });
 }
 
 /// The last of `stages` integrators. Taking a copy lets the others stay in the CPU's registers.
@@ -52,9 +73,17 @@ pub(super) fn last<W: Register, const ROOM: usize>(sums: [W; ROOM], stages: usiz
 
 /// Passes `value` through `stages` combs.
 #[inline(always)]
-pub(super) fn comb<W: Register>(delays: &mut [W], stages: usize, mut value: W) -> W {
-    for delay in delays.iter_mut().take(stages) {
-        value = value.wrapping_sub(&core::mem::replace(delay, value));
+pub(super) fn comb<W: Register, const ROOM: usize>(
+    delays: &mut [W; ROOM],
+    stages: usize,
+    mut value: W,
+) -> W {
+    let mut subtract =
+        |delay: &mut W| value = value.wrapping_sub(&core::mem::replace(delay, value));
+    if const { ROOM > 4 } {
+        delays.iter_mut().take(stages).for_each(subtract);
+    } else {
+        each_stage!(stage in stages.min(ROOM) => { subtract(&mut delays[stage]) });
     }
     value
 }

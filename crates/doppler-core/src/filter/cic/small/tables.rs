@@ -7,7 +7,7 @@
 //! row of a table to the integrators, before they take a step. Only the last keeps its usual meaning.
 
 use super::Value;
-use super::registers::Register;
+use super::registers::{Register, each_stage};
 
 /// For each byte, what it adds to each of `N` integrators.
 const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
@@ -42,27 +42,58 @@ const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
     rows
 }
 
-/// The same in half the room, which holds up to 4 stages.
-const fn narrow<const N: usize>(rows: [[i32; N]; 256]) -> [[i16; N]; 256] {
-    let (mut narrow, mut at) = ([[0; N]; 256], 0);
-    while at < 256 * N {
-        narrow[at / N][at % N] = rows[at / N][at % N] as i16;
-        at += 1;
+/// Up to 4 stages, a row fits one word. These are its fields' first bits and widths, from the last
+/// stage back.
+const FIELDS: [(u32, u32); 4] = [(0, 8), (8, 9), (17, 7), (24, 8)];
+
+/// The rows as words. To fit, an earlier stage counts in a larger unit: a power of two that divides
+/// all its entries.
+struct Packed<const N: usize> {
+    words: [i32; 256],
+    unit_bits: [u32; N],
+}
+
+const fn pack<const N: usize>(is_low_first: bool) -> Packed<N> {
+    let (rows, mut words, mut unit_bits) = (rows::<N>(is_low_first), [0; 256], [0; N]);
+    let mut stage = 0;
+    while stage < N && N <= FIELDS.len() {
+        let (mut all, mut byte) = ((stage == N - 1) as i32, 0);
+        while byte < 256 {
+            (all, byte) = (all | rows[byte][stage], byte + 1);
+        }
+        unit_bits[stage] = all.trailing_zeros();
+        let (start, width) = FIELDS[N - 1 - stage];
+        while byte > 0 {
+            byte -= 1;
+            let entry = rows[byte][stage] >> unit_bits[stage];
+            assert!(entry.abs() < 1 << (width - 1), "an entry does not fit its field");
+            words[byte] |= (entry & ((1 << width) - 1)) << start;
+        }
+        stage += 1;
     }
-    narrow
+    Packed { words, unit_bits }
 }
 
 /// Takes the eight samples of `byte`.
 #[inline(always)]
 pub(super) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [W; N], byte: V) {
-    let (byte, mut before) = (usize::from(byte.raw() as u8), W::zeroed());
-    for (stage, sum) in sums.iter_mut().enumerate() {
-        let entry = if const { N <= 4 } {
-            (const { &narrow(rows::<N>(V::IS_LOW_FIRST)) })[byte][stage].into()
-        } else {
-            (const { &rows::<N>(V::IS_LOW_FIRST) })[byte][stage]
-        };
-        before = sum.wrapping_add(&W::from(entry)).wrapping_add(&before);
-        *sum = before;
+    let byte = usize::from(byte.raw() as u8);
+    if const { N > FIELDS.len() } {
+        let (row, mut before) = (&(const { &rows::<N>(V::IS_LOW_FIRST) })[byte], W::zeroed());
+        return each_stage!(stage in N => {
+            before = sums[stage].wrapping_add(&row[stage].into()).wrapping_add(&before);
+            sums[stage] = before;
+        });
     }
+    let word = (const { &pack::<N>(V::IS_LOW_FIRST).words })[byte];
+    let unit_bits = const { pack::<N>(V::IS_LOW_FIRST).unit_bits };
+    each_stage!(stage in N => {
+        let (start, width) = FIELDS[(N - 1 - stage) % FIELDS.len()];
+        let entry = word << (32 - start - width) >> (32 - width);
+        sums[stage] = sums[stage].wrapping_add(&entry.into());
+        if let Some(before) = stage.checked_sub(1) {
+            let carried = sums[before] << (unit_bits[before] - unit_bits[stage]);
+            sums[stage] = sums[stage].wrapping_add(&carried);
+        }
+    });
 }
