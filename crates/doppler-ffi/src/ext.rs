@@ -50,5 +50,6 @@ pub mod common;
 pub mod fixed;
 pub mod format;
 mod memory;
+pub mod pruned;
 pub mod small_cic;
 pub mod wire;
