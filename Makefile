@@ -12,8 +12,7 @@ CORE_FEATURES := doppler-core/alloc,doppler-core/fixed,doppler-core/serde
 all: lib ## Build libdoppler_ffi.so and .a in target/c/lib
 
 include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
-include mk/iq.mk mk/released.mk mk/firmware.mk
-include mk/iq.mk mk/released.mk mk/budgets.mk mk/fpga.mk
+include mk/iq.mk mk/released.mk mk/budgets.mk mk/fpga.mk mk/firmware.mk
 
 test: test-headers test-abi ## Run the Rust tests and the C harness
 	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features $(CORE_FEATURES)

@@ -8,4 +8,5 @@ mod harness;
 #[doc = include_str!("../docs/fixed-point.md")]
 #[doc = include_str!("../docs/wire-formats.md")]
 #[doc = include_str!("../docs/precise-cic.md")]
+#[doc = include_str!("../docs/firmware.md")]
 struct Manual;
