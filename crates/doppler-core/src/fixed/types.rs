@@ -162,13 +162,14 @@ macro_rules! fixed_type {
             #[inline(always)]
             pub const fn mul_rounded(self, other: Self, mode: Round) -> Outcome<Self> {
                 if Self::IS_SHORT {
-                    let product = short::shift(self.0 as i32 * other.0 as i32, $fraction, mode);
+                    let product = self.0 as i32 * other.0 as i32;
+                    let rounded = short::shift(product, $fraction, mode);
                     if $fraction < 15 {
-                        return Self::saturate_short(product);
+                        return Self::saturate_short(rounded);
                     }
                     // Only -1 times -1 overflows, and by one code.
-                    let excess = (product + 0x8000) >> 16 & 1;
-                    return Outcome { value: Self((product - excess) as $bits), saturated: excess != 0 };
+                    let excess = (product.wrapping_add(1 << 30) as u32 >> 31) as i32;
+                    return Outcome { value: Self((rounded - excess) as $bits), saturated: excess != 0 };
                 }
                 Self::saturate(mode.shift_right(self.0 as i64 * other.0 as i64, $fraction))
             }

@@ -86,8 +86,14 @@ impl Cascade {
         while !input.is_empty() {
             let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), is_low_first, &mut tile));
             while at < end {
-                let len = clock.until_output().min(end - at).clamp(1, longest_leap(N));
-                leap(&mut stages, window(&tile, at) >> (64 - len), len);
+                let mut len = clock.until_output().min(end - at);
+                if len >= longest_leap(N) {
+                    // Apart, so that the carries are constants.
+                    len = longest_leap(N);
+                    leap(&mut stages, window(&tile, at) >> (64 - len), len);
+                } else {
+                    leap(&mut stages, window(&tile, at).wrapping_shr(64 - len as u32), len);
+                }
                 at += len;
                 if clock.tick(len) {
                     let sum = comb_in_turn(&mut self.combs[0], N, self.delay, stages[N - 1]);
@@ -117,7 +123,10 @@ fn copy_high_first(bytes: Src<u8>, is_low_first: bool, tile: &mut [u8; TILE + 9]
 #[inline(always)]
 fn window(tile: &[u8; TILE + 9], at: usize) -> u64 {
     let [head @ .., next] = *tile[at / 8 % TILE..].first_chunk::<9>().expect("there is room");
-    u64::from_be_bytes(head) << (at % 8) | (u64::from(next) << (at % 8)) >> 8
+    match (u64::from_be_bytes(head), at % 8) {
+        (word, 0) => word,
+        (word, skip) => word << skip | u64::from(next) >> (8 - skip),
+    }
 }
 
 /// Takes the low `len` bits of `word`, whose other bits are zero.
