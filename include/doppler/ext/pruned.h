@@ -154,7 +154,7 @@ dpx_status_t dpx_pruned_create(dpx_pruned_t **handle,
                                dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_pruned_destroy(dpx_pruned_t *handle);
 
