@@ -6,7 +6,7 @@ DROP_UNUSED := -Wl,--gc-sections
 export CARGO_PROFILE_DIST_OPT_LEVEL ?= s
 
 # Rust's own memcpy, long division and soft floats are added and hidden, so that no C library is
-# needed but for the heap, and for the ADC's exp.
+# needed but for the heap.
 $(C_DIR)/whole.o: $(C_DIR)/symbols.txt
 	sed 's/^/-u /' $< > $(C_DIR)/roots.txt
 	$(LD) -r --force-group-allocation --gc-sections @$(C_DIR)/roots.txt $(RUST_LIB) -o $@
