@@ -28,6 +28,7 @@ mod output;
 mod polyphase;
 pub mod pruned;
 pub(crate) mod sink;
+pub mod small;
 pub(crate) mod state;
 mod unit_gain;
 

@@ -1,0 +1,99 @@
+//! Integrating PDM a byte at a time.
+//!
+//! When the ratio is a multiple of 8, the last integrator matters only at the ends of bytes. A bit
+//! with `a` later ones in its byte has, `m` bytes on, the weight P(m) = C(a + 8 m + N - 1, N - 1)
+//! there. That is a polynomial in `m`, and N integrators that step once a byte will draw any such
+//! polynomial, if each starts from one of its backward differences at `m` = -1. So each byte adds a
+//! row of a table to the integrators, before they take a step. Only the last keeps its usual meaning.
+
+use super::Value;
+use super::registers::{Register, each_stage};
+
+/// For each byte, what it adds to each of `N` integrators.
+const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
+    let (mut rows, mut age) = ([[0; N]; 256], 0);
+    while age < 8 {
+        // P(-1), P(-2) and so on, and then their differences, with the highest first.
+        let (mut weights, mut stage) = ([1i64; N], 0);
+        while stage < N {
+            let (start, mut factor) = (age - 8 * (N - stage) as i64, 1);
+            while factor < N as i64 {
+                weights[stage] = weights[stage] * (start + factor) / factor;
+                factor += 1;
+            }
+            stage += 1;
+        }
+        while stage > 1 {
+            let mut at = 0;
+            while at + 1 < stage {
+                weights[at] = weights[at + 1] - weights[at];
+                at += 1;
+            }
+            stage -= 1;
+        }
+        let (bit, mut at) = (if is_low_first { 7 - age } else { age }, 0);
+        while at < 256 * N {
+            let sample = ((at / N) >> bit & 1) as i32 * 2 - 1;
+            rows[at / N][at % N] += sample * weights[at % N] as i32;
+            at += 1;
+        }
+        age += 1;
+    }
+    rows
+}
+
+/// Up to 4 stages, a row fits one word. These are its fields' first bits and widths, from the last
+/// stage back.
+const FIELDS: [(u32, u32); 4] = [(0, 8), (8, 9), (17, 7), (24, 8)];
+
+/// The rows as words. To fit, an earlier stage counts in a larger unit: a power of two that divides
+/// all its entries.
+struct Packed<const N: usize> {
+    words: [i32; 256],
+    unit_bits: [u32; N],
+}
+
+const fn pack<const N: usize>(is_low_first: bool) -> Packed<N> {
+    let (rows, mut words, mut unit_bits) = (rows::<N>(is_low_first), [0; 256], [0; N]);
+    let mut stage = 0;
+    while stage < N && N <= FIELDS.len() {
+        let (mut all, mut byte) = ((stage == N - 1) as i32, 0);
+        while byte < 256 {
+            (all, byte) = (all | rows[byte][stage], byte + 1);
+        }
+        unit_bits[stage] = all.trailing_zeros();
+        let (start, width) = FIELDS[N - 1 - stage];
+        while byte > 0 {
+            byte -= 1;
+            let entry = rows[byte][stage] >> unit_bits[stage];
+            assert!(entry.abs() < 1 << (width - 1), "an entry does not fit its field");
+            words[byte] |= (entry & ((1 << width) - 1)) << start;
+        }
+        stage += 1;
+    }
+    Packed { words, unit_bits }
+}
+
+/// Takes the eight samples of `byte`.
+#[inline(always)]
+pub(super) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [W; N], byte: V) {
+    let byte = usize::from(byte.raw() as u8);
+    if const { N > FIELDS.len() } {
+        let (row, mut before) = (&(const { &rows::<N>(V::IS_LOW_FIRST) })[byte], W::zeroed());
+        return each_stage!(stage in N => {
+            before = sums[stage].wrapping_add(&row[stage].into()).wrapping_add(&before);
+            sums[stage] = before;
+        });
+    }
+    let word = (const { &pack::<N>(V::IS_LOW_FIRST).words })[byte];
+    let unit_bits = const { pack::<N>(V::IS_LOW_FIRST).unit_bits };
+    each_stage!(stage in N => {
+        let (start, width) = FIELDS[(N - 1 - stage) % FIELDS.len()];
+        let entry = word << (32 - start - width) >> (32 - width);
+        sums[stage] = sums[stage].wrapping_add(&entry.into());
+        if let Some(before) = stage.checked_sub(1) {
+            let carried = sums[before] << (unit_bits[before] - unit_bits[stage]);
+            sums[stage] = sums[stage].wrapping_add(&carried);
+        }
+    });
+}
