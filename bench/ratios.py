@@ -31,8 +31,8 @@ class Row:
 
 
 def doppler(ratio: int, block: Block = BLOCK) -> Timer:
-    """Its CIC alone, at the nearest power of two that is no greater."""
-    return cases.doppler_cic(1 << ratio.bit_length() - 1, block.floats(values=2))
+    """Its CIC alone, at the greatest of its ratios that is no greater."""
+    return cases.doppler_cic(min(1 << ratio.bit_length() - 1, 2048), block.floats(values=2))
 
 
 def drop_in(ratio: int, block: Block = BLOCK) -> Timer:

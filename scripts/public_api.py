@@ -150,6 +150,8 @@ class Crate:
                 for member in members:
                     yield from self.lines(f"{path}::{member['name']}", member)
                 yield from self.members(path, inner["implementations"])
+            case "macro":
+                yield f"{path}: macro"
             case _:
                 raise SystemExit(f"{path}: an item of the kind {kind} cannot be listed yet")
         if kind in ("struct", "enum"):

@@ -20,7 +20,7 @@ pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 /// The decoder or the encoder: codes on their way from or to the wire.
 pub(crate) const WIRE_CODES: usize = 4096;
 /// The transcoder: floats between its decoder and its encoder.
-pub(crate) const WIRE_VALUES: usize = 8192;
+pub(crate) const WIRE_VALUES: usize = 4096;
 /// A compiled loop that works in place: the elements, not bytes, that it holds back.
 pub(crate) const IN_PLACE_ELEMENTS: usize = 128;
 

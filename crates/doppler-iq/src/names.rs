@@ -78,7 +78,7 @@ pub fn raw_format(path: &Path) -> Option<(Format, &'static str)> {
 pub fn nearest(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_lowercase();
     let known = Format::ALL.iter().copied().flat_map(extensions);
-    let known = known.chain(Format::ALL.iter().map(|format| format.name()));
+    let known = known.chain(crate::formats::all().map(Format::name));
     let known = known.chain(["wav", "sigmf", "sigmf-meta", "sigmf-data", "sdriq"]);
     let slips = known.map(|known| (strsim::osa_distance(&word, known), known));
     let (distance, nearest) = slips.min_by_key(|slip| slip.0)?;

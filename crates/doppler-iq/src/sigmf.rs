@@ -28,7 +28,7 @@ const DATA_EXTENSION: &str = "sigmf-data";
 
 /// Whether SigMF has a datatype for `format`. Its name is then the format's.
 pub fn holds(format: Format) -> bool {
-    format.bits().is_power_of_two() && format.bits() == format.stored_bits()
+    format.bits() >= 8 && format.bits().is_power_of_two() && format.bits() == format.stored_bits()
 }
 
 /// The metadata file and the data file of the recording that `path` is one half of.

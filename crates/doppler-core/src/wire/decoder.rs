@@ -148,6 +148,8 @@ impl Scaler {
             && self.rule.gain == self.rule.divisor
     }
 
+    // Its tile must not share a frame with the transcoder's others.
+    #[inline(never)]
     fn scale<F: Float>(&self, run: Run, mut output: Dst<F>) {
         let Self { layout, rule, exact, backend } = *self;
         let one_pass = size_of::<F>() == 4 && narrow::handles(layout.format()) && !layout.swap_iq();

@@ -8,10 +8,9 @@
 
 mod model;
 
-use super::common::{Failure, create, dpx_error_t, dpx_status_t, explain, status};
+use super::common::{Failure, create, dpx_error_t, dpx_status_t, init, status};
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::Error;
 use model::Model;
 
 /// A running model.
@@ -78,12 +77,6 @@ pub struct dpx_pruned_info_t {
     pub register_bits: [u32; 16],
 }
 
-/// The bytes that dpx_pruned_init needs.
-#[unsafe(no_mangle)]
-pub extern "C" fn dpx_pruned_size() -> usize {
-    size_of::<dpx_pruned_t>()
-}
-
 /// Makes a model in your `memory`, which must be aligned to 8 bytes. It needs no destroying.
 /// `error` may be NULL.
 #[unsafe(no_mangle)]
@@ -94,23 +87,8 @@ pub unsafe extern "C" fn dpx_pruned_init(
     config: *const dpx_pruned_config_t,
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
-    let result = handle.ok_or(Failure::Null).and_then(|handle| {
-        let (handle, memory) = (handle.write(core::ptr::null_mut()), memory.cast::<dpx_pruned_t>());
-        // SAFETY: the crate's contract.
-        let model = unsafe { Model::read(config) }?;
-        if memory.is_null() {
-            return Err(Failure::Null);
-        } else if !memory.is_aligned() {
-            return Err(Error::Incompatible("the memory must be aligned to 8 bytes").into());
-        } else if n_bytes < dpx_pruned_size() {
-            return Err(Failure::Memory);
-        }
-        // SAFETY: the memory is there, aligned and large enough.
-        unsafe { memory.write(dpx_pruned_t(model)) };
-        *handle = memory;
-        Ok(())
-    });
-    explain(error, result)
+    // SAFETY: the crate's contract.
+    unsafe { init(handle, (memory, n_bytes), error, || Model::read(config).map(dpx_pruned_t)) }
 }
 
 /// Makes a model on the heap. `error` may be NULL.
@@ -124,7 +102,7 @@ pub unsafe extern "C" fn dpx_pruned_create(
     create(handle, error, || unsafe { Model::read(config) }.map(dpx_pruned_t))
 }
 
-handle_functions!(dpx_pruned_t, dpx_pruned_destroy, dpx_pruned_reset,
+handle_functions!(dpx_pruned_t, dpx_pruned_size, dpx_pruned_destroy, dpx_pruned_reset,
     dpx_pruned_output_len(n): " How many outputs the next n inputs will give.");
 
 /// Filters n codes. It refuses a model whose output has more than 64 bits.

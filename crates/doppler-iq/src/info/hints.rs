@@ -13,6 +13,9 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<Strin
     if levels.is_constant {
         return Ok(vec!["every sample is the same, so there is no signal".into()]);
     }
+    if input.stored.value.bits() == 1 {
+        return Ok(Vec::new());
+    }
     // Under the wrong format the other findings would be artefacts.
     if let Some(hint) = misread::find(input, levels, head)? {
         return Ok(vec![hint]);

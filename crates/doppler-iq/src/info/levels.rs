@@ -81,6 +81,9 @@ impl Meter {
         let (rails, grid) = if format.is_float() {
             let (center, full_scale) = (layout.center(), layout.full_scale());
             ((center - full_scale, center + full_scale), FLOAT_GRID)
+        } else if format.bits() == 1 {
+            // Both of its values are rails, and neither has clipped.
+            ((f64::MIN, f64::MAX), 1.0)
         } else {
             // SDRangel's 24 bits have their rails well inside their word.
             let is_24_in_32 = format.bits() == 32 && layout.full_scale() == sdriq::FULL_SCALE_24;
@@ -161,7 +164,10 @@ impl Meter {
             dc: (0..lanes).map(mean).map(level).collect(),
             peak: level(least).abs().max(level(most).abs()),
             clipped_share: self.clipped as f64 / self.values as f64,
-            active_bits: self.active_bits([least, most]),
+            active_bits: match self.layout.format().bits() {
+                1 => Some(0..1),
+                _ => self.active_bits([least, most]),
+            },
             is_constant: (0..lanes).all(is_constant),
         })
     }

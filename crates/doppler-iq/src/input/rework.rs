@@ -45,9 +45,10 @@ impl Rework {
             .with_center(layout.center() - packed.default_center())?
             .with_full_scale(layout.full_scale())?
             .with_swap_iq(layout.swap_iq())?;
+        let same_codes = Layout::new(wide).with_full_scale(packed.default_full_scale())?;
         let bytes = |samples: u64| samples.saturating_mul(wide.group_bytes() as u64);
         Ok(Self::Unpack(Box::new(Unpacking {
-            transcoder: Transcoder::new(packed, wide)?,
+            transcoder: Transcoder::new(packed, same_codes)?,
             bytes: Vec::new(),
             bytes_to_drop: bytes(lead),
             bytes_left: len.map_or(u64::MAX, bytes),

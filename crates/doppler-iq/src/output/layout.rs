@@ -45,7 +45,13 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
     }
     let named =
         names::raw_format(path).filter(|_| container == Container::Raw).map(|named| named.0);
-    if container == Container::Raw && to.or(named).is_none() && !extension.is_empty() {
+    let is_one_bit = Format::ONE_BIT.contains(&from);
+    if is_one_bit && to.or(named).is_none() {
+        text::note(
+            name,
+            format_args!("one bit would keep only each sample's sign; writing ri16_le"),
+        );
+    } else if container == Container::Raw && to.or(named).is_none() && !extension.is_empty() {
         let guess =
             names::nearest(&extension).map(|word| format!(" (is it .{word}?)")).unwrap_or_default();
         text::note(
@@ -55,7 +61,7 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
             ),
         );
     }
-    let wanted = to.or(named).unwrap_or(from);
+    let wanted = to.or(named).unwrap_or(if is_one_bit { Format::RI16_LE } else { from });
     if wanted.is_complex() != from.is_complex() {
         bail!(mismatch_of_kinds(input, wanted));
     }

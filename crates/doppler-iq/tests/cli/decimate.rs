@@ -139,3 +139,33 @@ fn a_name_with_the_old_rate_is_pointed_out() {
     folder.run("decimate -R 2 a_250k.cu8 b_250k.cu8").warns(&["its rate is 125 kS/s"]);
     folder.run("decimate -R 2 a_250k.cu8 b_125k.cu8").notes_only_aliases();
 }
+
+#[test]
+fn one_bit_input_decimates_at_any_ratio() {
+    let bytes = noise(3000);
+    for (format, ratio) in [("pdm", 64), ("pdm", 7), ("pdm_lsb", 50)] {
+        let bit = |byte: u8, at: u8| byte >> if format == "pdm" { 7 - at } else { at } & 1;
+        let signs = bytes
+            .iter()
+            .flat_map(|&byte| (0..8).map(move |at| f64::from(bit(byte, at)) * 2.0 - 1.0));
+        let want = moving_averages(signs.collect(), ratio, 4, 1);
+        let folder = Folder::with("a.bin", &bytes);
+        let command = format!("decimate -R {ratio} --from {format} a.bin");
+        let floats = values_of::<f32>(&folder.run(&format!("{command} - --to f32")).succeeds());
+        assert_eq!(floats.len(), want.len());
+        assert!(floats.iter().zip(&want).all(|(&got, want)| (f64::from(got) - want).abs() < 1e-7));
+
+        folder.run(&format!("{command} b.wav --rate 1.024M")).succeeds();
+        assert_eq!(folder.info("b.wav")["format"], "ri16_le");
+        folder.run(&format!("{command} b.sigmf-meta --to pdm")).fails(&["cannot hold pdm"]);
+    }
+}
+
+#[test]
+fn one_bit_input_is_read_in_part_and_described() {
+    let folder = Folder::with("a.pdm", [0b1010_0111, 0b0100_0000, 0xff]);
+    let part = folder.run("convert a.pdm - --to f32 --start 5 --duration 6").succeeds();
+    assert_eq!(values_of::<f32>(&part), [1.0, 1.0, 1.0, -1.0, 1.0, -1.0]);
+    let info = folder.info("a.pdm");
+    assert_eq!((&info["samples"], &info["hints"]), (&json!(24), &json!([])));
+}
