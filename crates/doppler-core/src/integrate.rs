@@ -59,7 +59,9 @@
 //!
 //! A period is some leaps of full length and one of the rest. For a batch of periods, the moments
 //! are computed first, in vectors, and then applied, in scalars and a channel at a time. Each of
-//! those loops has nothing to decide, and keeps what it needs in the CPU's registers.
+//! those loops has nothing to decide, and keeps what it needs in the CPU's registers. Where all
+//! leaps have one constant length, as in doppler's CIC, one loop has room for both: it applies the
+//! leap before the one that it measures, so that both kinds of unit are busy.
 
 mod clock;
 mod moments;
@@ -202,8 +204,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
                 |at, len| moments::of(s, group_iq, whole.skip(at), len),
             );
             let leapt;
-            (leapt, written) =
-                self.leap_over::<1>(input.len(), S::LANES_16 / C, clock, sums, moments);
+            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
             input.take(leapt);
         }
         written + self.step_into(input, clock, &mut sums[written..])
@@ -211,9 +212,8 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
     /// wrote. `moments(at, len)` gives a leap's, and may read on to a whole number of `unit`s.
-    /// `len`, the ratio and the phase are multiples of `GRID`.
     #[inline(always)]
-    pub(crate) fn leap_over<const GRID: usize>(
+    fn leap_over(
         &mut self,
         len: usize,
         unit: usize,
@@ -255,7 +255,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
                 *leap = moments(at + index * stretch + full * Self::LEAP, rest);
             }
             for channel in 0..C {
-                self.apply::<GRID>(channel, stretches, full_leaps, rests, &mut sums[written..]);
+                self.apply(channel, stretches, full_leaps, rests, &mut sums[written..]);
             }
             at += count * stretch;
             written += if stretches.are_periods { count } else { 0 };
@@ -275,7 +275,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     /// Makes one channel's leaps.
     #[inline(always)]
-    fn apply<const GRID: usize>(
+    fn apply(
         &mut self,
         channel: usize,
         Stretches { count, full, rest, are_periods }: Stretches,
@@ -283,8 +283,6 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         rests: &[Moments<N>],
         sums: &mut [[u64; C]],
     ) {
-        // On a grid of half leaps, the rest is a constant and so are its carries.
-        let rest = if 2 * GRID == Self::LEAP { GRID } else { rest };
         let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
         let sums = if are_periods { &mut sums[..count] } else { &mut unused };
         let output = core::convert::identity(
@@ -333,6 +331,39 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 }
 
 impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
+    /// Makes `count` leaps of `LEN`, one at least, and returns how many `sums` it wrote. The ratio
+    /// and the phase are multiples of `LEN`. `moments` gives each leap's in turn.
+    #[inline(always)]
+    pub(crate) fn leap_evenly<const LEN: usize>(
+        &mut self,
+        count: usize,
+        clock: &mut Clock,
+        sums: &mut [[u64; C]],
+        mut moments: impl FnMut() -> Moments<4>,
+    ) -> usize {
+        let mut measured = [[0; 2]; 4];
+        // Kept in memory, where scalars read it for less than from a vector.
+        let measured = core::hint::black_box(&mut measured);
+        let (mut room, mut until_output) = (sums.iter_mut(), clock.until_output());
+        for turn in 0..=count {
+            let next = if turn < count { moments() } else { *measured };
+            if turn > 0 {
+                for (channel, stages) in self.registers.iter_mut().enumerate() {
+                    Self::leap(stages, measured, channel, LEN);
+                }
+                until_output -= LEN;
+                if until_output == 0 {
+                    *room.next().expect("there is room for each output") = self.last();
+                    until_output = clock.ratio as usize;
+                }
+            }
+            *measured = next;
+        }
+        clock.phase = clock.ratio - until_output as u32;
+        let unused = room.len();
+        sums.len() - unused
+    }
+
     /// The registers after this many samples of zero, up to 2^15.
     #[inline(always)]
     pub(crate) fn after_silence(&self, samples: usize) -> Self {

@@ -45,6 +45,7 @@ impl Reader {
         (format.samples_in(bytes as u64) as usize).saturating_mul(format.values_per_sample())
     }
 
+    #[inline(always)]
     pub(crate) fn feed(&mut self, input: Src<u8>, mut consume: impl FnMut(Run)) {
         let format = self.layout.format();
         self.frames.feed(input, |bytes| {
@@ -66,7 +67,29 @@ impl Reader {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// The codes of a short run of plain 8 or 16-bit integers. `room` holds any that need unpacking.
+    #[inline(always)]
+    pub(crate) fn unpack_few<'r>(self, layout: &Layout, room: &'r mut [i16]) -> Option<Src<'r, i16>>
+    where
+        'a: 'r,
+    {
+        let format = layout.format();
+        match format.stored_bits() {
+            _ if layout.swap_iq() => None,
+            16 if words::is_native(format) => Some(self.bytes.cast()),
+            8 => {
+                let (codes, flip) =
+                    (room.get_mut(..self.bytes.len())?, u8::from(format.is_offset_binary()) << 7);
+                for (at, code) in codes.iter_mut().enumerate() {
+                    *code = ((self.bytes.load::<u8>(at) ^ flip) as i8).into();
+                }
+                Some(Src::from(&*codes))
+            }
+            _ => None,
+        }
+    }
+
     /// The room that its codes need, which is none if its bytes already are its codes.
     #[inline]
     pub(crate) fn unpacked_bytes(&self, layout: &Layout) -> usize {

@@ -17,7 +17,7 @@ pub(super) type OffsetIntegrators = Integrators<STAGES, 2, 32768>;
 const SHORT_LEAP: usize = 2 * ZIPPED;
 const LONG_LEAP: usize = 2 * SHORT_LEAP;
 /// The samples that are done again if one of them turns out to have reached a rail.
-const STRETCH: usize = 2048;
+const STRETCH: usize = 4096;
 
 impl Cic {
     /// How many of `len` samples come before the body, and how many are in it.
@@ -129,26 +129,48 @@ fn leap_through<S: Simd>(
 fn leaps<S: Simd>(
     s: S,
     (registers, mut clock): ([[u64; STAGES]; 2], Clock),
-    floats: Src<Complex32>,
+    mut floats: Src<Complex32>,
     sums: &mut [[u64; 2]],
     mut zip: impl FnMut(S::V, S::V) -> S::V,
 ) -> ([[u64; STAGES]; 2], u32, usize) {
     let mut integrators = OffsetIntegrators { registers };
-    let moments = core::convert::identity(
+    let (is_short, mut due) = (clock.ratio as usize == SHORT_LEAP, 0);
+    while !floats.is_empty() {
+        let (sums, long_leaps) = (&mut sums[due..], floats.len() / LONG_LEAP);
+        due += if !is_short && clock.until_output().is_multiple_of(LONG_LEAP) && long_leaps > 0 {
+            let floats = floats.take(long_leaps * LONG_LEAP);
+            leap_by::<S, LONG_LEAP>(s, &mut integrators, &mut clock, floats, sums, &mut zip)
+        } else {
+            let floats = floats.take(if is_short { floats.len() } else { SHORT_LEAP });
+            leap_by::<S, SHORT_LEAP>(s, &mut integrators, &mut clock, floats, sums, &mut zip)
+        };
+    }
+    (integrators.registers, clock.phase, due)
+}
+
+#[inline(always)]
+fn leap_by<S: Simd, const LEN: usize>(
+    s: S,
+    integrators: &mut OffsetIntegrators,
+    clock: &mut Clock,
+    mut floats: Src<Complex32>,
+    sums: &mut [[u64; 2]],
+    zip: &mut impl FnMut(S::V, S::V) -> S::V,
+) -> usize {
+    integrators.leap_evenly::<LEN>(
+        floats.len() / LEN,
+        clock,
+        sums,
         #[inline(always)]
-        |start: usize, len: usize| {
-            let len = if len == LONG_LEAP { LONG_LEAP } else { SHORT_LEAP };
-            let floats = floats.skip(start).take(len);
-            assert!(floats.len() == len);
+        || {
+            assert!(floats.len() >= LEN);
+            let leap = floats.take(LEN);
             zipped_moments(
                 s,
-                len,
+                LEN,
                 #[inline(always)]
-                |at| zip(floats.load(at), floats.load(at + ZIPPED)),
+                |at| zip(leap.load(at), leap.load(at + ZIPPED)),
             )
         },
-    );
-    let (_, due) =
-        integrators.leap_over::<SHORT_LEAP>(floats.len(), SHORT_LEAP, &mut clock, sums, moments);
-    (integrators.registers, clock.phase, due)
+    )
 }

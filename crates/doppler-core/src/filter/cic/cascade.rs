@@ -208,6 +208,7 @@ fn comb_channels<const N: usize, const C: usize>(
 impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
     type Output = usize;
 
+    #[inline(always)]
     fn scalar(self) -> usize {
         let input = self.input;
         self.with(

@@ -16,6 +16,8 @@ use crate::{Backend, Error, Losses, kernel};
 use bytemuck::cast_slice_mut;
 use core::num::NonZeroU32;
 
+/// Up to this many values, a call is not worth a tile.
+const FEW_VALUES: usize = 48;
 /// The values whose digits are summed at a time.
 const FINE_BATCH: usize = BATCH / 4;
 
@@ -194,7 +196,27 @@ impl Engine {
     }
 
     /// Filters `run`, which gives no more than `outputs` outputs.
+    #[inline(always)]
     pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        if run.values > FEW_VALUES || !self.run_few(run, sink) {
+            self.run_tiles(run, outputs, sink);
+        }
+    }
+
+    /// Steps through up to [`FEW_VALUES`] codes, if they are simple to unpack. Setting up tiles and
+    /// vectors would take longer than that does.
+    fn run_few(&mut self, run: Run, sink: &mut Sink) -> bool {
+        let (mut codes, mut sums) = ([0; FEW_VALUES], [0; FEW_VALUES / 2 + 2]);
+        let Some(codes) = run.unpack_few(&self.layout, &mut codes) else { return false };
+        let written = self.cascade.run(Backend::SCALAR, codes, &mut sums);
+        if written > 0 {
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn run_tiles(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
         let (mut codes, mut sums) = (Tile::<CIC_CODES>::new(), Tile::<CIC_SUMS>::new());
         let (layout, channels) = (self.layout, self.cascade.channels);
         let most_sums = if self.digits().is_empty() { usize::MAX } else { FINE_BATCH };

@@ -4,11 +4,12 @@ use super::Design;
 use super::compensator::MAX_TAPS;
 use super::exact_q15::ExactQ15;
 use super::sink::{Form, Sink, put};
-use super::unit_gain::UnitGain;
+use super::unit_gain::{Sticky, Store, UnitGain};
+use crate::buffer::Dst;
 use crate::filter::fir::Fir;
 use crate::round::quantize::Quantize;
 use crate::tile::{CIC_VALUES, Tile};
-use crate::{Backend, Complex, kernel};
+use crate::{Backend, Complex, Round, kernel};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The values that are taken through the steps at a time.
@@ -124,6 +125,9 @@ impl OutputStage {
                     kernel::apply(backend, rule, all.into(), room.take(len));
                     len
                 }
+                Form::Q15(room, mode) if is_plain && self.exact_q15.is_none() => {
+                    self.emit_plain_q15(backend, rule, all, room, *mode, sink.adds_q)
+                }
                 _ => {
                     self.emit_batch(backend, &all[..len.min(BATCH)], fine, gain_so_far, sink);
                     len.min(BATCH)
@@ -135,6 +139,24 @@ impl OutputStage {
 
     fn unit_gain(&self, gain_so_far: u64) -> UnitGain {
         UnitGain { center: self.offset * gain_so_far as f64, divisor: self.raw_full_scale }
+    }
+
+    /// Writes as many of `sums` as fit a tile, and returns how many.
+    #[inline(never)]
+    fn emit_plain_q15(
+        &mut self,
+        backend: Backend,
+        rule: UnitGain,
+        sums: &[i64],
+        room: &mut Dst<i16>,
+        mode: Round,
+        adds_q: bool,
+    ) -> usize {
+        let mut tile = Tile::<{ 2 * CIC_VALUES }>::new();
+        let values = tile.zeroed::<Sticky>(sums.len());
+        kernel::apply(backend, rule, sums[..values.len()].into(), values.into());
+        self.clipped += put_q15(backend, values, room, mode, adds_q);
+        values.len()
     }
 
     /// Every form keeps the compensator running, so that a caller may mix them.
@@ -168,7 +190,12 @@ impl OutputStage {
 
         match &mut sink.form {
             Form::Raw(room) => put(room, sink.adds_q, sums.iter().copied()),
-            Form::Float(room) => put(room, sink.adds_q, values.iter().map(|&value| value as f32)),
+            Form::Float(room) if sink.adds_q => {
+                put(room, true, values.iter().map(|&value| value as f32))
+            }
+            Form::Float(room) => {
+                _ = kernel::apply(backend, Store, (&*values).into(), room.take(sums.len()))
+            }
             Form::Q15(room, mode) => {
                 if let Some(exact) = &self.exact_q15 {
                     for (at, value) in values.iter_mut().enumerate() {
@@ -178,12 +205,32 @@ impl OutputStage {
                         }
                     }
                 }
-                let codes = &mut cast_slice_mut::<_, i16>(spare)[..sums.len()];
-                let rule = Quantize::new(16, 32768.0, 0.0, *mode);
-                let losses = kernel::apply(backend, rule, (&*values).into(), codes.into()).losses;
-                self.clipped += losses.clipped + losses.nan;
-                put(room, sink.adds_q, codes.iter().copied());
+                let singles = &mut cast_slice_mut::<_, Sticky>(spare)[..sums.len()];
+                kernel::apply(backend, Store, (&*values).into(), singles.into());
+                self.clipped += put_q15(backend, singles, room, *mode, sink.adds_q);
             }
         }
     }
+}
+
+/// Returns how many saturated.
+fn put_q15(
+    backend: Backend,
+    values: &[Sticky],
+    room: &mut Dst<i16>,
+    mode: Round,
+    adds_q: bool,
+) -> u64 {
+    let (rule, values) = (Quantize::new(16, 32768.0, 0.0, mode), values.as_flattened());
+    if !adds_q {
+        let losses = kernel::apply(backend, rule, values.into(), room.take(values.len())).losses;
+        return losses.clipped + losses.nan;
+    }
+    let mut codes = [0i16; BATCH];
+    values.chunks(BATCH).fold(0, |clipped, values| {
+        let codes = &mut codes[..values.len()];
+        let losses = kernel::apply(backend, rule, values.into(), codes.into()).losses;
+        put(room, true, codes.iter().copied());
+        clipped + losses.clipped + losses.nan
+    })
 }

@@ -40,6 +40,32 @@ impl Stored for [f32; 2] {
     }
 }
 
+/// An `f32` that rounds to Q15 as its `f64` does, in every mode. It is cut short, and its last bit
+/// says whether anything was cut. That bit lies far below a code, and keeps it off the boundaries.
+pub(super) type Sticky = [f32; 1];
+
+impl Stored for Sticky {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        const CUT: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
+        const TINY: f64 = 1e-30;
+        let kept = if value != 0.0 && value.abs() < TINY { TINY.copysign(value) } else { value };
+        let bits = kept.to_bits();
+        [f64::from_bits((bits | ((bits & CUT) + CUT)) & !CUT) as f32]
+    }
+}
+
+/// Stores values that are already at unit gain.
+#[derive(Clone, Copy)]
+pub(super) struct Store;
+
+impl<O: Stored> Kernel<Src<'_, f64>, O> for Store {
+    #[inline(always)]
+    fn one(&mut self, value: f64) -> O {
+        O::from(value)
+    }
+}
+
 impl UnitGain {
     #[inline(always)]
     pub(super) fn apply(self, sum: f64) -> f64 {

@@ -93,7 +93,8 @@ impl Quantize {
                 })
             }
             Round::HalfUp => {
-                blocks!(|x| s.shr_i32(s.add_i32(s.floor(s.add_f32(x, x)), s.splat_i32(1)), 1))
+                // One less in a negative float's bits takes a tie toward zero, and nothing across one.
+                blocks!(|x| s.round_away(s.add_i32(x, s.gt_f32(s.splat_f32(0.0), x))))
             }
             Round::HalfAway => blocks!(|x| s.round_away(x)),
         }
