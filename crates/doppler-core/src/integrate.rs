@@ -60,7 +60,7 @@
 //! A period is some leaps of full length and one of the rest. For a batch of periods, the moments
 //! are computed first, in vectors, and then applied, in scalars and a channel at a time. Each of
 //! those loops has nothing to decide, and keeps what it needs in the CPU's registers. Where all
-//! leaps have one constant length, as in doppler's CIC, one loop has room for both: it applies the
+//! leaps have one length, as in doppler's CIC or at a short period, one loop has room for both: it applies the
 //! leap before the one that it measures, so that both kinds of unit are busy.
 
 mod clock;
@@ -225,7 +225,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         let len = if unit > Self::LEAP { len.saturating_sub(unit) } else { len };
         let (ratio, mut at, mut written) = (clock.ratio as usize, 0, 0);
         let mut batch = Tile::<CIC_MOMENTS>::new();
-        let batch = batch.zeroed::<Moments<N>>(BATCH.min(len / MIN_LEAP + 2));
+        let batch = batch.zeroed::<Moments<N>>(BATCH.min(2 * (len / Self::LEAP) + 1));
         self.shift_if_lagging(const { &carries(-LAG) });
         while len - at >= unit {
             let left = len - at;
@@ -233,9 +233,19 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
             let mut count = 1;
             if stretch == ratio {
                 let after_first = (left - ratio.next_multiple_of(unit)) as u32 / clock.ratio;
-                count = (1 + after_first)
-                    .min(BATCH as u32 / clock.ratio.div_ceil(Self::LEAP as u32))
-                    as usize;
+                count += after_first as usize;
+                if ratio < Self::LEAP {
+                    let next = core::convert::identity(
+                        #[inline(always)]
+                        || {
+                            at += ratio;
+                            moments(at - ratio, ratio)
+                        },
+                    );
+                    written += self.leap_evenly(ratio, count, clock, &mut sums[written..], next);
+                    continue;
+                }
+                count = count.min(BATCH / ratio.div_ceil(Self::LEAP));
             }
             let (full, rest) = (stretch / Self::LEAP, stretch % Self::LEAP);
             let stretches = Stretches { count, full, rest, are_periods: clock.tick(stretch) };
@@ -264,6 +274,47 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         (at, written)
     }
 
+    /// Makes `count` leaps of `len`, one at least, and returns how many `sums` it wrote. The ratio
+    /// and the phase are multiples of `len`. `moments` gives each leap's in turn.
+    #[inline(always)]
+    pub(crate) fn leap_evenly(
+        &mut self,
+        len: usize,
+        count: usize,
+        clock: &mut Clock,
+        sums: &mut [[u64; C]],
+        mut moments: impl FnMut() -> Moments<N>,
+    ) -> usize {
+        let mut measured = [[0; 2]; N];
+        // Kept in memory, where scalars read it for less than from a vector.
+        let measured = core::hint::black_box(&mut measured);
+        let (mut room, mut until_output) = (sums.iter_mut(), clock.until_output());
+        for turn in 0..=count {
+            let next = if turn < count { moments() } else { *measured };
+            if turn > 0 {
+                for (channel, stages) in self.registers.iter_mut().enumerate() {
+                    Self::leap(stages, measured, channel, len);
+                }
+                until_output -= len;
+                if until_output == 0 {
+                    *room.next().expect("there is room for each output") =
+                        self.registers.each_ref().map(Self::output);
+                    until_output = clock.ratio as usize;
+                }
+            }
+            *measured = next;
+        }
+        clock.phase = clock.ratio - until_output as u32;
+        let unused = room.len();
+        sums.len() - unused
+    }
+
+    /// The last stage, between leaps.
+    #[inline(always)]
+    fn output(stages: &[u64; N]) -> u64 {
+        if lags(N) { look_ahead(stages, const { &carries(LAG) }) } else { stages[N - 1] }
+    }
+
     #[inline(always)]
     fn shift_if_lagging(&mut self, carries: &[u64; MAX_STAGES]) {
         for stages in self.registers.iter_mut().filter(|_| lags(N)) {
@@ -285,28 +336,15 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     ) {
         let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
         let sums = if are_periods { &mut sums[..count] } else { &mut unused };
-        let output = core::convert::identity(
-            #[inline(always)]
-            |stages: &[u64; N]| {
-                if lags(N) { look_ahead(stages, const { &carries(LAG) }) } else { stages[N - 1] }
-            },
-        );
-        if full == 0 {
-            for (sum, moments) in sums.iter_mut().zip(rests) {
+        let (mut leaps, mut rests) = (full_leaps, rests.iter());
+        for sum in sums {
+            for moments in leaps.split_off(..full).unwrap_or_default() {
+                Self::leap(&mut stages, moments, channel, Self::LEAP);
+            }
+            if let Some(moments) = rests.next() {
                 Self::leap(&mut stages, moments, channel, rest);
-                sum[channel] = output(&stages);
             }
-        } else {
-            let (mut leaps, mut rests) = (full_leaps, rests.iter());
-            for sum in sums {
-                for moments in leaps.split_off(..full).unwrap_or_default() {
-                    Self::leap(&mut stages, moments, channel, Self::LEAP);
-                }
-                if let Some(moments) = rests.next() {
-                    Self::leap(&mut stages, moments, channel, rest);
-                }
-                sum[channel] = output(&stages);
-            }
+            sum[channel] = Self::output(&stages);
         }
         self.registers[channel] = stages;
     }
@@ -331,39 +369,6 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 }
 
 impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
-    /// Makes `count` leaps of `LEN`, one at least, and returns how many `sums` it wrote. The ratio
-    /// and the phase are multiples of `LEN`. `moments` gives each leap's in turn.
-    #[inline(always)]
-    pub(crate) fn leap_evenly<const LEN: usize>(
-        &mut self,
-        count: usize,
-        clock: &mut Clock,
-        sums: &mut [[u64; C]],
-        mut moments: impl FnMut() -> Moments<4>,
-    ) -> usize {
-        let mut measured = [[0; 2]; 4];
-        // Kept in memory, where scalars read it for less than from a vector.
-        let measured = core::hint::black_box(&mut measured);
-        let (mut room, mut until_output) = (sums.iter_mut(), clock.until_output());
-        for turn in 0..=count {
-            let next = if turn < count { moments() } else { *measured };
-            if turn > 0 {
-                for (channel, stages) in self.registers.iter_mut().enumerate() {
-                    Self::leap(stages, measured, channel, LEN);
-                }
-                until_output -= LEN;
-                if until_output == 0 {
-                    *room.next().expect("there is room for each output") = self.last();
-                    until_output = clock.ratio as usize;
-                }
-            }
-            *measured = next;
-        }
-        clock.phase = clock.ratio - until_output as u32;
-        let unused = room.len();
-        sums.len() - unused
-    }
-
     /// The registers after this many samples of zero, up to 2^15.
     #[inline(always)]
     pub(crate) fn after_silence(&self, samples: usize) -> Self {

@@ -3,7 +3,7 @@
 use super::frames::Frames;
 use super::{Layout, words};
 use crate::Backend;
-use crate::buffer::Src;
+use crate::buffer::{Dst, Src};
 
 pub(crate) use words::Codes;
 
@@ -68,9 +68,13 @@ impl Reader {
 }
 
 impl<'a> Run<'a> {
-    /// The codes of a short run of plain 8 or 16-bit integers. `room` holds any that need unpacking.
+    /// The codes of up to `LEN` plain 8 or 16-bit integers. `room` holds any that need unpacking.
     #[inline(always)]
-    pub(crate) fn unpack_few<'r>(self, layout: &Layout, room: &'r mut [i16]) -> Option<Src<'r, i16>>
+    pub(crate) fn unpack_few<'r, const LEN: usize>(
+        self,
+        layout: &Layout,
+        room: &'r mut [i16; LEN],
+    ) -> Option<Src<'r, i16>>
     where
         'a: 'r,
     {
@@ -79,12 +83,13 @@ impl<'a> Run<'a> {
             _ if layout.swap_iq() => None,
             16 if words::is_native(format) => Some(self.bytes.cast()),
             8 => {
-                let (codes, flip) =
-                    (room.get_mut(..self.bytes.len())?, u8::from(format.is_offset_binary()) << 7);
-                for (at, code) in codes.iter_mut().enumerate() {
-                    *code = ((self.bytes.load::<u8>(at) ^ flip) as i8).into();
+                // A constant length, so that the compiler vectorises it.
+                let (mut bytes, flip) = ([0; LEN], u8::from(format.is_offset_binary()) << 7);
+                Dst::from(&mut bytes[..]).append(self.bytes);
+                for (code, byte) in room.iter_mut().zip(bytes) {
+                    *code = ((byte ^ flip) as i8).into();
                 }
-                Some(Src::from(&*codes))
+                Some(room[..self.bytes.len()].into())
             }
             _ => None,
         }

@@ -157,7 +157,8 @@ fn leap_by<S: Simd, const LEN: usize>(
     sums: &mut [[u64; 2]],
     zip: &mut impl FnMut(S::V, S::V) -> S::V,
 ) -> usize {
-    integrators.leap_evenly::<LEN>(
+    integrators.leap_evenly(
+        LEN,
         floats.len() / LEN,
         clock,
         sums,

@@ -212,8 +212,10 @@ impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
     fn scalar(self) -> usize {
         let input = self.input;
         self.with(
+            #[inline(always)]
             |integrators, clock, sums| integrators.step_into(input, clock, sums),
-            comb_channels,
+            #[inline(always)]
+            |delays, sums, step| comb_channels(delays, sums, step),
         )
     }
 
