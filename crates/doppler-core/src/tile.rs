@@ -1,20 +1,23 @@
 //! The working buffers that live on the stack, and all their sizes.
 //!
 //! A stream is worked through a tile at a time, so that each step finds its data in the first-level
-//! cache. No call may take 16 KiB of stack, so the tiles that are in use together add up to 14 KiB
+//! cache. No call may take 16 KiB of stack, so the tiles that are in use together add up to 12 KiB
 //! at most. `c-tests/load/stack.c` measures that.
 
 use bytemuck::Pod;
 use core::mem::MaybeUninit;
 
-/// Either CIC: input as the integers that it sums.
-pub(crate) const CIC_CODES: usize = 8192;
-/// Either CIC: the sums that those give.
-pub(crate) const CIC_SUMS: usize = 3072;
+/// doppler's CIC: input as the integers that it sums, and the sums that those give.
+pub(crate) const DROP_IN_CODES: usize = 8192;
+pub(crate) const DROP_IN_SUMS: usize = 3072;
+/// The precise CIC: the same. Floats get less room, since their digits take stack too.
+pub(crate) const CIC_CODES: usize = 6144;
+pub(crate) const CIC_FLOAT_CODES: usize = 4096;
+pub(crate) const CIC_SUMS: usize = 2048;
 /// Either CIC: the moments of a batch of leaps.
 pub(crate) const CIC_MOMENTS: usize = 2048;
 /// The precise CIC: sums at unit gain, and again once compensated.
-pub(crate) const CIC_VALUES: usize = 1024;
+pub(crate) const CIC_VALUES: usize = 768;
 /// The half-band: pairs of input, and again as the neighbours that its taps meet.
 pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 /// The decoder or the encoder: codes on their way from or to the wire.
@@ -22,7 +25,7 @@ pub(crate) const WIRE_CODES: usize = 4096;
 /// The transcoder: floats between its decoder and its encoder.
 pub(crate) const WIRE_VALUES: usize = 4096;
 /// A compiled loop that works in place: the elements, not bytes, that it holds back.
-pub(crate) const IN_PLACE_ELEMENTS: usize = 128;
+pub(crate) const IN_PLACE_ELEMENTS: usize = 64;
 
 /// Room that starts on a cache line. A short call pays only for the part that it uses.
 #[repr(align(64))]

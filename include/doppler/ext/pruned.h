@@ -132,11 +132,6 @@ typedef struct {
 } dpx_pruned_info_t;
 
 /**
- * The bytes that dpx_pruned_init needs.
- */
-size_t dpx_pruned_size(void);
-
-/**
  * Makes a model in your `memory`, which must be aligned to 8 bytes. It needs no destroying.
  * `error` may be NULL.
  */
@@ -152,6 +147,11 @@ dpx_status_t dpx_pruned_init(dpx_pruned_t **handle,
 dpx_status_t dpx_pruned_create(dpx_pruned_t **handle,
                                const dpx_pruned_config_t *config,
                                dpx_error_t *error);
+
+/**
+ * The bytes that its `_init` needs, whatever the settings.
+ */
+size_t dpx_pruned_size(void);
 
 /**
  * Frees a handle that came from a `_create`. NULL is harmless.

@@ -108,7 +108,7 @@ dpx_status_t dpx_resampler_create(dpx_resampler_t **handle,
                                   dpx_error_t *error);
 
 /**
- * Frees a handle. NULL is harmless.
+ * Frees a handle that came from a `_create`. NULL is harmless.
  */
 void dpx_resampler_destroy(dpx_resampler_t *handle);
 

@@ -122,6 +122,8 @@ impl Transcoder {
         is_plain_f32 && stays_finite && cfg!(target_endian = "little")
     }
 
+    // Each width has its own frame, and so its own tile.
+    #[inline(never)]
     fn pass_through<F: Float>(
         &mut self,
         mut input: Src<u8>,

@@ -34,7 +34,7 @@ use crate::Complex32;
 use crate::buffer::{Dst, Src};
 use crate::integrate::{Integrators, comb};
 use crate::simd::Simd;
-use crate::tile::{CIC_CODES, CIC_SUMS, Tile};
+use crate::tile::{DROP_IN_CODES, DROP_IN_SUMS, Tile};
 use core::array::from_fn;
 
 /// The gain is R^4, so this is the last ratio at which a 16-bit sample's sum fits 32 bits.
@@ -63,8 +63,9 @@ pub(super) fn decimate<S: Simd, const R: usize>(
     mut output: Dst<Complex32>,
 ) {
     let (len, shift, spare) = (input.len(), STAGES as u32 * R.ilog2(), PAST + BLOCK);
-    let most = (CIC_CODES / 4 - HISTORY - spare * R).min((CIC_SUMS / 8 - spare) * R) / UNIT * UNIT;
-    let (mut codes, mut sums) = (Tile::<CIC_CODES>::new(), Tile::<CIC_SUMS>::new());
+    let most =
+        (DROP_IN_CODES / 4 - HISTORY - spare * R).min((DROP_IN_SUMS / 8 - spare) * R) / UNIT * UNIT;
+    let (mut codes, mut sums) = (Tile::<DROP_IN_CODES>::new(), Tile::<DROP_IN_SUMS>::new());
     let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
     let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
 

@@ -9,7 +9,7 @@ use crate::buffer::{Dst, Src};
 use crate::compat::convert::clipping::Rails;
 use crate::integrate::{Clock, Integrators, ZIPPED, comb_pairs, zipped_moments};
 use crate::simd::Simd;
-use crate::tile::{CIC_SUMS, Tile};
+use crate::tile::{DROP_IN_SUMS, Tile};
 
 /// doppler sums offset binary.
 pub(super) type OffsetIntegrators = Integrators<STAGES, 2, 32768>;
@@ -78,7 +78,7 @@ fn leap_through<S: Simd>(
     mut input: Src<Complex32>,
     mut output: Dst<Complex32>,
 ) {
-    let mut sums = Tile::<CIC_SUMS>::new();
+    let mut sums = Tile::<DROP_IN_SUMS>::new();
     let sums = sums.zeroed(input.len().min(STRETCH) / SHORT_LEAP);
     let Cic { state, ratio, shift, release, .. } = cic;
     while !input.is_empty() {

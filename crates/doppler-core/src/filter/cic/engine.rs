@@ -9,7 +9,7 @@ use super::{Design, FloatWord};
 use crate::buffer::Src;
 use crate::filter::Rate;
 use crate::round::quantize::{Code, Quantize};
-use crate::tile::{CIC_CODES, CIC_SUMS, Tile};
+use crate::tile::{CIC_CODES, CIC_FLOAT_CODES, CIC_SUMS, Tile};
 use crate::wire::reader::{Codes, Run};
 use crate::wire::{Float, Layout};
 use crate::{Backend, Error, Losses, kernel};
@@ -183,6 +183,7 @@ impl Engine {
     }
 
     /// [`Self::run`] for a one-bit format, which is never unpacked.
+    #[inline(never)]
     pub(crate) fn run_bits(&mut self, mut bytes: Src<u8>, outputs: usize, sink: &mut Sink) {
         let mut sums = Tile::<CIC_SUMS>::new();
         // A byte gives up to four outputs, so with room for those each turn takes at least one.
@@ -198,13 +199,19 @@ impl Engine {
     /// Filters `run`, which gives no more than `outputs` outputs.
     #[inline(always)]
     pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
-        if run.values > FEW_VALUES || !self.run_few(run, sink) {
-            self.run_tiles(run, outputs, sink);
+        if run.values <= FEW_VALUES && self.run_few(run, sink) {
+            return;
+        }
+        if self.layout.format().is_float() {
+            self.run_tiles::<CIC_FLOAT_CODES>(run, outputs, sink);
+        } else {
+            self.run_tiles::<CIC_CODES>(run, outputs, sink);
         }
     }
 
     /// Steps through up to [`FEW_VALUES`] codes, if they are simple to unpack. Setting up tiles and
     /// vectors would take longer than that does.
+    #[inline(never)]
     fn run_few(&mut self, run: Run, sink: &mut Sink) -> bool {
         let (mut codes, mut sums) = ([0; FEW_VALUES], [0; FEW_VALUES / 2 + 2]);
         let Some(codes) = run.unpack_few(&self.layout, &mut codes) else { return false };
@@ -216,8 +223,8 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn run_tiles(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
-        let (mut codes, mut sums) = (Tile::<CIC_CODES>::new(), Tile::<CIC_SUMS>::new());
+    fn run_tiles<const CODES: usize>(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        let (mut codes, mut sums) = (Tile::<CODES>::new(), Tile::<CIC_SUMS>::new());
         let (layout, channels) = (self.layout, self.cascade.channels);
         let most_sums = if self.digits().is_empty() { usize::MAX } else { FINE_BATCH };
         let sums = sums.zeroed::<i64>((outputs * channels).min(most_sums));
@@ -227,8 +234,8 @@ impl Engine {
             usize::from(layout.format().is_float()) * if self.word_bits <= 16 { 2 } else { 4 };
         let (unpacked_bytes, word_bytes) =
             match (run.unpacked_bytes(&layout), run.values * word_bytes) {
-                (unpacked, words) if unpacked.min(words) == 0 => (unpacked.min(CIC_CODES), words),
-                (unpacked, words) => (unpacked.min(CIC_CODES / 2), words),
+                (unpacked, words) if unpacked.min(words) == 0 => (unpacked.min(CODES), words),
+                (unpacked, words) => (unpacked.min(CODES / 2), words),
             };
         let tile = codes.zeroed::<u8>(unpacked_bytes + word_bytes);
         let (unpacked, words) = tile.split_at_mut(unpacked_bytes);
