@@ -10,9 +10,9 @@ use core::mem::MaybeUninit;
 /// doppler's CIC: input as the integers that it sums, and the sums that those give.
 pub(crate) const DROP_IN_CODES: usize = 8192;
 pub(crate) const DROP_IN_SUMS: usize = 3072;
-/// The precise CIC: the same. Floats get less room, since their digits take stack too.
+/// The precise CIC: the same. A float's digits take stack too, and so leave it less room.
 pub(crate) const CIC_CODES: usize = 6144;
-pub(crate) const CIC_FLOAT_CODES: usize = 4096;
+pub(crate) const CIC_CODES_BESIDE_DIGITS: usize = 4096;
 pub(crate) const CIC_SUMS: usize = 2048;
 /// Either CIC: the moments of a batch of leaps.
 pub(crate) const CIC_MOMENTS: usize = 2048;

@@ -39,11 +39,13 @@ impl Compensator {
         }
         check_len(len)?;
         let y = |frequency: f64| libm::pow(libm::sin(PI * frequency), 2.0);
-        let grid: [Point; GRID] = core::array::from_fn(|at| {
+        // Filled in place, since a second copy would double the stack.
+        let mut grid = [Point { x: 0.0, response: 0.0 }; GRID];
+        for (at, point) in grid.iter_mut().enumerate() {
             // Denser toward the edge, where the extremes of the error crowd together.
             let frequency = passband * libm::sin(PI / 2.0 * (at + 1) as f64 / GRID as f64);
-            Point { x: y(frequency) / y(passband), response: response(frequency) }
-        });
+            *point = Point { x: y(frequency) / y(passband), response: response(frequency) };
+        }
         let mut best = Polynomial::default();
         for degree in 1..=len / 2 {
             if best.peak_error(&grid) > GOOD_ENOUGH {

@@ -9,7 +9,7 @@ use super::{Design, FloatWord};
 use crate::buffer::Src;
 use crate::filter::Rate;
 use crate::round::quantize::{Code, Quantize};
-use crate::tile::{CIC_CODES, CIC_FLOAT_CODES, CIC_SUMS, Tile};
+use crate::tile::{CIC_CODES, CIC_CODES_BESIDE_DIGITS, CIC_SUMS, Tile};
 use crate::wire::reader::{Codes, Run};
 use crate::wire::{Float, Layout};
 use crate::{Backend, Error, Losses, kernel};
@@ -202,10 +202,10 @@ impl Engine {
         if run.values <= FEW_VALUES && self.run_few(run, sink) {
             return;
         }
-        if self.layout.format().is_float() {
-            self.run_tiles::<CIC_FLOAT_CODES>(run, outputs, sink);
-        } else {
+        if self.digits().is_empty() {
             self.run_tiles::<CIC_CODES>(run, outputs, sink);
+        } else {
+            self.run_tiles::<CIC_CODES_BESIDE_DIGITS>(run, outputs, sink);
         }
     }
 
