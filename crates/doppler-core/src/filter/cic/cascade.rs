@@ -215,6 +215,7 @@ impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
             #[inline(always)]
             |integrators, clock, sums| integrators.step_into(input, clock, sums),
             #[inline(always)]
+            #[expect(clippy::redundant_closure, reason = "a function's own shim is not inlined")]
             |delays, sums, step| comb_channels(delays, sums, step),
         )
     }
