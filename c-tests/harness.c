@@ -100,6 +100,14 @@ void *buffer(int slot, size_t bytes, size_t gap) {
 #endif
 }
 
+void *aligned_buffer(int slot, size_t bytes) {
+#ifdef HARNESS_USE_MALLOC
+  return buffer(slot, bytes, 0);
+#else
+  return buffer(slot, bytes, -bytes % 8);
+#endif
+}
+
 void *copy_to(int slot, const void *from, size_t bytes, size_t gap) {
   return memcpy(buffer(slot, bytes, gap), from, bytes);
 }

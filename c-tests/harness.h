@@ -39,6 +39,8 @@ float edge_value(size_t index, float limit);
 /* One of four buffers, which ends `gap` bytes before an unmapped page; the gap holds a pattern.
  * With HARNESS_USE_MALLOC it is a heap block of its own instead, for memory checkers. */
 void *buffer(int slot, size_t bytes, size_t gap);
+/* The same, starting at a multiple of 8. */
+void *aligned_buffer(int slot, size_t bytes);
 void *copy_to(int slot, const void *from, size_t bytes, size_t gap);
 int gap_is_intact(int slot);
 

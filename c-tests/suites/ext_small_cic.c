@@ -105,7 +105,7 @@ static void test_compensator(void) {
   dpx_small_compensator_t *flatten;
   context("compensator", 0, 0);
   CHECK(size <= 8 * DPX_SMALL_COMPENSATOR_WORDS(2) && dpx_small_compensator_size(0) == DPX_ERR_INVALID);
-  void *memory = memset(buffer(3, size, -size % 8), 0x5a, size);
+  void *memory = memset(aligned_buffer(3, size), 0x5a, size);
   CHECK(dpx_small_compensator_init(&flatten, memory, size, taps, 2, 1, 2) == DPX_ERR_INVALID);
   CHECK(dpx_small_compensator_init(&flatten, memory, size, taps, 3, 1, 2) == DPX_OK);
   for (int pass = 0; pass < 2; pass++) {
