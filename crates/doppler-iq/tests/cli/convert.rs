@@ -174,7 +174,8 @@ fn bad_requests_name_their_cause() {
 fn formats_lists_every_name() {
     let listing = String::from_utf8(Folder::new().run("formats").succeeds_quietly()).unwrap();
     let names: Vec<_> = listing.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(names, Format::ALL.iter().map(|format| format.name()).collect::<Vec<_>>());
+    let formats = Format::ALL.iter().chain(Format::ONE_BIT);
+    assert_eq!(names, formats.map(|format| format.name()).collect::<Vec<_>>());
 }
 
 #[test]
