@@ -154,7 +154,7 @@ impl Scaler {
         let Self { layout, rule, exact, backend } = *self;
         let one_pass = size_of::<F>() == 4 && narrow::handles(layout.format()) && !layout.swap_iq();
         if let Some(exact) = exact.filter(|_| one_pass) {
-            return narrow::unpack(backend, layout.format(), exact, run.bytes, output.cast());
+            return exact.decode(backend, layout.format(), run.bytes, output.cast());
         }
         let is_copy =
             self.is_identity() && layout.format().stored_bits() as usize == 8 * size_of::<F>();

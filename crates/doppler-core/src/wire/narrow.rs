@@ -212,6 +212,28 @@ impl Finish for ToF32 {
     }
 }
 
+impl ToF32 {
+    /// Fills `output` from `bytes`. The compiler loads single bytes straight into 32-bit lanes,
+    /// which spares the shuffles of going by way of 16 bits.
+    pub(super) fn decode(self, backend: Backend, format: Format, bytes: Src<u8>, output: Dst<f32>) {
+        let codes = { bytes }.take(output.len());
+        match (format.stored_bits(), format.is_offset_binary()) {
+            (8, false) => _ = kernel::apply(backend, self, codes.cast::<i8>(), output),
+            (8, true) => {
+                kernel::apply(backend, Self { offset: self.offset + 128.0, ..self }, codes, output);
+            }
+            _ => unpack(backend, format, self, bytes, output),
+        }
+    }
+}
+
+impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
+    #[inline(always)]
+    fn one(&mut self, code: T) -> f32 {
+        Finish::one(*self, code.into())
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Unpack<const B: usize, F>(Octets<B>, F);
 
