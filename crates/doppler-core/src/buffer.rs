@@ -50,6 +50,13 @@ impl<'a, T: Pod> From<&'a mut [T]> for Dst<'a, T> {
     }
 }
 
+/// Two views of one slice, for work in place.
+#[inline(always)]
+pub(crate) fn in_place<T: Pod>(slice: &mut [T]) -> (Src<'_, T>, Dst<'_, T>) {
+    let output = Dst::from(slice);
+    (Src { start: output.start, len: output.len, borrow: PhantomData }, output)
+}
+
 /// Whether a `V` that starts at element `at` ends within `len` elements.
 #[inline(always)]
 fn fits<T, V>(at: usize, len: usize) -> bool {

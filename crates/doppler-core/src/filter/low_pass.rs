@@ -9,6 +9,10 @@ const MEASURED_TAPS: usize = 255;
 /// What covers their error for longer ones.
 const UNMEASURED_MARGIN_DB: f64 = 4.0;
 const MAX_TAPS: f64 = (1 << 26) as f64;
+/// Beyond its main lobe a long window's response is sin(y) / y, which from this y on stays below
+/// its first side lobe. That is 0.217, and has a margin here for the window's sampling.
+const LOBE_SKIRT: f64 = 2.6;
+const SIDE_LOBE: f64 = 0.25;
 
 /// A low-pass FIR with linear phase, unit gain and an odd number of taps.
 ///
@@ -28,9 +32,10 @@ const MAX_TAPS: f64 = (1 << 26) as f64;
 pub struct LowPass {
     /// The taps on each side of the middle one.
     reach: usize,
+    /// 0 for a [`bell`](Self::bell).
     cutoff: f64,
     beta: f64,
-    /// The window's height before it is scaled to 1.
+    /// What the window is divided by: its height, or a bell's area.
     peak: f64,
 }
 
@@ -64,8 +69,7 @@ impl LowPass {
 
     /// The magnitude of the response at `frequency`. It takes time in proportion to the taps.
     pub fn response(&self, frequency: f64) -> f64 {
-        let term = |away: usize| self.side_tap(away) * libm::cos(TAU * frequency * away as f64);
-        (self.side_tap(0) + 2.0 * (1..=self.reach).map(term).sum::<f64>()).abs()
+        symmetric_response(self.reach, frequency, |away| self.side_tap(away))
     }
 
     /// [`response`](Self::response) in a bounded time. Well above its stopband's edge a long filter
@@ -98,6 +102,35 @@ impl LowPass {
         (rejection_db - 7.95) / (14.36 * width) + 1.0
     }
 
+    /// The window alone, as a filter. Its gain falls all the way from DC, for which it needs under
+    /// half the taps. From `stopband` on, it is `rejection_db` below its gain at `passband`.
+    pub(super) fn bell(passband: f64, stopband: f64, rejection_db: f64) -> Self {
+        let limit = libm::pow(10.0, -(rejection_db + 0.3) / 20.0);
+        let mut reach = Self::estimated_bell_taps(passband, stopband, rejection_db) as usize / 2;
+        loop {
+            // The main lobe ends at `stopband`.
+            let lobe = TAU * stopband * reach as f64;
+            let beta = libm::sqrt(lobe * lobe - LOBE_SKIRT * LOBE_SKIRT);
+            let bell = Self { reach, cutoff: 0.0, beta, peak: 2.0 * libm::sinh(beta) / beta };
+            let limit = limit * bell.quick_response(passband);
+            let is_enough = if bell.tap_count() > MEASURED_TAPS {
+                2.0 * SIDE_LOBE / bell.peak <= limit
+            } else {
+                bell.stays_within(limit, &[(stopband, 0.5, 0.0)])
+            };
+            if is_enough {
+                return bell;
+            }
+            reach += 1 + reach / 128;
+        }
+    }
+
+    /// About how many taps a [`bell`](Self::bell) takes, and never more.
+    pub(super) fn estimated_bell_taps(passband: f64, stopband: f64, rejection_db: f64) -> f64 {
+        let droop = (passband / stopband) * (passband / stopband) / 2.0;
+        0.1244 * (rejection_db + 4.0) * (1.0 + droop) / (PI * stopband)
+    }
+
     fn design(cutoff: f64, width: f64, rejection_db: f64) -> Result<Self, Error> {
         check_real("the rejection in dB", rejection_db, 20.0, 140.0)?;
         if Self::estimated_taps(width, rejection_db) > MAX_TAPS {
@@ -113,7 +146,8 @@ impl LowPass {
                 let taps = 2.0 * libm::hypot(beta(aim_db), PI) / (PI * width) + 1.0;
                 return Ok(Self::kaiser(cutoff, taps, aim_db));
             }
-            if design.stays_within(limit, width) {
+            let bands = [(cutoff + width / 2.0, 0.5, 0.0), (cutoff - width / 2.0, 0.0, 1.0)];
+            if design.stays_within(limit, &bands) {
                 return Ok(design);
             }
             aim_db += 0.5;
@@ -127,8 +161,8 @@ impl LowPass {
         Self { reach, cutoff, beta: beta(aim_db), peak: bessel_i0(beta(aim_db)) }
     }
 
-    /// Whether a short filter errs by at most `limit` in both bands.
-    fn stays_within(&self, limit: f64, width: f64) -> bool {
+    /// Whether a short filter errs by at most `limit` in each band: its two edges, and its gain.
+    fn stays_within(&self, limit: f64, bands: &[(f64, f64, f64)]) -> bool {
         let mut taps = [0.0; MEASURED_TAPS / 2 + 1];
         let taps = &mut taps[..=self.reach];
         taps.iter_mut().enumerate().for_each(|(away, tap)| *tap = self.side_tap(away));
@@ -139,25 +173,35 @@ impl LowPass {
             let (b1, b2) = taps[1..].iter().rev().fold((0.0, 0.0), step);
             taps[0] + cos * b1 - b2
         };
-        let holds = |from: f64, to: f64, wanted: f64| {
+        bands.iter().all(|&(from, to, wanted)| {
             let points = ((to - from).abs() * 24.0 * self.tap_count() as f64) as usize + 1;
             let frequency = |at: usize| from + (to - from) * at as f64 / points as f64;
             (0..=points).all(|at| (gain(frequency(at)) - wanted).abs() <= limit)
-        };
-        holds(self.cutoff + width / 2.0, 0.5, 0.0) && holds(self.cutoff - width / 2.0, 0.0, 1.0)
+        })
     }
 
     fn side_tap(&self, away: usize) -> f64 {
+        let window = || {
+            let out = away as f64 / self.reach as f64;
+            bessel_i0(self.beta * libm::sqrt(1.0 - out * out)) / self.peak
+        };
+        if self.cutoff == 0.0 {
+            return window() / self.reach as f64;
+        }
         if away == 0 {
             return 2.0 * self.cutoff;
         }
         if self.cutoff == 0.25 && away.is_multiple_of(2) {
             return 0.0;
         }
-        let (away, out) = (away as f64, away as f64 / self.reach as f64);
-        let window = bessel_i0(self.beta * libm::sqrt(1.0 - out * out)) / self.peak;
-        window * libm::sin(TAU * self.cutoff * away) / (PI * away)
+        window() * libm::sin(TAU * self.cutoff * away as f64) / (PI * away as f64)
     }
+}
+
+/// The magnitude of the response of taps that mirror about the middle one.
+pub(super) fn symmetric_response(reach: usize, frequency: f64, tap: impl Fn(usize) -> f64) -> f64 {
+    let term = |away: usize| tap(away) * libm::cos(TAU * frequency * away as f64);
+    (tap(0) + 2.0 * (1..=reach).map(term).sum::<f64>()).abs()
 }
 
 fn beta(rejection_db: f64) -> f64 {

@@ -6,6 +6,7 @@
 
 use super::octet::{LANES, OctetTask, Octets};
 use super::{Rate, Stage};
+use crate::buffer::{Dst, Src, in_place};
 use crate::error::{check_real, check_room};
 use crate::{Backend, Complex32, Error};
 use core::f64::consts::TAU;
@@ -82,15 +83,26 @@ impl Mixer {
 
     /// [`process`](Stage::process), in place.
     pub fn mix(&mut self, samples: &mut [Complex32]) {
-        self.mix_on(self.backend, bytemuck::cast_slice_mut(samples));
+        self.mix_in_place(self.backend, bytemuck::cast_slice_mut(samples));
     }
 
-    pub(super) fn mix_on(&mut self, backend: Backend, values: &mut [f32]) {
-        let count = values.len() as u64 / 2;
+    pub(super) fn mix_in_place(&mut self, backend: Backend, values: &mut [f32]) {
+        let (input, output) = in_place(values);
+        self.mix_on(backend, input, output);
+    }
+
+    /// `output` has room for all of `input`.
+    pub(super) fn mix_on(&mut self, backend: Backend, input: Src<f32>, mut output: Dst<f32>) {
         if self.step != 0 || self.origin != 0 {
-            Mixing { mixer: self, values }.run_on(backend);
+            Mixing { mixer: self, input: input.cast(), output: output.cast() }.run_on(backend);
+        } else if input.address_range().start != output.address_range().start {
+            output.append(input);
         }
-        self.index = self.index.wrapping_add(count);
+        self.skip(input.len() / 2);
+    }
+
+    pub(super) const fn skip(&mut self, samples: usize) {
+        self.index = self.index.wrapping_add(samples as u64);
     }
 }
 
@@ -111,40 +123,81 @@ fn factors(phase: u64) -> [[f32; 2]; 2] {
 
 struct Mixing<'a> {
     mixer: &'a Mixer,
-    values: &'a mut [f32],
+    input: Src<'a, [f32; 2]>,
+    output: Dst<'a, [f32; 2]>,
 }
 
+/// One step for all `N` octets, and then the next, so that none waits for its own last result.
 #[inline(always)]
-fn turn<O: Octets>(o: O, x: O::Octet, [straight, crossed]: [O::Octet; 2]) -> O::Octet {
-    o.add_product(o.mul(x, straight), o.swap_iq(x), crossed)
+fn turn<O: Octets, const N: usize>(
+    o: O,
+    mut x: [O::Octet; N],
+    by: [[O::Octet; 2]; N],
+) -> [O::Octet; N] {
+    for (x, [straight, crossed]) in x.iter_mut().zip(by) {
+        *x = o.add_product(o.mul(*x, straight), o.swap_iq(*x), crossed);
+    }
+    x
+}
+
+impl Mixing<'_> {
+    /// Turns the samples from `place` up to `end` of a block, in runs of `N` octets while they last.
+    #[inline(always)]
+    fn runs<O: Octets, const N: usize>(
+        &mut self,
+        o: O,
+        place: usize,
+        end: usize,
+        by_block: [O::Octet; 2],
+    ) -> usize {
+        let [straight, crossed] = &self.mixer.table;
+        let straight = straight[place..end].as_flattened().as_chunks().0.as_chunks::<N>().0;
+        let crossed = crossed[place..end].as_flattened().as_chunks().0.as_chunks::<N>().0;
+        let len = straight.len() * N * LANES / 2;
+        let input = self.input.take(len).cast::<[[f32; LANES]; N]>();
+        let mut output = self.output.take(len).cast::<[[f32; LANES]; N]>();
+        for at in 0..straight.len().min(input.len()).min(output.len()) {
+            let mut values: [[f32; LANES]; N] = input.load(at);
+            let (mut x, mut by_place) = ([by_block[0]; N], [by_block; N]);
+            for k in 0..N {
+                x[k] = o.load(&values[k]);
+                by_place[k] = [o.load(&straight[at][k]), o.load(&crossed[at][k])];
+            }
+            for (values, y) in values.iter_mut().zip(turn(o, turn(o, x, by_place), [by_block; N])) {
+                *values = o.values(y);
+            }
+            output.store(at, values);
+        }
+        place + len
+    }
 }
 
 impl OctetTask for Mixing<'_> {
     #[inline(always)]
-    fn run<O: Octets>(self, o: O) {
-        let Self { mixer, mut values } = self;
+    fn run<O: Octets>(mut self, o: O) {
+        let mixer = self.mixer;
         let mut place = (mixer.index % BLOCK as u64) as usize;
         let mut phase = mixer.phase().wrapping_sub(mixer.step.wrapping_mul(place as u64));
-        while !values.is_empty() {
-            let (now, block);
-            (now, values) = values.split_at_mut(values.len().min(2 * (BLOCK - place)));
-            block = factors(phase);
-            let by_block = [o.repeat(block[0]), o.repeat(block[1])];
-            let straight = &mixer.table[0].as_flattened()[2 * place..][..now.len()];
-            let crossed = &mixer.table[1].as_flattened()[2 * place..][..now.len()];
-            let (octets, rest) = now.as_chunks_mut::<LANES>();
-            let (straight, crossed) = (straight.as_chunks(), crossed.as_chunks());
-            for ((x, straight), crossed) in octets.iter_mut().zip(straight.0).zip(crossed.0) {
-                let by_place = [o.load(straight), o.load(crossed)];
-                *x = o.values(turn(o, turn(o, o.load(x), by_place), by_block));
+        let mut next = factors(phase);
+        while !self.input.is_empty() {
+            let (end, by_block) =
+                (BLOCK.min(place + self.input.len()), [o.repeat(next[0]), o.repeat(next[1])]);
+            // The next block's factors are ready by the time that this one is done.
+            if place + self.input.len() > BLOCK {
+                phase = phase.wrapping_add(mixer.step.wrapping_mul(BLOCK as u64));
+                next = factors(phase);
             }
-            for (at, x) in rest.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-                let pair = |row: &[f32]| [row[2 * at], row[2 * at + 1]];
-                let by_place = [o.repeat(pair(straight.1)), o.repeat(pair(crossed.1))];
-                let turned = o.values(turn(o, turn(o, o.repeat(*x), by_place), by_block));
-                *x = [turned[0], turned[1]];
+            place = self.runs::<O, 4>(o, place, end, by_block);
+            if place < end {
+                for place in self.runs::<O, 1>(o, place, end, by_block)..end {
+                    let x = o.repeat::<2>(self.input.take(1).load(0));
+                    let by_place =
+                        [o.repeat(mixer.table[0][place]), o.repeat(mixer.table[1][place])];
+                    let [i, q, ..] = o.values(turn(o, turn(o, [x], [by_place]), [by_block])[0]);
+                    self.output.push([i, q]);
+                }
             }
-            (place, phase) = (0, phase.wrapping_add(mixer.step.wrapping_mul(BLOCK as u64)));
+            place = 0;
         }
     }
 }
@@ -159,12 +212,7 @@ impl Stage for Mixer {
 
     fn process(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<usize, Error> {
         check_room(input.len(), output.len())?;
-        for (input, output) in
-            input.chunks(8 * BLOCK).zip(output[..input.len()].chunks_mut(8 * BLOCK))
-        {
-            output.copy_from_slice(input);
-            self.mix(output);
-        }
+        self.mix_on(self.backend, Src::from(input).cast(), Dst::from(output).cast());
         Ok(input.len())
     }
 

@@ -69,11 +69,11 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
             return Err(Error::Incompatible("a tap is not finite"));
         }
         let middle = taps.len() / 2;
+        let is_symmetric = taps.len() % 2 == 1 && taps.iter().eq(taps.iter().rev());
         let is_half_band = taps.len() % 4 == 3
             && taps[middle] == 0.5
-            && taps.iter().eq(taps.iter().rev())
             && taps[..middle].iter().skip(1).step_by(2).all(|&tap| tap == 0.0);
-        Ok(Shape::new(up, down, taps.len(), is_half_band))
+        Ok(Shape::new(up, down, taps.len(), is_symmetric && (up == down || is_half_band)))
     }
 }
 

@@ -18,12 +18,15 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
+mod compensator;
 mod engine;
 mod plan;
 mod resampler;
 mod search;
 mod settings;
+mod step;
 
-pub use plan::{Plan, Step};
+pub use plan::Plan;
 pub use resampler::Resampler;
 pub use settings::Settings;
+pub use step::Step;

@@ -46,9 +46,11 @@ fn polyphase_filters_are_their_definition() {
     let ratios =
         [(1, 1), (1, 2), (2, 1), (3, 1), (4, 1), (9, 1), (1, 7), (5, 12), (6, 4), (3, 2000)];
     let cases = ratios.map(|ratio| (ratio, noise(37)));
-    let halves =
-        [((1, 2), half_band.clone()), ((2, 1), half_band), ((1, 2), vec![0.25, 0.5, 0.25])];
-    for ((up, down), taps) in cases.into_iter().chain(halves) {
+    let mirrored = [half_band, vec![0.25, 0.5, 0.25], vec![0.3, -0.2, 0.9, -0.2, 0.3], vec![0.7]];
+    let mirrored = mirrored
+        .iter()
+        .flat_map(|taps| [(1, 1), (1, 2), (2, 1)].map(|ratio| (ratio, taps.clone())));
+    for ((up, down), taps) in cases.into_iter().chain(mirrored) {
         let (real, complex) = (noise(2500), complex_noise(2500));
         let expected = |k: usize, x: &dyn Fn(usize) -> C64| {
             let tick = k * down as usize;

@@ -3,6 +3,7 @@
 use super::*;
 use doppler_core::filter::resample::Settings;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 /// What comes out for a unit tone, once settled, each over the ideal output at that time.
 fn settled(
@@ -54,6 +55,17 @@ fn check(settings: Settings, places: &[f64]) {
     }
 }
 
+/// A few tones could miss a narrow peak, so the response that they vouch for is searched closely.
+fn check_first_folds(settings: Settings) {
+    let (plan, Settings { input_rate, output_rate, .. }) = (settings.plan().unwrap(), settings);
+    let lower = input_rate.min(output_rate);
+    let folds = (0..250).map(|at| (settings.stopband() + f64::from(at) / 100.0) * lower);
+    for frequency in folds.take_while(|&frequency| frequency <= input_rate.max(output_rate) / 2.0) {
+        let gain = plan.response_db(frequency);
+        assert!(gain < -settings.rejection_db, "{settings:?}\n{plan}{gain} dB at {frequency}");
+    }
+}
+
 fn term() -> impl Strategy<Value = u32> {
     prop_oneof![
         1..13u32,
@@ -62,24 +74,30 @@ fn term() -> impl Strategy<Value = u32> {
     ]
 }
 
+/// The same few cases on every run, unless `make resample-sweep` asks for many new ones.
+fn config() -> ProptestConfig {
+    let config =
+        ProptestConfig { failure_persistence: None, max_shrink_iters: 0, ..Default::default() };
+    match std::env::var_os("PROPTEST_CASES") {
+        Some(_) => config,
+        None => ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..config },
+    }
+}
+
 proptest! {
-    // `make resample-sweep` asks for many more.
-    #![proptest_config(ProptestConfig {
-        cases: if std::env::var_os("PROPTEST_CASES").is_some() { ProptestConfig::default().cases } else { 24 },
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(config())]
 
     #[test]
     fn any_rates_are_flat_and_clean(
         (from, to) in (term(), term()),
-        passband in prop_oneof![Just(0.4), 0.01..0.47],
-        rejection in prop_oneof![Just(100.0), Just(130.0), 40.0..130.0],
+        passband in prop_oneof![Just(0.4), 0.01..0.49],
+        rejection in prop_oneof![Just(100.0), Just(117.0), Just(130.0), 40.0..130.0],
         places in prop::array::uniform3(0.0..1.0),
     ) {
         let settings = Settings::new(1e3 * f64::from(from), 1e3 * f64::from(to));
-        check(settings.with_passband(passband).with_rejection_db(rejection), &[&places[..], &[0.0]].concat());
+        let settings = settings.with_passband(passband).with_rejection_db(rejection);
+        check(settings, &[&places[..], &[0.0]].concat());
+        check_first_folds(settings);
     }
 }
 
@@ -89,6 +107,7 @@ fn the_usual_rates_are_swept_closely() {
     for (from, to) in [(2.4e6, 240e3), (2.4e6, 250e3), (2.4e6, 48e3), (48e3, 384e3), (44.1e3, 48e3)]
     {
         check(Settings::new(from, to), &places);
+        check_first_folds(Settings::new(from, to));
     }
 }
 

@@ -276,15 +276,15 @@ pub unsafe extern "C" fn dpx_resampler_filter(
     count_or_status(|| {
         let steps = handle.ok_or(Failure::Null)?.0.plan().steps();
         let Some(step) = steps.get(index) else { return Ok(0) };
-        if let kept @ 1.. = step.low_pass.tap_count().min(capacity) {
+        if let kept @ 1.. = step.tap_count().min(capacity) {
             // SAFETY: the crate's contract, for no more taps than the caller named.
             let room = unsafe { pointer::zeroed_bytes(taps.cast(), kept * size_of::<f32>()) };
             let slots = room.ok_or(Failure::Null)?.as_chunks_mut().0.iter_mut();
-            slots.zip(step.low_pass.taps()).for_each(|(slot, tap)| *slot = tap.to_ne_bytes());
+            slots.zip(step.taps()).for_each(|(slot, tap)| *slot = tap.to_ne_bytes());
         }
         up.map(|up| up.write(step.up));
         down.map(|down| down.write(step.down));
-        Ok(step.low_pass.tap_count())
+        Ok(step.tap_count())
     })
 }
 

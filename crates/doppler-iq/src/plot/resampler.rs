@@ -31,7 +31,7 @@ pub fn run(args: &ResamplerArgs) -> Result<()> {
     let stages = plan
         .steps()
         .iter()
-        .map(|step| format!("{}/{} with {} taps", step.up, step.down, step.low_pass.tap_count()));
+        .map(|step| format!("{}/{} with {} taps", step.up, step.down, step.tap_count()));
     let title = format!("{}: {}", count(stages.len() as u64, "filter"), text::list(stages));
     let mut overview = panel(title, end, -rejection_db.max(80.0) - 40.0..10.0);
     overview.curves[0].label = Some("response".into());

@@ -8,12 +8,12 @@
 //! Whatever comes before a filter writes straight into its line, so a chain copies nothing. Only
 //! offsets are kept, so the storage may move.
 
-use super::kernels::{Dots, HalfBand, SLACK, Spread};
+use super::kernels::{Dots, HalfBand, Mirrored, SLACK, Spread};
 use crate::filter::octet::{LANES, OctetTask};
 use crate::{Backend, Error};
 
 /// The new samples that a line holds, unless its history is longer.
-pub(in crate::filter) const TILE: usize = 1024;
+pub(in crate::filter) const TILE: usize = 2048;
 /// The floats in a cache line.
 const ALIGN: usize = 16;
 /// The largest ratio whose outputs are made a whole input at a time.
@@ -24,6 +24,7 @@ pub(in crate::filter) enum Form {
     Dots,
     Spread,
     HalfBand,
+    Mirrored,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -31,22 +32,18 @@ pub(in crate::filter) struct Shape {
     pub up: u32,
     pub down: u32,
     pub taps: usize,
-    pub is_half_band: bool,
+    /// Whether the taps mirror about the middle one, and at a ratio of 2 are a half-band's.
+    is_mirrored: bool,
 }
 
 impl Shape {
-    pub(in crate::filter) const fn new(
-        up: u32,
-        down: u32,
-        taps: usize,
-        is_half_band: bool,
-    ) -> Self {
-        Self { up, down, taps, is_half_band: is_half_band && up + down == 3 }
+    pub(in crate::filter) const fn new(up: u32, down: u32, taps: usize, is_mirrored: bool) -> Self {
+        Self { up, down, taps, is_mirrored: is_mirrored && up + down <= 3 }
     }
 
     pub(in crate::filter) const fn form(&self, channels: usize) -> Form {
-        if self.is_half_band {
-            Form::HalfBand
+        if self.is_mirrored {
+            if self.up == self.down { Form::Mirrored } else { Form::HalfBand }
         } else if self.down == 1 && self.up <= MAX_SPREAD && self.up as usize * channels >= LANES {
             Form::Spread
         } else {
@@ -70,6 +67,7 @@ impl Shape {
             Form::Dots => self.window(channels).saturating_mul(row),
             Form::Spread => self.window(channels).saturating_mul(row.next_multiple_of(LANES)),
             Form::HalfBand => self.taps.div_ceil(4),
+            Form::Mirrored => self.taps.div_ceil(2),
         }
     }
 
@@ -80,8 +78,11 @@ impl Shape {
     /// The floats of the table, the scratch, the history and the rest of the line.
     fn parts(&self, channels: usize) -> [usize; 4] {
         let (history, fresh) = (self.window(channels) - 1, self.capacity(channels));
-        let scratch =
-            if self.is_half_band { (history + fresh + 2) * channels + 4 * SLACK } else { 0 };
+        let scratch = if self.form(channels) == Form::HalfBand {
+            (history + fresh + 2) * channels + 4 * SLACK
+        } else {
+            0
+        };
         [self.table_len(channels), scratch, history * channels, fresh * channels + SLACK]
             .map(|len| len.next_multiple_of(ALIGN))
     }
@@ -148,11 +149,12 @@ impl Bank {
         let weight = |phase: usize, at: usize| scaled(phase + (window - 1 - at) * up);
         let entries = &mut storage[table..][..shape.table_len(channels)];
         for (at, entry) in
-            entries.chunks_mut(if shape.is_half_band { 1 } else { channels }).enumerate()
+            entries.chunks_mut(if shape.is_mirrored { 1 } else { channels }).enumerate()
         {
             entry.fill(match shape.form(channels) {
                 Form::Dots => weight(at / window, at % window),
                 Form::HalfBand => scaled(2 * at),
+                Form::Mirrored => scaled(at),
                 Form::Spread => {
                     let phases = LANES / channels;
                     let first = (at / phases / window * phases).min(up - phases);
@@ -260,6 +262,7 @@ impl Bank {
                 let output = &mut output[..count * C];
                 Spread::<C> { table, up, window, line, output }.run_on(backend);
             }
+            Form::Mirrored => Mirrored::<C> { table, count, line, output }.run_on(backend),
             Form::HalfBand => {
                 HalfBand::<C> { table, is_up: up == 2, count, line, scratch, output }
                     .run_on(backend);

@@ -1,17 +1,18 @@
-//! The three ways to run a polyphase filter, on samples of `C` floats.
+//! The four ways to run a polyphase filter, on samples of `C` floats.
 //!
 //! | Kernel | For | An octet holds |
 //! |---|---|---|
 //! | [`Dots`] | Any ratio | Partial sums of one output, which are added up at the end |
 //! | [`Spread`] | Going up by a whole ratio | Neighbouring outputs of one input |
 //! | [`HalfBand`] | A ratio of 2 | Outputs of neighbouring inputs |
+//! | [`Mirrored`] | Symmetric taps, at one rate | The same |
 //!
 //! A filter keeps to one of them, and each adds up an output in one order wherever it falls in a
 //! call. In each, `line` starts with the oldest sample that the first output needs.
 
 use crate::filter::octet::{LANES, OctetTask, Octets};
 
-/// The floats that the half-band makes at a time, and so may read and write beyond its work.
+/// The floats that the last two make at a time, and so may read and write beyond its work.
 pub(super) const SLACK: usize = 4 * LANES;
 
 #[inline(always)]
@@ -66,25 +67,30 @@ impl<const C: usize> OctetTask for Dots<'_, C> {
     #[inline(always)]
     fn run<O: Octets>(mut self, o: O) {
         const GROUP: usize = 6;
-        let (up, mut output) = (self.up, core::mem::take(&mut self.output));
-        let (whole, part) = (self.down / up, self.down % up);
-        let next = |(start, phase): (usize, usize)| match phase + part {
-            phase if phase < up => (start + whole, phase),
-            phase => (start + whole + 1, phase - up),
-        };
-        let mut now = (0, self.phase);
-        while let Some(group) = output.split_off_mut(..GROUP * up) {
-            for first in 0..up {
-                for (at, sums) in self.dots::<O, GROUP>(o, now.0, now.1).into_iter().enumerate() {
-                    group[first + at * up] = Self::total(o, sums);
+        let (up, down, output) = (self.up, self.down, core::mem::take(&mut self.output));
+        let (mut start, mut phase) = (0, self.phase);
+        let ((whole, part), rounds, rest) =
+            ((down / up, down % up), output.len() / up, output.len() % up);
+        for first in 0..up.min(output.len()) {
+            let (count, mut done) = (rounds + usize::from(first < rest), 0);
+            // A last group that overlaps the one before is quicker than a few outputs one by one.
+            while count >= GROUP && count - done > 1 {
+                done = done.min(count - GROUP);
+                let group = &mut output[first + done * up..][..(GROUP - 1) * up + 1];
+                let sums = self.dots::<O, GROUP>(o, start + done * down, phase);
+                for (at, sums) in sums.into_iter().enumerate() {
+                    group[at * up] = Self::total(o, sums);
                 }
-                now = next(now);
+                done += GROUP;
             }
-            now.0 += (GROUP - 1) * self.down;
-        }
-        for sample in output {
-            *sample = Self::total(o, self.dots::<O, 1>(o, now.0, now.1)[0]);
-            now = next(now);
+            for at in done..count {
+                let [sums] = self.dots::<O, 1>(o, start + at * down, phase);
+                output[first + at * up] = Self::total(o, sums);
+            }
+            (start, phase) = match phase + part {
+                phase if phase < up => (start + whole, phase),
+                phase => (start + whole + 1, phase - up),
+            };
         }
     }
 }
@@ -133,6 +139,59 @@ impl<const C: usize> OctetTask for Spread<'_, C> {
     }
 }
 
+/// [`SLACK`] floats of output: the taps of `table` from both ends of `window` samples inwards, and
+/// then a middle tap on its own row. The small terms come first, which loses the least.
+#[inline(always)]
+fn fold<O: Octets, const C: usize>(
+    o: O,
+    table: &[f32],
+    row: &[f32],
+    window: usize,
+    middle: Option<(f32, &[f32])>,
+) -> [f32; SLACK] {
+    let mut sums = [o.repeat([0.0]); 4];
+    let windows = row[..(window - 1) * C + SLACK].as_chunks::<C>().0.windows(SLACK / C);
+    for ((&tap, early), late) in table.iter().zip(windows.clone()).zip(windows.rev()) {
+        let (early, late) = (octets(early.as_flattened(), 4), octets(late.as_flattened(), 4));
+        for lane in 0..4 {
+            let pair = o.add(o.load(&early[lane]), o.load(&late[lane]));
+            sums[lane] = o.add_product(sums[lane], o.repeat([tap]), pair);
+        }
+    }
+    if let Some((tap, row)) = middle {
+        for (sum, samples) in sums.iter_mut().zip(octets(row, 4)) {
+            *sum = o.add_product(*sum, o.repeat([tap]), o.load(samples));
+        }
+    }
+    let [a, b, c, d] = sums;
+    bytemuck::cast([o.values(a), o.values(b), o.values(c), o.values(d)])
+}
+
+#[inline(always)]
+fn blocks(values: &mut [f32], len: usize) -> impl Iterator<Item = (usize, &mut [f32; SLACK])> {
+    let blocks = values.as_chunks_mut().0[..len.div_ceil(SLACK)].iter_mut();
+    blocks.enumerate().map(|(at, block)| (at * SLACK, block))
+}
+
+/// `table` has the taps up to the middle one.
+pub(super) struct Mirrored<'a, const C: usize> {
+    pub table: &'a [f32],
+    pub count: usize,
+    pub line: &'a [f32],
+    pub output: &'a mut [f32],
+}
+
+impl<const C: usize> OctetTask for Mirrored<'_, C> {
+    #[inline(always)]
+    fn run<O: Octets>(self, o: O) {
+        let Self { table: [sides @ .., middle], count, line, output } = self else { return };
+        for (at, block) in blocks(output, count * C) {
+            let middle = Some((*middle, &line[at + sides.len() * C..]));
+            *block = fold::<O, C>(o, sides, &line[at..], 2 * sides.len() + 1, middle);
+        }
+    }
+}
+
 /// `table` has the taps before the middle that are not 0, outermost first.
 pub(super) struct HalfBand<'a, const C: usize> {
     pub table: &'a [f32],
@@ -144,22 +203,6 @@ pub(super) struct HalfBand<'a, const C: usize> {
 }
 
 impl<const C: usize> HalfBand<'_, C> {
-    /// The symmetric taps on `row`, for [`SLACK`] floats of output.
-    #[inline(always)]
-    fn fold<O: Octets>(o: O, table: &[f32], row: &[f32]) -> [O::Octet; 4] {
-        let row = &row[..(2 * table.len() - 1) * C + SLACK];
-        let mut sums = [o.repeat([0.0]); 4];
-        let windows = row.as_chunks::<C>().0.windows(SLACK / C);
-        for ((&tap, early), late) in table.iter().zip(windows.clone()).zip(windows.rev()) {
-            let (early, late) = (octets(early.as_flattened(), 4), octets(late.as_flattened(), 4));
-            for lane in 0..4 {
-                let pair = o.add(o.load(&early[lane]), o.load(&late[lane]));
-                sums[lane] = o.add_product(sums[lane], o.repeat([tap]), pair);
-            }
-        }
-        sums
-    }
-
     /// The even samples meet the taps, and the odd ones only the middle.
     #[inline(always)]
     fn down<O: Octets>(self, o: O) {
@@ -172,14 +215,9 @@ impl<const C: usize> HalfBand<'_, C> {
         {
             (*even, *odd) = (pair[0], pair[1]);
         }
-        let blocks = &mut output.as_chunks_mut::<SLACK>().0[..(count * C).div_ceil(SLACK)];
-        for (at, block) in blocks.iter_mut().enumerate() {
-            let sums = Self::fold(o, table, &evens[at * SLACK..]);
-            let middles = octets(&odds[at * SLACK + (table.len() - 1) * C..], 4);
-            for (lane, octet) in block.as_chunks_mut().0.iter_mut().enumerate() {
-                *octet =
-                    o.values(o.add_product(sums[lane], o.repeat([0.5]), o.load(&middles[lane])));
-            }
+        for (at, block) in blocks(output, count * C) {
+            let middle = Some((0.5, &odds[at + (table.len() - 1) * C..]));
+            *block = fold::<O, C>(o, table, &evens[at..], 2 * table.len(), middle);
         }
     }
 
@@ -187,12 +225,8 @@ impl<const C: usize> HalfBand<'_, C> {
     #[inline(always)]
     fn up<O: Octets>(self, o: O) {
         let Self { table, count, line, scratch, output, .. } = self;
-        let blocks = &mut scratch.as_chunks_mut::<SLACK>().0[..(count / 2 * C).div_ceil(SLACK)];
-        for (at, block) in blocks.iter_mut().enumerate() {
-            let sums = Self::fold(o, table, &line[at * SLACK..]);
-            for (lane, octet) in block.as_chunks_mut().0.iter_mut().enumerate() {
-                *octet = o.values(sums[lane]);
-            }
+        for (at, block) in blocks(scratch, count / 2 * C) {
+            *block = fold::<O, C>(o, table, &line[at..], 2 * table.len(), None);
         }
         let pairs = &mut output.as_chunks_mut::<C>().0.as_chunks_mut::<2>().0[..count / 2];
         let (evens, odds) = (scratch.as_chunks().0, line[table.len() * C..].as_chunks().0);

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! bytes -> decoder -> line -> filter -> line -> filter -> tile -> output
-//!                      ^ the mixer, going down              ^ the gain, and the mixer going up
+//!                      ^ the mixer, going down              ^ the gain, then the mixer going up
 //! ```
 //!
 //! A filter runs when its line is full, so even the slowest has a long stretch to work on, and once
@@ -61,7 +61,7 @@ impl Engine {
         self.retune(self.plan.settings().shift)?;
         self.tile = bank::first_place(floats, self.plan.storage_len())?;
         for (bank, step) in self.banks.iter_mut().zip(self.plan.steps()) {
-            let tap = |at| step.low_pass.tap(at);
+            let tap = |at| step.tap(at);
             *bank = Bank::new(
                 step.shape(),
                 self.channels,
@@ -189,7 +189,7 @@ impl Engine {
             }
         }
         if !self.plan.is_up() {
-            self.mixer.mix_on(self.backend, samples);
+            self.mixer.mix_in_place(self.backend, samples);
         }
         self.inputs = self.inputs.wrapping_add(count as u64);
         self.pass_to(work, 0, count);
@@ -202,9 +202,6 @@ impl Engine {
             return self.banks[at].accept(count);
         }
         let samples = &mut work.floats[self.tile..][..count * self.channels];
-        if self.plan.is_up() {
-            self.mixer.mix_on(self.backend, samples);
-        }
         if self.gain != 1.0 {
             samples.iter_mut().for_each(|value| *value *= self.gain);
         }
@@ -212,7 +209,12 @@ impl Engine {
         self.outputs = self.outputs.saturating_add(count as u64);
         let dropped = count - (self.kept(self.outputs) - before) as usize;
         let kept = Src::from(&samples[dropped * self.channels..]).take(work.output.len());
-        work.output.append(kept);
+        if self.plan.is_up() {
+            self.mixer.skip(dropped);
+            self.mixer.mix_on(self.backend, kept, work.output.take(kept.len()));
+        } else {
+            work.output.append(kept);
+        }
     }
 
     /// Empties step `at`'s line.

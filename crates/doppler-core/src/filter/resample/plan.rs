@@ -1,9 +1,11 @@
 //! A chain of filters, and what follows from it.
 
 use super::Settings;
-use super::search::{self, MAX_STEPS};
+use super::compensator::Compensator;
+use super::search::{self, Kind, Link, MAX_STEPS};
+use super::step::{Step, Taps};
 use crate::Error;
-use crate::filter::polyphase::bank::{self, Shape};
+use crate::filter::polyphase::bank;
 use crate::filter::{LowPass, Rate};
 use core::fmt;
 
@@ -11,31 +13,8 @@ use core::fmt;
 const MARGIN_DB: f64 = 3.0;
 /// A filter's ripple equals its leak, and with this little a chain stays flat to 0.01 dB.
 const FLAT_DB: f64 = 76.0;
-
-/// One filter of a [`Plan`].
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Step {
-    /// It interpolates by this.
-    pub up: u32,
-    /// It decimates by this.
-    pub down: u32,
-    /// Its taps, which run at `up` times its input's rate.
-    pub low_pass: LowPass,
-    /// When its first output is due, in ticks of that rate, so that its delay is whole outputs.
-    pub(super) first_tick: u32,
-}
-
-impl Step {
-    /// Whether it is a half-band, with every other tap 0.
-    pub const fn is_half_band(&self) -> bool {
-        self.up + self.down == 3
-    }
-
-    pub(super) const fn shape(&self) -> Shape {
-        Shape::new(self.up, self.down, self.low_pass.tap_count(), self.is_half_band())
-    }
-}
+/// Rounding the taps to `f32` would undo a closer fit than this.
+const FLOAT_RIPPLE: f64 = 1e-6;
 
 /// The chain that meets some [`Settings`]. It prints as a line for each stage.
 ///
@@ -60,33 +39,48 @@ pub struct Plan {
 
 impl Plan {
     pub(super) fn new(settings: &Settings, up: u32, down: u32) -> Result<Self, Error> {
-        let steps =
-            [Step { up: 1, down: 1, low_pass: LowPass::ALL_PASS, first_tick: 0 }; MAX_STEPS];
+        let steps = [Step::UNUSED; MAX_STEPS];
         let mut plan =
             Self { settings: *settings, rate: Rate::of(up, down), steps, len: 0, lag: 0 };
         if up == down {
             return Ok(plan);
         }
         let rejection_db = (settings.rejection_db + MARGIN_DB).max(FLAT_DB);
-        let mut route = search::cheapest(settings, rejection_db, up.min(down), up.max(down));
-        let (links, is_up) = (&mut route.links[..route.len], up > down);
-        if is_up {
-            links.reverse();
-        }
-        for (step, link) in plan.steps.iter_mut().zip(links) {
+        let route = search::cheapest(settings, rejection_db, up.min(down), up.max(down));
+        let (links, is_up) = (&route.links[..route.len], up > down);
+        for (at, link) in links.iter().enumerate() {
             let (up, down) = if is_up { (link.over, link.times) } else { (link.times, link.over) };
             // Interpolating makes `up - 1` images, which are down by enough even when added up.
             let least = if is_up { 3.0 } else { 0.0 };
             let rejection_db =
                 rejection_db + (4.0 * libm::log10(f64::from(up) / 2.0)).clamp(least, 6.0);
-            let low_pass = if link.is_half_band() {
-                LowPass::half_band(link.passband, rejection_db)?
-            } else {
-                LowPass::new(link.passband, link.stopband, rejection_db)?
+            let (passband, stopband) = (link.passband, link.stopband);
+            let taps = match link.kind {
+                Kind::Flat => Taps::Flat(LowPass::new(passband, stopband, rejection_db)?),
+                Kind::HalfBand => Taps::Flat(LowPass::half_band(passband, rejection_db)?),
+                Kind::Bell => Taps::Bell(LowPass::bell(passband, stopband, rejection_db)),
+                Kind::Compensator => {
+                    let bells = plan.steps.iter().zip(links).filter(|(_, link)| link.droops());
+                    let droop = |frequency: f64| {
+                        let gain = |(step, bell): (&Step, &Link)| {
+                            step.response(frequency * link.taps_rate / bell.taps_rate)
+                        };
+                        bells.clone().map(gain).product()
+                    };
+                    let tolerance = libm::pow(10.0, -rejection_db / 20.0).max(FLOAT_RIPPLE);
+                    Taps::Compensator(Compensator::new(passband, tolerance, droop))
+                }
             };
-            let ticks = plan.lag * u64::from(up) + low_pass.tap_count() as u64 / 2;
-            *step = Step { up, down, low_pass, first_tick: (ticks % u64::from(down)) as u32 };
-            plan.lag = ticks / u64::from(down);
+            plan.steps[at] = Step { up, down, taps, first_tick: 0 };
+        }
+        let steps = &mut plan.steps[..route.len];
+        if is_up {
+            steps.reverse();
+        }
+        for step in steps {
+            let ticks = plan.lag * u64::from(step.up) + step.tap_count() as u64 / 2;
+            step.first_tick = (ticks % u64::from(step.down)) as u32;
+            plan.lag = ticks / u64::from(step.down);
         }
         plan.len = route.len;
         Ok(plan)
@@ -131,9 +125,8 @@ impl Plan {
     /// down, that is what is left of an input there; going up, of an image there. The shift and the
     /// gain are left out.
     pub fn response_db(&self, frequency: f64) -> f64 {
-        let gain = |(step, rate): (&Step, f64)| {
-            step.low_pass.quick_response(frequency / (rate * f64::from(step.up)))
-        };
+        let gain =
+            |(step, rate): (&Step, f64)| step.response(frequency / (rate * f64::from(step.up)));
         20.0 * libm::log10(self.steps_with_rates().map(gain).product())
     }
 
@@ -159,14 +152,15 @@ impl fmt::Display for Plan {
         };
         mixer(f, !self.is_up())?;
         for (step, rate) in self.steps_with_rates() {
-            f.write_str(if step.is_half_band() { "half-band: " } else { "FIR: " })?;
+            write!(f, "{}: ", step.name())?;
             match (step.up, step.down) {
-                (1, down) => write!(f, "down by {down}")?,
-                (up, 1) => write!(f, "up by {up}")?,
-                (up, down) => write!(f, "up by {up} and down by {down}")?,
+                (1, 1) => write!(f, "at")?,
+                (1, down) => write!(f, "down by {down} to")?,
+                (up, 1) => write!(f, "up by {up} to")?,
+                (up, down) => write!(f, "up by {up} and down by {down} to")?,
             }
             let rate = libm::round(rate * f64::from(step.up) / f64::from(step.down) * 1e3) / 1e3;
-            writeln!(f, " to {rate}, {} taps", step.low_pass.tap_count())?;
+            writeln!(f, " {rate}, {} taps", step.tap_count())?;
         }
         mixer(f, self.is_up())?;
         if gain_db != 0.0 { writeln!(f, "gain: {gain_db} dB") } else { Ok(()) }
