@@ -17,6 +17,7 @@
 //! ```
 
 mod cascade;
+mod compensation;
 mod compensator;
 mod decimator;
 mod design;

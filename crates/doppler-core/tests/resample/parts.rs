@@ -87,7 +87,7 @@ fn polyphase_filters_are_their_definition() {
 
 #[test]
 fn the_cic_interpolator_is_moving_sums_of_a_stuffed_input() {
-    let codes: Vec<i16> = noise(80).iter().map(|x| (x * 40000.0) as i16).collect();
+    let codes: Vec<i16> = noise(260).iter().map(|x| (x * 40000.0) as i16).collect();
     let input: &[Complex<i16>] = bytemuck::cast_slice(&codes);
     for (ratio, stages, delay) in [(2, 1, 1), (5, 4, 2), (16, 8, 2), (3, 7, 1), (100, 3, 1)] {
         let mut sums = vec![Complex::<i64>::ZERO; input.len() * ratio];
@@ -103,9 +103,16 @@ fn the_cic_interpolator_is_moving_sums_of_a_stuffed_input() {
             (Interpolator::new(design).unwrap(), vec![Complex::ZERO; sums.len()]);
         cic.process_to_integers(input, &mut raw).unwrap();
         assert_eq!(raw, sums);
-        cic.reset();
-        for (y, sum) in run(&mut cic, input, RAGGED).into_iter().zip(sums) {
-            assert!((f64::from(y.im) - sum.im as f64 / cic.raw_full_scale()).abs() < 1e-7);
+        let factor = 1.0 / cic.raw_full_scale();
+        let unit = |sum: i64| (sum as f64 * factor) as f32;
+        let floats: Vec<_> =
+            sums.iter().map(|sum| Complex::new(unit(sum.re), unit(sum.im))).collect();
+        let reals: Vec<_> = input.iter().map(|x| x.re).collect();
+        for backend in Backend::available() {
+            cic.reset();
+            assert_eq!(run(&mut cic.clone().with_backend(backend), input, RAGGED), floats);
+            let mut real = Interpolator::new(design).unwrap().with_backend(backend);
+            assert!(run(&mut real, &reals, RAGGED).iter().eq(floats.iter().map(|y| &y.re)));
         }
     }
     assert!(Interpolator::<i16>::new(Design::new(65536, 4, 1).unwrap()).is_ok());
@@ -120,6 +127,20 @@ fn the_compensated_interpolator_is_flat_and_knows_its_delay() {
     for (k, y) in run(&mut cic, &input, RAGGED).into_iter().enumerate().skip(200) {
         assert!(db(wide(y) - turn(0.1 * (k as f64 / 10.0 - cic.delay()))) < -70.0);
     }
-    run(&mut cic, &[Complex32::new(f32::NAN, 2.0)], WHOLE);
-    assert_eq!((cic.input_losses().nan, cic.input_losses().clipped), (1, 1));
+}
+
+#[test]
+fn the_interpolator_clips_floats_and_has_room_for_its_compensator() {
+    let wild = [f32::NAN, 2.0, -1.0, 1.0, f32::NEG_INFINITY, 1.0].repeat(50);
+    let tame = [0.0, 1.0, -1.0, 1.0, -1.0, 1.0].repeat(50);
+    let design =
+        Design::new(2, 1, 1).unwrap().with_compensator_taps(&[-32.0, 63.5, -32.0]).unwrap();
+    let at = |k: usize, ago: usize| (k / 2).checked_sub(ago).map_or(0.0, |at| tame[at]);
+    let expected: Vec<f32> =
+        (0..600).map(|k| 63.5 * at(k, 1) - 32.0 * (at(k, 0) + at(k, 2))).collect();
+    for backend in Backend::available() {
+        let mut cic = Interpolator::new(design).unwrap().with_backend(backend);
+        assert_eq!(run(&mut cic, &wild, RAGGED), expected);
+        assert_eq!((cic.input_losses().nan, cic.input_losses().clipped), (50, 100));
+    }
 }

@@ -1,6 +1,7 @@
 //! The integrators and combs: codes in, raw sums out. Both are real, or I and Q in turn.
 
 mod bits;
+mod spread;
 
 use super::Design;
 use crate::backend::{Backend, Task};
@@ -100,6 +101,23 @@ impl Cascade {
         backend.run(Run::<W, N, C> { cascade: self, input, sums })
     }
 
+    /// Gives `comb_all` each set of delays, with the sums and the step between those that meet it.
+    #[inline(always)]
+    fn comb<const N: usize, const C: usize>(
+        &mut self,
+        sums: &mut [[u64; C]],
+        mut comb_all: impl FnMut([&mut [u64; N]; 2], &mut [[u64; C]], usize),
+    ) {
+        // With a delay of 2, even and odd sums never meet.
+        for turn in 0..sums.len().min(self.delay) {
+            let [re, im] = &mut self.combs;
+            comb_all([first(&mut re[turn]), first(&mut im[turn])], &mut sums[turn..], self.delay);
+        }
+        if self.delay == 2 && sums.len() % 2 == 1 {
+            self.combs.iter_mut().for_each(|combs| combs.swap(0, 1));
+        }
+    }
+
     /// The whole state but the phase, as comb delays beside integrators of zero. Many sets of
     /// registers behave alike, depending on how they were reached; this form is the same for all.
     ///
@@ -158,14 +176,13 @@ struct Run<'a, W, const N: usize, const C: usize> {
 
 impl<W: Word, const N: usize, const C: usize> Run<'_, W, N, C> {
     /// Lends `integrate` copies of the state, which the compiler can keep in the CPU's registers.
-    /// Then `comb_all` gets each set of delays, with the sums and the step between those that meet it.
     #[inline(always)]
     fn with(
         self,
         integrate: impl FnOnce(&mut Integrators<N, C, 0>, &mut Clock, &mut [[u64; C]]) -> usize,
-        mut comb_all: impl FnMut([&mut [u64; N]; 2], &mut [[u64; C]], usize),
+        comb_all: impl FnMut([&mut [u64; N]; 2], &mut [[u64; C]], usize),
     ) -> usize {
-        let Cascade { integrators: stored, clock: stored_clock, combs, delay, .. } = self.cascade;
+        let Cascade { integrators: stored, clock: stored_clock, .. } = self.cascade;
         let registers = core::array::from_fn(|channel| *first(&mut stored[channel]));
         let (mut integrators, mut clock) = (Integrators { registers }, *stored_clock);
         let written = integrate(&mut integrators, &mut clock, self.sums);
@@ -173,19 +190,7 @@ impl<W: Word, const N: usize, const C: usize> Run<'_, W, N, C> {
             *first(stored) = stages;
         }
         *stored_clock = clock;
-
-        // With a delay of 2, even and odd outputs never meet.
-        for turn in 0..written.min(*delay) {
-            let [re, im] = combs;
-            comb_all(
-                [first(&mut re[turn]), first(&mut im[turn])],
-                &mut self.sums[turn..written],
-                *delay,
-            );
-        }
-        if *delay == 2 && written % 2 == 1 {
-            combs.iter_mut().for_each(|combs| combs.swap(0, 1));
-        }
+        self.cascade.comb(&mut self.sums[..written], comb_all);
         written
     }
 }
@@ -202,6 +207,22 @@ fn comb_channels<const N: usize, const C: usize>(
             .step_by(step)
             .for_each(|sum| sum[channel] = comb(&mut delays, sum[channel]));
         *stored = delays;
+    }
+}
+
+#[inline(always)]
+fn comb_vectors<S: Simd, const N: usize, const C: usize>(
+    s: S,
+    delays: [&mut [u64; N]; 2],
+    sums: &mut [[u64; C]],
+    step: usize,
+) {
+    match C {
+        1 => comb_channels(delays, sums, step),
+        _ => {
+            let pairs = sums.as_flattened_mut().as_chunks_mut().0;
+            comb_pairs(s, delays, pairs.iter_mut().step_by(step));
+        }
     }
 }
 
@@ -230,13 +251,7 @@ impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
                 _ => integrators.step_pairs_into(s, input.cast(), clock, sums),
             },
             #[inline(always)]
-            |delays, sums, step| match C {
-                1 => comb_channels(delays, sums, step),
-                _ => {
-                    let pairs = sums.as_flattened_mut().as_chunks_mut().0;
-                    comb_pairs(s, delays, pairs.iter_mut().step_by(step));
-                }
-            },
+            |delays, sums, step| comb_vectors(s, delays, sums, step),
         )
     }
 }

@@ -1,19 +1,24 @@
 //! The interpolator: combs at the input's rate, then integrators at the output's.
 
 use super::Design;
-use super::compensator::MAX_TAPS;
+use super::cascade::Cascade;
+use super::compensation::Compensation;
+use crate::buffer::{Dst, Src, in_place};
 use crate::error::check_room;
-use crate::filter::{Rate, Sample, Stage, fir::Fir};
-use crate::integrate::{MAX_STAGES, comb, integrate};
+use crate::filter::{Rate, Sample, Stage};
+use crate::float::{clamp, nearest, to_f64};
+use crate::kernel::{self, Kernel, Stream, compiled_loop};
+use crate::simd::Simd;
+use crate::tile::{CIC_VALUES, Tile};
 use crate::wire::{Decoder, bytes_of};
-use crate::{Error, Losses};
-use bytemuck::{Pod, cast_slice_mut};
+use crate::{Backend, Error, Losses};
+use bytemuck::cast_slice_mut;
 use core::marker::PhantomData;
 
 /// The narrowest word that floats are rounded to.
 const LEAST_FLOAT_BITS: u32 = 16;
-/// The inputs that are decoded at a time.
-const BATCH: usize = 32;
+/// The widest code that [`nearest`] gives.
+const ROUNDED_BITS: u32 = 52;
 
 /// Raises the rate of real or complex samples of type `T` by a [`Design`]'s ratio.
 ///
@@ -35,38 +40,11 @@ pub struct Interpolator<T> {
     design: Design,
     /// The code that stands for 1.0.
     full_scale: f64,
-    channels: [Channel; 2],
+    compensation: Compensation,
+    cascade: Cascade,
     losses: Losses,
+    backend: Backend,
     sample: PhantomData<fn(T)>,
-}
-
-#[derive(Debug, Clone)]
-struct Channel {
-    compensator: Fir<f64, MAX_TAPS>,
-    /// With a delay of 2, even and odd inputs each have their own combs. The next to be used is first.
-    combs: [[u64; MAX_STAGES]; 2],
-    integrators: [u64; MAX_STAGES],
-}
-
-impl Channel {
-    fn new(design: &Design) -> Self {
-        let compensator = design.compensator().to_fir();
-        Self { compensator, combs: [[0; MAX_STAGES]; 2], integrators: [0; MAX_STAGES] }
-    }
-
-    /// One input's outputs, with the registers out of memory meanwhile.
-    fn spread<'a, const N: usize, V: 'a>(
-        &mut self,
-        mut combed: u64,
-        outputs: impl Iterator<Item = &'a mut V>,
-        convert: impl Fn(i64) -> V,
-    ) {
-        let mut registers: [u64; N] = core::array::from_fn(|at| self.integrators[at]);
-        for output in outputs {
-            *output = convert(integrate(&mut registers, core::mem::take(&mut combed)) as i64);
-        }
-        self.integrators[..N].copy_from_slice(&registers);
-    }
 }
 
 impl<T: Sample> Interpolator<T> {
@@ -81,18 +59,27 @@ impl<T: Sample> Interpolator<T> {
         let headroom = if Self::is_exact(&design) { 0 } else { 1 + libm::log2(peak) as u32 };
         let gain = design.gain() / f64::from(design.ratio());
         let growth_bits = libm::ceil(libm::log2(gain)) as u32 + headroom;
+        // The compensator's peak must also fit what is rounded.
+        let growth_bits = growth_bits.max(register_bits - ROUNDED_BITS + headroom);
         if word_bits + growth_bits > register_bits {
             return Err(Error::BitGrowth { word_bits, growth_bits, register_bits });
         }
-        let bits =
-            if Self::is_exact(&design) { word_bits } else { (register_bits - growth_bits).min(48) };
+        let bits = if Self::is_exact(&design) { word_bits } else { register_bits - growth_bits };
         Ok(Self {
             design,
             full_scale: (1u64 << (bits - 1)) as f64,
-            channels: [Channel::new(&design), Channel::new(&design)],
+            compensation: Compensation::new(&design, Self::CHANNELS),
+            cascade: Cascade::new(&design, Self::CHANNELS),
             losses: Losses::default(),
+            backend: Backend::AUTO,
             sample: PhantomData,
         })
+    }
+
+    /// The same filter on another backend.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
     }
 
     /// The filter.
@@ -117,62 +104,38 @@ impl<T: Sample> Interpolator<T> {
         input: &[T],
         output: &mut [T::Of<i64>],
     ) -> Result<usize, Error> {
-        self.run(input, output, |sum| sum)
+        let (len, mut room) = (output.len(), Dst::from(cast_slice_mut::<_, i64>(output)));
+        self.run(input, len, &mut |sums| room.append(sums))
     }
 
     fn is_exact(design: &Design) -> bool {
         !T::FORMAT.is_float() && design.compensator_taps().len() == 1
     }
 
-    fn run<V: Pod>(
+    fn run(
         &mut self,
         input: &[T],
-        output: &mut [impl Pod],
-        convert: impl Fn(i64) -> V + Copy,
+        room: usize,
+        emit: &mut dyn FnMut(&[i64]),
     ) -> Result<usize, Error> {
-        let written = self.output_len(input.len());
-        check_room(written, output.len())?;
-        let period = self.design.ratio() as usize * Self::CHANNELS;
-        let mut periods = cast_slice_mut::<_, V>(output).chunks_mut(period);
-        let (mut decoder, mut values) = (Decoder::new(T::FORMAT), [0.0f64; 2 * BATCH]);
-        for batch in input.chunks(BATCH) {
-            let count = decoder.decode(bytes_of(batch), &mut values)?;
-            for (sample, period) in values[..count].chunks(Self::CHANNELS).zip(&mut periods) {
-                for (at, &value) in sample.iter().enumerate() {
-                    let (combed, channel) = (self.combed(at, value), &mut self.channels[at]);
-                    let outputs =
-                        period.chunks_exact_mut(Self::CHANNELS).map(|sample| &mut sample[at]);
-                    match self.design.stages() {
-                        1 => channel.spread::<1, V>(combed, outputs, convert),
-                        2 => channel.spread::<2, V>(combed, outputs, convert),
-                        3 => channel.spread::<3, V>(combed, outputs, convert),
-                        4 => channel.spread::<4, V>(combed, outputs, convert),
-                        5 => channel.spread::<5, V>(combed, outputs, convert),
-                        6 => channel.spread::<6, V>(combed, outputs, convert),
-                        7 => channel.spread::<7, V>(combed, outputs, convert),
-                        _ => channel.spread::<MAX_STAGES, V>(combed, outputs, convert),
-                    }
-                }
+        let (written, backend) = (self.output_len(input.len()), self.backend);
+        check_room(written, room)?;
+        let mut decoder = Decoder::new(T::FORMAT).with_backend(backend);
+        let (mut first, mut second) = (Tile::<CIC_VALUES>::new(), Tile::<CIC_VALUES>::new());
+        for batch in input.chunks(CIC_VALUES / size_of::<T::Of<f64>>()) {
+            let len = batch.len() * Self::CHANNELS;
+            let (values, spare) = (first.zeroed::<f64>(len), second.zeroed(len));
+            decoder.decode(bytes_of(batch), values)?;
+            if T::FORMAT.is_float() {
+                let (from, to) = in_place(values);
+                self.losses = kernel::apply(backend, Clip(self.losses), from, to).0;
             }
+            let (values, spare) = self.compensation.apply(backend, values, spare);
+            let codes = cast_slice_mut(spare);
+            kernel::apply(backend, ToCode(self.full_scale), (&*values).into(), codes.into());
+            self.cascade.spread(backend, codes, emit);
         }
         Ok(written)
-    }
-
-    /// All that happens to a value at the input's rate.
-    fn combed(&mut self, channel: usize, value: f64) -> u64 {
-        let channel = &mut self.channels[channel];
-        self.losses.nan += u64::from(value.is_nan());
-        self.losses.clipped += u64::from(value.abs() > 1.0);
-        let mut value = if value.is_nan() { 0.0 } else { value.clamp(-1.0, 1.0) };
-        if self.design.compensator_taps().len() > 1 {
-            value = channel.compensator.step(value);
-        }
-        let code = libm::rint(value * self.full_scale) as i64;
-        let combed = comb(&mut channel.combs[0][..self.design.stages() as usize], code as u64);
-        if self.design.delay() == 2 {
-            channel.combs.swap(0, 1);
-        }
-        combed
     }
 }
 
@@ -185,13 +148,17 @@ impl<T: Sample> Stage for Interpolator<T> {
     }
 
     fn process(&mut self, input: &[T], output: &mut [Self::Output]) -> Result<usize, Error> {
-        let factor = 1.0 / self.raw_full_scale();
-        self.run(input, output, |sum| (sum as f64 * factor) as f32)
+        let (backend, scale) = (self.backend, Scale(1.0 / self.raw_full_scale()));
+        let (len, mut room) = (output.len(), Dst::from(cast_slice_mut::<_, f32>(output)));
+        self.run(input, len, &mut |sums| {
+            _ = kernel::apply(backend, scale, sums.into(), room.take(sums.len()))
+        })
     }
 
     /// It clears the counts too.
     fn reset(&mut self) {
-        self.channels.fill(Channel::new(&self.design));
+        self.compensation.history_mut().fill(0.0);
+        self.cascade.restart(0);
         self.losses = Losses::default();
     }
 
@@ -201,5 +168,58 @@ impl<T: Sample> Stage for Interpolator<T> {
 
     fn delay(&self) -> f64 {
         self.design.group_delay() / f64::from(self.design.ratio())
+    }
+}
+
+/// Holds floats within ±1, makes NaN silence, and counts both.
+#[derive(Clone, Copy)]
+struct Clip(Losses);
+
+impl Kernel<Src<'_, f64>, f64> for Clip {
+    #[inline(always)]
+    fn one(&mut self, value: f64) -> f64 {
+        self.0.nan += u64::from(value.is_nan());
+        self.0.clipped += u64::from(value.abs() > 1.0);
+        if value.is_nan() { 0.0 } else { clamp(value, -1.0, 1.0) }
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f64>, f64>) {
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |value| self.one(value),
+        );
+    }
+}
+
+/// Rounds to a code of this full scale.
+#[derive(Clone, Copy)]
+struct ToCode(f64);
+
+impl Kernel<Src<'_, f64>, i64> for ToCode {
+    #[inline(always)]
+    fn one(&mut self, value: f64) -> i64 {
+        nearest(value * self.0).1
+    }
+}
+
+/// Multiplies sums by a factor.
+#[derive(Clone, Copy)]
+struct Scale(f64);
+
+impl Kernel<Src<'_, i64>, f32> for Scale {
+    #[inline(always)]
+    fn one(&mut self, sum: i64) -> f32 {
+        (to_f64(sum) * self.0) as f32
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<i64>, f32>) {
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |sum| self.one(sum),
+        );
     }
 }

@@ -1,27 +1,18 @@
 //! The steps after the combs, in order: unit gain, the compensator, and the form that was asked for.
 
 use super::Design;
-use super::compensator::MAX_TAPS;
+use super::compensation::Compensation;
 use super::exact_q15::ExactQ15;
 use super::sink::{Form, Sink, put};
 use super::unit_gain::{Sticky, Store, UnitGain};
 use crate::buffer::Dst;
-use crate::filter::fir::Fir;
 use crate::round::quantize::Quantize;
 use crate::tile::{CIC_VALUES, Tile};
-use crate::{Backend, Complex, Round, kernel};
-use bytemuck::{cast_slice, cast_slice_mut};
+use crate::{Backend, Round, kernel};
+use bytemuck::cast_slice_mut;
 
 /// The values that are taken through the steps at a time.
 pub(super) const BATCH: usize = CIC_VALUES / size_of::<f64>();
-
-#[derive(Debug, Clone)]
-#[expect(clippy::large_enum_variant, reason = "there is no heap to put it on")]
-enum Compensator {
-    None,
-    Real(Fir<f64, MAX_TAPS>),
-    Complex(Fir<Complex<f64>, MAX_TAPS>),
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct OutputStage {
@@ -34,7 +25,7 @@ pub(super) struct OutputStage {
     /// What 1 in the sums of a float's digits is worth.
     fine_unit: f64,
     exact_q15: Option<ExactQ15>,
-    compensator: Compensator,
+    pub compensation: Compensation,
     /// Outputs until the filter has filled.
     pub outputs_to_settle: u32,
     /// Q15 components that saturated.
@@ -51,11 +42,7 @@ impl OutputStage {
         fine_bits: u32,
     ) -> Self {
         let gain = u64::from(design.span()).pow(design.stages());
-        let compensator = match channels {
-            _ if design.compensator_taps().len() == 1 => Compensator::None,
-            1 => Compensator::Real(design.compensator().to_fir()),
-            _ => Compensator::Complex(design.compensator().to_fir()),
-        };
+        let compensation = Compensation::new(design, channels);
         let exact_q15 = ExactQ15::new((offset, full_scale), gain, word_bits, fine_bits);
         Self {
             design: *design,
@@ -64,8 +51,8 @@ impl OutputStage {
             gain,
             raw_full_scale: gain as f64 * full_scale,
             fine_unit: 1.0 / (1u64 << fine_bits) as f64,
-            exact_q15: exact_q15.filter(|_| matches!(compensator, Compensator::None)),
-            compensator,
+            exact_q15: exact_q15.filter(|_| matches!(compensation, Compensation::None)),
+            compensation,
             outputs_to_settle: design.outputs_to_settle(),
             clipped: 0,
         }
@@ -73,24 +60,7 @@ impl OutputStage {
 
     pub(super) fn reset(&mut self) {
         (self.outputs_to_settle, self.clipped) = (self.design.outputs_to_settle(), 0);
-        self.history_mut().fill(0.0);
-    }
-
-    /// The compensator's past inputs.
-    pub(super) fn history(&self) -> &[f64] {
-        match &self.compensator {
-            Compensator::None => &[],
-            Compensator::Real(fir) => fir.history(),
-            Compensator::Complex(fir) => fir.history(),
-        }
-    }
-
-    pub(super) fn history_mut(&mut self) -> &mut [f64] {
-        match &mut self.compensator {
-            Compensator::None => &mut [],
-            Compensator::Real(fir) => fir.history_mut(),
-            Compensator::Complex(fir) => fir.history_mut(),
-        }
+        self.compensation.history_mut().fill(0.0);
     }
 
     /// Writes `sums` to `sink`. `fine` is empty, or has the sums of a float's digits for each.
@@ -110,7 +80,7 @@ impl OutputStage {
                 self.outputs_to_settle -= 1;
                 (self.channels, self.design.step_response(index))
             };
-            let is_plain = matches!(self.compensator, Compensator::None) && fine.is_empty();
+            let is_plain = matches!(self.compensation, Compensation::None) && fine.is_empty();
             let (rule, all) = (self.unit_gain(gain_so_far), &sums[..len]);
             let done = match &mut sink.form {
                 Form::Raw(room) if is_plain => {
@@ -170,7 +140,7 @@ impl OutputStage {
         sink: &mut Sink,
     ) {
         let (mut first, mut second) = (Tile::<CIC_VALUES>::new(), Tile::<CIC_VALUES>::new());
-        let (mut values, mut spare) = (first.zeroed::<f64>(sums.len()), second.zeroed(sums.len()));
+        let (values, spare) = (first.zeroed::<f64>(sums.len()), second.zeroed(sums.len()));
         let rule = self.unit_gain(gain_so_far);
         if fine.is_empty() {
             kernel::apply(backend, rule, sums.into(), values.into());
@@ -179,15 +149,7 @@ impl OutputStage {
             *value = rule.apply(sum as f64 + fine as f64 * self.fine_unit);
         }
 
-        match &mut self.compensator {
-            Compensator::None => (values, spare) = (spare, values),
-            Compensator::Real(fir) => fir.run(backend, values, spare),
-            Compensator::Complex(fir) => {
-                fir.run(backend, cast_slice(values), cast_slice_mut(spare))
-            }
-        }
-        (values, spare) = (spare, values);
-
+        let (values, spare) = self.compensation.apply(backend, values, spare);
         match &mut sink.form {
             Form::Raw(room) => put(room, sink.adds_q, sums.iter().copied()),
             Form::Float(room) if sink.adds_q => {

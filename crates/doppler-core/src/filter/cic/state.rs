@@ -77,7 +77,7 @@ impl Engine {
 
         let counts = [self.quantize.losses.clipped, self.quantize.losses.nan, self.output.clipped];
         let cascades = [&self.cascade].into_iter().chain(self.digits());
-        let history = self.output.history().iter().map(|value| value.to_bits());
+        let history = self.output.compensation.history().iter().map(|value| value.to_bits());
         let words = counts.into_iter().chain(cascades.flat_map(Cascade::settled_delays));
         words.chain(history).for_each(|word| put(&word.to_le_bytes()));
     }
@@ -132,7 +132,7 @@ impl Engine {
         for cascade in self.digits_mut() {
             cascade.resume(phase, || fields.next_u64());
         }
-        self.output.history_mut().fill_with(|| f64::from_bits(fields.next_u64()));
+        self.output.compensation.history_mut().fill_with(|| f64::from_bits(fields.next_u64()));
         Ok(held)
     }
 }
