@@ -73,7 +73,7 @@ fn every_real_format_carries_the_bits() {
 fn the_precise_cic_equals_convolution_at_any_ratio() {
     let input = bytes(1500);
     for (stages, ratio) in
-        (1..=8).flat_map(|n| [2, 3, 7, 8, 17, 33, 50, 64, 65, 100].map(|ratio| (n, ratio)))
+        (1..=8).flat_map(|n| [2, 3, 7, 8, 16, 17, 32, 33, 50, 64, 65, 100].map(|ratio| (n, ratio)))
     {
         let (delay, format) = (1 + (stages + ratio) % 2, Format::ONE_BIT[stages as usize / 2 % 2]);
         let samples = samples_of(&input, format == Format::PDM_LSB);

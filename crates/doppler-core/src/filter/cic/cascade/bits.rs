@@ -5,7 +5,7 @@
 //! the shares add up. Several stages' moments lie side by side in one table entry. They count only
 //! the ones: with zeros as -1, a moment is twice that, less the total of its weights.
 
-use super::{Cascade, comb_in_turn, first};
+use super::{Cascade, comb_channels, first};
 use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
 
@@ -83,25 +83,39 @@ impl Cascade {
     ) -> usize {
         let (mut stages, mut clock) = (*first::<N>(&mut self.integrators[0]), self.clock);
         let (mut tile, mut written) = ([0; TILE + 9], 0);
+        let sums = bytemuck::cast_slice_mut::<_, u64>(sums);
         while !input.is_empty() {
             let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), is_low_first, &mut tile));
             while at < end {
-                let mut len = clock.until_output().min(end - at);
-                if len >= longest_leap(N) {
-                    // Apart, so that the carries are constants.
-                    len = longest_leap(N);
-                    leap(&mut stages, window(&tile, at) >> (64 - len), len);
-                } else {
-                    leap(&mut stages, window(&tile, at).wrapping_shr(64 - len as u32), len);
+                let ratio = clock.ratio as usize;
+                if clock.phase == 0 && ratio <= longest_leap(N).min(end - at) {
+                    let sums = &mut sums[written..][..(end - at) / ratio];
+                    match ratio {
+                        ..=16 => leap_periods::<N, 2>(&mut stages, &tile, at, ratio, sums),
+                        17..=32 => leap_periods::<N, 4>(&mut stages, &tile, at, ratio, sums),
+                        _ => leap_periods::<N, 8>(&mut stages, &tile, at, ratio, sums),
+                    }
+                    (at, written) = (at + sums.len() * ratio, written + sums.len());
+                    continue;
                 }
+                let len = clock.until_output().min(end - at);
+                let mut take = core::convert::identity(
+                    #[inline(always)]
+                    |len: usize| {
+                        leap::<N, 8>(&mut stages, window(&tile, at) >> (64 - len), &TOTALS[len]);
+                        len
+                    },
+                );
+                // Apart, so that a full leap's carries are constants.
+                let len = if len >= longest_leap(N) { take(longest_leap(N)) } else { take(len) };
                 at += len;
                 if clock.tick(len) {
-                    let sum = comb_in_turn(&mut self.combs[0], N, self.delay, stages[N - 1]);
-                    (sums[written], written) = (sum as i64, written + 1);
+                    (sums[written], written) = (stages[N - 1], written + 1);
                 }
             }
         }
         (*first(&mut self.integrators[0]), self.clock) = (stages, clock);
+        self.comb(sums[..written].as_chunks_mut().0, comb_channels::<N, 1>);
         written
     }
 }
@@ -129,27 +143,58 @@ fn window(tile: &[u8; TILE + 9], at: usize) -> u64 {
     }
 }
 
-/// Takes the low `len` bits of `word`, whose other bits are zero.
-#[inline(always)]
-fn leap<const N: usize>(stages: &mut [u64; N], word: u64, len: usize) {
-    let mut fields = [0; 3];
-    let mut add = |places: core::ops::Range<usize>| {
-        for place in places {
-            for table in 0..=FIELDS[N - 1].0 {
-                // With 7 stages, the unused eighth field may overflow.
-                let share = SHARES[table][place][usize::from((word >> (8 * place)) as u8)];
-                fields[table] = share.wrapping_add(fields[table]);
-            }
+/// Takes a whole period of `ratio` bits, which fit `BYTES`, for each of `sums`.
+#[inline(never)]
+fn leap_periods<const N: usize, const BYTES: usize>(
+    stored: &mut [u64; N],
+    tile: &[u8; TILE + 9],
+    mut at: usize,
+    ratio: usize,
+    sums: &mut [u64],
+) {
+    let (mut stages, totals) = (*stored, TOTALS[ratio]);
+    if ratio == 8 * BYTES && at.is_multiple_of(8) {
+        for (sum, bytes) in sums.iter_mut().zip(tile[at / 8..].as_chunks::<BYTES>().0) {
+            leap_bytes::<N, BYTES>(
+                &mut stages,
+                |place| bytes[BYTES - 1 - place],
+                &TOTALS[8 * BYTES],
+            );
+            *sum = stages[N - 1];
         }
-    };
-    add(0..2);
-    if len > 16 {
-        add(2..4);
-        if len > 32 {
-            add(4..8);
+    } else {
+        for sum in sums {
+            leap::<N, BYTES>(&mut stages, window(tile, at) >> (64 - ratio), &totals);
+            (*sum, at) = (stages[N - 1], at + ratio);
         }
     }
-    let totals = &TOTALS[len];
+    *stored = stages;
+}
+
+/// Takes the low bits of `word`, as many as give these `totals`. Its other bits are zero.
+#[inline(always)]
+fn leap<const N: usize, const BYTES: usize>(
+    stages: &mut [u64; N],
+    word: u64,
+    totals: &[u64; MAX_STAGES],
+) {
+    leap_bytes::<N, BYTES>(stages, |place| (word >> (8 * place)) as u8, totals);
+}
+
+#[inline(always)]
+fn leap_bytes<const N: usize, const BYTES: usize>(
+    stages: &mut [u64; N],
+    byte: impl Fn(usize) -> u8,
+    totals: &[u64; MAX_STAGES],
+) {
+    let mut fields = [0; 3];
+    for place in 0..BYTES {
+        for table in 0..=FIELDS[N - 1].0 {
+            // With 7 stages, the unused eighth field may overflow.
+            let share = SHARES[table][place][usize::from(byte(place))];
+            fields[table] = share.wrapping_add(fields[table]);
+        }
+    }
     for stage in (0..N).rev() {
         let (table, start, width) = FIELDS[stage];
         let ones = fields[table] >> start & ((1 << width) - 1);
