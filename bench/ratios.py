@@ -47,6 +47,14 @@ def precise(name: str, ratio: int, block: Block = BLOCK, form: str = "", **setti
     return call("OURS", f"dpx_cic_decimate{form}", *arguments)
 
 
+def pdm(ratio: int) -> Timer:
+    source, cic = (
+        BLOCK.words("u1")[: BLOCK.n // 8],
+        cases.handle("cic", "pdm", cases.cic_config(ratio)),
+    )
+    return call("OURS", "dpx_cic_decimate", cic, source, source.nbytes, BLOCK.room("f4"), BLOCK.n)
+
+
 def encoder(name: str, mode: int, block: Block = BLOCK, dithered: bool = False) -> Timer:
     seed = c.byref(c.c_uint64(1)) if dithered else None
     handle = cases.handle("encoder", name, after=(mode, seed))
@@ -79,6 +87,10 @@ def cic_rows() -> Iterator[Row]:
             yield row(f"{name}, {stages} stages", 64, partial(precise, name, 64, stages=stages))
     for ratio in (16, 50, 256, 1000, 4096, 10000):
         yield row("cf32_le", ratio, partial(precise, "cf32_le", ratio))
+    for ratio in (8, 16, 25, 32, 50, 64, 100, 128, 1000):
+        yield Row(
+            f"pdm, R = {ratio}", partial(pdm, ratio), "ri16_le", partial(precise, "ri16_le", ratio)
+        )
     for ratio in (2, 16, 64):
         for block in (Block(256), Block(16)):
             yield row(f"Drop-in, {block.n} samples", ratio, partial(drop_in, ratio, block), block)

@@ -2,9 +2,11 @@
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use doppler_core::convert::{Decoder, Encoder, I16, Uq15};
+use doppler_core::filter::{Stage, cic::Interpolator};
 use doppler_core::precise::{Decimator, Design};
 use doppler_core::wire::{self, Format, bytes_of};
-use doppler_core::{Backend, Complex32, Round, arith, cic::Cic, fixed::slice};
+use doppler_core::{Backend, Complex, Complex32, Round, arith, cic::Cic, fixed::slice};
+use dsp_process::Process;
 use std::{hint::black_box, time::Duration};
 
 const N: usize = 65536;
@@ -59,6 +61,36 @@ fn kernels(c: &mut Criterion) {
         let (mut cic, mut out) = (cic.with_backend(backend), samples.to_vec());
         move || cic.decimate(bytes_of(codes), black_box(&mut out)).unwrap()
     });
+    for ratio in [2, 16, 64] {
+        interpolators(c, ratio, &codes.as_chunks().0[..N / ratio as usize]);
+    }
+}
+
+/// `N` complex floats from four stages, beside the same from `idsp`.
+fn interpolators(c: &mut Criterion, ratio: u32, pairs: &[[i16; 2]]) {
+    let name = format!("interpolate_{ratio}");
+    let input: &[_] = &pairs.iter().map(|&[re, im]| Complex::new(re, im)).collect::<Vec<_>>();
+    group(c, &name, |backend| {
+        let cic = Interpolator::new(Design::new(ratio, 4, 1).unwrap()).unwrap();
+        let (mut cic, mut out) = (cic.with_backend(backend), vec![Complex32::ZERO; N]);
+        move || cic.process(input, black_box(&mut out)).unwrap()
+    });
+    let (mut cics, mut out) =
+        ([(); 2].map(|()| idsp::Cic::<i64, 4>::new(ratio - 1)), vec![[0.0; 2]; N]);
+    let scale = ratio as f32 / (cics[0].gain() << 15) as f32;
+    let mut idsp = || {
+        for (period, pair) in black_box(&mut out).chunks_mut(ratio as usize).zip(pairs) {
+            for (at, sample) in period.iter_mut().enumerate() {
+                *sample = [0, 1].map(|channel| {
+                    let sum: i64 = cics[channel].process((at == 0).then_some(pair[channel].into()));
+                    sum as f32 * scale
+                });
+            }
+        }
+    };
+    c.benchmark_group(name)
+        .throughput(Throughput::Elements(N as u64))
+        .bench_function("idsp", |b| b.iter(&mut idsp));
 }
 
 criterion_group! {
