@@ -5,6 +5,8 @@ TARGET_DIR := $(abspath $(or $(CARGO_TARGET_DIR),target))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
 CORE_FEATURES := doppler-core/alloc,doppler-core/fixed,doppler-core/serde
+# Cargo builds everything again for another choice of packages, so native test runs share this one.
+CARGO_TEST := $(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features $(CORE_FEATURES)
 
 .DELETE_ON_ERROR:
 .PHONY: all test test-exhaustive lint help clean FORCE
@@ -15,7 +17,7 @@ include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
 include mk/iq.mk mk/released.mk mk/budgets.mk mk/resample.mk mk/fpga.mk mk/firmware.mk
 
 test: test-headers test-abi ## Run the Rust tests and the C harness
-	$(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features $(CORE_FEATURES)
+	$(CARGO_TEST)
 
 test-exhaustive: ## Every float through an encoder, and every Q15 product and quotient
 	$(CARGO) test --release -p doppler-core --test exhaustive -- --ignored --nocapture

@@ -5,7 +5,6 @@ CROSS_ENV := $(TOOLS)/rust-$(CROSS_RUST)
 WITH_CROSS_RUST := PATH="$(CROSS_ENV)/bin:$$PATH" CARGO_TARGET_DIR=$(TARGET_DIR)/cross \
     CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER="$(CC)"
 CROSS_CARGO := $(WITH_CROSS_RUST) cargo
-CORE_TESTS := -p doppler-core --tests --features $(CORE_FEATURES)
 QEMU_AARCH64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
 WITH_WINE := WINEPREFIX=$(TOOLS)/wine WINEDEBUG=-all
 
@@ -20,7 +19,7 @@ $(CROSS_ENV)/ready:
 test-aarch64: $(CROSS_ENV)/ready ## The Rust tests, and the C harness on both libraries, under qemu
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="$(QEMU_AARCH64)" EXPECTED_BACKEND=neon \
-	    $(CROSS_CARGO) test --target aarch64-unknown-linux-gnu $(CORE_TESTS)
+	    $(CROSS_CARGO) test --target aarch64-unknown-linux-gnu -p doppler-core --tests --features $(CORE_FEATURES)
 	$(WITH_CROSS_RUST) $(MAKE) test-libraries TARGET=aarch64-unknown-linux-gnu RUNNER="$(QEMU_AARCH64)"
 
 # conda-forge has no standard library for MinGW, so `core` is built from source.
@@ -39,9 +38,15 @@ check-macos: $(CROSS_ENV)/ready ## Build the macOS archive, and check what it de
 	llvm-nm -u $(MACOS_ARCHIVE) > $(MACOS_ARCHIVE).needs
 	! grep '^_' $(MACOS_ARCHIVE).needs | grep -vx $(MACOS_PROVIDES:%=-e _%)
 
+# `make test` runs these long sweeps on the SSE2 backend too. Emulation is to catch a newer instruction.
+LONG_TESTS := raw_outputs_equal_direct_convolution weak_floats_keep_130_db wire_streams::decoding \
+    wire_streams::encoding wire_streams::transcoding
+CORE_SUITES := $(patsubst crates/doppler-core/tests/%/main.rs,%,$(wildcard crates/doppler-core/tests/*/main.rs))
+
 test-sse2: ## The Rust tests and the C harness on an emulated x86-64 CPU that has only SSE2
 	CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="qemu-x86_64 -cpu qemu64,-sse3" EXPECTED_BACKEND=sse2 \
-	    $(CARGO) test -p doppler-c-tests $(CORE_TESTS)
+	    $(CARGO_TEST) --lib $(CORE_SUITES:%=--test %) -- $(LONG_TESTS:%=--skip %)
+	@echo "skipped under emulated SSE2, but run natively on that backend: $(LONG_TESTS)"
 
 check-targets: export RUSTFLAGS := -Dwarnings
 check-targets: $(CROSS_ENV)/ready ## Build for thumbv7em and wasm32, and check for Windows MSVC
