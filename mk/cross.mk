@@ -30,7 +30,7 @@ test-windows: $(CROSS_ENV)/ready ## The C harness on both MinGW libraries, under
 
 # Nothing here can link it, so what it asks of the system is compared with a list.
 MACOS_PROVIDES := abort bzero calloc exp free memcmp memcpy memmove memset memset_pattern16 strlen write \
-    __divti3 __modti3 __udivti3 __umodti3 __floattidf __floatuntidf
+    __divti3 __modti3 __udivti3 __umodti3 __floattidf __floatuntidf __fixdfti
 MACOS_ARCHIVE := $(TARGET_DIR)/cross/aarch64-apple-darwin/c/lib/libdoppler_ffi.a
 
 check-macos: $(CROSS_ENV)/ready ## Build the macOS archive, and check what it defines and needs
