@@ -87,7 +87,7 @@ def cic_rows() -> Iterator[Row]:
             yield row(f"{name}, {stages} stages", 64, partial(precise, name, 64, stages=stages))
     for ratio in (16, 50, 256, 1000, 4096, 10000):
         yield row("cf32_le", ratio, partial(precise, "cf32_le", ratio))
-    for ratio in (8, 16, 25, 32, 50, 64, 100, 128, 1000):
+    for ratio in (4, 8, 16, 25, 32, 33, 50, 64, 65, 128, 1000):
         yield Row(
             f"pdm, R = {ratio}", partial(pdm, ratio), "ri16_le", partial(precise, "ri16_le", ratio)
         )

@@ -131,7 +131,7 @@ impl Decimator {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
         let sink = &mut output.into_sink(self.layout().format());
-        if self.layout().format().is_one_bit() {
+        if self.engine.takes_packed_bits() {
             self.engine.run_bits(input, written, sink);
         } else {
             self.reader.feed(input, |run| self.engine.run(run, written, sink));

@@ -14,12 +14,24 @@ fn masks(format: Format) -> [i16; 8] {
     core::array::from_fn(|at| if format.is_big_endian() { 0x80 >> at } else { 1 << at })
 }
 
-/// Fills `codes` from `bytes`.
-pub(super) fn unpack(backend: Backend, format: Format, bytes: Src<u8>, codes: Dst<u8>) {
-    let masks = masks(format);
-    map(backend, bytes, codes, move |byte: u8| {
-        masks.map(|mask| -i16::from(i16::from(byte) & mask == 0) | 1)
-    });
+/// Each byte's codes, from its low bit up and from its high bit down.
+static CODES: [[[i16; 8]; 256]; 2] = {
+    let (mut codes, mut at) = ([[[0; 8]; 256]; 2], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        let code = 2 * (byte >> bit & 1) as i16 - 1;
+        (codes[0][byte][bit], codes[1][byte][7 - bit], at) = (code, code, at + 1);
+    }
+    codes
+};
+
+/// Fills `codes` from `bytes`. Each byte is one vector's load and store on any backend.
+pub(super) fn unpack(format: Format, bytes: Src<u8>, codes: Dst<u8>) {
+    let (table, mut codes) =
+        (&CODES[usize::from(format.is_big_endian())], codes.cast::<[i16; 8]>());
+    for at in 0..bytes.len().min(codes.len()) {
+        codes.store(at, table[usize::from(bytes.load::<u8>(at))]);
+    }
 }
 
 /// Fills `bytes` from the signs of `codes`.

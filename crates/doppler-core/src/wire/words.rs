@@ -83,7 +83,7 @@ pub(super) fn unpack(backend: Backend, format: Format, bytes: Src<u8>, mut codes
     let (flip16, flip32, reverse) = flips(format);
     match format.container {
         _ if is_native(format) => codes.append(bytes),
-        Container::Bit => bits::unpack(backend, format, bytes, codes),
+        Container::Bit => bits::unpack(format, bytes, codes),
         Container::Int8 | Container::Packed12(_) | Container::Int16 => {
             narrow::unpack(backend, format, narrow::KeepCodes, bytes, codes.cast());
         }

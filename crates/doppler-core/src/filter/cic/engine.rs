@@ -18,6 +18,8 @@ use core::num::NonZeroU32;
 
 /// Up to this many values, a call is not worth a tile.
 const FEW_VALUES: usize = 48;
+/// From this ratio on, one-bit samples stay packed.
+const LEAST_BIT_LEAP: u32 = 32;
 /// The values whose digits are summed at a time.
 const FINE_BATCH: usize = BATCH / 4;
 
@@ -182,7 +184,13 @@ impl Engine {
         sums.map(|sums| self.output.emit(self.backend, &sums, &fine, sink)).is_some()
     }
 
-    /// [`Self::run`] for a one-bit format, which is never unpacked.
+    /// Whether the input is bits that are faster to leap over than to unpack for the FIR.
+    pub(crate) fn takes_packed_bits(&self) -> bool {
+        let has_fir = matches!(self.helper, Helper::Polyphase(_));
+        self.layout.format().is_one_bit() && !(has_fir && self.design().ratio() < LEAST_BIT_LEAP)
+    }
+
+    /// [`Self::run`] for a one-bit format, without unpacking it.
     #[inline(never)]
     pub(crate) fn run_bits(&mut self, mut bytes: Src<u8>, outputs: usize, sink: &mut Sink) {
         let mut sums = Tile::<CIC_SUMS>::new();
