@@ -47,12 +47,16 @@ pub fn run(args: &ResamplerArgs) -> Result<()> {
     let ripple =
         response(&plan, lower, passband).fold(0.0, |most: f64, point| most.max(point.1.abs()));
     let title = format!("The passband is flat to {} dB", decimal(ripple, 5));
-    let reach = (1.5 * ripple).max(1e-4);
+    // In dB, the ticks would be so long that they ran into the label.
+    let reach = (1.5e3 * ripple).max(0.1);
+    let mut close_up = panel(title, passband, -reach..reach);
+    close_up.y.label = "Gain (thousandths of a dB)".into();
+    close_up.curves[0].points.iter_mut().for_each(|point| point.1 *= 1e3);
     picture.save(&Figure {
         title: format!("From {} to {}", si(args.rate, "S/s"), si(args.out_rate, "S/s")),
         size: (1000, 680),
         columns: 1,
-        panels: vec![overview, panel(title, passband, -reach..reach)],
+        panels: vec![overview, close_up],
     })?;
     let delay =
         format!("delay: {}, which resample takes out", count(plan.output_delay(), "output"));
