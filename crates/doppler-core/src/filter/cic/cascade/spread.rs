@@ -10,6 +10,7 @@ use core::array::from_fn;
 
 /// Takes the sums, a tile at a time.
 type Emit<'a> = &'a mut dyn FnMut(&[i64]);
+type Spreader = fn(&mut Cascade, Backend, &mut [i64], Emit);
 
 impl Cascade {
     /// Gives a period of sums for each sample of `codes`, which it overwrites.
@@ -24,7 +25,7 @@ impl Cascade {
     }
 }
 
-const fn spreads<const C: usize>() -> [fn(&mut Cascade, Backend, &mut [i64], Emit); MAX_STAGES] {
+const fn spreads<const C: usize>() -> [Spreader; MAX_STAGES] {
     [
         spread::<1, C>,
         spread::<2, C>,
