@@ -1,7 +1,7 @@
 //! From raw sums to unit gain.
 
 use crate::buffer::Src;
-use crate::float::to_f64;
+use crate::float::{is_power_of_two, to_f64};
 use crate::kernel::{Kernel, Stream, compiled_loop};
 use crate::simd::Simd;
 use bytemuck::Pod;
@@ -84,10 +84,20 @@ impl<O: Stored> Kernel<Src<'_, i64>, O> for UnitGain {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<i64>, O>) {
         let rule = *self;
-        compiled_loop(
-            stream,
-            #[inline(always)]
-            |sum| O::from(rule.apply(to_f64(sum))),
-        );
+        // The divider bounds this loop. A power of two has an exact reciprocal, unless it is vast.
+        if is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0 {
+            let factor = 1.0 / rule.divisor;
+            compiled_loop(
+                stream,
+                #[inline(always)]
+                |sum| O::from((to_f64(sum) - rule.center) * factor),
+            );
+        } else {
+            compiled_loop(
+                stream,
+                #[inline(always)]
+                |sum| O::from(rule.apply(to_f64(sum))),
+            );
+        }
     }
 }
