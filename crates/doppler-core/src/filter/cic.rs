@@ -23,6 +23,7 @@ mod decimator;
 mod design;
 pub(crate) mod engine;
 mod exact_q15;
+mod fir_stream;
 mod float_word;
 mod interpolator;
 mod output;

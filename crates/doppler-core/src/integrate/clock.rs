@@ -29,6 +29,14 @@ impl Clock {
         outputs * self.ratio as usize + self.until_output() - 1
     }
 
+    /// Moves on by any number of `samples`, and returns how many outputs they give.
+    #[inline(always)]
+    pub(crate) fn pass(&mut self, samples: usize) -> usize {
+        let outputs = self.outputs_from(samples);
+        self.phase = (self.phase as usize + samples - outputs * self.ratio as usize) as u32;
+        outputs
+    }
+
     /// Moves on by at most [`Self::until_output`] samples, and says whether an output is due.
     #[inline(always)]
     pub(crate) fn tick(&mut self, samples: usize) -> bool {

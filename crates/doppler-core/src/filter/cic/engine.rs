@@ -1,9 +1,10 @@
 //! The decimator behind both of its fronts: wire codes in, through the cascade, to a sink.
 
 use super::cascade::{Cascade, Word};
+use super::fir_stream::FirStream;
 use super::float_word::{Digit, MAX_DIGITS, digit_bits};
 use super::output::{BATCH, OutputStage};
-use super::polyphase::Polyphase;
+use super::polyphase::{GROUP, Polyphase};
 use super::sink::Sink;
 use super::{Design, FloatWord};
 use crate::buffer::Src;
@@ -31,7 +32,8 @@ pub(crate) struct Engine {
     pub backend: Backend,
     /// For float input.
     pub(super) quantize: Quantize,
-    pub(super) cascade: Cascade,
+    /// Its registers are stale while the FIR is in charge.
+    cascade: Cascade,
     helper: Helper,
     pub(super) output: OutputStage,
 }
@@ -41,7 +43,7 @@ pub(crate) struct Engine {
 #[expect(clippy::large_enum_variant, reason = "there is no heap to put it on")]
 enum Helper {
     None,
-    Polyphase(Polyphase),
+    Fir(FirStream),
     /// A cascade for each digit of a float, and how many are in use.
     Digits([Cascade; MAX_DIGITS], usize),
 }
@@ -52,7 +54,8 @@ impl Helper {
         if digits > 0 {
             return Self::Digits(core::array::from_fn(|_| Cascade::new(design, channels)), digits);
         }
-        Polyphase::new(design, channels, word_bits).map_or(Self::None, Self::Polyphase)
+        Polyphase::new(design, channels, word_bits)
+            .map_or(Self::None, |fir| Self::Fir(FirStream::new(fir)))
     }
 }
 
@@ -148,8 +151,32 @@ impl Engine {
         }
     }
 
+    /// The cascade, to work on.
+    #[inline(always)]
+    pub(super) fn cascade_mut(&mut self) -> &mut Cascade {
+        if let Helper::Fir(fir) = &mut self.helper
+            && fir.is_in_charge
+        {
+            fir.update(self.backend, &mut self.cascade);
+            fir.is_in_charge = false;
+        }
+        &mut self.cascade
+    }
+
+    /// The cascade, to read.
+    pub(super) fn cascade(&self) -> Cascade {
+        let mut cascade = self.cascade.clone();
+        if let Helper::Fir(fir) = &self.helper {
+            fir.update(self.backend, &mut cascade);
+        }
+        cascade
+    }
+
     pub(crate) fn reset(&mut self) {
         self.cascade.restart(0);
+        if let Helper::Fir(fir) = &mut self.helper {
+            fir.reset();
+        }
         self.digits_mut().iter_mut().for_each(|cascade| cascade.restart(0));
         self.quantize.losses = Losses::default();
         self.output.reset();
@@ -158,7 +185,7 @@ impl Engine {
     /// Takes one sample of signed codes, and says whether it wrote an output.
     #[inline(always)]
     pub(super) fn step_codes<const C: usize>(&mut self, codes: [i32; C], sink: &mut Sink) -> bool {
-        let sums = self.cascade.step(codes);
+        let sums = self.cascade_mut().step(codes);
         sums.map(|sums| self.output.emit(self.backend, &sums, &[], sink)).is_some()
     }
 
@@ -186,7 +213,7 @@ impl Engine {
 
     /// Whether the input is bits that are faster to leap over than to unpack for the FIR.
     pub(crate) fn takes_packed_bits(&self) -> bool {
-        let has_fir = matches!(self.helper, Helper::Polyphase(_));
+        let has_fir = matches!(self.helper, Helper::Fir(_));
         self.layout.format().is_one_bit() && !(has_fir && self.design().ratio() < LEAST_BIT_LEAP)
     }
 
@@ -207,7 +234,7 @@ impl Engine {
     /// Filters `run`, which gives no more than `outputs` outputs.
     #[inline(always)]
     pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
-        if run.values <= FEW_VALUES && self.run_few(run, sink) {
+        if run.values <= FEW_VALUES && self.run_few(run, outputs, sink) {
             return;
         }
         if self.digits().is_empty() {
@@ -217,13 +244,17 @@ impl Engine {
         }
     }
 
-    /// Steps through up to [`FEW_VALUES`] codes, if they are simple to unpack. Setting up tiles and
-    /// vectors would take longer than that does.
+    /// Filters up to [`FEW_VALUES`] codes, if they are simple to unpack. Setting up tiles would take
+    /// longer than that does, and so would the FIR for less than a group of outputs.
     #[inline(never)]
-    fn run_few(&mut self, run: Run, sink: &mut Sink) -> bool {
+    fn run_few(&mut self, run: Run, outputs: usize, sink: &mut Sink) -> bool {
         let (mut codes, mut sums) = ([0; FEW_VALUES], [0; FEW_VALUES / 2 + 2]);
         let Some(codes) = run.unpack_few(&self.layout, &mut codes) else { return false };
-        let written = self.cascade.run(Backend::SCALAR, codes, &mut sums);
+        if outputs >= GROUP && matches!(&self.helper, Helper::Fir(fir) if fir.is_in_charge) {
+            self.filter_codes(codes, &mut sums, sink);
+            return true;
+        }
+        let written = self.cascade_mut().run(Backend::SCALAR, codes, &mut sums);
         if written > 0 {
             self.output.emit(self.backend, &sums[..written], &[], sink);
         }
@@ -235,7 +266,7 @@ impl Engine {
         let (mut codes, mut sums) = (Tile::<CODES>::new(), Tile::<CIC_SUMS>::new());
         let (layout, channels) = (self.layout, self.cascade.channels);
         let most_sums = if self.digits().is_empty() { usize::MAX } else { FINE_BATCH };
-        let sums = sums.zeroed::<i64>((outputs * channels).min(most_sums));
+        let sums = sums.zeroed::<i64>(((outputs + GROUP) * channels).min(most_sums));
 
         // Floats that must be unpacked first share the tile with their words.
         let word_bytes =
@@ -269,9 +300,7 @@ impl Engine {
 
     fn filter_codes<W: Word>(&mut self, mut codes: Src<W>, sums: &mut [i64], sink: &mut Sink) {
         let backend = self.backend;
-        if let Helper::Polyphase(fir) = &self.helper
-            && fir.suits(&self.cascade, codes.len())
-        {
+        if let Helper::Fir(fir) = &mut self.helper {
             let emit = |sums: &[i64]| self.output.emit(backend, sums, &[], sink);
             return fir.run(&mut self.cascade, backend, codes.cast(), sums, emit);
         }

@@ -69,14 +69,14 @@ impl Engine {
         put(&(len as u16).to_le_bytes());
         put(&self.settings(held.is_none()));
 
-        let held = held.unwrap_or_default();
-        put(&self.cascade.clock.phase.to_le_bytes());
+        let (held, cascade) = (held.unwrap_or_default(), self.cascade());
+        put(&cascade.clock.phase.to_le_bytes());
         put(&[self.output.outputs_to_settle as u8, held.len() as u8, 0, 0]);
         put(held);
         put(&[0; HELD_BYTES][held.len()..]);
 
         let counts = [self.quantize.losses.clipped, self.quantize.losses.nan, self.output.clipped];
-        let cascades = [&self.cascade].into_iter().chain(self.digits());
+        let cascades = [&cascade].into_iter().chain(self.digits());
         let history = self.output.compensation.history().iter().map(|value| value.to_bits());
         let words = counts.into_iter().chain(cascades.flat_map(Cascade::settled_delays));
         words.chain(history).for_each(|word| put(&word.to_le_bytes()));
@@ -128,7 +128,7 @@ impl Engine {
         self.output.outputs_to_settle = outputs_to_settle.into();
         self.quantize.losses = Losses { clipped: fields.next_u64(), nan: fields.next_u64() };
         self.output.clipped = fields.next_u64();
-        self.cascade.resume(phase, || fields.next_u64());
+        self.cascade_mut().resume(phase, || fields.next_u64());
         for cascade in self.digits_mut() {
             cascade.resume(phase, || fields.next_u64());
         }

@@ -1,0 +1,111 @@
+//! A stream through the CIC's [equivalent FIR](super::polyphase).
+//!
+//! The FIR's state is its last row of input, where the cascade's is its registers. One of them is
+//! in charge at a time. The FIR starts, and hands over by running the cascade through its past,
+//! from zeros: nothing earlier matters to any later output, so the cascade ends up as good as if it
+//! had run throughout. The FIR takes over again once the cascade has had a whole row in one block.
+//!
+//! Windows that reach back before a block are read from the seam, and the others in place:
+//!
+//! ```text
+//! seam     | past | the block's start |
+//! block           |--------------------------------------------------|
+//! windows    [------]  [------]  [------]  [------]  [------]  [------]
+//! ```
+
+use super::cascade::Cascade;
+use super::polyphase::{GROUP, MAX_ROW, Polyphase};
+use crate::Backend;
+use crate::buffer::{Dst, Src};
+
+#[derive(Debug, Clone)]
+pub(super) struct FirStream {
+    fir: Polyphase,
+    /// The past, which is a row long, and room to join the start of a block to it.
+    seam: [i16; 2 * MAX_ROW],
+    /// If so, the cascade's registers are stale, and only its clock runs.
+    pub is_in_charge: bool,
+}
+
+impl FirStream {
+    pub(super) const fn new(fir: Polyphase) -> Self {
+        Self { fir, seam: [0; 2 * MAX_ROW], is_in_charge: true }
+    }
+
+    /// Takes charge, after silence.
+    pub(super) fn reset(&mut self) {
+        self.seam.fill(0);
+        self.is_in_charge = true;
+    }
+
+    /// Makes the cascade's registers current, if they are not.
+    #[inline(never)]
+    pub(super) fn update(&self, backend: Backend, cascade: &mut Cascade) {
+        if self.is_in_charge {
+            let (past, clock) = (&self.seam[..self.fir.row_len], cascade.clock);
+            let ago = (past.len() / cascade.channels) as u32 % clock.ratio;
+            cascade.restart((clock.phase + clock.ratio - ago) % clock.ratio);
+            cascade.run(backend, Src::from(past), &mut [0; MAX_ROW / 2]);
+        }
+    }
+
+    /// Filters `codes`, and passes the sums to `emit` in batches. `sums` has room for a [`GROUP`],
+    /// and for all of them or those of [`MAX_ROW`] codes.
+    pub(super) fn run(
+        &mut self,
+        cascade: &mut Cascade,
+        backend: Backend,
+        codes: Src<i16>,
+        sums: &mut [i64],
+        mut emit: impl FnMut(&[i64]),
+    ) {
+        let (row_len, shift) = (self.fir.row_len, cascade.channels - 1);
+        let stride = (cascade.clock.ratio as usize) << shift;
+        let mut done = 0;
+        if !self.is_in_charge {
+            done = codes.len().min(row_len);
+            let written = cascade.run(backend, { codes }.take(done), sums);
+            emit(&sums[..written]);
+            if done < row_len {
+                return;
+            }
+            Dst::from(&mut self.seam[..]).append({ codes }.take(row_len));
+            self.is_in_charge = true;
+        }
+        let mut filled = 0;
+        while done < codes.len() {
+            let (mut rest, clock) = (codes.skip(done), &mut cascade.clock);
+            // Sums are held back only if all the rest fit beside them, with a group to spare.
+            if filled > 0
+                && ((sums.len() - filled) >> shift)
+                    < GROUP + clock.outputs_from(rest.len() >> shift)
+            {
+                emit(&sums[..core::mem::take(&mut filled)]);
+            }
+            let first_end = clock.until_output() << shift;
+            let is_in_place = done >= row_len && rest.len() >= first_end + (GROUP - 1) * stride;
+            let most =
+                if is_in_place { clock.samples_for(sums.len() >> shift) << shift } else { MAX_ROW };
+            let part = rest.take(most);
+            let count = clock.pass(part.len() >> shift) << shift;
+            let windows = if is_in_place {
+                codes.skip(done + first_end - row_len)
+            } else {
+                Dst::from(&mut self.seam[row_len..]).append(part);
+                Src::from(&self.seam[first_end..])
+            };
+            if count > 0 {
+                // In the seam, a group may run on into stale codes. Those sums are not used.
+                self.fir.run(backend, windows, &mut sums[filled..][..count.max(GROUP << shift)]);
+                filled += count;
+            }
+            done += part.len();
+            if done >= row_len {
+                Dst::from(&mut self.seam[..]).append(codes.skip(done - row_len).take(row_len));
+            } else {
+                self.seam.copy_within(done..done + row_len, 0);
+            }
+        }
+        emit(&sums[..filled]);
+    }
+}
