@@ -30,6 +30,12 @@ pub(crate) const fn is_power_of_two(x: f64) -> bool {
     x > 0.0 && x.is_normal() && x.to_bits() << 12 == 0
 }
 
+/// [`to_f64`] for a magnitude below 2^51.
+#[inline(always)]
+pub(crate) const fn small_to_f64(x: i64) -> f64 {
+    f64::from_bits(INTEGER_SHIFTER.to_bits().wrapping_add_signed(x)) - INTEGER_SHIFTER
+}
+
 /// `x as f64`, which before AVX-512 has no vector instruction. Each half is placed in a mantissa,
 /// so that only their sum rounds.
 #[inline(always)]

@@ -66,11 +66,13 @@
 mod clock;
 mod moments;
 mod pairs;
+mod phases;
 mod tables;
 
 pub(crate) use clock::Clock;
 pub(crate) use moments::{ZIPPED, zipped_moments};
 pub(crate) use pairs::comb_pairs;
+pub(crate) use phases::Phases;
 pub(crate) use tables::multichoose;
 
 use crate::buffer::Src;
@@ -83,8 +85,8 @@ use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_l
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
 const MIN_LEAP: usize = 12;
-/// Leaps whose moments are computed together.
-const BATCH: usize = CIC_MOMENTS / size_of::<Moments<MAX_STAGES>>();
+/// The most leaps whose moments are computed together.
+const MAX_BATCH: usize = 32;
 
 /// Passes `sum` through a cascade of combs, each of which subtracts its previous input.
 #[inline(always)]
@@ -213,23 +215,24 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
     /// wrote. `moments(at, len)` gives a leap's, and may read on to a whole number of `unit`s.
     #[inline(always)]
-    fn leap_over(
+    fn leap_over<M: Pod + Into<i64>>(
         &mut self,
         len: usize,
         unit: usize,
         clock: &mut Clock,
         sums: &mut [[u64; C]],
-        mut moments: impl FnMut(usize, usize) -> Moments<N>,
+        mut moments: impl FnMut(usize, usize) -> Moments<N, M>,
     ) -> (usize, usize) {
         const { assert!(OFFSET == 0 || !lags(N), "an offset would have to lag too") };
         let len = if unit > Self::LEAP { len.saturating_sub(unit) } else { len };
         let (ratio, mut at, mut written) = (clock.ratio as usize, 0, 0);
         let mut batch = Tile::<CIC_MOMENTS>::new();
-        let batch = batch.zeroed::<Moments<N>>(BATCH.min(2 * (len / Self::LEAP) + 1));
+        let most = MAX_BATCH.min(CIC_MOMENTS / size_of::<Moments<N, M>>());
+        let batch = batch.zeroed::<Moments<N, M>>(most.min(2 * (len / Self::LEAP) + 1));
         self.shift_if_lagging(const { &carries(-LAG) });
         while len - at >= unit {
             let left = len - at;
-            let stretch = clock.until_output().min(left / unit * unit).min(BATCH * Self::LEAP);
+            let stretch = clock.until_output().min(left / unit * unit).min(most * Self::LEAP);
             let mut count = 1;
             if stretch == ratio {
                 let after_first = (left - ratio.next_multiple_of(unit)) as u32 / clock.ratio;
@@ -245,7 +248,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
                     written += self.leap_evenly(ratio, count, clock, &mut sums[written..], next);
                     continue;
                 }
-                count = count.min(BATCH / ratio.div_ceil(Self::LEAP));
+                count = count.min(most / ratio.div_ceil(Self::LEAP));
             }
             let (full, rest) = (stretch / Self::LEAP, stretch % Self::LEAP);
             let stretches = Stretches { count, full, rest, are_periods: clock.tick(stretch) };
@@ -277,15 +280,15 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     /// Makes `count` leaps of `len`, one at least, and returns how many `sums` it wrote. The ratio
     /// and the phase are multiples of `len`. `moments` gives each leap's in turn.
     #[inline(always)]
-    pub(crate) fn leap_evenly(
+    pub(crate) fn leap_evenly<M: Pod + Into<i64>>(
         &mut self,
         len: usize,
         count: usize,
         clock: &mut Clock,
         sums: &mut [[u64; C]],
-        mut moments: impl FnMut() -> Moments<N>,
+        mut moments: impl FnMut() -> Moments<N, M>,
     ) -> usize {
-        let mut measured = [[0; 2]; N];
+        let mut measured = [[M::zeroed(); 2]; N];
         // Kept in memory, where scalars read it for less than from a vector.
         let measured = core::hint::black_box(&mut measured);
         let (mut room, mut until_output) = (sums.iter_mut(), clock.until_output());
@@ -326,12 +329,12 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
 
     /// Makes one channel's leaps.
     #[inline(always)]
-    fn apply(
+    fn apply<M: Pod + Into<i64>>(
         &mut self,
         channel: usize,
         Stretches { count, full, rest, are_periods }: Stretches,
-        full_leaps: &[Moments<N>],
-        rests: &[Moments<N>],
+        full_leaps: &[Moments<N, M>],
+        rests: &[Moments<N, M>],
         sums: &mut [[u64; C]],
     ) {
         let (mut stages, mut unused) = (self.registers[channel], [[0; C]]);
@@ -350,10 +353,15 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     }
 
     #[inline(always)]
-    fn leap(stages: &mut [u64; N], moments: &Moments<N>, channel: usize, len: usize) {
+    fn leap<M: Pod + Into<i64>>(
+        stages: &mut [u64; N],
+        moments: &Moments<N, M>,
+        channel: usize,
+        len: usize,
+    ) {
         let moment = |j: usize| match C {
-            2 => i64::from(moments[j][channel]),
-            _ => i64::from(moments[j][0].wrapping_add(moments[j][1])),
+            2 => moments[j][channel].into(),
+            _ => moments[j][0].into() + moments[j][1].into(),
         };
         // Last stage first, so that the earlier ones still hold their old values.
         for j in (0..N).rev() {
@@ -365,6 +373,31 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
             }
             stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
         }
+    }
+}
+
+impl<const N: usize, const C: usize> Integrators<N, C, 0> {
+    /// [`Self::leap_through`] for 32-bit words. Real ones are as fast to step through.
+    #[inline(always)]
+    pub(crate) fn leap_through_wide<S: Simd>(
+        &mut self,
+        s: S,
+        mut input: Src<[i32; C]>,
+        clock: &mut Clock,
+        sums: &mut [[u64; C]],
+    ) -> usize {
+        let mut written = 0;
+        if C == 2 && clock.ratio as usize >= MIN_LEAP && input.len() >= 2 * MIN_LEAP {
+            let (split_iq, whole) = (s.iq_splitter(), input);
+            let moments = core::convert::identity(
+                #[inline(always)]
+                |at, len| moments::of_wide(s, split_iq, whole.skip(at).cast(), len),
+            );
+            let leapt;
+            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
+            input.take(leapt);
+        }
+        written + self.step_pairs_into(s, input, clock, &mut sums[written..])
     }
 }
 

@@ -28,6 +28,9 @@ pub(crate) mod neon;
 /// [`Simd::iq_grouper`] as byte indices.
 const GROUP_IQ: [u8; 16] = [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15];
 
+/// Within 16 bytes: the low halves of four 32-bit lanes, grouped likewise, and then the high halves.
+const GROUP_HALVES: [u8; 16] = [0, 1, 8, 9, 4, 5, 12, 13, 2, 3, 10, 11, 6, 7, 14, 15];
+
 /// An instruction set. A value of the type proves that the CPU has it, so the methods are safe.
 ///
 /// Integer arithmetic wraps. A comparison gives all ones in the lanes where it holds. Shift counts
@@ -92,6 +95,8 @@ pub(crate) trait Simd: Copy {
     /// Compares true except for NaN.
     fn is_number(self, a: Self::V) -> Self::V;
     fn i32_to_f32(self, a: Self::V) -> Self::V;
+    /// The nearest whole `f32`, with ties to even. A zero may lose its sign.
+    fn nearest_f32(self, a: Self::V) -> Self::V;
     /// Rounds `f32` to `i32` toward zero. Values out of range give either rail, and NaN 0 or a rail.
     fn truncate(self, a: Self::V) -> Self::V;
     /// `a as i32`: toward zero, saturating, and 0 for NaN.
@@ -128,8 +133,27 @@ pub(crate) trait Simd: Copy {
             move |a| self.shuffle_bytes(a, indices),
         )
     }
+    /// A function that splits the 32-bit IQ pairs of two registers into their low and their high
+    /// 16 bits, each [grouped](Self::iq_grouper). Get it outside the loop.
+    #[inline(always)]
+    fn iq_splitter(self) -> impl Fn([Self::V; 2]) -> [Self::V; 2] + Copy {
+        let indices = self.repeat(core::hint::black_box(GROUP_HALVES));
+        core::convert::identity(
+            #[inline(always)]
+            move |[a, b]: [Self::V; 2]| {
+                let (a, b) = (self.shuffle_bytes(a, indices), self.shuffle_bytes(b, indices));
+                [self.even_i64(a, b), self.odd_i64(a, b)]
+            },
+        )
+    }
+    /// The 64-bit lanes 0, 2, 4 and so on of two registers.
+    fn even_i64(self, first: Self::V, second: Self::V) -> Self::V;
+    fn odd_i64(self, first: Self::V, second: Self::V) -> Self::V;
     /// Adds adjacent 32-bit IQ pairs, which halves their number.
-    fn fold_iq(self, first: Self::V, second: Self::V) -> Self::V;
+    #[inline(always)]
+    fn fold_iq(self, first: Self::V, second: Self::V) -> Self::V {
+        self.add_i32(self.even_i64(first, second), self.odd_i64(first, second))
+    }
     /// The total of the 32-bit IQ pairs in each of four registers.
     fn total_iq(self, registers: [Self::V; 4]) -> [[i32; 2]; 4];
 

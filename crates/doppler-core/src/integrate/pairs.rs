@@ -54,16 +54,6 @@ impl<S: Simd, const N: usize> Pairs<S, N> {
     }
 }
 
-impl<const N: usize> Integrators<N, 2, 0> {
-    /// [`Self::step`] for each of `samples`.
-    #[inline(always)]
-    pub(crate) fn step_pairs<S: Simd>(&mut self, s: S, samples: Src<[i32; 2]>) {
-        let mut pairs = Pairs::<S, N>::load(self.registers.each_ref());
-        pairs.integrate(s, samples);
-        pairs.store(self.registers.each_mut());
-    }
-}
-
 impl<const N: usize, const C: usize> Integrators<N, C, 0> {
     /// [`Self::step_into`], in pairs if there are two channels.
     #[inline(always)]

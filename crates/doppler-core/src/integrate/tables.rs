@@ -130,6 +130,17 @@ pub(super) fn zipped_weights(row: usize, len: usize) -> Src<'static, i16> {
     Src::from(&ZIPPED_ROWS.0[row][2 * (MAX_LEAP - len)..])
 }
 
+/// The total of each row's weights, for each length of leap.
+pub(super) static TOTALS: [[i32; ROWS]; MAX_LEAP + 1] = {
+    let (mut totals, mut at) = ([[0i32; ROWS]; MAX_LEAP + 1], 0);
+    while at < MAX_LEAP * ROWS {
+        let (later, row) = (at / ROWS, at % ROWS);
+        totals[later + 1][row] = totals[later][row].wrapping_add(weight(row, later) as i32);
+        at += 1;
+    }
+    totals
+};
+
 /// The carries from 1, 2 and more stages back, over this many samples.
 pub(super) const fn carries(samples: i64) -> [u64; MAX_STAGES] {
     let (mut carries, mut back) = ([0; MAX_STAGES], 1);

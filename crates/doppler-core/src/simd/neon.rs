@@ -67,6 +67,7 @@ impl Simd for Neon {
         truncate(a) = vcvtq_s32_f32(a);
         f32_to_i32(a) = vcvtq_s32_f32(a);
         round_away(a) = vcvtaq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
+        nearest_f32(a) = vrndnq_f32(a);
         round_even(a) = vcvtnq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
         floor(a) = vcvtmq_s32_f32(vmaxnmq_f32(a, vdupq_n_f32(f32::MIN)));
 
@@ -77,8 +78,8 @@ impl Simd for Neon {
         widen_second(a) = vmovl_high_s16(a);
         shuffle_bytes(a, indices) = vqtbl1q_u8(a, indices);
 
-        fold_iq(first, second) =
-            vaddq_s32(cast(vzip1q_s64(first, second)), cast(vzip2q_s64(first, second)));
+        even_i64(first, second) = vzip1q_s64(first, second);
+        odd_i64(first, second) = vzip2q_s64(first, second);
 
         load_i8(; from: Src<u8>) = vmovl_s8(from.load(0));
         load_i32(; from: Src<i32>) = vmovl_s32(from.load(0));

@@ -163,7 +163,7 @@ impl Encoder {
             if self.layout.swap_iq() {
                 words::swap_pairs(format, codes);
             }
-            self.frames.feed((&*codes).into(), |codes| {
+            self.frames.feed((&*codes).into(), |codes, _| {
                 let bytes = codes.len() / code_bytes * format.stored_bits() as usize / 8;
                 words::pack(self.backend, format, codes, output.take(bytes));
             });
@@ -179,7 +179,7 @@ impl Encoder {
         if written > 0 && self.layout.format().is_one_bit() {
             let (format, backend) = (self.layout.format(), self.backend);
             let padding = &super::bytes_of(&bits::PADDING)[self.frames.held_len()..];
-            self.frames.feed(padding.into(), |codes| {
+            self.frames.feed(padding.into(), |codes, _| {
                 bits::pack(
                     backend,
                     format,

@@ -247,13 +247,27 @@ impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpa
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<[u8; B]>, [F::Value; 8]>) {
-        while let Some((input, output)) = stream.next(S::LANES_16 / 8) {
-            self.1.store(
-                s,
-                self.0.unpack_lanes(s, input.cast()),
-                Octets::<B>::SPARE_BITS,
-                output.cast(),
-            );
+        // Bytes take so little work that one register a turn would spend its time on the loop.
+        if B == 8 {
+            self.in_blocks::<S, 4>(s, stream);
+        }
+        self.in_blocks::<S, 1>(s, stream);
+    }
+}
+
+impl<const B: usize, F: Finish> Unpack<B, F> {
+    #[inline(always)]
+    fn in_blocks<S: Simd, const REGISTERS: usize>(
+        self,
+        s: S,
+        stream: &mut Stream<Src<[u8; B]>, [F::Value; 8]>,
+    ) {
+        let octets = S::LANES_16 / 8;
+        while let Some((mut input, mut output)) = stream.next(REGISTERS * octets) {
+            for _ in 0..REGISTERS {
+                let codes = self.0.unpack_lanes(s, input.take(octets).cast());
+                self.1.store(s, codes, Octets::<B>::SPARE_BITS, output.take(octets).cast());
+            }
         }
     }
 }

@@ -48,12 +48,11 @@ impl Reader {
     #[inline(always)]
     pub(crate) fn feed(&mut self, input: Src<u8>, mut consume: impl FnMut(Run)) {
         let format = self.layout.format();
-        self.frames.feed(input, |bytes| {
-            consume(Run {
-                bytes,
-                values: bytes.len() / format.group_bytes() * format.group_values(),
-            });
-        });
+        self.frames.feed(
+            input,
+            #[inline(always)]
+            |bytes, groups| consume(Run { bytes, values: groups * format.group_values() }),
+        );
     }
 
     /// Ends the stream, and returns how many bytes made no sample.

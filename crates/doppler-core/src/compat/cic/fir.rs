@@ -32,7 +32,7 @@ use super::short::code;
 use super::{CicState, STAGES};
 use crate::Complex32;
 use crate::buffer::{Dst, Src};
-use crate::integrate::{Integrators, comb};
+use crate::integrate::{Integrators, Phases, comb};
 use crate::simd::Simd;
 use crate::tile::{DROP_IN_CODES, DROP_IN_SUMS, Tile};
 use core::array::from_fn;
@@ -63,14 +63,15 @@ pub(super) fn decimate<S: Simd, const R: usize>(
     mut output: Dst<Complex32>,
 ) {
     let (len, shift, spare) = (input.len(), STAGES as u32 * R.ilog2(), PAST + BLOCK);
-    let most =
-        (DROP_IN_CODES / 4 - HISTORY - spare * R).min((DROP_IN_SUMS / 8 - spare) * R) / UNIT * UNIT;
+    let most = (DROP_IN_CODES / 4 - HISTORY - spare * R).min((DROP_IN_SUMS / 8 - spare) * R);
+    // Only the last tile may end within a register of samples, or of outputs.
+    let most = most - most % UNIT.max(Phases::<S>::COUNT * R);
     let (mut codes, mut sums) = (Tile::<DROP_IN_CODES>::new(), Tile::<DROP_IN_SUMS>::new());
     let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
     let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
 
     let old = OffsetIntegrators { registers: state.integrators };
-    let mut running = Integrators::<STAGES, 2, 0> { registers: Default::default() };
+    let (mut running, mut left_over) = (Phases::new(s), [[0; 2]; BLOCK]);
     let mut periods = 0;
     while !input.is_empty() {
         let (is_first, floats) = (input.len() == len, input.take(most));
@@ -86,7 +87,9 @@ pub(super) fn decimate<S: Simd, const R: usize>(
             (&mut sums[..wanted.next_multiple_of(BLOCK)]).into(),
         );
         codes.copy_within(floats.len()..floats.len() + HISTORY, 0);
-        running.step_pairs(s, sums[..periods].into());
+        let mut rest = Src::from(&sums[..periods]);
+        running.integrate(s, &mut rest);
+        left_over = Src::from(&*sums).load(periods - rest.len());
 
         for (k, sum) in sums[..STAGES].iter_mut().enumerate().filter(|_| is_first) {
             let last = old.after_silence((k + 1) * R).last();
@@ -102,8 +105,10 @@ pub(super) fn decimate<S: Simd, const R: usize>(
         }
     }
 
+    let (mut running, odd) = (running.merged(), periods % Phases::<S>::COUNT);
+    left_over[..odd].iter().for_each(|sum| running.step(sum.map(i64::from)));
     let at_end = running.registers;
-    running.step_pairs(s, sums[periods..][..PAST].into());
+    left_over[odd..][..PAST].iter().for_each(|sum| running.step(sum.map(i64::from)));
     let before_last_four = old.after_silence(len - STAGES * R);
     let (silent_combs, silent) =
         (differences(&before_last_four, R), before_last_four.after_silence(STAGES * R));

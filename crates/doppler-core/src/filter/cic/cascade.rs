@@ -162,7 +162,7 @@ fn first<const N: usize>(stages: &mut [u64; MAX_STAGES]) -> &mut [u64; N] {
     stages.first_chunk_mut().expect("there are no more stages than that")
 }
 
-/// `i16`, which leaps, or `i32`, which is too wide for that.
+/// What a code is held in.
 pub(super) trait Word: Pod + Into<i64> {}
 
 impl Word for i16 {}
@@ -248,7 +248,7 @@ impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
             #[inline(always)]
             |integrators, clock, sums| match size_of::<W>() {
                 2 => integrators.leap_through(s, input.cast(), clock, sums),
-                _ => integrators.step_pairs_into(s, input.cast(), clock, sums),
+                _ => integrators.leap_through_wide(s, input.cast(), clock, sums),
             },
             #[inline(always)]
             |delays, sums, step| comb_vectors(s, delays, sums, step),

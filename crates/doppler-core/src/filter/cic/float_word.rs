@@ -11,7 +11,7 @@ use crate::error::{Error, check_range};
 use crate::float::{clamp, nearest};
 use crate::kernel::{Kernel, Stream};
 use crate::round::quantize::Quantize;
-use crate::simd::Simd;
+use crate::simd::{Simd, float_traps_are_masked};
 use crate::wire::{Float, Layout};
 
 const MIN_BITS: u32 = 8;
@@ -115,28 +115,29 @@ impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
         self.of(x.into())
     }
 
+    /// The word and the digits before this one, read as one number, are the float scaled to their
+    /// last place and rounded. So any digit takes two roundings, with no need of the others.
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<F>, i16>) {
-        let Some(gain) = self.word.exact_f32_gain::<F>() else { return };
-        let (radix, limit) = ((1u32 << self.bits) as f32, self.word.high() as f32 + 1.0);
+        let Some(gain) =
+            self.word.exact_f32_gain::<F>().filter(|&gain| gain < 1e18 && float_traps_are_masked())
+        else {
+            return;
+        };
+        let radix = (1u32 << self.bits) as f32;
+        let weight = (1u64 << (self.bits * self.place as u32)) as f32;
+        let limit = (self.word.high() as f32 + 1.0) * weight;
         // The greatest `f32` that is a code. Where codes are finer than floats, nothing is left over.
         let high = (limit - 1.0).min(limit.next_down());
         while let Some((input, mut output)) = stream.next(S::LANES_16) {
             let mut digits: [S::V; 2] = input.load(0);
             for digit in &mut digits {
-                let scaled = s.mul_f32(*digit, s.splat_f32(gain));
-                let scaled = s.max_f32(s.and(scaled, s.is_number(scaled)), s.splat_f32(-limit));
-                let word = s.i32_to_f32(s.round_even(s.min_f32(scaled, s.splat_f32(high))));
-                let mut rest = s.min_f32(s.sub_f32(scaled, word), s.splat_f32(1.0));
-                let mut place = 0;
-                loop {
-                    rest = s.mul_f32(rest, s.splat_f32(radix));
-                    *digit = s.round_even(s.min_f32(rest, s.splat_f32(radix - 1.0)));
-                    if place == self.place {
-                        break;
-                    }
-                    (rest, place) = (s.sub_f32(rest, s.i32_to_f32(*digit)), place + 1);
-                }
+                // NaN becomes the lower rail, which leaves nothing over, as zero does.
+                let scaled = s.mul_f32(*digit, s.splat_f32(gain * weight));
+                let scaled = s.max_f32(scaled, s.splat_f32(-limit));
+                let rest = s.sub_f32(scaled, s.nearest_f32(s.min_f32(scaled, s.splat_f32(high))));
+                let rest = s.mul_f32(rest, s.splat_f32(radix));
+                *digit = s.round_even(s.min_f32(rest, s.splat_f32(radix - 1.0)));
             }
             output.store(0, s.pack_i32(digits[0], digits[1]));
         }

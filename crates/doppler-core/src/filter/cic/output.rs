@@ -4,7 +4,7 @@ use super::Design;
 use super::compensation::Compensation;
 use super::exact_q15::ExactQ15;
 use super::sink::{Form, Sink, put};
-use super::unit_gain::{Sticky, Store, UnitGain};
+use super::unit_gain::{Sticky, Store, UnitGain, has_plain_quotients};
 use crate::buffer::Dst;
 use crate::round::quantize::Quantize;
 use crate::tile::{CIC_VALUES, Tile};
@@ -13,6 +13,8 @@ use bytemuck::cast_slice_mut;
 
 /// The values that are taken through the steps at a time.
 pub(super) const BATCH: usize = CIC_VALUES / size_of::<f64>();
+/// Up to this many floats are not worth a kernel.
+const FEW: usize = 6;
 
 #[derive(Debug, Clone)]
 pub(super) struct OutputStage {
@@ -22,6 +24,7 @@ pub(super) struct OutputStage {
     offset: f64,
     gain: u64,
     pub raw_full_scale: f64,
+    has_plain_quotients: bool,
     /// What 1 in the sums of a float's digits is worth.
     fine_unit: f64,
     exact_q15: Option<ExactQ15>,
@@ -44,12 +47,15 @@ impl OutputStage {
         let gain = u64::from(design.span()).pow(design.stages());
         let compensation = Compensation::new(design, channels);
         let exact_q15 = ExactQ15::new((offset, full_scale), gain, word_bits, fine_bits);
+        let peak = ((1u64 << (word_bits - 1)) as f64 + offset.abs()) * gain as f64;
+        let raw_full_scale = gain as f64 * full_scale;
         Self {
             design: *design,
             channels,
             offset,
             gain,
-            raw_full_scale: gain as f64 * full_scale,
+            raw_full_scale,
+            has_plain_quotients: has_plain_quotients(offset, peak, raw_full_scale),
             fine_unit: 1.0 / (1u64 << fine_bits) as f64,
             exact_q15: exact_q15.filter(|_| matches!(compensation, Compensation::None)),
             compensation,
@@ -64,13 +70,27 @@ impl OutputStage {
     }
 
     /// Writes `sums` to `sink`. `fine` is empty, or has the sums of a float's digits for each.
-    pub(super) fn emit(
-        &mut self,
-        backend: Backend,
-        mut sums: &[i64],
-        mut fine: &[i128],
-        sink: &mut Sink,
-    ) {
+    #[inline(always)]
+    pub(super) fn emit(&mut self, backend: Backend, sums: &[i64], fine: &[i128], sink: &mut Sink) {
+        match &mut sink.form {
+            Form::Float(room)
+                if sums.len() <= FEW && self.outputs_to_settle == 0 && self.is_plain(fine) =>
+            {
+                let rule = self.unit_gain(self.gain);
+                put(room, sink.adds_q, sums.iter().map(|&sum| rule.apply(sum as f64) as f32));
+            }
+            _ => self.emit_any(backend, sums, fine, sink),
+        }
+    }
+
+    /// Whether an output depends on its own sum alone.
+    #[inline(always)]
+    fn is_plain(&self, fine: &[i128]) -> bool {
+        matches!(self.compensation, Compensation::None) && fine.is_empty()
+    }
+
+    #[inline(never)]
+    fn emit_any(&mut self, backend: Backend, mut sums: &[i64], mut fine: &[i128], sink: &mut Sink) {
         while !sums.is_empty() {
             // The centre comes off real samples only: the past before them is true silence.
             let (len, gain_so_far) = if self.outputs_to_settle == 0 {
@@ -80,7 +100,7 @@ impl OutputStage {
                 self.outputs_to_settle -= 1;
                 (self.channels, self.design.step_response(index))
             };
-            let is_plain = matches!(self.compensation, Compensation::None) && fine.is_empty();
+            let is_plain = self.is_plain(fine);
             let (rule, all) = (self.unit_gain(gain_so_far), &sums[..len]);
             let done = match &mut sink.form {
                 Form::Raw(room) if is_plain => {
@@ -108,7 +128,11 @@ impl OutputStage {
     }
 
     fn unit_gain(&self, gain_so_far: u64) -> UnitGain {
-        UnitGain { center: self.offset * gain_so_far as f64, divisor: self.raw_full_scale }
+        UnitGain {
+            center: self.offset * gain_so_far as f64,
+            divisor: self.raw_full_scale,
+            is_plain: self.has_plain_quotients,
+        }
     }
 
     /// Writes as many of `sums` as fit a tile, and returns how many.

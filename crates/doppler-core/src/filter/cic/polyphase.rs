@@ -88,9 +88,18 @@ struct Body<'a> {
 
 impl Body<'_> {
     #[inline(always)]
-    fn dot_products<S: Simd, const C: usize, const DIGITS: usize>(self, s: S) {
+    fn filter<S: Simd, const C: usize, const DIGITS: usize>(self, s: S) {
+        // The same work, but a loop of one or two turns costs as much as what is in it.
+        match (self.fir.taps * C).min(MAX_ROW).div_ceil(S::LANES_16) {
+            1 if DIGITS == 1 => self.dot_products::<S, C, DIGITS>(s, 1),
+            2 if DIGITS == 1 => self.dot_products::<S, C, DIGITS>(s, 2),
+            registers => self.dot_products::<S, C, DIGITS>(s, registers),
+        }
+    }
+
+    #[inline(always)]
+    fn dot_products<S: Simd, const C: usize, const DIGITS: usize>(self, s: S, registers: usize) {
         let Self { fir, codes, sums } = self;
-        let registers = (fir.taps * C).min(MAX_ROW).div_ceil(S::LANES_16);
         let (group_iq, window_len) = (s.iq_grouper(), registers * S::LANES_16);
         // Whole registers of the padding are passed over.
         let (stride, skipped) = (fir.stride, fir.row_len - window_len);
@@ -166,10 +175,10 @@ impl Task for Body<'_> {
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) {
         match (self.fir.channels, self.fir.low_bits) {
-            (1, 0) => self.dot_products::<S, 1, 1>(s),
-            (1, _) => self.dot_products::<S, 1, 2>(s),
-            (_, 0) => self.dot_products::<S, 2, 1>(s),
-            (_, _) => self.dot_products::<S, 2, 2>(s),
+            (1, 0) => self.filter::<S, 1, 1>(s),
+            (1, _) => self.filter::<S, 1, 2>(s),
+            (_, 0) => self.filter::<S, 2, 1>(s),
+            (_, _) => self.filter::<S, 2, 2>(s),
         }
     }
 }

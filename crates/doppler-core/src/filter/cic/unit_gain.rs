@@ -1,7 +1,7 @@
 //! From raw sums to unit gain.
 
 use crate::buffer::Src;
-use crate::float::{is_power_of_two, to_f64};
+use crate::float::{is_power_of_two, nearest, small_to_f64, to_f64};
 use crate::kernel::{Kernel, Stream, compiled_loop};
 use crate::simd::Simd;
 use bytemuck::Pod;
@@ -11,14 +11,43 @@ use bytemuck::Pod;
 pub(super) struct UnitGain {
     pub center: f64,
     pub divisor: f64,
+    /// What [`has_plain_quotients`] said.
+    pub is_plain: bool,
+}
+
+/// Whether, for sums up to `peak` about a multiple of `offset`, a product with the reciprocal tells
+/// where the quotient lies among `f32`s. It spares the divider, which is the slowest unit here.
+///
+/// Write the quotient as n / (d 2^e), with n whole and d odd. Unless it is an `f32`, or half way
+/// between two, it is further from those than 1 / n or 1 / (d 2^25) of itself: 2^-48 at least, where
+/// the product is out by 2^-52 at most. To be half way it needs n > d 2^24, and if d is 1 the product is exact.
+pub(super) fn has_plain_quotients(offset: f64, peak: f64, divisor: f64) -> bool {
+    let mantissa = divisor.to_bits() << 12 >> 12 | 1 << 52;
+    let odd = (mantissa >> mantissa.trailing_zeros()) as f64;
+    let most = if odd == 1.0 { (1u64 << 48) as f64 } else { odd * (1 << 24) as f64 };
+    2.0 * peak <= most
+        && odd < (1 << 23) as f64
+        && nearest(2.0 * offset).0 == 2.0 * offset
+        && (1.0..1e20).contains(&divisor)
 }
 
 /// What a value at unit gain is stored as.
 pub(super) trait Stored: Pod {
+    /// Whether it keeps the last bits, in which a product and a quotient differ.
+    const IS_WHOLE_F64: bool = false;
+
     fn from(value: f64) -> Self;
+
+    /// The same for the product that stands for a [plain quotient](has_plain_quotients).
+    #[inline(always)]
+    fn from_product(value: f64) -> Self {
+        Self::from(value)
+    }
 }
 
 impl Stored for f64 {
+    const IS_WHOLE_F64: bool = true;
+
     #[inline(always)]
     fn from(value: f64) -> Self {
         value
@@ -44,14 +73,24 @@ impl Stored for [f32; 2] {
 /// says whether anything was cut. That bit lies far below a code, and keeps it off the boundaries.
 pub(super) type Sticky = [f32; 1];
 
+#[inline(always)]
+fn cut_short(bits: u64, ignored: u64) -> Sticky {
+    const CUT: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
+    [f64::from_bits((bits | ((bits & CUT & !ignored) + CUT)) & !CUT) as f32]
+}
+
 impl Stored for Sticky {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        const CUT: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
         const TINY: f64 = 1e-30;
         let kept = if value != 0.0 && value.abs() < TINY { TINY.copysign(value) } else { value };
-        let bits = kept.to_bits();
-        [f64::from_bits((bits | ((bits & CUT) + CUT)) & !CUT) as f32]
+        cut_short(kept.to_bits(), 0)
+    }
+
+    /// Rounding off the last three bits takes the product's error with them.
+    #[inline(always)]
+    fn from_product(value: f64) -> Self {
+        cut_short(value.to_bits() + 4, 7)
     }
 }
 
@@ -84,9 +123,16 @@ impl<O: Stored> Kernel<Src<'_, i64>, O> for UnitGain {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<i64>, O>) {
         let rule = *self;
-        // The divider bounds this loop. A power of two has an exact reciprocal, unless it is vast.
-        if is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0 {
-            let factor = 1.0 / rule.divisor;
+        // A power of two has an exact reciprocal, unless it is vast.
+        let is_exact = is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0;
+        let factor = 1.0 / rule.divisor;
+        if rule.is_plain && (is_exact || !O::IS_WHOLE_F64) {
+            compiled_loop(
+                stream,
+                #[inline(always)]
+                |sum| O::from_product((small_to_f64(sum) - rule.center) * factor),
+            );
+        } else if is_exact {
             compiled_loop(
                 stream,
                 #[inline(always)]

@@ -103,6 +103,7 @@ impl Simd for Avx2 {
             _mm256_and_si256(saturated, cast(_mm256_cmp_ps(a, a, _CMP_ORD_Q)))
         };
         round_away(a) = _mm256_cvtps_epi32(_mm256_or_ps(a, cast(_mm256_set1_epi32(1))));
+        nearest_f32(a) = _mm256_round_ps(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
         round_even(a) = _mm256_cvtps_epi32(a);
         floor(a) = _mm256_cvtps_epi32(_mm256_floor_ps(a));
 
@@ -116,6 +117,10 @@ impl Simd for Avx2 {
         widen_second(a) = _mm256_cvtepi16_epi32(_mm256_extracti128_si256(a, 1));
         shuffle_bytes(a, indices) = _mm256_shuffle_epi8(a, indices);
 
+        even_i64(first, second) =
+            _mm256_permute4x64_epi64(_mm256_unpacklo_epi64(first, second), IN_ORDER);
+        odd_i64(first, second) =
+            _mm256_permute4x64_epi64(_mm256_unpackhi_epi64(first, second), IN_ORDER);
         fold_iq(first, second) =
             _mm256_permute4x64_epi64(Self(()).fold_halves(first, second), IN_ORDER);
 

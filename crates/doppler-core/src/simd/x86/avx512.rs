@@ -103,6 +103,7 @@ impl Simd for Avx512 {
             _mm512_mask_mov_epi32(converted, too_large, _mm512_set1_epi32(i32::MAX))
         };
         round_away(a) = _mm512_cvtps_epi32(_mm512_or_ps(a, cast(_mm512_set1_epi32(1))));
+        nearest_f32(a) = _mm512_roundscale_ps(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
         round_even(a) = _mm512_cvtps_epi32(a);
         floor(a) = _mm512_cvt_roundps_epi32(a, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
 
@@ -116,10 +117,8 @@ impl Simd for Avx512 {
         widen_second(a) = _mm512_cvtepi16_epi32(_mm512_extracti64x4_epi64(a, 1));
         shuffle_bytes(a, indices) = _mm512_shuffle_epi8(a, indices);
 
-        fold_iq(first, second) = _mm512_add_epi32(
-            _mm512_permutex2var_epi64(first, cast(EVEN_LANES), second),
-            _mm512_permutex2var_epi64(first, cast(ODD_LANES), second),
-        );
+        even_i64(first, second) = _mm512_permutex2var_epi64(first, cast(EVEN_LANES), second);
+        odd_i64(first, second) = _mm512_permutex2var_epi64(first, cast(ODD_LANES), second);
 
         load_i8(; from: Src<u8>) = _mm512_cvtepi8_epi16(from.load(0));
         load_i32(; from: Src<i32>) = _mm512_cvtepi32_epi64(from.load(0));

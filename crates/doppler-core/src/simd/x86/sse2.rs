@@ -83,6 +83,12 @@ impl Simd for Sse2 {
         };
         round_away(a) = _mm_cvtps_epi32(_mm_or_ps(a, cast(_mm_set1_epi32(1))));
         round_even(a) = _mm_cvtps_epi32(a);
+        nearest_f32(a) = {
+            // Whatever is too large to convert is whole already.
+            let code = _mm_cvtps_epi32(a);
+            let is_large = _mm_cmpeq_epi32(code, _mm_set1_epi32(i32::MIN));
+            Self.select(is_large, cast(a), cast(_mm_cvtepi32_ps(code)))
+        };
         floor(a) = {
             let nearest = _mm_cvtps_epi32(a);
             _mm_add_epi32(nearest, cast(_mm_cmpgt_ps(_mm_cvtepi32_ps(nearest), a)))
@@ -94,8 +100,8 @@ impl Simd for Sse2 {
         widen_first(a) = _mm_unpacklo_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
         widen_second(a) = _mm_unpackhi_epi16(a, _mm_cmpgt_epi16(_mm_setzero_si128(), a));
 
-        fold_iq(first, second) =
-            _mm_add_epi32(_mm_unpacklo_epi64(first, second), _mm_unpackhi_epi64(first, second));
+        even_i64(first, second) = _mm_unpacklo_epi64(first, second);
+        odd_i64(first, second) = _mm_unpackhi_epi64(first, second);
 
         load_i8(; from: Src<u8>) = {
             let bytes = _mm_cvtsi64_si128(from.load(0));
@@ -130,6 +136,16 @@ impl Simd for Sse2 {
     fn iq_grouper(self) -> impl Fn(__m128i) -> __m128i + Copy {
         // SAFETY: this module is compiled only for targets that have SSE2.
         |a| unsafe { _mm_shufflehi_epi16(_mm_shufflelo_epi16(a, 0b11_01_10_00), 0b11_01_10_00) }
+    }
+
+    #[inline(always)]
+    fn iq_splitter(self) -> impl Fn([__m128i; 2]) -> [__m128i; 2] + Copy {
+        // SAFETY: this module is compiled only for targets that have SSE2.
+        move |[a, b]| unsafe {
+            let (even, odd) = (self.even_i64(a, b), self.odd_i64(a, b));
+            let [a, b] = cast([_mm_unpacklo_epi16(even, odd), _mm_unpackhi_epi16(even, odd)]);
+            cast([_mm_shuffle_ps(a, b, 0b10_00_10_00), _mm_shuffle_ps(a, b, 0b11_01_11_01)])
+        }
     }
 
     #[inline(always)]
