@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import cases
+import numpy as np
 import report
 import timing
 from matplotlib.figure import Figure
@@ -67,7 +68,12 @@ def to_q15(mode: int) -> Timer:
 
 
 def volk(code: str, block: Block = BLOCK) -> Timer:
-    return cases.converter(f"f32_to_{code}", block)["VOLK"]()
+    """On AVX2 if ours is, though VOLK would choose AVX-512 where there is one."""
+    if timing.backends()[0] != "avx2":
+        return cases.converter(f"f32_to_{code}", block)["VOLK"]()
+    (scale,), source, target = cases.converter_data(f"f32_to_{code}", block)
+    kernel = f"volk_32f_s32f_convert_{cases.VOLK_TYPES[code]}_manual"
+    return call("VOLK", kernel, target, source, scale, block.n, np.frombuffer(b"a_avx2\0", "u1"))
 
 
 def cic_rows() -> Iterator[Row]:

@@ -189,27 +189,43 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         written
     }
 
-    /// [`Self::step_into`], in leaps.
+    /// [`Self::step_into`] in leaps, for what it can take from the front of `input`. Words of up to
+    /// 16 bits pass through `decode` on their way.
     #[inline(always)]
-    pub(crate) fn leap_through<S: Simd>(
+    pub(crate) fn leap_through<S: Simd, W: Pod>(
         &mut self,
         s: S,
-        mut input: Src<[i16; C]>,
+        input: &mut Src<[W; C]>,
+        decode: impl Fn(S::V) -> S::V,
         clock: &mut Clock,
         sums: &mut [[u64; C]],
     ) -> usize {
-        let mut written = 0;
-        if clock.ratio as usize >= MIN_LEAP && input.len() >= 2 * MIN_LEAP {
-            let (group_iq, whole) = (s.iq_grouper(), input);
+        let (whole, unit, is_wide) = (*input, S::LANES_16 / C, size_of::<W>() == 4);
+        // Real wide words are as fast to step through.
+        if (clock.ratio as usize) < MIN_LEAP || whole.len() < 2 * MIN_LEAP || (is_wide && C == 1) {
+            return 0;
+        }
+        let (leapt, written) = if is_wide {
+            let split_iq = s.iq_splitter();
             let moments = core::convert::identity(
                 #[inline(always)]
-                |at, len| moments::of(s, group_iq, whole.skip(at), len),
+                |at, len| moments::of_wide(s, split_iq, whole.skip(at).cast(), len),
             );
-            let leapt;
-            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
-            input.take(leapt);
-        }
-        written + self.step_into(input, clock, &mut sums[written..])
+            self.leap_over(whole.len(), unit, clock, sums, moments)
+        } else {
+            let group_iq = s.iq_grouper();
+            let prepare = core::convert::identity(
+                #[inline(always)]
+                |words| if C == 2 { group_iq(decode(words)) } else { decode(words) },
+            );
+            let moments = core::convert::identity(
+                #[inline(always)]
+                |at, len| moments::of(s, prepare, whole.skip(at), len),
+            );
+            self.leap_over(whole.len(), unit, clock, sums, moments)
+        };
+        input.take(leapt);
+        written
     }
 
     /// Leaps over as many of `len` samples as it can, which are fewer than 2^32, and returns how many, and how many `sums` it
@@ -373,31 +389,6 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
             }
             stages[j] = look_ahead(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
         }
-    }
-}
-
-impl<const N: usize, const C: usize> Integrators<N, C, 0> {
-    /// [`Self::leap_through`] for 32-bit words. Real ones are as fast to step through.
-    #[inline(always)]
-    pub(crate) fn leap_through_wide<S: Simd>(
-        &mut self,
-        s: S,
-        mut input: Src<[i32; C]>,
-        clock: &mut Clock,
-        sums: &mut [[u64; C]],
-    ) -> usize {
-        let mut written = 0;
-        if C == 2 && clock.ratio as usize >= MIN_LEAP && input.len() >= 2 * MIN_LEAP {
-            let (split_iq, whole) = (s.iq_splitter(), input);
-            let moments = core::convert::identity(
-                #[inline(always)]
-                |at, len| moments::of_wide(s, split_iq, whole.skip(at).cast(), len),
-            );
-            let leapt;
-            (leapt, written) = self.leap_over(input.len(), S::LANES_16 / C, clock, sums, moments);
-            input.take(leapt);
-        }
-        written + self.step_pairs_into(s, input, clock, &mut sums[written..])
     }
 }
 

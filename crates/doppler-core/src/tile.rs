@@ -13,11 +13,11 @@ pub(crate) const DROP_IN_SUMS: usize = 3072;
 /// The precise CIC: the same. A float's digits take stack too, and so leave it less room.
 pub(crate) const CIC_CODES: usize = 6144;
 pub(crate) const CIC_CODES_BESIDE_DIGITS: usize = 4096;
-pub(crate) const CIC_SUMS: usize = 2048;
+pub(crate) const CIC_SUMS: usize = 3072;
 /// Either CIC: the moments of a batch of leaps.
 pub(crate) const CIC_MOMENTS: usize = 2048;
 /// The precise CIC: sums at unit gain, and again once compensated.
-pub(crate) const CIC_VALUES: usize = 768;
+pub(crate) const CIC_VALUES: usize = 1536;
 /// The half-band: pairs of input, and again as the neighbours that its taps meet.
 pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 /// The decoder or the encoder: codes on their way from or to the wire.

@@ -4,6 +4,7 @@ use super::MAX_STAGES;
 use super::tables::{self, row_of};
 use crate::buffer::Src;
 use crate::simd::Simd;
+use bytemuck::Pod;
 
 /// One leap's moments. Each is a pair: I and Q, or two parts of a real signal's.
 pub(crate) type Moments<const N: usize, M = i32> = [[M; 2]; N];
@@ -11,21 +12,23 @@ pub(crate) type Moments<const N: usize, M = i32> = [[M; 2]; N];
 /// In zipped codes, each sample shares its 32-bit lanes with the one this much later.
 pub(crate) const ZIPPED: usize = 16;
 
-/// The moments of the first `len` samples of `input`.
+/// The moments of the first `len` samples of `input`. `prepare` makes grouped codes of its words.
 #[inline(always)]
-pub(super) fn of<S: Simd, const N: usize, const C: usize>(
+pub(super) fn of<S: Simd, W: Pod, const N: usize, const C: usize>(
     s: S,
-    group_iq: impl Fn(S::V) -> S::V,
-    input: Src<[i16; C]>,
+    prepare: impl Fn(S::V) -> S::V,
+    input: Src<[W; C]>,
     len: usize,
 ) -> Moments<N> {
     let registers = (len * C).div_ceil(S::LANES_16);
-    let (input, rows) = (s.view(input, registers), weights::<S, N, C>(s, len, registers));
+    let (words, rows) = (input.cast::<W>(), weights::<S, N, C>(s, len, registers));
+    assert!(words.len() >= registers * S::LANES_16);
+    let words = { words }.take(registers * S::LANES_16);
     let [moments] = dot_products(
         s,
         registers,
         #[inline(always)]
-        |at| [if C == 2 { group_iq(input.load(at)) } else { input.load(at) }],
+        |at| [prepare(s.load_as_i16(words.skip(at * S::LANES_16)))],
         #[inline(always)]
         |stage, at| rows[stage].load(at),
     );

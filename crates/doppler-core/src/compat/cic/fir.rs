@@ -99,9 +99,14 @@ pub(super) fn decimate<S: Simd, const R: usize>(
                 sum[channel] = i32::from(code(total, shift)) << shift;
             }
         }
-        let mut values = output.take(periods).cast::<f32>();
-        for (at, &sum) in sums.as_flattened()[..values.len()].iter().enumerate() {
-            values.store(at, (sum >> shift) as f32 * code_value);
+        let (mut sums, mut values) =
+            (Src::from(sums.as_flattened()), output.take(periods).cast::<f32>());
+        while values.len() >= S::LANES_32 && sums.len() >= S::LANES_32 {
+            let codes = s.i32_to_f32(s.shr_i32(sums.take(S::LANES_32).load(0), shift));
+            values.take(S::LANES_32).store(0, s.mul_f32(codes, s.splat_f32(code_value)));
+        }
+        for at in 0..values.len() % S::LANES_32 {
+            values.store(at, (sums.load::<i32>(at) >> shift) as f32 * code_value);
         }
     }
 

@@ -1,6 +1,21 @@
 //! The integrators and combs: codes in, raw sums out. Both are real, or I and Q in turn.
 
+/// Evaluates `$body` with the constant `$n` as the number of stages.
+macro_rules! by_stages {
+    ($stages:expr, $n:ident => $body:expr) => {
+        by_stages!($stages, $n => $body, 1 2 3 4 5 6 7)
+    };
+    ($stages:expr, $n:ident => $body:expr, $($fewer:literal)*) => {
+        match $stages {
+            $($fewer => { const $n: usize = $fewer; $body })*
+            _ => { const $n: usize = crate::integrate::MAX_STAGES; $body }
+        }
+    };
+}
+
+mod abreast;
 mod bits;
+mod bytes;
 mod spread;
 
 use super::Design;
@@ -9,6 +24,9 @@ use crate::buffer::Src;
 use crate::integrate::{Clock, Integrators, MAX_STAGES, comb, comb_pairs, extrapolate, integrate};
 use crate::simd::Simd;
 use bytemuck::Pod;
+
+/// From this ratio on, 32-bit words leap.
+const MIN_WIDE_LEAP: u32 = 65;
 
 /// One channel's comb delays: those for the next output and, with a delay of 2, for the one after.
 type Combs = [[u64; MAX_STAGES]; 2];
@@ -64,9 +82,29 @@ impl Cascade {
     ) -> usize {
         if self.channels == 1 {
             self.run_channels::<W, 1>(backend, codes, sums)
+        } else if size_of::<W>() == 4 && self.clock.ratio < MIN_WIDE_LEAP {
+            self.run_in_periods(backend, codes.cast(), sums)
         } else {
             self.run_channels::<W, 2>(backend, codes, sums)
         }
+    }
+
+    /// Steps through whole periods of complex words abreast, and through the ends one at a time.
+    fn run_in_periods(&mut self, backend: Backend, mut codes: Src<i32>, sums: &mut [i64]) -> usize {
+        let (period, mut written) = (2 * self.clock.ratio as usize, 0);
+        if self.clock.phase > 0 {
+            let head = codes.take(2 * self.clock.until_output());
+            written = self.run_channels::<_, 2>(Backend::SCALAR, head, sums);
+        }
+        let periods = codes.len() / period;
+        if periods > 0 {
+            let room = bytemuck::cast_slice_mut(&mut sums[written..][..2 * periods]);
+            self.run_abreast(backend, codes.take(periods * period).cast(), room);
+        }
+        if !codes.is_empty() {
+            self.run_channels::<_, 2>(Backend::SCALAR, codes, &mut []);
+        }
+        written + 2 * periods
     }
 
     #[inline(always)]
@@ -76,22 +114,11 @@ impl Cascade {
         codes: Src<W>,
         sums: &mut [i64],
     ) -> usize {
-        let runs = const {
-            [
-                Self::run_stages::<W, 1, C>,
-                Self::run_stages::<W, 2, C>,
-                Self::run_stages::<W, 3, C>,
-                Self::run_stages::<W, 4, C>,
-                Self::run_stages::<W, 5, C>,
-                Self::run_stages::<W, 6, C>,
-                Self::run_stages::<W, 7, C>,
-                Self::run_stages::<W, MAX_STAGES, C>,
-            ]
-        };
         let sums = bytemuck::cast_slice_mut::<_, u64>(sums).as_chunks_mut().0;
-        C * runs[self.stages - 1](self, backend, codes.cast(), sums)
+        C * by_stages!(self.stages, N => self.run_stages::<W, N, C>(backend, codes.cast(), sums))
     }
 
+    #[inline(never)]
     fn run_stages<W: Word, const N: usize, const C: usize>(
         &mut self,
         backend: Backend,
@@ -174,7 +201,7 @@ struct Run<'a, W, const N: usize, const C: usize> {
     sums: &'a mut [[u64; C]],
 }
 
-impl<W: Word, const N: usize, const C: usize> Run<'_, W, N, C> {
+impl<W, const N: usize, const C: usize> Run<'_, W, N, C> {
     /// Lends `integrate` copies of the state, which the compiler can keep in the CPU's registers.
     #[inline(always)]
     fn with(
@@ -243,12 +270,12 @@ impl<W: Word, const N: usize, const C: usize> Task for Run<'_, W, N, C> {
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) -> usize {
-        let input = self.input;
+        let mut input = self.input;
         self.with(
             #[inline(always)]
-            |integrators, clock, sums| match size_of::<W>() {
-                2 => integrators.leap_through(s, input.cast(), clock, sums),
-                _ => integrators.leap_through_wide(s, input.cast(), clock, sums),
+            |integrators, clock, sums| {
+                let written = integrators.leap_through(s, &mut input, |codes| codes, clock, sums);
+                written + integrators.step_into(input, clock, &mut sums[written..])
             },
             #[inline(always)]
             |delays, sums, step| comb_vectors(s, delays, sums, step),

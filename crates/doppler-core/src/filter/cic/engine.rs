@@ -3,7 +3,7 @@
 use super::cascade::{Cascade, Word};
 use super::fir_stream::FirStream;
 use super::float_word::{Digit, MAX_DIGITS, digit_bits};
-use super::output::{BATCH, OutputStage};
+use super::output::OutputStage;
 use super::polyphase::{GROUP, Polyphase};
 use super::sink::Sink;
 use super::{Design, FloatWord};
@@ -22,7 +22,7 @@ const FEW_VALUES: usize = 48;
 /// From this ratio on, one-bit samples stay packed.
 const LEAST_BIT_LEAP: u32 = 32;
 /// The values whose digits are summed at a time.
-const FINE_BATCH: usize = BATCH / 4;
+const FINE_BATCH: usize = 24;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Engine {
@@ -233,7 +233,10 @@ impl Engine {
 
     /// Filters `run`, which gives no more than `outputs` outputs.
     #[inline(always)]
-    pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+    pub(crate) fn run(&mut self, mut run: Run, outputs: usize, sink: &mut Sink) {
+        if run.values > FEW_VALUES && self.leaps_over_bytes() {
+            run = self.leap_bytes(run, outputs, sink);
+        }
         if run.values <= FEW_VALUES && self.run_few(run, outputs, sink) {
             return;
         }
@@ -241,6 +244,32 @@ impl Engine {
             self.run_tiles::<CIC_CODES>(run, outputs, sink);
         } else {
             self.run_tiles::<CIC_CODES_BESIDE_DIGITS>(run, outputs, sink);
+        }
+    }
+
+    fn leaps_over_bytes(&self) -> bool {
+        let format = self.layout.format();
+        matches!(self.helper, Helper::None)
+            && format.stored_bits() == 8
+            && format.is_complex()
+            && !self.layout.swap_iq()
+    }
+
+    /// Filters most of a run of complex bytes where they lie, and returns the rest.
+    #[inline(never)]
+    fn leap_bytes<'a>(&mut self, run: Run<'a>, outputs: usize, sink: &mut Sink) -> Run<'a> {
+        let mut sums = Tile::<CIC_SUMS>::new();
+        let sums = sums.zeroed::<i64>(2 * (outputs + 1));
+        let flip = i8::from(self.layout.format().is_offset_binary()) << 7;
+        let mut bytes = run.bytes.cast::<i8>();
+        loop {
+            let mut part = { bytes }.take(self.values_for(sums));
+            let len = part.len();
+            let written = self.cascade.leap_bytes(self.backend, (&mut part, flip), sums);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+            if bytes.take(len - part.len()).is_empty() || bytes.len() <= FEW_VALUES {
+                return Run { bytes: bytes.cast(), values: bytes.len() };
+            }
         }
     }
 

@@ -62,19 +62,10 @@ impl Cascade {
         is_low_first: bool,
         sums: &mut [i64],
     ) -> usize {
-        let runs = [
-            Self::leap_bits::<1>,
-            Self::leap_bits::<2>,
-            Self::leap_bits::<3>,
-            Self::leap_bits::<4>,
-            Self::leap_bits::<5>,
-            Self::leap_bits::<6>,
-            Self::leap_bits::<7>,
-            Self::leap_bits::<MAX_STAGES>,
-        ];
-        runs[self.stages - 1](self, bytes, is_low_first, sums)
+        by_stages!(self.stages, N => self.leap_bits::<N>(bytes, is_low_first, sums))
     }
 
+    #[inline(never)]
     fn leap_bits<const N: usize>(
         &mut self,
         mut input: Src<u8>,

@@ -1,0 +1,119 @@
+//! The cascade on complex 32-bit words at small ratios, where a leap would not repay its set-up.
+//!
+//! A register has room for one, two or four 64-bit IQ pairs, so as many cascades step abreast, each
+//! through its own part of the block. Only the first has the state. The others start from silence,
+//! a few periods early: an output depends on no more than those, so from there on theirs are right.
+//!
+//! ```text
+//! periods   0  1  2  3  4  5  6  7  8  9  10
+//! first     |------------------>|
+//! second                .  .  .  |-------->|      it keeps the state
+//! ```
+
+use super::{Cascade, MAX_STAGES};
+use crate::backend::{Backend, Task};
+use crate::buffer::Src;
+use crate::simd::{Simd, lanes};
+
+/// The cascades in the widest register.
+const MOST: usize = 4;
+
+impl Cascade {
+    /// Filters a whole period of `input` for each of `sums`, from the start of one.
+    pub(super) fn run_abreast(
+        &mut self,
+        backend: Backend,
+        input: Src<[i32; 2]>,
+        sums: &mut [[u64; 2]],
+    ) {
+        by_stages!(self.stages, N => backend.run(Abreast::<N> { cascade: self, input, sums }));
+    }
+}
+
+struct Abreast<'a, const N: usize> {
+    cascade: &'a mut Cascade,
+    input: Src<'a, [i32; 2]>,
+    sums: &'a mut [[u64; 2]],
+}
+
+impl<const N: usize> Task for Abreast<'_, N> {
+    type Output = ();
+
+    fn scalar(self) {
+        self.cascade.run_stages::<i32, N, 2>(Backend::SCALAR, self.input, self.sums);
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(self, s: S) {
+        let Self { cascade: Cascade { clock, delay, integrators, combs, .. }, input, sums } = self;
+        let (count, ratio, early) = (S::BYTES / 16, clock.ratio as usize, N * *delay - 1);
+        let periods = (sums.len() + (count - 1) * early).div_ceil(count).min(sums.len());
+        let starts: [usize; MOST] = core::array::from_fn(|part| {
+            (part * periods.saturating_sub(early)).min(sums.len() - periods)
+        });
+
+        let mut stages = spread::<S, N>(&starts, [&integrators[0], &integrators[1]]);
+        let mut delays = spread::<S, N>(&starts, [&combs[0][0], &combs[1][0]]);
+        let mut later_delays = spread::<S, N>(&starts, [&combs[0][1], &combs[1][1]]);
+        let parts = starts.map(|start| input.skip(start * ratio).take(periods * ratio));
+        let len = periods * ratio;
+        assert!(parts[..count].iter().all(|part| part.len() == len));
+        let mut at = 0;
+        for period in 0..periods {
+            let end = (at + ratio).min(len);
+            while at < end {
+                let mut samples = [[0i32; 2]; MOST];
+                for (sample, part) in samples.iter_mut().zip(&parts[..count]) {
+                    *sample = part.load(at);
+                }
+                let mut carry = s.load_i32(samples.as_flattened().into());
+                for stage in &mut stages {
+                    *stage = s.add_i64(*stage, carry);
+                    carry = *stage;
+                }
+                at += 1;
+            }
+            let mut sum = stages[N - 1];
+            for delay in &mut delays {
+                sum = s.sub_i64(sum, core::mem::replace(delay, sum));
+            }
+            if *delay == 2 {
+                core::mem::swap(&mut delays, &mut later_delays);
+            }
+            // An early output is wrong, but the cascade before comes to its place afterwards.
+            for (start, &pair) in starts.iter().zip(lanes(&sum)) {
+                sums[start + period] = pair;
+            }
+        }
+
+        let [[re, later_re], [im, later_im]] = combs;
+        keep_last::<S, N>(stages, integrators.each_mut());
+        keep_last::<S, N>(delays, [re, im]);
+        keep_last::<S, N>(later_delays, [later_re, later_im]);
+    }
+}
+
+/// A register for each stage, with I's and Q's state for the cascades that start at the start.
+#[inline(always)]
+fn spread<S: Simd, const N: usize>(
+    starts: &[usize; MOST],
+    [re, im]: [&[u64; MAX_STAGES]; 2],
+) -> [S::V; N] {
+    core::array::from_fn(
+        #[inline(always)]
+        |stage| {
+            let mut pairs = [[re[stage], im[stage]]; MOST];
+            for (pair, _) in pairs.iter_mut().zip(starts).skip(1).filter(|(_, start)| **start > 0) {
+                *pair = [0; 2];
+            }
+            Src::from(&pairs[..]).load(0)
+        },
+    )
+}
+
+#[inline(always)]
+fn keep_last<S: Simd, const N: usize>(registers: [S::V; N], [re, im]: [&mut [u64; MAX_STAGES]; 2]) {
+    for (stage, register) in registers.iter().enumerate() {
+        [re[stage], im[stage]] = lanes(register)[S::BYTES / 16 - 1];
+    }
+}
