@@ -85,6 +85,8 @@ use tables::{CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, longest_l
 pub(crate) const MAX_STAGES: usize = 8;
 /// Below this, stepping is cheaper than leaping.
 const MIN_LEAP: usize = 12;
+/// The same for 32-bit words.
+const MIN_WIDE_LEAP: usize = 32;
 /// The most leaps whose moments are computed together.
 const MAX_BATCH: usize = 32;
 
@@ -201,19 +203,27 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
         sums: &mut [[u64; C]],
     ) -> usize {
         let (whole, unit, is_wide) = (*input, S::LANES_16 / C, size_of::<W>() == 4);
-        // Real wide words are as fast to step through.
-        if (clock.ratio as usize) < MIN_LEAP || whole.len() < 2 * MIN_LEAP || (is_wide && C == 1) {
+        let least = if is_wide { MIN_WIDE_LEAP } else { MIN_LEAP };
+        if (clock.ratio as usize) < least || whole.len() < 2 * least {
             return 0;
         }
+        let group_iq = s.iq_grouper();
         let (leapt, written) = if is_wide {
             let split_iq = s.iq_splitter();
+            // Real words must stay in order, and grouping them again undoes it.
+            let split = core::convert::identity(
+                #[inline(always)]
+                |words| match split_iq(words) {
+                    [low, high] if C == 1 => [group_iq(low), group_iq(high)],
+                    halves => halves,
+                },
+            );
             let moments = core::convert::identity(
                 #[inline(always)]
-                |at, len| moments::of_wide(s, split_iq, whole.skip(at).cast(), len),
+                |at, len| moments::of_wide::<S, N, C>(s, split, whole.skip(at).cast(), len),
             );
             self.leap_over(whole.len(), unit, clock, sums, moments)
         } else {
-            let group_iq = s.iq_grouper();
             let prepare = core::convert::identity(
                 #[inline(always)]
                 |words| if C == 2 { group_iq(decode(words)) } else { decode(words) },

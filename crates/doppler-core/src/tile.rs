@@ -10,14 +10,13 @@ use core::mem::MaybeUninit;
 /// doppler's CIC: input as the integers that it sums, and the sums that those give.
 pub(crate) const DROP_IN_CODES: usize = 8192;
 pub(crate) const DROP_IN_SUMS: usize = 3072;
-/// The precise CIC: the same. A float's digits take stack too, and so leave it less room.
-pub(crate) const CIC_CODES: usize = 6144;
-pub(crate) const CIC_CODES_BESIDE_DIGITS: usize = 4096;
+/// The precise CIC: the same in one tile, and the most of that which the sums take.
+pub(crate) const CIC_CODES_AND_SUMS: usize = 7680;
 pub(crate) const CIC_SUMS: usize = 3072;
 /// Either CIC: the moments of a batch of leaps.
 pub(crate) const CIC_MOMENTS: usize = 2048;
 /// The precise CIC: sums at unit gain, and again once compensated.
-pub(crate) const CIC_VALUES: usize = 1536;
+pub(crate) const CIC_VALUES: usize = 1152;
 /// The half-band: pairs of input, and again as the neighbours that its taps meet.
 pub(crate) const HALF_BAND_PAIRS: usize = 5120;
 /// The decoder or the encoder: codes on their way from or to the wire.

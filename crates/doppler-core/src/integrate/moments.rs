@@ -35,23 +35,23 @@ pub(super) fn of<S: Simd, W: Pod, const N: usize, const C: usize>(
     moments
 }
 
-/// [`of`] for complex 32-bit words. Moments are linear, so each half of the words has its own.
+/// [`of`] for 32-bit words. Moments are linear, so each half of the words has its own.
 #[inline(always)]
-pub(super) fn of_wide<S: Simd, const N: usize>(
+pub(super) fn of_wide<S: Simd, const N: usize, const C: usize>(
     s: S,
-    split_iq: impl Fn([S::V; 2]) -> [S::V; 2],
-    input: Src<[i32; 2]>,
+    split: impl Fn([S::V; 2]) -> [S::V; 2],
+    input: Src<[i32; C]>,
     len: usize,
 ) -> Moments<N, i64> {
-    let registers = (len * 2).div_ceil(S::LANES_16);
-    let (input, rows) = (s.view(input, 2 * registers), weights::<S, N, 2>(s, len, registers));
+    let registers = (len * C).div_ceil(S::LANES_16);
+    let (input, rows) = (s.view(input, 2 * registers), weights::<S, N, C>(s, len, registers));
     let [low, high]: [Moments<N>; 2] = dot_products(
         s,
         registers,
         #[inline(always)]
         |at| {
             // The multiply-add is signed, so the low half goes in less 2^15.
-            let [low, high] = split_iq(input.load(2 * at));
+            let [low, high] = split(input.load(2 * at));
             [s.xor(low, s.splat_i16(i16::MIN)), high]
         },
         #[inline(always)]
@@ -59,7 +59,8 @@ pub(super) fn of_wide<S: Simd, const N: usize>(
     );
     let mut moments = [[0; 2]; N];
     for (at, moment) in moments.as_flattened_mut().iter_mut().enumerate() {
-        let total = tables::TOTALS[len][row_of(N, at / 2, len)];
+        // The two parts of a real signal's moment are short by that together.
+        let total = if at % 2 < C { tables::TOTALS[len][row_of(N, at / 2, len)] } else { 0 };
         let (low, high) = (low.as_flattened()[at], high.as_flattened()[at]);
         *moment = (i64::from(high) << 16) + i64::from(low) + (i64::from(total) << 15);
     }

@@ -17,21 +17,26 @@ pub(crate) struct Phases<S: Simd>([S::V; STAGES]);
 
 impl<S: Simd> Phases<S> {
     /// The samples in a register.
-    pub(crate) const COUNT: usize = S::BYTES / 16;
+    const COUNT: usize = S::BYTES / 16;
+    /// The samples in the widest register.
+    pub(crate) const BLOCK: usize = 4;
 
     #[inline(always)]
     pub(crate) fn new(s: S) -> Self {
         Self([s.splat_i32(0); STAGES])
     }
 
-    /// Takes whole registers from the front of `samples`.
+    /// Takes whole [`BLOCK`](Self::BLOCK)s from the front of `samples`.
     #[inline(always)]
     pub(crate) fn integrate(&mut self, s: S, samples: &mut Src<[i32; 2]>) {
-        while samples.len() >= Self::COUNT {
-            let mut carry = s.load_i32(samples.take(Self::COUNT).cast());
-            for stage in &mut self.0 {
-                *stage = s.add_i64(*stage, carry);
-                carry = *stage;
+        while samples.len() >= Self::BLOCK {
+            let mut block = samples.take(Self::BLOCK);
+            for _ in 0..Self::BLOCK / Self::COUNT {
+                let mut carry = s.load_i32(block.take(Self::COUNT).cast());
+                for stage in &mut self.0 {
+                    *stage = s.add_i64(*stage, carry);
+                    carry = *stage;
+                }
             }
         }
     }

@@ -4,6 +4,7 @@ use super::{Design, FloatWord, Output};
 use crate::buffer::Src;
 use crate::error::check_room;
 use crate::filter::cic::engine::Engine;
+use crate::filter::cic::sink::Sink;
 use crate::filter::{Rate, Stage};
 use crate::wire::reader::Reader;
 use crate::wire::{Layout, Tail};
@@ -127,16 +128,26 @@ impl Decimator {
 
     /// [`decimate`](Self::decimate) to any [`Output`], for buffers that need not be slices.
     #[doc(hidden)]
+    #[inline(always)]
     pub fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
-        let sink = &mut output.into_sink(self.layout().format());
-        if self.engine.takes_packed_bits() {
-            self.engine.run_bits(input, written, sink);
-        } else {
-            self.reader.feed(input, |run| self.engine.run(run, written, sink));
-        }
+        self.filter(input, written, &mut output.into_sink(self.layout().format()));
         Ok(written)
+    }
+
+    /// Apart from the count of `outputs`, so that a caller who has made it need not divide again.
+    #[inline(never)]
+    fn filter(&mut self, input: Src<u8>, outputs: usize, sink: &mut Sink) {
+        if self.engine.takes_packed_bits() {
+            self.engine.run_bits(input, outputs, sink);
+        } else {
+            self.reader.feed(
+                input,
+                #[inline(always)]
+                |run| self.engine.run(run, outputs, sink),
+            );
+        }
     }
 
     /// Ends the stream of bytes. The UHD and Airspy formats may end in part of a group, which

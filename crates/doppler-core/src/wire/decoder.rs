@@ -159,7 +159,7 @@ impl Scaler {
         let is_copy =
             self.is_identity() && layout.format().stored_bits() as usize == 8 * size_of::<F>();
         let mut tile = Tile::<WIRE_CODES>::new();
-        let tile = tile.zeroed(run.unpacked_bytes(&layout));
+        let tile = tile.zeroed(run.values.saturating_mul(Run::unpacked_size(&layout)));
         run.for_each_tile(&layout, backend, tile, |codes| match codes {
             Codes::F32(codes) if is_copy => output.append(codes.cast::<F>()),
             Codes::F64(codes) if is_copy => output.append(codes.cast::<F>()),

@@ -3,7 +3,8 @@
 use super::frames::Frames;
 use super::{Layout, words};
 use crate::Backend;
-use crate::buffer::{Dst, Src};
+use crate::buffer::Src;
+use crate::kernel::keep_loop_as_written;
 
 pub(crate) use words::Codes;
 
@@ -82,23 +83,29 @@ impl<'a> Run<'a> {
             _ if layout.swap_iq() => None,
             16 if words::is_native(format) => Some(self.bytes.cast()),
             8 => {
+                let (codes, flip) =
+                    (&mut room[..self.bytes.len()], i8::from(format.is_offset_binary()) << 7);
+                let (blocks, rest) = codes.as_chunks_mut::<16>();
+                let mut bytes = self.bytes;
                 // A constant length, so that the compiler vectorises it.
-                let (mut bytes, flip) = ([0; LEN], u8::from(format.is_offset_binary()) << 7);
-                Dst::from(&mut bytes[..]).append(self.bytes);
-                for (code, byte) in room.iter_mut().zip(bytes) {
-                    *code = ((byte ^ flip) as i8).into();
+                for block in blocks {
+                    *block = bytes.take(16).load::<[i8; 16]>(0).map(|byte| (byte ^ flip).into());
                 }
-                Some(room[..self.bytes.len()].into())
+                for (at, code) in rest.iter_mut().enumerate() {
+                    *code = (bytes.load::<i8>(at) ^ flip).into();
+                    keep_loop_as_written();
+                }
+                Some((&*codes).into())
             }
             _ => None,
         }
     }
 
-    /// The room that its codes need, which is none if its bytes already are its codes.
+    /// The bytes of an unpacked code, or 0 if a run's bytes already are its codes.
     #[inline]
-    pub(crate) fn unpacked_bytes(&self, layout: &Layout) -> usize {
+    pub(crate) fn unpacked_size(layout: &Layout) -> usize {
         let is_native = words::is_native(layout.format()) && !layout.swap_iq();
-        if is_native { 0 } else { self.values.saturating_mul(words::code_bytes(layout.format())) }
+        if is_native { 0 } else { words::code_bytes(layout.format()) }
     }
 
     /// Unpacks the run a tile at a time, with I before Q. `tile` has all the room that the run needs,
@@ -112,7 +119,7 @@ impl<'a> Run<'a> {
     ) {
         let format = layout.format();
         let code_bytes = words::code_bytes(format);
-        if self.unpacked_bytes(layout) == 0 {
+        if Self::unpacked_size(layout) == 0 {
             return consume(Codes::new(format, self.bytes));
         }
         let tile_values = tile.len() >> code_bytes.ilog2();

@@ -64,8 +64,8 @@ pub(super) fn decimate<S: Simd, const R: usize>(
 ) {
     let (len, shift, spare) = (input.len(), STAGES as u32 * R.ilog2(), PAST + BLOCK);
     let most = (DROP_IN_CODES / 4 - HISTORY - spare * R).min((DROP_IN_SUMS / 8 - spare) * R);
-    // Only the last tile may end within a register of samples, or of outputs.
-    let most = most - most % UNIT.max(Phases::<S>::COUNT * R);
+    // Only the last tile may end within a unit of samples, or a block of running sums.
+    let most = most - most % UNIT.max(Phases::<S>::BLOCK * R);
     let (mut codes, mut sums) = (Tile::<DROP_IN_CODES>::new(), Tile::<DROP_IN_SUMS>::new());
     let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
     let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
@@ -99,18 +99,10 @@ pub(super) fn decimate<S: Simd, const R: usize>(
                 sum[channel] = i32::from(code(total, shift)) << shift;
             }
         }
-        let (mut sums, mut values) =
-            (Src::from(sums.as_flattened()), output.take(periods).cast::<f32>());
-        while values.len() >= S::LANES_32 && sums.len() >= S::LANES_32 {
-            let codes = s.i32_to_f32(s.shr_i32(sums.take(S::LANES_32).load(0), shift));
-            values.take(S::LANES_32).store(0, s.mul_f32(codes, s.splat_f32(code_value)));
-        }
-        for at in 0..values.len() % S::LANES_32 {
-            values.store(at, (sums.load::<i32>(at) >> shift) as f32 * code_value);
-        }
+        write_values(s, sums.as_flattened().into(), shift, code_value, output.take(periods).cast());
     }
 
-    let (mut running, odd) = (running.merged(), periods % Phases::<S>::COUNT);
+    let (mut running, odd) = (running.merged(), periods % Phases::<S>::BLOCK);
     left_over[..odd].iter().for_each(|sum| running.step(sum.map(i64::from)));
     let at_end = running.registers;
     left_over[odd..][..PAST].iter().for_each(|sum| running.step(sum.map(i64::from)));
@@ -123,6 +115,27 @@ pub(super) fn decimate<S: Simd, const R: usize>(
             from_fn(|j| silent.registers[channel][j].wrapping_add(fed[channel][j]));
         state.combs[channel] =
             from_fn(|j| silent_combs[channel][j].wrapping_add(at_end[channel][PAST - j]));
+    }
+}
+
+/// Fills `values`. Left to the compiler, a short block's would be converted one at a time.
+#[inline(always)]
+fn write_values<S: Simd>(
+    s: S,
+    mut sums: Src<i32>,
+    shift: u32,
+    code_value: f32,
+    mut values: Dst<f32>,
+) {
+    while values.len() >= UNIT && sums.len() >= UNIT {
+        let (sums, mut values) = (sums.take(UNIT), values.take(UNIT));
+        for at in (0..UNIT).step_by(S::LANES_32) {
+            let codes = s.i32_to_f32(s.shr_i32(sums.load(at), shift));
+            values.store(at, s.mul_f32(codes, s.splat_f32(code_value)));
+        }
+    }
+    for at in 0..values.len() % UNIT {
+        values.store(at, (sums.load::<i32>(at) >> shift) as f32 * code_value);
     }
 }
 

@@ -25,8 +25,8 @@ use crate::integrate::{Clock, Integrators, MAX_STAGES, comb, comb_pairs, extrapo
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// From this ratio on, 32-bit words leap.
-const MIN_WIDE_LEAP: u32 = 65;
+/// Fewer values than this do not repay setting cascades abreast.
+const MIN_ABREAST: usize = 128;
 
 /// One channel's comb delays: those for the next output and, with a delay of 2, for the one after.
 type Combs = [[u64; MAX_STAGES]; 2];
@@ -82,11 +82,16 @@ impl Cascade {
     ) -> usize {
         if self.channels == 1 {
             self.run_channels::<W, 1>(backend, codes, sums)
-        } else if size_of::<W>() == 4 && self.clock.ratio < MIN_WIDE_LEAP {
+        } else if size_of::<W>() == 4 && codes.len() >= self.least_abreast() {
             self.run_in_periods(backend, codes.cast(), sums)
         } else {
             self.run_channels::<W, 2>(backend, codes, sums)
         }
+    }
+
+    /// The complex values that are faster abreast than in leaps: twice what a cascade must repeat.
+    fn least_abreast(&self) -> usize {
+        MIN_ABREAST.max(2 * 2 * self.stages * self.delay * self.clock.ratio as usize)
     }
 
     /// Steps through whole periods of complex words abreast, and through the ends one at a time.

@@ -10,7 +10,7 @@ use super::{Design, FloatWord};
 use crate::buffer::Src;
 use crate::filter::Rate;
 use crate::round::quantize::{Code, Quantize};
-use crate::tile::{CIC_CODES, CIC_CODES_BESIDE_DIGITS, CIC_SUMS, Tile};
+use crate::tile::{CIC_CODES_AND_SUMS, CIC_SUMS, Tile};
 use crate::wire::reader::{Codes, Run};
 use crate::wire::{Float, Layout};
 use crate::{Backend, Error, Losses, kernel};
@@ -237,13 +237,8 @@ impl Engine {
         if run.values > FEW_VALUES && self.leaps_over_bytes() {
             run = self.leap_bytes(run, outputs, sink);
         }
-        if run.values <= FEW_VALUES && self.run_few(run, outputs, sink) {
-            return;
-        }
-        if self.digits().is_empty() {
-            self.run_tiles::<CIC_CODES>(run, outputs, sink);
-        } else {
-            self.run_tiles::<CIC_CODES_BESIDE_DIGITS>(run, outputs, sink);
+        if run.values > FEW_VALUES || !self.run_few(run, outputs, sink) {
+            self.run_tiles(run, outputs, sink);
         }
     }
 
@@ -291,22 +286,12 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn run_tiles<const CODES: usize>(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
-        let (mut codes, mut sums) = (Tile::<CODES>::new(), Tile::<CIC_SUMS>::new());
-        let (layout, channels) = (self.layout, self.cascade.channels);
-        let most_sums = if self.digits().is_empty() { usize::MAX } else { FINE_BATCH };
-        let sums = sums.zeroed::<i64>(((outputs + GROUP) * channels).min(most_sums));
-
-        // Floats that must be unpacked first share the tile with their words.
-        let word_bytes =
-            usize::from(layout.format().is_float()) * if self.word_bits <= 16 { 2 } else { 4 };
-        let (unpacked_bytes, word_bytes) =
-            match (run.unpacked_bytes(&layout), run.values * word_bytes) {
-                (unpacked, words) if unpacked.min(words) == 0 => (unpacked.min(CODES), words),
-                (unpacked, words) => (unpacked.min(CODES / 2), words),
-            };
-        let tile = codes.zeroed::<u8>(unpacked_bytes + word_bytes);
-        let (unpacked, words) = tile.split_at_mut(unpacked_bytes);
+    fn run_tiles(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        let (layout, mut tile) = (self.layout, Tile::<CIC_CODES_AND_SUMS>::new());
+        let [sum_bytes, unpacked_bytes, word_bytes] = self.share_tile(run, outputs);
+        let tile = tile.zeroed::<u8>(sum_bytes + unpacked_bytes + word_bytes);
+        let (sums, codes) = tile.split_at_mut(sum_bytes);
+        let (sums, (unpacked, words)) = (cast_slice_mut(sums), codes.split_at_mut(unpacked_bytes));
         run.for_each_tile(&layout, self.backend, unpacked, |codes| match codes {
             Codes::I16(codes) => self.filter_codes(codes, sums, sink),
             Codes::I32(codes) => self.filter_codes(codes, sums, sink),
@@ -319,6 +304,26 @@ impl Engine {
             Codes::F32(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
             Codes::F64(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
         });
+    }
+
+    /// The bytes of a tile for sums, for unpacked codes and for a float's words. The sums get as
+    /// many as the rest can give, since each batch of them takes time to start.
+    #[inline(always)]
+    fn share_tile(&self, run: Run, outputs: usize) -> [usize; 3] {
+        const LINE: usize = 64;
+        let Cascade { clock, channels, .. } = self.cascade;
+        let unpacked = Run::unpacked_size(&self.layout);
+        let word =
+            usize::from(self.layout.format().is_float()) * if self.word_bits <= 16 { 2 } else { 4 };
+        let given = CIC_CODES_AND_SUMS as u32 / (8 + clock.ratio * (unpacked + word) as u32);
+        let sums = (outputs * channels).min(given as usize) + GROUP * channels;
+        let most = if self.digits().is_empty() { CIC_SUMS } else { 8 * FINE_BATCH };
+        let sum_bytes = (8 * sums).next_multiple_of(LINE).min(most);
+
+        // Floats that must be unpacked first share the rest with their words.
+        let room = (CIC_CODES_AND_SUMS - sum_bytes) >> usize::from(unpacked > 0 && word > 0);
+        let bytes = |size: usize| run.values.saturating_mul(size).min(room / LINE * LINE);
+        [sum_bytes, bytes(unpacked), bytes(word)]
     }
 
     /// The most values whose outputs fit `sums`.
@@ -334,7 +339,8 @@ impl Engine {
             return fir.run(&mut self.cascade, backend, codes.cast(), sums, emit);
         }
         while !codes.is_empty() {
-            let written = self.cascade.run(backend, codes.take(self.values_for(sums)), sums);
+            let vectors = if codes.len() > FEW_VALUES { backend } else { Backend::SCALAR };
+            let written = self.cascade.run(vectors, codes.take(self.values_for(sums)), sums);
             self.output.emit(backend, &sums[..written], &[], sink);
         }
     }

@@ -4,7 +4,7 @@ use super::Design;
 use super::compensation::Compensation;
 use super::exact_q15::ExactQ15;
 use super::sink::{Form, Sink, put};
-use super::unit_gain::{Sticky, Store, UnitGain, has_plain_quotients};
+use super::unit_gain::{Quotients, Sticky, Store, UnitGain};
 use crate::buffer::Dst;
 use crate::round::quantize::Quantize;
 use crate::tile::{CIC_VALUES, Tile};
@@ -24,7 +24,7 @@ pub(super) struct OutputStage {
     offset: f64,
     gain: u64,
     pub raw_full_scale: f64,
-    has_plain_quotients: bool,
+    quotients: Quotients,
     /// What 1 in the sums of a float's digits is worth.
     fine_unit: f64,
     exact_q15: Option<ExactQ15>,
@@ -55,7 +55,7 @@ impl OutputStage {
             offset,
             gain,
             raw_full_scale,
-            has_plain_quotients: has_plain_quotients(offset, peak, raw_full_scale),
+            quotients: Quotients::new(offset, peak, raw_full_scale),
             fine_unit: 1.0 / (1u64 << fine_bits) as f64,
             exact_q15: exact_q15.filter(|_| matches!(compensation, Compensation::None)),
             compensation,
@@ -131,7 +131,7 @@ impl OutputStage {
         UnitGain {
             center: self.offset * gain_so_far as f64,
             divisor: self.raw_full_scale,
-            is_plain: self.has_plain_quotients,
+            quotients: self.quotients,
         }
     }
 
@@ -148,7 +148,12 @@ impl OutputStage {
     ) -> usize {
         let mut tile = Tile::<{ 2 * CIC_VALUES }>::new();
         let values = tile.zeroed::<Sticky>(sums.len());
-        kernel::apply(backend, rule, sums[..values.len()].into(), values.into());
+        let sums = sums[..values.len()].into();
+        if rule.quotients == Quotients::Single {
+            kernel::apply(backend, rule, sums, values.as_flattened_mut().into());
+        } else {
+            kernel::apply(backend, rule, sums, values.into());
+        }
         self.clipped += put_q15(backend, values, room, mode, adds_q);
         values.len()
     }
@@ -212,8 +217,8 @@ fn put_q15(
         let losses = kernel::apply(backend, rule, values.into(), room.take(values.len())).losses;
         return losses.clipped + losses.nan;
     }
-    let mut codes = [0i16; BATCH];
-    values.chunks(BATCH).fold(0, |clipped, values| {
+    let mut codes = [0i16; 96];
+    values.chunks(codes.len()).fold(0, |clipped, values| {
         let codes = &mut codes[..values.len()];
         let losses = kernel::apply(backend, rule, values.into(), codes.into()).losses;
         put(room, true, codes.iter().copied());

@@ -27,10 +27,14 @@ pub(super) fn put<T: Pod>(
     if adds_q {
         let mut pairs = room.take(2 * len).cast::<[T; 2]>();
         assert!(pairs.len() == len);
-        values.zip(0..len).for_each(|(value, at)| pairs.store(at, [value, T::zeroed()]));
+        for (value, at) in values.zip(0..len) {
+            pairs.store(at, [value, T::zeroed()]);
+        }
     } else {
         let mut room = room.take(len);
         assert!(room.len() == len);
-        values.zip(0..len).for_each(|(value, at)| room.store(at, value));
+        for (value, at) in values.zip(0..len) {
+            room.store(at, value);
+        }
     }
 }

@@ -11,24 +11,42 @@ use bytemuck::Pod;
 pub(super) struct UnitGain {
     pub center: f64,
     pub divisor: f64,
-    /// What [`has_plain_quotients`] said.
-    pub is_plain: bool,
+    pub quotients: Quotients,
 }
 
-/// Whether, for sums up to `peak` about a multiple of `offset`, a product with the reciprocal tells
-/// where the quotient lies among `f32`s. It spares the divider, which is the slowest unit here.
-///
-/// Write the quotient as n / (d 2^e), with n whole and d odd. Unless it is an `f32`, or half way
-/// between two, it is further from those than 1 / n or 1 / (d 2^25) of itself: 2^-48 at least, where
-/// the product is out by 2^-52 at most. To be half way it needs n > d 2^24, and if d is 1 the product is exact.
-pub(super) fn has_plain_quotients(offset: f64, peak: f64, divisor: f64) -> bool {
-    let mantissa = divisor.to_bits() << 12 >> 12 | 1 << 52;
-    let odd = (mantissa >> mantissa.trailing_zeros()) as f64;
-    let most = if odd == 1.0 { (1u64 << 48) as f64 } else { odd * (1 << 24) as f64 };
-    2.0 * peak <= most
-        && odd < (1 << 23) as f64
-        && nearest(2.0 * offset).0 == 2.0 * offset
-        && (1.0..1e20).contains(&divisor)
+/// What is known of a filter's quotients, which may spare the divider: the slowest unit here.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Quotients {
+    Any,
+    /// A product with the reciprocal tells where each lies among the `f32`s.
+    Plain,
+    /// Each is also an `f32`.
+    Single,
+}
+
+impl Quotients {
+    /// For sums that lie within `peak` of a multiple of `offset`.
+    ///
+    /// Write a quotient as n / (d 2^e), with n whole and d odd. Unless it is an `f32`, or half way
+    /// between two, it misses those by 1 / n or 1 / (d 2^25) of itself. Here that is 2^-48 at least,
+    /// where the product is out by 2^-52 at most. To be half way it needs n > d 2^24, which does no
+    /// harm if d is 1, since the product is then exact.
+    pub(super) fn new(offset: f64, peak: f64, divisor: f64) -> Self {
+        let mantissa = divisor.to_bits() << 12 >> 12 | 1 << 52;
+        let (n, d) = (2.0 * peak, mantissa >> mantissa.trailing_zeros());
+        if d >= 1 << 23
+            || nearest(2.0 * offset).0 != 2.0 * offset
+            || !(1.0..1e20).contains(&divisor)
+        {
+            return Self::Any;
+        }
+        match (n <= (d << 24) as f64, d) {
+            (true, 1) => Self::Single,
+            (true, _) => Self::Plain,
+            (false, 1) if n <= (1u64 << 48) as f64 => Self::Plain,
+            (false, _) => Self::Any,
+        }
+    }
 }
 
 /// What a value at unit gain is stored as.
@@ -38,7 +56,7 @@ pub(super) trait Stored: Pod {
 
     fn from(value: f64) -> Self;
 
-    /// The same for the product that stands for a [plain quotient](has_plain_quotients).
+    /// The same for the product that stands for a [plain](Quotients::Plain) quotient.
     #[inline(always)]
     fn from_product(value: f64) -> Self {
         Self::from(value)
@@ -126,7 +144,7 @@ impl<O: Stored> Kernel<Src<'_, i64>, O> for UnitGain {
         // A power of two has an exact reciprocal, unless it is vast.
         let is_exact = is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0;
         let factor = 1.0 / rule.divisor;
-        if rule.is_plain && (is_exact || !O::IS_WHOLE_F64) {
+        if rule.quotients != Quotients::Any && (is_exact || !O::IS_WHOLE_F64) {
             compiled_loop(
                 stream,
                 #[inline(always)]

@@ -1,4 +1,4 @@
-//! The cascade on complex 32-bit words at small ratios, where a leap would not repay its set-up.
+//! The cascade on complex 32-bit words, for blocks of many periods.
 //!
 //! A register has room for one, two or four 64-bit IQ pairs, so as many cascades step abreast, each
 //! through its own part of the block. Only the first has the state. The others start from silence,
@@ -52,9 +52,10 @@ impl<const N: usize> Task for Abreast<'_, N> {
             (part * periods.saturating_sub(early)).min(sums.len() - periods)
         });
 
-        let mut stages = spread::<S, N>(&starts, [&integrators[0], &integrators[1]]);
-        let mut delays = spread::<S, N>(&starts, [&combs[0][0], &combs[1][0]]);
-        let mut later_delays = spread::<S, N>(&starts, [&combs[0][1], &combs[1][1]]);
+        let has_state = Src::from(&starts.map(|start| [-i64::from(start == 0); 2])[..]).load(0);
+        let mut stages = spread::<S, N>(s, has_state, [&integrators[0], &integrators[1]]);
+        let mut delays = spread::<S, N>(s, has_state, [&combs[0][0], &combs[1][0]]);
+        let mut later_delays = spread::<S, N>(s, has_state, [&combs[0][1], &combs[1][1]]);
         let parts = starts.map(|start| input.skip(start * ratio).take(periods * ratio));
         let len = periods * ratio;
         assert!(parts[..count].iter().all(|part| part.len() == len));
@@ -93,22 +94,18 @@ impl<const N: usize> Task for Abreast<'_, N> {
     }
 }
 
-/// A register for each stage, with I's and Q's state for the cascades that start at the start.
+/// A register for each stage, with I's and Q's state in the lanes where `has_state` is set.
 #[inline(always)]
 fn spread<S: Simd, const N: usize>(
-    starts: &[usize; MOST],
+    s: S,
+    has_state: S::V,
     [re, im]: [&[u64; MAX_STAGES]; 2],
 ) -> [S::V; N] {
-    core::array::from_fn(
-        #[inline(always)]
-        |stage| {
-            let mut pairs = [[re[stage], im[stage]]; MOST];
-            for (pair, _) in pairs.iter_mut().zip(starts).skip(1).filter(|(_, start)| **start > 0) {
-                *pair = [0; 2];
-            }
-            Src::from(&pairs[..]).load(0)
-        },
-    )
+    let mut registers = [has_state; N];
+    for (stage, register) in registers.iter_mut().enumerate() {
+        *register = s.and(*register, s.repeat(bytemuck::cast([re[stage], im[stage]])));
+    }
+    registers
 }
 
 #[inline(always)]
