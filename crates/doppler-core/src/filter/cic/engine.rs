@@ -115,7 +115,7 @@ impl Engine {
     }
 
     pub(crate) const fn raw_full_scale(&self) -> f64 {
-        self.output.raw_full_scale
+        self.output.unit_gain.divisor
     }
 
     pub(crate) const fn input_losses(&self) -> Losses {

@@ -84,8 +84,12 @@ impl FirStream {
             }
             let first_end = clock.until_output() << shift;
             let is_in_place = done >= row_len && rest.len() >= first_end + (GROUP - 1) * stride;
-            let most =
-                if is_in_place { clock.samples_for(sums.len() >> shift) << shift } else { MAX_ROW };
+            let most = if is_in_place || rest.len() <= self.seam.len() - row_len {
+                clock.samples_for(sums.len() >> shift) << shift
+            } else {
+                // Just enough that the next windows lie in place.
+                row_len.max(GROUP * stride)
+            };
             let part = rest.take(most);
             let count = clock.pass(part.len() >> shift) << shift;
             let windows = if is_in_place {

@@ -14,7 +14,7 @@ use bytemuck::cast_slice_mut;
 /// The values that are taken through the steps at a time.
 pub(super) const BATCH: usize = CIC_VALUES / size_of::<f64>();
 /// Up to this many floats are not worth a kernel.
-const FEW: usize = 6;
+const FEW: usize = 16;
 
 #[derive(Debug, Clone)]
 pub(super) struct OutputStage {
@@ -23,8 +23,8 @@ pub(super) struct OutputStage {
     /// The code of zero.
     offset: f64,
     gain: u64,
-    pub raw_full_scale: f64,
-    quotients: Quotients,
+    /// Once the filter has filled.
+    pub unit_gain: UnitGain,
     /// What 1 in the sums of a float's digits is worth.
     fine_unit: f64,
     exact_q15: Option<ExactQ15>,
@@ -47,15 +47,12 @@ impl OutputStage {
         let gain = u64::from(design.span()).pow(design.stages());
         let compensation = Compensation::new(design, channels);
         let exact_q15 = ExactQ15::new((offset, full_scale), gain, word_bits, fine_bits);
-        let peak = ((1u64 << (word_bits - 1)) as f64 + offset.abs()) * gain as f64;
-        let raw_full_scale = gain as f64 * full_scale;
         Self {
             design: *design,
             channels,
             offset,
             gain,
-            raw_full_scale,
-            quotients: Quotients::new(offset, peak, raw_full_scale),
+            unit_gain: UnitGain::new((offset, full_scale), word_bits, gain),
             fine_unit: 1.0 / (1u64 << fine_bits) as f64,
             exact_q15: exact_q15.filter(|_| matches!(compensation, Compensation::None)),
             compensation,
@@ -76,8 +73,8 @@ impl OutputStage {
             Form::Float(room)
                 if sums.len() <= FEW && self.outputs_to_settle == 0 && self.is_plain(fine) =>
             {
-                let rule = self.unit_gain(self.gain);
-                put(room, sink.adds_q, sums.iter().map(|&sum| rule.apply(sum as f64) as f32));
+                let rule = self.unit_gain;
+                put(room, sink.adds_q, sums.iter().map(|&sum| rule.single(sum)));
             }
             _ => self.emit_any(backend, sums, fine, sink),
         }
@@ -128,11 +125,7 @@ impl OutputStage {
     }
 
     fn unit_gain(&self, gain_so_far: u64) -> UnitGain {
-        UnitGain {
-            center: self.offset * gain_so_far as f64,
-            divisor: self.raw_full_scale,
-            quotients: self.quotients,
-        }
+        self.unit_gain.with_center(self.offset * gain_so_far as f64)
     }
 
     /// Writes as many of `sums` as fit a tile, and returns how many.

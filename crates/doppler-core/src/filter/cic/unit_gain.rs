@@ -7,10 +7,11 @@ use crate::simd::Simd;
 use bytemuck::Pod;
 
 /// `(sum - center) / divisor`, in `f64`.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct UnitGain {
-    pub center: f64,
+    center: f64,
     pub divisor: f64,
+    reciprocal: f64,
     pub quotients: Quotients,
 }
 
@@ -31,7 +32,7 @@ impl Quotients {
     /// between two, it misses those by 1 / n or 1 / (d 2^25) of itself. Here that is 2^-48 at least,
     /// where the product is out by 2^-52 at most. To be half way it needs n > d 2^24, which does no
     /// harm if d is 1, since the product is then exact.
-    pub(super) fn new(offset: f64, peak: f64, divisor: f64) -> Self {
+    fn new(offset: f64, peak: f64, divisor: f64) -> Self {
         let mantissa = divisor.to_bits() << 12 >> 12 | 1 << 52;
         let (n, d) = (2.0 * peak, mantissa >> mantissa.trailing_zeros());
         if d >= 1 << 23
@@ -124,6 +125,31 @@ impl<O: Stored> Kernel<Src<'_, f64>, O> for Store {
 }
 
 impl UnitGain {
+    /// For codes of `word_bits` with this offset and full scale, through a filter with this gain.
+    pub(super) fn new((offset, full_scale): (f64, f64), word_bits: u32, gain: u64) -> Self {
+        let (center, divisor) = (offset * gain as f64, full_scale * gain as f64);
+        let peak = (1u64 << (word_bits - 1)) as f64 * gain as f64 + center.abs();
+        Self {
+            center,
+            divisor,
+            reciprocal: 1.0 / divisor,
+            quotients: Quotients::new(offset, peak, divisor),
+        }
+    }
+
+    pub(super) fn with_center(self, center: f64) -> Self {
+        Self { center, ..self }
+    }
+
+    /// [`Self::apply`], rounded to `f32`.
+    #[inline(always)]
+    pub(super) fn single(self, sum: i64) -> f32 {
+        match self.quotients {
+            Quotients::Any => self.apply(sum as f64) as f32,
+            _ => ((sum as f64 - self.center) * self.reciprocal) as f32,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn apply(self, sum: f64) -> f64 {
         (sum - self.center) / self.divisor
@@ -143,7 +169,7 @@ impl<O: Stored> Kernel<Src<'_, i64>, O> for UnitGain {
         let rule = *self;
         // A power of two has an exact reciprocal, unless it is vast.
         let is_exact = is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0;
-        let factor = 1.0 / rule.divisor;
+        let factor = rule.reciprocal;
         if rule.quotients != Quotients::Any && (is_exact || !O::IS_WHOLE_F64) {
             compiled_loop(
                 stream,
