@@ -134,6 +134,7 @@ int main(int argc, char **argv) {
   precise_cic("cu8_16", "cu8", 2, (dpx_cic_config_t){.ratio = 16});
   precise_cic("cu8_50", "cu8", 2, (dpx_cic_config_t){.ratio = 50});
   precise_cic("cf32_le_50", "cf32_le", 8, (dpx_cic_config_t){.ratio = 50});
+  precise_cic("cf32_le_256", "cf32_le", 8, (dpx_cic_config_t){.ratio = 256});
   precise_cic("cf32_le_1000", "cf32_le", 8, (dpx_cic_config_t){.ratio = 1000});
   return wanted && status;
 }

@@ -14,6 +14,7 @@ mod fixed_names;
 mod fixed_slices;
 mod half_band;
 mod precise_design;
+mod precise_rounding;
 mod precise_stream;
 #[cfg(feature = "serde")]
 mod serde;
