@@ -55,6 +55,11 @@
 //! since. That only replaces `a` with a - 18, which puts every stage's roots near the middle of the
 //! leap, and changes no carry. An output looks 18 samples ahead again.
 //!
+//! # Words of 32 bits
+//!
+//! A word is its high half times 2^16 plus its low half, and so is each moment. Bytes are widened as
+//! they are loaded.
+//!
 //! # Order of work
 //!
 //! A period is some leaps of full length and one of the rest. For a batch of periods, the moments
@@ -204,7 +209,9 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     ) -> usize {
         let (whole, unit, is_wide) = (*input, S::LANES_16 / C, size_of::<W>() == 4);
         let least = if is_wide { MIN_WIDE_LEAP } else { MIN_LEAP };
-        if (clock.ratio as usize) < least || whole.len() < 2 * least {
+        // In the narrowest registers, wide words take longer to leap over than to step through.
+        if (clock.ratio as usize) < least || whole.len() < 2 * least || (is_wide && S::BYTES == 16)
+        {
             return 0;
         }
         let group_iq = s.iq_grouper();

@@ -56,23 +56,19 @@ impl<const N: usize> Task for Abreast<'_, N> {
         let mut stages = spread::<S, N>(s, has_state, [&integrators[0], &integrators[1]]);
         let mut delays = spread::<S, N>(s, has_state, [&combs[0][0], &combs[1][0]]);
         let mut later_delays = spread::<S, N>(s, has_state, [&combs[0][1], &combs[1][1]]);
-        let parts = starts.map(|start| input.skip(start * ratio).take(periods * ratio));
-        let len = periods * ratio;
-        assert!(parts[..count].iter().all(|part| part.len() == len));
-        let mut at = 0;
         for period in 0..periods {
-            let end = (at + ratio).min(len);
-            while at < end {
-                let mut samples = [[0i32; 2]; MOST];
-                for (sample, part) in samples.iter_mut().zip(&parts[..count]) {
-                    *sample = part.load(at);
-                }
-                let mut carry = s.load_i32(samples.as_flattened().into());
-                for stage in &mut stages {
-                    *stage = s.add_i64(*stage, carry);
-                    carry = *stage;
-                }
-                at += 1;
+            let mut parts = [input; MOST];
+            for (part, start) in parts[..count].iter_mut().zip(starts) {
+                *part = input.skip((start + period) * ratio).take(ratio);
+                assert!(part.len() == ratio);
+            }
+            let mut at = 0;
+            while ratio - at >= 4 {
+                step::<S, N, 4>(s, &mut stages, parts, at);
+                at += 4;
+            }
+            for at in at..ratio {
+                step::<S, N, 1>(s, &mut stages, parts, at);
             }
             let mut sum = stages[N - 1];
             for delay in &mut delays {
@@ -91,6 +87,28 @@ impl<const N: usize> Task for Abreast<'_, N> {
         keep_last::<S, N>(stages, integrators.each_mut());
         keep_last::<S, N>(delays, [re, im]);
         keep_last::<S, N>(later_delays, [later_re, later_im]);
+    }
+}
+
+/// Takes `LEN` samples of each part, from `at` on.
+#[inline(always)]
+fn step<S: Simd, const N: usize, const LEN: usize>(
+    s: S,
+    stages: &mut [S::V; N],
+    parts: [Src<[i32; 2]>; MOST],
+    at: usize,
+) {
+    let mut blocks = [[[0i32; 2]; LEN]; MOST];
+    for (block, part) in blocks.iter_mut().zip(&parts[..S::BYTES / 16]) {
+        *block = part.load(at);
+    }
+    for index in 0..LEN {
+        let samples = blocks.map(|block| block[index]);
+        let mut carry = s.load_i32(samples.as_flattened().into());
+        for stage in &mut *stages {
+            *stage = s.add_i64(*stage, carry);
+            carry = *stage;
+        }
     }
 }
 
