@@ -70,10 +70,13 @@ fn every_backend_cuts_the_same_digits_at_the_rails_too() {
     {
         let rail = (1 << headroom_bits) as f32;
         let input: Vec<f32> = (0..6000)
-            .map(|_| {
+            .map(|at| {
                 let small = noise.code(25) as f32 / (1u64 << (24 + noise.below(24))) as f32;
                 let choices =
                     [small, 1.0 + small, -1.0 + small, 3.0, f32::NAN, f32::INFINITY, f32::MIN];
+                // Nothing clips in the first half, which takes a shorter way.
+                let quiet = [small / 2.0, (-1.0f32).next_down(), f32::NAN];
+                let choices = if at < 3000 { &quiet[..] } else { &choices };
                 rail * choices[noise.below(choices.len())]
             })
             .collect();

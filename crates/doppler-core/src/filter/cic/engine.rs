@@ -203,7 +203,7 @@ impl Engine {
     }
 
     fn first_digit(&self) -> Digit {
-        Digit { word: self.quantize, bits: digit_bits(self.word_bits), place: 0 }
+        Digit { word: self.quantize, bits: digit_bits(self.word_bits), place: 0, may_clip: true }
     }
 }
 

@@ -91,6 +91,8 @@ pub(super) struct Digit {
     pub word: Quantize,
     pub bits: u32,
     pub place: usize,
+    /// If not, no word has been held back by its upper rail, and so neither is any digit.
+    pub may_clip: bool,
 }
 
 impl Digit {
@@ -129,15 +131,19 @@ impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
         let limit = (self.word.high() as f32 + 1.0) * weight;
         // The greatest `f32` that is a code. Where codes are finer than floats, nothing is left over.
         let high = (limit - 1.0).min(limit.next_down());
+        let may_clip = self.may_clip;
+        let cap = core::convert::identity(
+            #[inline(always)]
+            |x, bound: f32| if may_clip { s.min_f32(x, s.splat_f32(bound)) } else { x },
+        );
         while let Some((input, mut output)) = stream.next(S::LANES_16) {
             let mut digits: [S::V; 2] = input.load(0);
             for digit in &mut digits {
                 // NaN becomes the lower rail, which leaves nothing over, as zero does.
                 let scaled = s.mul_f32(*digit, s.splat_f32(gain * weight));
                 let scaled = s.max_f32(scaled, s.splat_f32(-limit));
-                let rest = s.sub_f32(scaled, s.nearest_f32(s.min_f32(scaled, s.splat_f32(high))));
-                let rest = s.mul_f32(rest, s.splat_f32(radix));
-                *digit = s.round_even(s.min_f32(rest, s.splat_f32(radix - 1.0)));
+                let rest = s.sub_f32(scaled, s.nearest_f32(cap(scaled, high)));
+                *digit = s.round_even(cap(s.mul_f32(rest, s.splat_f32(radix)), radix - 1.0));
             }
             output.store(0, s.pack_i32(digits[0], digits[1]));
         }

@@ -3,6 +3,7 @@
 use super::{Engine, Helper, append_digit};
 use crate::buffer::Src;
 use crate::filter::cic::cascade::{Cascade, Word};
+use crate::filter::cic::float_word::Digit;
 use crate::filter::cic::polyphase::GROUP;
 use crate::filter::cic::sink::Sink;
 use crate::round::quantize::Code;
@@ -167,10 +168,15 @@ impl Engine {
             let most = if has_digits { self.values_for(sums) } else { usize::MAX };
             let floats = floats.take(most.min(tile.len() / size_of::<W>()));
             let codes = &mut cast_slice_mut::<_, W>(tile)[..floats.len()];
+            let clipped = self.quantize.losses.clipped;
             self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
             if has_digits {
                 let written = self.cascade.run(self.backend, Src::from(&*codes), sums);
                 self.emit_with_digits(
+                    Digit {
+                        may_clip: self.quantize.losses.clipped != clipped,
+                        ..self.first_digit()
+                    },
                     floats,
                     &mut cast_slice_mut(tile)[..floats.len()],
                     &sums[..written],
@@ -186,12 +192,13 @@ impl Engine {
     #[inline(never)]
     fn emit_with_digits<F: Float>(
         &mut self,
+        mut digit: Digit,
         floats: Src<F>,
         codes: &mut [i16],
         sums: &[i64],
         sink: &mut Sink,
     ) {
-        let (backend, mut digit) = (self.backend, self.first_digit());
+        let backend = self.backend;
         let (mut fine, mut digit_sums) = ([0; FINE_BATCH], [0; FINE_BATCH]);
         for cascade in self.digits_mut() {
             kernel::apply(backend, digit, floats, codes.into());
