@@ -10,7 +10,7 @@ use core::mem::MaybeUninit;
 /// doppler's CIC: input as the integers that it sums, and the sums that those give.
 pub(crate) const DROP_IN_CODES: usize = 8192;
 pub(crate) const DROP_IN_SUMS: usize = 3072;
-/// The precise CIC: the same in one tile, and the most of that which the sums take.
+/// The precise CIC: the same in one tile, and the greatest share that the sums get.
 pub(crate) const CIC_CODES_AND_SUMS: usize = 7680;
 pub(crate) const CIC_SUMS: usize = 3072;
 /// Either CIC: the moments of a batch of leaps.
