@@ -64,7 +64,7 @@ static void test_own_memory_and_queries(void) {
   memset(memory, 0xff, sizeof memory);
 
   CHECK(size < sizeof memory);
-  CHECK(dpx_resampler_init(&resampler, memory, size - 1, &config, &layout, NULL) == DPX_ERR_NO_ROOM && !resampler);
+  CHECK(dpx_resampler_init(&resampler, memory, size - 1, &config, &layout, NULL) == DPX_ERR_MEMORY && !resampler);
   CHECK(dpx_resampler_init(&resampler, (char *)memory + 1, size, &config, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_init(&resampler, NULL, size, &config, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_init(&resampler, memory, size, &config, &layout, NULL) == DPX_OK);

@@ -94,6 +94,10 @@ static void test_settings(void) {
   }
   config.ratio = 65536;
   CHECK(dpx_small_cic_create(&cic, &config, &error) == DPX_ERR_BIT_GROWTH && strstr(error.message, "64 bits of"));
+  struct { config_t config; uint32_t later; } grown = {{.struct_size = sizeof grown, .ratio = 16}, 0};
+  CHECK(dpx_small_cic_size(&grown.config) > 0);
+  grown.later = 1;
+  CHECK(dpx_small_cic_size(&grown.config) == DPX_ERR_INVALID);
   config.struct_size = 0;
   CHECK(dpx_small_cic_size(&config) == DPX_ERR_INVALID && dpx_small_cic_size(NULL) == DPX_ERR_INVALID);
   CHECK(dpx_small_cic_decimate_pdm(NULL, NULL, 0, NULL, 0) == DPX_ERR_INVALID);

@@ -47,6 +47,7 @@ macro_rules! handle_functions {
 
 pub mod cic;
 pub mod common;
+mod config;
 pub mod fixed;
 pub mod format;
 mod memory;

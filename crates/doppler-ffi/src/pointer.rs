@@ -143,17 +143,6 @@ pub(crate) fn new_state<T: bytemuck::Zeroable>(fill: impl FnOnce(&mut T)) -> *mu
     state
 }
 
-/// An opaque handle from `calloc`, or NULL. It is never dropped, only freed.
-pub(crate) fn new_handle<T>(value: T) -> *mut T {
-    const { assert!(!core::mem::needs_drop::<T>()) };
-    let handle = zeros::<T>(1);
-    if !handle.is_null() {
-        // SAFETY: the memory is aligned, large enough and ours alone.
-        unsafe { handle.write(value) };
-    }
-    handle
-}
-
 pub(crate) unsafe fn free<T>(state: *mut T) {
     // SAFETY: by the contract it is NULL or came from `calloc`, and is not used again.
     unsafe { free_heap(state.cast()) }

@@ -7,10 +7,12 @@
 //! fractions of the output rate.
 
 use super::common::{
-    Failure, RoundArgument, count_or_status, create, dpx_error_t, dpx_losses_t, dpx_status_t,
-    explain, init, status,
+    Failure, RoundArgument, count_or_status, dpx_error_t, dpx_losses_t, dpx_status_t, explain,
+    status,
 };
+use super::config::set;
 use super::format::{dpx_layout_t, read_layout};
+use super::memory::{create, init};
 use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::c_void;
@@ -93,7 +95,6 @@ unsafe fn new_cic(
     // SAFETY: the crate's contract.
     let layout = unsafe { read_layout(layout) };
     let config = config.ok_or(Failure::Null)?;
-    let set = |field: u32| (field != 0).then_some(field);
     let (stages, delay) = (set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1));
     let mut design = Design::new(config.ratio, stages, delay)?;
     if config.passband != 0.0 || config.compensator_taps != 0 {

@@ -1,8 +1,7 @@
 //! Status codes, rounding modes and the choice of instruction set.
 
-use super::memory;
 use crate::pointer;
-use core::ffi::{c_char, c_int, c_void};
+use core::ffi::{c_char, c_int};
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use doppler_core::{Backend, Error, Losses, Round};
@@ -80,7 +79,7 @@ impl From<Losses> for dpx_losses_t {
 pub extern "C" fn dpx_status_message(status: isize) -> *const c_char {
     let messages = [
         (DPX_ERR_INVALID, c"a pointer is NULL, or a setting is out of range"),
-        (DPX_ERR_MEMORY, c"out of memory"),
+        (DPX_ERR_MEMORY, c"out of memory, or too little given"),
         (DPX_ERR_UNKNOWN_NAME, c"unknown format or backend"),
         (DPX_ERR_BIT_GROWTH, c"the CIC's bit growth does not fit its registers"),
         (DPX_ERR_NO_ROOM, c"the output buffer is too small"),
@@ -116,7 +115,8 @@ pub unsafe extern "C" fn dpx_backend_select(name: *const c_char) -> dpx_status_t
 pub(super) enum Failure {
     Null,
     UnknownMode,
-    Memory,
+    OutOfMemory,
+    TooLittleMemory,
     Core(Error),
 }
 
@@ -129,7 +129,7 @@ impl From<Error> for Failure {
 impl Failure {
     pub(super) fn status(&self) -> dpx_status_t {
         match self {
-            Self::Memory => DPX_ERR_MEMORY,
+            Self::OutOfMemory | Self::TooLittleMemory => DPX_ERR_MEMORY,
             Self::Core(Error::UnknownName { .. }) => DPX_ERR_UNKNOWN_NAME,
             Self::Core(Error::BitGrowth { .. }) => DPX_ERR_BIT_GROWTH,
             Self::Core(Error::OutputTooShort { .. }) => DPX_ERR_NO_ROOM,
@@ -143,7 +143,8 @@ impl fmt::Display for Failure {
         match self {
             Self::Null => f.write_str("a required pointer is NULL"),
             Self::UnknownMode => f.write_str("unknown rounding mode"),
-            Self::Memory => f.write_str("out of memory"),
+            Self::OutOfMemory => f.write_str("out of memory"),
+            Self::TooLittleMemory => f.write_str("the memory is smaller than _size gives"),
             Self::Core(error) => error.fmt(f),
         }
     }
@@ -156,56 +157,6 @@ pub(super) fn status(action: impl FnOnce() -> Result<(), Failure>) -> dpx_status
 #[inline(always)]
 pub(super) fn count_or_status(action: impl FnOnce() -> Result<usize, Failure>) -> isize {
     action().map_or_else(|failure| failure.status() as isize, |count| count as isize)
-}
-
-/// The body of every `create`: sets `*handle` to what `make` gives or to NULL, and explains.
-pub(super) fn create<T>(
-    handle: Option<&mut MaybeUninit<*mut T>>,
-    error: Option<&mut MaybeUninit<dpx_error_t>>,
-    make: impl FnOnce() -> Result<T, Failure>,
-) -> dpx_status_t {
-    let result = handle.ok_or(Failure::Null).and_then(|handle| {
-        let handle = handle.write(core::ptr::null_mut());
-        *handle = pointer::new_handle(make()?);
-        if handle.is_null() { Err(Failure::Memory) } else { Ok(()) }
-    });
-    explain(error, result)
-}
-
-/// Puts an object in the caller's memory, if that will do.
-#[inline(always)]
-pub(super) unsafe fn place<Head, Tail: bytemuck::Pod>(
-    start: *mut c_void,
-    n_bytes: usize,
-    head: Head,
-    tail_len: usize,
-) -> Result<*mut Head, Failure> {
-    if start.is_null() {
-        Err(Failure::Null)
-    } else if !start.cast::<u64>().is_aligned() {
-        Err(Error::Incompatible("the memory is not aligned as a uint64_t").into())
-    } else if n_bytes < memory::size::<Head, Tail>(tail_len) {
-        Err(Failure::Memory)
-    } else {
-        // SAFETY: by the contract there are `n_bytes` for us alone, and they have been checked.
-        Ok(unsafe { memory::fill::<Head, Tail>(start, head, tail_len) })
-    }
-}
-
-/// [`create`] in the caller's memory: the body of every `init` that explains.
-pub(super) unsafe fn init<T>(
-    handle: Option<&mut MaybeUninit<*mut T>>,
-    (start, n_bytes): (*mut c_void, usize),
-    error: Option<&mut MaybeUninit<dpx_error_t>>,
-    make: impl FnOnce() -> Result<T, Failure>,
-) -> dpx_status_t {
-    let result = handle.ok_or(Failure::Null).and_then(|handle| {
-        let handle = handle.write(core::ptr::null_mut());
-        // SAFETY: the crate's contract.
-        *handle = unsafe { place::<T, u8>(start, n_bytes, make()?, 0) }?;
-        Ok(())
-    });
-    explain(error, result)
 }
 
 /// The status of `result`, with its reason in `error`.

@@ -8,7 +8,8 @@
 
 mod model;
 
-use super::common::{Failure, create, dpx_error_t, dpx_status_t, init, status};
+use super::common::{Failure, dpx_error_t, dpx_status_t, status};
+use super::memory::{create, init};
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use model::Model;

@@ -7,16 +7,18 @@
 //! unit, such as Hz.
 
 use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, status};
+use super::config::{self, set};
 use super::format::{dpx_layout_t, read_layout};
+use super::memory::{self, Memory, Recipe};
 use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::{c_char, c_void};
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
+use doppler_core::Complex32;
 use doppler_core::filter::Stage;
 use doppler_core::filter::resample::{Plan, Resampler, Settings};
 use doppler_core::wire::Layout;
-use doppler_core::{Complex32, Error};
 
 /// A running resampler.
 pub struct dpx_resampler_t(Resampler<u8, Complex32, &'static mut [f32]>);
@@ -60,55 +62,43 @@ pub struct dpx_resampler_info_t {
 /// `config` is NULL, or has as many bytes as its first field says.
 #[inline(never)]
 unsafe fn plan(config: *const dpx_resampler_config_t) -> Result<Plan, Failure> {
-    const KNOWN: usize = size_of::<dpx_resampler_config_t>();
-    // SAFETY: the caller's contract. No more is read until the size has been checked.
-    let config = unsafe {
-        let size = *config.cast::<u32>().as_ref().ok_or(Failure::Null)? as usize;
-        // A later header's fields mean nothing new while they are 0.
-        let later = pointer::bytes(config.cast(), size).and_then(|bytes| bytes.get(KNOWN..));
-        if !later.is_some_and(|later| later.iter().all(|&byte| byte == 0)) {
-            return Err(
-                Error::Incompatible("struct_size must be set to the config's sizeof").into()
-            );
-        }
-        &*config
-    };
+    // SAFETY: the caller's contract.
+    let config = unsafe { config::read(config) }?;
     let mut settings = Settings::new(config.input_rate, config.output_rate);
-    let or = |field: f64, default: f64| if field == 0.0 { default } else { field };
-    settings.passband = or(config.passband, settings.passband);
-    settings.rejection_db = or(config.rejection_db, settings.rejection_db);
+    settings.passband = set(config.passband).unwrap_or(settings.passband);
+    settings.rejection_db = set(config.rejection_db).unwrap_or(settings.rejection_db);
     settings.is_aligned = config.is_aligned != 0;
     Ok(settings.with_shift(config.shift).with_gain_db(config.gain_db).plan()?)
 }
 
-/// The handle, and then its storage.
-fn size_for(plan: &Plan) -> usize {
-    plan.storage_len().saturating_mul(size_of::<f32>()).saturating_add(size_of::<dpx_resampler_t>())
+/// The size does not depend on the layout, so `_size` has none.
+struct Planned(Plan, Option<Layout>);
+
+impl Recipe for Planned {
+    type Handle = dpx_resampler_t;
+    type Tail = f32;
+
+    fn tail_len(&self) -> usize {
+        self.0.storage_len()
+    }
+
+    #[inline(never)]
+    fn build(self, storage: &'static mut [f32]) -> Result<dpx_resampler_t, Failure> {
+        Ok(dpx_resampler_t(Resampler::from_wire(&self.0, self.1.ok_or(Failure::Null)?, storage)?))
+    }
 }
 
-/// # Safety
-/// `memory` is NULL, or has `size` bytes that nothing else uses while the handle lives.
-#[inline(never)]
-unsafe fn build(
-    memory: *mut c_void,
-    size: usize,
-    plan: &Plan,
-    layout: Layout,
+#[inline(always)]
+unsafe fn make(
+    handle: Option<&mut MaybeUninit<*mut dpx_resampler_t>>,
+    memory: Memory,
+    config: *const dpx_resampler_config_t,
+    layout: Option<&dpx_layout_t>,
 ) -> Result<(), Failure> {
-    let (handle, needed) = (memory.cast::<dpx_resampler_t>(), size_for(plan));
-    if size < needed {
-        return Err(Error::OutputTooShort { needed, available: size }.into());
-    }
-    if !handle.is_aligned() {
-        return Err(Error::Incompatible("the memory must be aligned to 8 bytes").into());
-    }
-    // SAFETY: the caller's contract. The handle is aligned, and so are the floats that follow it.
+    // SAFETY: the crate's contract.
     unsafe {
-        let bytes = pointer::zeroed_bytes(memory, needed).ok_or(Failure::Null)?;
-        let storage = bytemuck::cast_slice_mut(&mut bytes[size_of::<dpx_resampler_t>()..]);
-        handle.write(dpx_resampler_t(Resampler::from_wire(plan, layout, storage)?));
+        memory::make(handle, memory, || Ok(Planned(plan(config)?, Some(read_layout(layout)?))))
     }
-    Ok(())
 }
 
 /// The bytes that dpx_resampler_init needs, or a status. `error` may be NULL.
@@ -119,14 +109,14 @@ pub unsafe extern "C" fn dpx_resampler_size(
 ) -> isize {
     let mut size = 0;
     // SAFETY: the crate's contract.
-    match explain(error, unsafe { plan(config) }.map(|plan| size = size_for(&plan))) {
+    match explain(error, unsafe { plan(config) }.map(|plan| size = Planned(plan, None).size())) {
         dpx_status_t::DPX_OK => size as isize,
         failure => failure as isize,
     }
 }
 
-/// Makes a resampler in `size` bytes of your own, aligned to 8, which must not move. It needs no
-/// destroying. `error` may be NULL.
+/// Makes a resampler in `size` bytes of your own, aligned to 8, which must not move. Too few
+/// give DPX_ERR_MEMORY. It needs no destroying. `error` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_resampler_init(
     handle: Option<&mut MaybeUninit<*mut dpx_resampler_t>>,
@@ -136,14 +126,8 @@ pub unsafe extern "C" fn dpx_resampler_init(
     layout: Option<&dpx_layout_t>,
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
-    let made = handle.ok_or(Failure::Null).and_then(|handle| {
-        let handle = handle.write(core::ptr::null_mut());
-        // SAFETY: the crate's contract.
-        unsafe { build(memory, size, &plan(config)?, read_layout(layout)?)? };
-        *handle = memory.cast();
-        Ok(())
-    });
-    explain(error, made)
+    // SAFETY: the crate's contract.
+    explain(error, unsafe { make(handle, Memory::Given(memory, size), config, layout) })
 }
 
 /// Makes a resampler on the heap. `error` may be NULL.
@@ -154,23 +138,8 @@ pub unsafe extern "C" fn dpx_resampler_create(
     layout: Option<&dpx_layout_t>,
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
-    let made = handle.ok_or(Failure::Null).and_then(|handle| {
-        let handle = handle.write(core::ptr::null_mut());
-        // SAFETY: the crate's contract.
-        let (plan, layout) = unsafe { (plan(config)?, read_layout(layout)?) };
-        let size = size_for(&plan);
-        let memory = pointer::zeros::<u64>(size.div_ceil(size_of::<u64>()));
-        if memory.is_null() {
-            return Err(Failure::Memory);
-        }
-        // SAFETY: the memory is that large and ours alone, and on failure is not used again.
-        unsafe {
-            build(memory.cast(), size, &plan, layout).inspect_err(|_| pointer::free(memory))?
-        };
-        *handle = memory.cast();
-        Ok(())
-    });
-    explain(error, made)
+    // SAFETY: the crate's contract.
+    explain(error, unsafe { make(handle, Memory::Heap, config, layout) })
 }
 
 handle_functions!(dpx_resampler_t, dpx_resampler_destroy, dpx_resampler_reset,

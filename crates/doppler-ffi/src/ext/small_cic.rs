@@ -8,12 +8,12 @@
 //! DPX_ERR_INVALID for a filter that was set up for another direction or input. A CIC's input and
 //! output must not overlap. Link with --gc-sections, and only the functions that you call are kept.
 
-use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, place, status};
-use super::memory;
+use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, status};
+use super::config::{self, set};
+use super::memory::{self, Memory, Recipe, WithTail, make};
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use core::ptr::null_mut;
 use doppler_core::Error;
 use doppler_core::buffer::{Dst, Src};
 use doppler_core::filter::cic::small::{Pdm, PdmLsb, Plan, Taps};
@@ -48,23 +48,15 @@ pub struct dpx_small_cic_config_t {
 }
 
 #[inline(always)]
-unsafe fn plan_of(config: *const dpx_small_cic_config_t) -> Result<Plan, Failure> {
-    // SAFETY: by the contract a config has its first field, and is as long as that says.
-    let config = unsafe {
-        let &size = config.cast::<u32>().as_ref().ok_or(Failure::Null)?;
-        if size as usize != size_of::<dpx_small_cic_config_t>() {
-            return Err(Error::Incompatible("struct_size is not the config's size").into());
-        }
-        &*config
-    };
-    let or = |field: u32, default: u32| if field == 0 { default } else { field };
-    let shape = [config.ratio, or(config.stages, 4), or(config.delay, 1)];
-    let channels = or(config.channels, 1) as usize;
-    Ok(Plan::new(shape, or(config.word_bits, 16), channels, config.interpolate != 0)?)
-}
-
-fn bytes_for(plan: &Plan) -> usize {
-    memory::size::<dpx_small_cic_t, i64>(plan.memory_len())
+unsafe fn recipe(
+    config: *const dpx_small_cic_config_t,
+) -> Result<WithTail<dpx_small_cic_t, i64>, Failure> {
+    // SAFETY: the crate's contract.
+    let config = unsafe { config::read(config) }?;
+    let shape = [config.ratio, set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1)];
+    let (word_bits, channels) = (set(config.word_bits).unwrap_or(16), config.channels.max(1));
+    let plan = Plan::new(shape, word_bits, channels as usize, config.interpolate != 0)?;
+    Ok(WithTail::new(dpx_small_cic_t(plan), plan.memory_len()))
 }
 
 #[inline(always)]
@@ -80,7 +72,7 @@ unsafe fn parts<'a>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_small_cic_size(config: *const dpx_small_cic_config_t) -> isize {
     // SAFETY: the crate's contract.
-    count_or_status(|| Ok(bytes_for(&unsafe { plan_of(config) }?)))
+    count_or_status(|| Ok(unsafe { recipe(config) }?.size()))
 }
 
 /// Makes a filter in `memory`, which must be aligned as a uint64_t, or else sets `*handle` to NULL.
@@ -92,15 +84,8 @@ pub unsafe extern "C" fn dpx_small_cic_init(
     n_bytes: usize,
     config: *const dpx_small_cic_config_t,
 ) -> dpx_status_t {
-    status(|| {
-        let handle = handle.ok_or(Failure::Null)?.write(null_mut());
-        // SAFETY: the crate's contract.
-        *handle = unsafe {
-            let plan = plan_of(config)?;
-            place::<_, i64>(memory, n_bytes, dpx_small_cic_t(plan), plan.memory_len())?
-        };
-        Ok(())
-    })
+    // SAFETY: the crate's contract.
+    status(|| unsafe { make(handle, Memory::Given(memory, n_bytes), || recipe(config)) })
 }
 
 /// Makes a filter on the heap. `error` may be NULL.
@@ -110,19 +95,8 @@ pub unsafe extern "C" fn dpx_small_cic_create(
     config: *const dpx_small_cic_config_t,
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
-    let made = handle.ok_or(Failure::Null).and_then(|handle| {
-        let handle = handle.write(null_mut());
-        // SAFETY: the crate's contract.
-        let plan = unsafe { plan_of(config) }?;
-        *handle = pointer::zeros::<u64>(bytes_for(&plan).div_ceil(size_of::<u64>())).cast();
-        if handle.is_null() {
-            return Err(Failure::Memory);
-        }
-        // SAFETY: the memory is aligned, large enough and ours alone, and its registers are zero.
-        unsafe { handle.write(dpx_small_cic_t(plan)) };
-        Ok(())
-    });
-    explain(error, made)
+    // SAFETY: the crate's contract.
+    explain(error, unsafe { make(handle, Memory::Heap, || recipe(config)) })
 }
 
 /// Frees a filter that came from dpx_small_cic_create. NULL is harmless.
@@ -184,7 +158,7 @@ unsafe fn filter<V: bytemuck::Pod, O: bytemuck::Pod>(
     // SAFETY: the crate's contract. No more is written than is due, whatever the capacity.
     count_or_status(|| unsafe {
         let (plan, memory) = parts(handle)?;
-        let out = pointer::room(out, capacity, isize::MAX as usize / size_of::<O>());
+        let out = pointer::room(out, capacity, plan.output_len(n));
         let (input, out) = pointer::input(input, n).zip(out).ok_or(Failure::Null)?;
         Ok(run(plan, memory, input, out)?)
     })
@@ -218,13 +192,16 @@ fn checked_channels(channels: u32) -> Result<usize, Failure> {
     (1..=255).contains(&channels).then_some(channels as usize).ok_or(error.into())
 }
 
+#[inline(always)]
+fn compensator(taps: Taps, channels: usize) -> WithTail<dpx_small_compensator_t, Past> {
+    WithTail::new(dpx_small_compensator_t { taps, channels }, channels)
+}
+
 /// The bytes that a compensator of 1 to 255 channels needs, or a negative status.
 /// DPX_SMALL_COMPENSATOR_WORDS is always enough.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_small_compensator_size(channels: u32) -> isize {
-    count_or_status(|| {
-        checked_channels(channels).map(memory::size::<dpx_small_compensator_t, Past>)
-    })
+    count_or_status(|| Ok(compensator(Taps::new(&[0; 3], 0)?, checked_channels(channels)?).size()))
 }
 
 /// Makes a compensator in `memory`, as dpx_small_cic_init does a filter. It copies an odd number of
@@ -239,19 +216,15 @@ pub unsafe extern "C" fn dpx_small_compensator_init(
     shift: u32,
     channels: u32,
 ) -> dpx_status_t {
-    status(|| {
-        let handle = handle.ok_or(Failure::Null)?.write(null_mut());
+    let recipe = || {
         let channels = checked_channels(channels)?;
         // SAFETY: the crate's contract.
-        *handle = unsafe {
-            let bytes = pointer::bytes(taps.cast(), count.saturating_mul(size_of::<i16>()));
-            let taps = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());
-            let taps = Taps::new(taps.ok_or(Failure::Null)?, shift)?;
-            let made = dpx_small_compensator_t { taps, channels };
-            place::<_, Past>(memory, n_bytes, made, channels)?
-        };
-        Ok(())
-    })
+        let bytes = unsafe { pointer::bytes(taps.cast(), count.saturating_mul(size_of::<i16>())) };
+        let taps = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());
+        Ok(compensator(Taps::new(taps.ok_or(Failure::Null)?, shift)?, channels))
+    };
+    // SAFETY: the crate's contract.
+    status(|| unsafe { make(handle, Memory::Given(memory, n_bytes), recipe) })
 }
 
 /// Starts a new stream with the same taps.

@@ -5,10 +5,9 @@
 //! the call returns DPX_ERR_NO_ROOM and consumes nothing. Otherwise a call returns the elements
 //! written. Input and output must not overlap. `error` and `dropped_bytes` may be NULL.
 
-use super::common::{
-    Failure, RoundArgument, create, dpx_error_t, dpx_losses_t, dpx_status_t, init,
-};
+use super::common::{Failure, RoundArgument, dpx_error_t, dpx_losses_t, dpx_status_t};
 use super::format::{dpx_layout_t, read_layout};
+use super::memory::{create, init};
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;

@@ -2,6 +2,7 @@
 
 use super::{dpx_pruned_config_t, dpx_pruned_info_t};
 use crate::ext::common::Failure;
+use crate::ext::config::{self, set};
 use crate::pointer;
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::Design;
@@ -16,17 +17,8 @@ pub(super) enum Model {
 impl Model {
     /// The model for a config that is NULL, or as long as its first field says.
     pub(super) unsafe fn read(config: *const dpx_pruned_config_t) -> Result<Self, Failure> {
-        // SAFETY: the caller's contract. No more is read until the size has been checked.
-        let (config, later_fields) = unsafe {
-            let size = *config.cast::<u32>().as_ref().ok_or(Failure::Null)? as usize;
-            let extra = size.checked_sub(size_of::<dpx_pruned_config_t>());
-            let extra = extra.ok_or(Error::Incompatible("struct_size is not the config's size"))?;
-            (&*config, pointer::bytes(config.add(1).cast(), extra).ok_or(Failure::Null)?)
-        };
-        if later_fields.iter().any(|&byte| byte != 0) {
-            return Err(Error::Incompatible("the config has settings of a later release").into());
-        }
-        Self::new(config)
+        // SAFETY: the caller's contract.
+        Self::new(unsafe { config::read(config) }?)
     }
 
     fn new(given: &dpx_pruned_config_t) -> Result<Self, Failure> {
@@ -120,10 +112,6 @@ fn widths(design: &Design, given: &dpx_pruned_config_t) -> Result<Widths, Error>
         None if interpolates => design.interpolator_widths(input_bits, output_bits),
         None => design.decimator_widths(input_bits, output_bits.unwrap_or(grown)),
     }
-}
-
-fn set(field: u32) -> Option<u32> {
-    (field != 0).then_some(field)
 }
 
 /// The length of `fields` without the zeros at its end.
