@@ -1,8 +1,14 @@
-//! Results that no independent reference pins to the bit, against digests that the released
-//! library gave. `results.txt` is this program's output there, under `--nocapture`.
+//! Results that no independent reference pins to the bit, against the digests that releases gave.
+//! `make guard-release` adds to them.
 
 #[path = "../oracle/mod.rs"]
 mod oracle;
+#[path = "../suite/stages.rs"]
+mod stages;
+
+mod blobs;
+mod filters;
+mod record;
 
 use doppler_core::precise::{Decimator, Design, FloatWord};
 use doppler_core::wire::{Encoder, Format, Layout, bytes_of};
@@ -72,9 +78,17 @@ fn cic_results(backend: Backend, design: Design) -> u64 {
     digest(bytes_of(&digests))
 }
 
-fn results(backend: Backend) -> String {
-    let mut lines = String::new();
-    let mut record = |name: String, digest: u64| lines += &format!("{name}: {digest:016x}\n");
+/// Names, and their digests.
+#[derive(Default)]
+struct Results(Vec<(String, String)>);
+
+impl Results {
+    fn add(&mut self, name: String, digest: u64) {
+        self.0.push((name, format!("{digest:016x}")));
+    }
+}
+
+fn precise_cic_and_dither(backend: Backend, results: &mut Results) {
     let ratios = [2, 3, 5, 10, 16, 17, 36, 50, 64, 65, 100, 256, 1000, 4096].map(|r| (r, 4, 1));
     let others = [(2, 1, 1), (7, 2, 2), (9, 3, 2), (64, 5, 1), (64, 6, 1), (25, 7, 2), (101, 8, 1)];
     for (ratio, stages, delay) in ratios.into_iter().chain(others) {
@@ -84,29 +98,30 @@ fn results(backend: Backend) -> String {
         let flat = plain.with_compensator(0.2, taps).unwrap();
         let answers = [flat.droop_db(0.3), flat.alias_rejection_db(0.2), flat.group_delay()];
         let described = [flat.compensator_taps(), &answers].concat();
-        record(format!("design {name}"), digest(bytes_of(&described)));
-        record(format!("cic {name}"), cic_results(backend, plain));
-        record(format!("cic {name} with {taps} taps"), cic_results(backend, flat));
+        results.add(format!("design {name}"), digest(bytes_of(&described)));
+        results.add(format!("cic {name}"), cic_results(backend, plain));
+        results.add(format!("cic {name} with {taps} taps"), cic_results(backend, flat));
     }
     for format in [Format::CU8, Format::CS12, Format::RI16_LE, Format::CI24_LE, Format::CI32_BE] {
         let dithered = Round::ALL.map(|mode| {
             let encoder = Encoder::new(format).with_rounding(mode).with_dither(7);
             digest(&encode(encoder.with_backend(backend), &signal(50_000)))
         });
-        record(format!("dithered {format}"), digest(bytes_of(&dithered)));
+        results.add(format!("dithered {format}"), digest(bytes_of(&dithered)));
     }
-    lines
 }
 
 #[test]
 fn released_results_keep_every_bit() {
     for backend in Backend::available() {
-        let (got, want) = (results(backend), include_str!("results.txt"));
-        if backend == Backend::SCALAR {
-            print!("{got}");
-        }
-        let changed: Vec<_> =
-            want.lines().filter(|&line| !got.lines().any(|l| l == line)).collect();
-        assert!(changed.is_empty() && !want.is_empty(), "on {backend}: {changed:#?}");
+        let mut today = Results::default();
+        precise_cic_and_dither(backend, &mut today);
+        filters::resampler(backend, &mut today);
+        filters::parts(backend, &mut today);
+        filters::cics(backend, &mut today);
+        filters::small_cics(&mut today);
+        let mut changed = record::lines("results.txt", &today.0);
+        changed.retain(|line| !today.0.contains(line));
+        assert!(changed.is_empty(), "on {backend}: {changed:#?}");
     }
 }

@@ -1,15 +1,34 @@
-//! The flags, JSON keys, results and files of release 0.1.0, which `tests/released` records.
+//! The flags, JSON keys, results and files of the releases, which `tests/released` records.
 
 use crate::support::Folder;
 use serde_json::Value;
 use sha2::{Digest, Sha512};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// Stands for the digest of a command that no release has run yet.
+const UNRELEASED: &str = "unreleased";
+const COMMANDS: [&str; 11] = [
+    "convert",
+    "decimate",
+    "resample",
+    "design",
+    "info",
+    "plot spectrum",
+    "plot spectrogram",
+    "plot resampler",
+    "plot cic",
+    "plot quantization",
+    "plot quantisation",
+];
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")
+}
 
 /// A scratch copy of the record.
 fn record() -> Folder {
-    let (root, folder) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"), Folder::new());
+    let (root, folder) = (root(), Folder::new());
     for part in ["", "sources", "stored"] {
         fs::create_dir_all(folder.path(part)).unwrap();
         for entry in fs::read_dir(root.join(part)).unwrap().map(Result::unwrap) {
@@ -21,9 +40,9 @@ fn record() -> Folder {
     folder
 }
 
-fn lines(folder: &Folder, name: &str, count: usize) -> Vec<String> {
+fn lines(folder: &Folder, name: &str, least: usize) -> Vec<String> {
     let text = String::from_utf8(folder.read(name)).unwrap();
-    assert_eq!(text.lines().count(), count, "{name}");
+    assert!(text.lines().count() >= least, "{name} has lost lines");
     text.lines().map(String::from).collect()
 }
 
@@ -39,6 +58,11 @@ fn samples(folder: &Folder, name: &str) -> Vec<u8> {
         return folder.read(&name.replace("-meta", "-data"));
     }
     let file = folder.read(name);
+    if let Some((_, header)) =
+        [(".sdriq", 32), (".C16", 0), (".C8", 0)].iter().find(|kind| name.ends_with(kind.0))
+    {
+        return file[*header..].to_vec();
+    }
     let word = |at: usize| u32::from_le_bytes(file[at..at + 4].try_into().unwrap()) as usize;
     let mut at = 12;
     while &file[at..at + 4] != b"data" {
@@ -59,14 +83,61 @@ fn assert_keeps(now: &Value, released: &Value, place: &str) {
     }
 }
 
+/// Each flag of each command, as the help spells it.
+fn flags(folder: &Folder) -> Vec<String> {
+    let of = |command: &str| {
+        let help = String::from_utf8(folder.run(&format!("{command} --help")).succeeds()).unwrap();
+        let rows = help.lines().filter(|row| row.starts_with("  -") || row.starts_with("      --"));
+        let spelled = rows.filter_map(|row| row.trim().split("  ").next());
+        spelled.map(|flag| format!("{command}: {flag}")).collect::<Vec<_>>()
+    };
+    COMMANDS.into_iter().flat_map(of).collect()
+}
+
+fn digest(folder: &Folder, command: &str) -> String {
+    let digest = Sha512::digest(folder.run(command).succeeds());
+    digest[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[test]
+#[ignore = "it writes to the record: `make guard-release` runs it"]
+fn add_today_to_the_record() {
+    let folder = record();
+    let write =
+        |name: &str, lines: Vec<String>| fs::write(root().join(name), lines.join("\n") + "\n");
+    let mut known = lines(&folder, "flags.txt", 1);
+    known.extend(
+        flags(&folder).into_iter().filter(|flag| !known.contains(flag)).collect::<Vec<_>>(),
+    );
+    write("flags.txt", known).unwrap();
+    let filled = |line: String| match line.strip_prefix(UNRELEASED) {
+        Some(command) => digest(&folder, command.trim()) + command,
+        None => line,
+    };
+    write("digests.txt", lines(&folder, "digests.txt", 1).into_iter().map(filled).collect())
+        .unwrap();
+    for (command, name) in stored(&folder) {
+        if root().join("stored").join(&name).exists() {
+            continue;
+        }
+        let files =
+            || fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().file_name());
+        let before: Vec<_> = files().collect();
+        folder.run(&command).succeeds();
+        let info = folder.run(&format!("info --json {name}")).succeeds();
+        fs::write(folder.path(&format!("{name}.json")), info).unwrap();
+        for file in files().filter(|file| !before.contains(file)) {
+            fs::copy(folder.path("").join(&file), root().join("stored").join(&file)).unwrap();
+        }
+    }
+}
+
 #[test]
 fn every_flag_remains() {
     let folder = record();
+    let today = flags(&folder);
     for line in lines(&folder, "flags.txt", 72) {
-        let (command, flag) = line.split_once(": ").unwrap();
-        let help = String::from_utf8(folder.run(&format!("{command} --help")).succeeds()).unwrap();
-        let spelled = |row: &str| row.trim().split("  ").next() == Some(flag);
-        assert!(help.lines().any(spelled), "{line}");
+        assert!(today.contains(&line), "{line}");
     }
 }
 
@@ -75,9 +146,8 @@ fn every_result_keeps_its_bits() {
     let folder = record();
     for line in lines(&folder, "digests.txt", 107) {
         let (expected, command) = line.split_once(' ').unwrap();
-        let digest = Sha512::digest(folder.run(command).succeeds());
-        let digits: String = digest[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!(digits, expected, "{command}");
+        let today = digest(&folder, command);
+        assert!(today == expected || expected == UNRELEASED, "{command} gave {today}");
     }
 }
 
@@ -91,7 +161,9 @@ fn stored_files_open_whole() {
         assert_eq!(info["file"], path);
         info["file"] = name.as_str().into();
         assert_keeps(&info, &folder.json(&format!("{path}.json")), &name);
-        let read = folder.run(&format!("convert {path} -")).succeeds();
+        // A 24-bit sdriq's codes are scaled up to fill a raw 32-bit word, unless we ask otherwise.
+        let scale = if name == "wide.sdriq" { "--out-full-scale 8388608" } else { "" };
+        let read = folder.run(format!("convert {path} - {scale}").trim()).succeeds();
         assert!(!read.is_empty() && read == samples(&folder, &path), "{name}");
     }
 }
