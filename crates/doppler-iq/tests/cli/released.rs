@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 
 /// Stands for the digest of a command that no release has run yet.
 const UNRELEASED: &str = "unreleased";
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 12] = [
     "convert",
     "decimate",
     "resample",
     "design",
     "info",
+    "formats",
     "plot spectrum",
     "plot spectrogram",
     "plot resampler",
