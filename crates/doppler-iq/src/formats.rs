@@ -7,7 +7,7 @@ use doppler_core::wire::{Format, Layout};
 
 /// The formats that `container` can hold, from the narrowest to the widest.
 pub fn held_by(container: Container) -> impl Iterator<Item = Format> {
-    all().filter(move |&format| match container {
+    names::all_formats().filter(move |&format| match container {
         Container::Raw => true,
         Container::Wav | Container::Rf64 => wav::holds(format),
         Container::Sigmf | Container::SigmfArchive => sigmf::holds(format),
@@ -21,11 +21,6 @@ pub fn layout(format: Format, center: Option<f64>, full_scale: Option<f64>) -> R
     layout.with_full_scale(full_scale.unwrap_or(format.default_full_scale())).context("full scale")
 }
 
-/// Every format, those of one bit included.
-pub fn all() -> impl Iterator<Item = Format> {
-    Format::ALL.iter().chain(Format::ONE_BIT).copied()
-}
-
 /// The extensions that stand for `format`, with their dots.
 pub fn extensions_of(format: Format) -> impl Iterator<Item = String> {
     names::extensions(format).map(|extension| format!(".{extension}"))
@@ -36,7 +31,7 @@ pub fn list() -> Result<()> {
         format!("{name:<13}{containers:<12}{description}")
     };
     let mut lines = vec![row("FORMAT", "ALSO IN", "EACH VALUE, AND EXTENSIONS OF RAW FILES")];
-    for format in all() {
+    for format in names::all_formats() {
         let containers = [Container::Sigmf, Container::Wav].into_iter();
         let containers = containers.filter(|&container| held_by(container).any(|f| f == format));
         let kind = if format.is_complex() { "complex" } else { "real" };

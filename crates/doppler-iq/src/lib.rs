@@ -15,6 +15,7 @@ mod info;
 mod input;
 mod interrupt;
 mod magic;
+mod mistake;
 mod names;
 mod output;
 mod pipeline;
@@ -56,7 +57,7 @@ pub fn run() -> ExitCode {
     match result {
         Err(error) if !is_closed_pipe(&error) => {
             text::tell("error", format_args!("{error:#}"));
-            if usage::is_to_blame(&error) {
+            if mistake::is_to_blame(&error) {
                 ExitCode::from(usage::STATUS)
             } else {
                 ExitCode::FAILURE

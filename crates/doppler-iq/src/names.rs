@@ -7,6 +7,11 @@ pub use tuning::Tuning;
 use doppler_core::wire::Format;
 use std::path::Path;
 
+/// Every format, those of one bit included.
+pub fn all_formats() -> impl Iterator<Item = Format> {
+    Format::ALL.iter().chain(Format::ONE_BIT).copied()
+}
+
 /// The usual extensions of raw files of `format`, though any name of a format is understood.
 pub fn extensions(format: Format) -> impl Iterator<Item = &'static str> {
     let usual_names = ["cu8", "cu16", "cs12", "cf32", "cf64"].into_iter();
@@ -78,7 +83,7 @@ pub fn raw_format(path: &Path) -> Option<(Format, &'static str)> {
 pub fn nearest(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_lowercase();
     let known = Format::ALL.iter().copied().flat_map(extensions);
-    let known = known.chain(crate::formats::all().map(Format::name));
+    let known = known.chain(all_formats().map(Format::name));
     let known = known.chain(["wav", "sigmf", "sigmf-meta", "sigmf-data", "sdriq"]);
     let slips = known.map(|known| (strsim::osa_distance(&word, known), known));
     let (distance, nearest) = slips.min_by_key(|slip| slip.0)?;

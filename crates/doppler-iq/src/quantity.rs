@@ -1,6 +1,6 @@
 //! Rates, frequencies and lengths as people write them.
 
-use crate::usage::Mistake;
+use crate::mistake::Mistake;
 
 /// The highest rate or frequency, which is SigMF's.
 pub const MAX_HERTZ: f64 = 1e12;

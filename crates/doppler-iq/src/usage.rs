@@ -1,43 +1,14 @@
-//! Mistakes on the command line.
+//! Parses the command line, and explains what is wrong with it.
 
 use crate::cli::Command;
 use crate::text;
 use clap::Parser;
-use doppler_core::Error;
-use std::fmt;
 
-/// The exit status for them.
+/// The exit status for a wrong command line.
 pub const STATUS: u8 = 2;
 
 /// Options whose value may be left out, and so must be joined to them.
 const JOINED_OPTIONS: [&str; 2] = ["--compensate", "--dither"];
-
-/// A mistake that shows only after parsing.
-#[derive(Debug)]
-pub struct Mistake(pub String);
-
-impl fmt::Display for Mistake {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Mistake {}
-
-/// Whether `error` would be one for any input. The core checks the ranges of its own settings.
-pub fn is_to_blame(error: &anyhow::Error) -> bool {
-    error.is::<Mistake>()
-        || matches!(
-            error.downcast_ref(),
-            Some(
-                Error::OutOfRange { .. }
-                    | Error::RealOutOfRange { .. }
-                    | Error::RatioNotPowerOfTwo { .. }
-                    | Error::InvalidScale(_)
-                    | Error::InvalidCenter(_)
-            )
-        )
-}
 
 /// The process's command. Anything else, such as a request for help, ends the process.
 pub fn parse() -> Command {
