@@ -11,6 +11,8 @@ use core::{ffi::CStr, fmt, str::FromStr};
 /// instruction set's features.
 pub(crate) trait Task {
     type Output;
+    /// Whether AVX-512 gains enough to be worth a copy. If not, that backend runs the AVX2 code.
+    const GAINS_FROM_AVX512: bool = false;
     fn scalar(self) -> Self::Output;
     fn vector<S: Simd>(self, simd: S) -> Self::Output;
 }
@@ -20,7 +22,7 @@ pub(crate) trait Task {
 /// Everything uses [`Backend::AUTO`] unless told otherwise, so only tests and benchmarks need this.
 ///
 /// ```
-/// use doppler_core::{Backend, convert::{Encoder, I16}};
+/// use doppler_core::{Backend, compat::convert::{Encoder, I16}};
 /// for backend in Backend::available() {
 ///     let mut codes = [0; 100];
 ///     Encoder::<I16>::default().with_backend(backend).encode(&[0.75; 100], &mut codes)?;
@@ -94,6 +96,23 @@ impl Backend {
         SLOWEST_FIRST.get(stored.wrapping_sub(1)).copied().unwrap_or_else(Self::detect)
     }
 
+    /// The backend that this stands for now, whatever [`Backend::make_auto`] does later.
+    #[inline(always)]
+    pub(crate) fn resolved(self) -> Self {
+        if Self::IS_ALWAYS_SCALAR { Self::SCALAR } else { Self(self.resolve()) }
+    }
+
+    /// The size of its widest registers, or 0 if it has none.
+    #[inline(always)]
+    pub(crate) fn vector_bytes(self) -> usize {
+        match self.resolved().0 {
+            Level::Auto | Level::Scalar => 0,
+            Level::Baseline => 16,
+            Level::Avx2 => 32,
+            Level::Avx512 => 64,
+        }
+    }
+
     #[cold]
     fn detect() -> Level {
         let fastest = Self::available().last().unwrap_or(Self::SCALAR);
@@ -165,11 +184,12 @@ mod platform {
         fn run_sse2<T: Task>(task: T) -> T::Output {
             run_baseline(task)
         }
-        if level == Level::Avx512
+        if const { T::GAINS_FROM_AVX512 }
+            && level == Level::Avx512
             && let Some(avx512) = Avx512::detect()
         {
             avx512.run(task)
-        } else if level == Level::Avx2
+        } else if matches!(level, Level::Avx2 | Level::Avx512)
             && let Some(avx2) = Avx2::detect()
         {
             avx2.run(task)

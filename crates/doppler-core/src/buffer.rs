@@ -1,8 +1,9 @@
 //! Buffer views that may overlap, be misaligned or (for output) be uninitialised.
 //!
 //! C callers pass such buffers, and none of them may become a Rust slice. Every kernel works on
-//! these views instead, so every load and store in the crate is one of the checked ones below.
-//! Slices convert with `into()`; Rust callers otherwise need not meet these types.
+//! these views instead. Their loads and stores are checked. A few hot loops check a whole block once
+//! and then split it unchecked, and each says why that is sound. Slices convert with `into()`;
+//! Rust callers otherwise need not meet these types.
 //!
 //! Kernels read a block before they write it and move forwards. So output may replace input in
 //! place whenever it never runs ahead of it. Other overlaps give unspecified values.

@@ -5,7 +5,7 @@ use core::fmt;
 /// Why a setting, a buffer or a state blob was refused. A refused call changes nothing.
 ///
 /// ```
-/// use doppler_core::{Error, cic::Cic};
+/// use doppler_core::{Error, compat::cic::Cic};
 /// assert_eq!(Cic::new(12).unwrap_err(), Error::RatioNotPowerOfTwo { ratio: 12, max: 4096 });
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]

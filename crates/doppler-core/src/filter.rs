@@ -29,11 +29,13 @@
 
 mod chain;
 pub mod cic;
+mod f32x8;
 pub mod fir;
 mod low_pass;
 mod mixer;
-mod octet;
+mod pointers;
 mod polyphase;
+pub(crate) mod pour;
 mod rate;
 pub mod resample;
 mod sample;
@@ -83,6 +85,19 @@ pub trait Stage {
     fn finish(&mut self, output: &mut [Self::Output]) -> Result<usize, Error> {
         _ = output;
         Ok(0)
+    }
+
+    /// Processes `input`, or ends the stream if there is none, and gives `consume` the outputs a piece
+    /// at a time. `tile` is room for a piece. A [`Chain`] runs its first stage this way, so a stage
+    /// that can give very many outputs for one input has its own.
+    #[doc(hidden)]
+    fn pour(
+        &mut self,
+        input: Option<&[Self::Input]>,
+        tile: &mut [Self::Output],
+        consume: &mut dyn FnMut(&[Self::Output]),
+    ) -> Result<(), Error> {
+        pour::in_tiles(self, 1, input, tile, consume)
     }
 
     /// Starts a new stream, with silence before it.

@@ -31,6 +31,13 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     /// Whether the compiler makes good vector code of [`Self::one`] for just 4 or 8 elements.
     const HAS_SMALL_BLOCKS: bool = false;
 
+    /// Whether [`Self::short_vectors`] is its own code. If not, that one copy serves every call on the
+    /// baseline instruction set.
+    const HAS_SHORT_FORM: bool = Self::HAS_SMALL_BLOCKS;
+
+    /// See [`Task::GAINS_FROM_AVX512`].
+    const GAINS_FROM_AVX512: bool = true;
+
     /// The specification.
     fn one(&mut self, x: I::Item) -> O;
 
@@ -165,6 +172,7 @@ struct Long<'a, K, I, O>(Job<'a, K, I, O>);
 
 impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
     type Output = K;
+    const GAINS_FROM_AVX512: bool = K::GAINS_FROM_AVX512;
 
     #[inline(always)]
     fn scalar(self) -> K {
@@ -177,7 +185,9 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
         let head = if stream.len() >= ALIGN_LEN { stream.misalignment(S::BYTES) } else { 0 };
         let mut most = if head == 0 { SPAN } else { head };
         while let Some(mut span) = stream.next_span(most) {
-            kernel.vectors(simd, &mut span);
+            if const { S::BYTES > 16 || K::HAS_SHORT_FORM } {
+                kernel.vectors(simd, &mut span);
+            }
             if let Some(tail) = span.next_span(SPAN) {
                 kernel = run_short(Job { kernel, stream: tail });
             }

@@ -38,6 +38,7 @@
 extern crate alloc;
 
 mod backend;
+mod blob;
 pub mod buffer;
 pub mod compat;
 mod error;

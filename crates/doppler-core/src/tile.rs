@@ -13,7 +13,7 @@ pub(crate) const DROP_IN_SUMS: usize = 3072;
 /// The precise CIC: the same in one tile, and the greatest share that the sums get.
 pub(crate) const CIC_CODES_AND_SUMS: usize = 7680;
 pub(crate) const CIC_SUMS: usize = 3072;
-/// Either CIC: the moments of a batch of leaps.
+/// The precise CIC: the moments of a batch of look-ahead updates.
 pub(crate) const CIC_MOMENTS: usize = 2048;
 /// The precise CIC: sums at unit gain, and again once compensated.
 pub(crate) const CIC_VALUES: usize = 1152;

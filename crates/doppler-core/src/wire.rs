@@ -23,6 +23,7 @@ mod layout;
 mod narrow;
 pub(crate) mod reader;
 mod rescale;
+mod stages;
 mod transcoder;
 mod words;
 
@@ -30,6 +31,7 @@ pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use format::Format;
 pub use layout::Layout;
+pub use stages::Paired;
 pub use transcoder::Transcoder;
 
 /// The floats that formats convert to and from: `f32` and `f64`.

@@ -46,6 +46,7 @@ macro_rules! handle_functions {
 }
 
 pub mod cic;
+pub mod cic_interpolator;
 pub mod common;
 mod config;
 pub mod fixed;

@@ -59,6 +59,19 @@ pub(crate) unsafe fn room<'a, T: Pod>(
     is_there(start, capacity).then(|| unsafe { Dst::from_raw(start, capacity.min(most)) })
 }
 
+/// The input of a call on a stream, and [`room`] for the outputs that are `due`.
+#[inline(always)]
+pub(crate) unsafe fn stream<'a, T: Pod, U: Pod>(
+    from: *const T,
+    len: usize,
+    to: *mut U,
+    capacity: usize,
+    due: usize,
+) -> Option<(Src<'a, T>, Dst<'a, U>)> {
+    // SAFETY: the caller's contract.
+    unsafe { input(from, len).zip(room(to, capacity, due)) }
+}
+
 /// Makes widening in place work. Moved to the far end of the output, the input stays ahead of
 /// what a kernel writes.
 #[inline(always)]

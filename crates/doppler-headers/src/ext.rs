@@ -12,6 +12,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         ("format", includes("common")),
         ("wire", includes("format")),
         ("cic", includes("format") + "\n" + template!("cf32")),
+        ("cic_interpolator", includes("cic")),
         ("resample", includes("cic")),
         ("small_cic", includes("common") + "\n" + template!("small_cic")),
         ("pruned", includes("common")),

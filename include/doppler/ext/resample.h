@@ -89,8 +89,8 @@ typedef struct {
 ptrdiff_t dpx_resampler_size(const dpx_resampler_config_t *config, dpx_error_t *error);
 
 /**
- * Makes a resampler in `size` bytes of your own, aligned to 8, which must not move. It needs no
- * destroying. `error` may be NULL.
+ * Makes a resampler in `size` bytes of your own, aligned to 8, which must not move. Too few
+ * give DPX_ERR_MEMORY. It needs no destroying. `error` may be NULL.
  */
 dpx_status_t dpx_resampler_init(dpx_resampler_t **handle,
                                 void *memory,

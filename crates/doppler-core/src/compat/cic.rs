@@ -1,35 +1,24 @@
 //! doppler's CIC decimator, bit for bit. New code is better served by [`crate::filter::cic`].
 
 mod fir;
-mod long;
+mod look_ahead;
 mod quantize;
+mod registers;
 mod release;
 mod short;
 
+pub use registers::{CicState, STAGES};
 pub use release::Release;
 #[doc(hidden)]
 pub use short::InPlace;
 
+use crate::blob::require;
 use crate::buffer::{Dst, Src};
-use crate::compat::state::{Blob, BlobKind, Snapshot, require};
+use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::error::{check_range, check_room};
+use crate::filter::{Rate, Stage};
 use crate::{Backend, Complex32, Error};
-
-/// The number of integrators, and of combs.
-pub const STAGES: usize = 4;
-
-/// Everything that changes as the filter runs, as in doppler's `cic_state_t`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct CicState {
-    /// The integrators of I, then of Q.
-    pub integrators: [[u64; STAGES]; 2],
-    /// The combs' delays of I, then of Q.
-    pub combs: [[u64; STAGES]; 2],
-    /// Samples since the last output.
-    pub phase: u32,
-    /// Not 0 once a sample has clipped.
-    pub clipped: u8,
-}
+use registers::Body;
 
 /// A four-stage CIC decimator for complex floats, with a ratio R that is a power of two.
 ///
@@ -41,7 +30,7 @@ pub struct CicState {
 /// spike even for silence.
 ///
 /// ```
-/// use doppler_core::{Complex32, cic::Cic};
+/// use doppler_core::{Complex32, compat::cic::Cic};
 /// let mut cic = Cic::new(8)?;
 /// let input = [Complex32::new(0.25, 0.0); 32];
 /// let mut output = vec![Complex32::default(); cic.output_len(input.len())];
@@ -201,16 +190,67 @@ impl Cic {
 
     #[inline(never)]
     fn decimate_long(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
+        let backend = self.backend.resolved();
         while !input.is_empty() {
-            let (head, body) = self.split(input.len());
+            let (head, body) = self.split(backend, input.len());
             if head > 0 {
                 self.step_through(input.take(head), output.take(self.output_len(head)));
             }
             if body > 0 {
                 let (input, output) = (input.take(body), output.take(self.output_len(body)));
-                self.backend.run(long::Body { cic: self, input, output });
+                let Self { ref mut state, ratio, shift, release, .. } = *self;
+                let body = Body { state, ratio, shift, release, input, output };
+                if ratio as usize <= fir::MAX_RATIO {
+                    backend.run(fir::Fir(body));
+                } else {
+                    backend.run(look_ahead::LookAhead(body));
+                }
             }
         }
+    }
+
+    /// How many of `len` samples are stepped through first, and how many a vector kernel then takes.
+    fn split(&self, backend: Backend, len: usize) -> (usize, usize) {
+        let (ratio, phase) = (self.ratio as usize, self.state.phase as usize);
+        let head = phase.wrapping_neg() & (ratio.min(look_ahead::SHORT_UPDATE) - 1);
+        let rest = len.saturating_sub(head);
+        let has_unit_gain = self.shift == STAGES as u32 * ratio.trailing_zeros();
+        let body = match ratio {
+            _ if backend.vector_bytes() == 0 => 0,
+            ..=fir::MAX_RATIO if has_unit_gain && rest >= fir::MIN_LEN => {
+                rest.min(fir::MAX_LEN) / quantize::UNIT * quantize::UNIT
+            }
+            ..=fir::MAX_RATIO => 0,
+            _ => rest / look_ahead::SHORT_UPDATE * look_ahead::SHORT_UPDATE,
+        };
+        if body == 0 { (len, 0) } else { (head, body) }
+    }
+}
+
+impl Stage for Cic {
+    type Input = Complex32;
+    type Output = Complex32;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.output_len(input_len)
+    }
+
+    fn process(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<usize, Error> {
+        self.decimate(input, output)
+    }
+
+    /// The past is then minus full scale, not silence.
+    fn reset(&mut self) {
+        self.reset();
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::of(1, self.ratio)
+    }
+
+    /// Each stage delays by half a period, and an output is due at its period's last input.
+    fn delay(&self) -> f64 {
+        (STAGES as f64 / 2.0 - 1.0) * f64::from(self.ratio - 1)
     }
 }
 

@@ -10,6 +10,7 @@ pub use rings::Position;
 
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
+use crate::filter::{Rate, Stage};
 use crate::{Backend, Complex, Error, float, kernel};
 use rings::{Rings, Steps};
 
@@ -91,8 +92,9 @@ impl<'a> HalfBand<'a> {
     }
 
     /// A filter with the fields of doppler's C struct: `taps / 2` coefficients, and the even and
-    /// the odd samples' rings of I and Q. Each ring is twice a power of two that is at least `taps`
-    /// and above both heads. It panics otherwise.
+    /// the odd samples' rings of I and Q. It panics unless the rings are equally long, and half of
+    /// one is at least `taps` and above both heads. If that half is no power of two, which doppler's
+    /// always is, the outputs are wrong.
     #[inline(always)]
     #[doc(hidden)]
     pub fn from_fields(
@@ -169,6 +171,35 @@ impl<'a> HalfBand<'a> {
             self.rings.hold(input.load(0));
         }
         stored
+    }
+}
+
+impl Stage for HalfBand<'_> {
+    type Input = Complex<i16>;
+    type Output = Complex<i16>;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.output_len(input_len)
+    }
+
+    fn process(
+        &mut self,
+        input: &[Self::Input],
+        output: &mut [Self::Output],
+    ) -> Result<usize, Error> {
+        self.decimate(input, output)
+    }
+
+    fn reset(&mut self) {
+        self.reset();
+    }
+
+    fn rate(&self) -> Rate {
+        Rate::of(1, 2)
+    }
+
+    fn delay(&self) -> f64 {
+        (self.rings.taps() - 1) as f64
     }
 }
 

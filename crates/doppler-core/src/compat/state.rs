@@ -4,6 +4,7 @@
 //! native byte order.
 
 use crate::Error;
+use crate::blob::require;
 use crate::buffer::Dst;
 use bytemuck::Pod;
 use core::ops::Deref;
@@ -16,7 +17,7 @@ const BYTE_ORDER: u8 = if cfg!(target_endian = "little") { 1 } else { 2 };
 /// Something whose state can be saved and restored.
 ///
 /// ```
-/// use doppler_core::{convert::{Encoder, I16}, state::Snapshot};
+/// use doppler_core::compat::{convert::{Encoder, I16}, state::Snapshot};
 /// let mut first = Encoder::<I16>::new(100.0)?;
 /// first.step(1e9);
 /// let mut second = Encoder::<I16>::default();
@@ -76,10 +77,6 @@ impl BlobKind {
         require(blob.len() == self.bytes, "it is not as long as its header says")?;
         Ok(Fields(payload))
     }
-}
-
-pub(crate) fn require(holds: bool, otherwise: &'static str) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::InvalidBlob(otherwise)) }
 }
 
 /// A saved state. It dereferences to its bytes.

@@ -6,8 +6,9 @@ use crate::error::check_room;
 
 /// Runs `First` into `Second`, a tile at a time. [`Stage::then`] makes one.
 ///
-/// It holds the `TILE` elements that lie between the two. One input of `First`, and the end of its
-/// stream, must each give no more than that.
+/// It holds the `TILE` elements that lie between the two. Any of this crate's stages can come first.
+/// So can your own, but without the feature `alloc` it must give no more than a tile for one input,
+/// or for the end of its stream.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Chain<First: Stage, Second, const TILE: usize = 256> {
@@ -15,9 +16,6 @@ pub struct Chain<First: Stage, Second, const TILE: usize = 256> {
     second: Second,
     tile: [First::Output; TILE],
 }
-
-const TILE_TOO_SHORT: Error =
-    Error::Incompatible("the chain's tile is too short for its first stage");
 
 impl<First: Stage, Second, const TILE: usize> Chain<First, Second, TILE> {
     /// [`Stage::then`], with a choice of `TILE`.
@@ -35,16 +33,35 @@ impl<First: Stage, Second, const TILE: usize> Chain<First, Second, TILE> {
         (&mut self.first, &mut self.second)
     }
 
-    /// About the most inputs, out of `len`, whose outputs fit the tile.
-    fn inputs_that_fit(&self, mut len: usize) -> usize {
-        loop {
-            match self.first.output_len(len) {
-                outputs if outputs <= TILE => return len,
-                outputs => {
-                    len = (len / outputs).saturating_mul(TILE).max(len / outputs.div_ceil(TILE))
-                }
-            }
-        }
+    /// Pours `input` through the first stage, and gives each piece to `pass` until that fails.
+    fn pour_first(
+        &mut self,
+        input: Option<&[First::Input]>,
+        mut pass: impl FnMut(&mut Second, &[First::Output]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut passed = Ok(());
+        self.first.pour(input, &mut self.tile, &mut |piece| {
+            passed = passed.and_then(|()| pass(&mut self.second, piece));
+        })?;
+        passed
+    }
+}
+
+impl<First, Second, const TILE: usize> Chain<First, Second, TILE>
+where
+    First: Stage,
+    Second: Stage<Input = First::Output>,
+{
+    fn pour_into(
+        &mut self,
+        input: Option<&[First::Input]>,
+        output: &mut [Second::Output],
+    ) -> Result<usize, Error> {
+        let mut written = 0;
+        self.pour_first(input, |second, piece| {
+            second.process(piece, &mut output[written..]).map(|count| written += count)
+        })?;
+        Ok(written)
     }
 }
 
@@ -62,22 +79,11 @@ where
 
     fn process(
         &mut self,
-        mut input: &[First::Input],
+        input: &[First::Input],
         output: &mut [Second::Output],
     ) -> Result<usize, Error> {
         check_room(self.output_len(input.len()), output.len())?;
-        let rate = self.first.rate();
-        if rate.outputs().div_ceil(rate.inputs()) > TILE as u64 {
-            return Err(TILE_TOO_SHORT);
-        }
-        let mut written = 0;
-        while !input.is_empty() {
-            let now;
-            (now, input) = input.split_at(self.inputs_that_fit(input.len()).max(1));
-            let between = self.first.process(now, &mut self.tile)?;
-            written += self.second.process(&self.tile[..between], &mut output[written..])?;
-        }
-        Ok(written)
+        self.pour_into(Some(input), output)
     }
 
     fn finish_len(&self, input_len: usize) -> usize {
@@ -89,12 +95,18 @@ where
 
     fn finish(&mut self, output: &mut [Second::Output]) -> Result<usize, Error> {
         check_room(self.finish_len(0), output.len())?;
-        if self.first.finish_len(0) > TILE {
-            return Err(TILE_TOO_SHORT);
-        }
-        let between = self.first.finish(&mut self.tile)?;
-        let written = self.second.process(&self.tile[..between], output)?;
+        let written = self.pour_into(None, output)?;
         Ok(written + self.second.finish(&mut output[written..])?)
+    }
+
+    fn pour(
+        &mut self,
+        input: Option<&[First::Input]>,
+        tile: &mut [Second::Output],
+        consume: &mut dyn FnMut(&[Second::Output]),
+    ) -> Result<(), Error> {
+        self.pour_first(input, |second, piece| second.pour(Some(piece), tile, consume))?;
+        if input.is_none() { self.second.pour(None, tile, consume) } else { Ok(()) }
     }
 
     fn reset(&mut self) {

@@ -16,23 +16,18 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
-mod cascade;
-mod compensation;
 mod compensator;
 mod decimator;
 mod design;
 pub(crate) mod engine;
-mod exact_q15;
-mod fir_stream;
 mod float_word;
 mod interpolator;
-mod output;
-mod polyphase;
+mod kernel;
+pub(crate) mod output;
+mod plan;
 pub mod pruned;
-pub(crate) mod sink;
 pub mod small;
-pub(crate) mod state;
-mod unit_gain;
+mod state;
 
 #[cfg(feature = "serde")]
 pub(crate) use compensator::MAX_TAPS;
@@ -40,3 +35,5 @@ pub use decimator::Decimator;
 pub use design::Design;
 pub use float_word::FloatWord;
 pub use interpolator::Interpolator;
+#[doc(hidden)]
+pub use interpolator::WireInterpolator;

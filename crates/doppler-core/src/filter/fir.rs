@@ -28,7 +28,7 @@ pub struct Fir<T: FloatSample, const MAX_TAPS: usize> {
     taps: [T::Real; MAX_TAPS],
     len: usize,
     /// The last `len - 1` inputs, oldest first, and room to join the start of a block to them.
-    seam: [[T; MAX_TAPS]; 2],
+    history: [[T; MAX_TAPS]; 2],
     is_anchored: bool,
     backend: Backend,
 }
@@ -43,8 +43,8 @@ impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
         }
         let mut padded = [T::Real::zeroed(); MAX_TAPS];
         padded[..taps.len()].copy_from_slice(taps);
-        let (seam, backend) = ([[T::zeroed(); MAX_TAPS]; 2], Backend::AUTO);
-        Ok(Self { taps: padded, len: taps.len(), seam, is_anchored: false, backend })
+        let (history, backend) = ([[T::zeroed(); MAX_TAPS]; 2], Backend::AUTO);
+        Ok(Self { taps: padded, len: taps.len(), history, is_anchored: false, backend })
     }
 
     /// The same filter on another backend.
@@ -73,11 +73,11 @@ impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
 
     /// The inputs that later outputs depend on, as values.
     pub(super) fn history(&self) -> &[T::Real] {
-        bytemuck::cast_slice(&self.seam[0][..self.len - 1])
+        bytemuck::cast_slice(&self.history[0][..self.len - 1])
     }
 
     pub(super) fn history_mut(&mut self) -> &mut [T::Real] {
-        bytemuck::cast_slice_mut(&mut self.seam[0][..self.len - 1])
+        bytemuck::cast_slice_mut(&mut self.history[0][..self.len - 1])
     }
 
     /// Fills `output`, which is as long as `input`.
@@ -91,15 +91,15 @@ impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
                 backend.run(Convolution::<_, 1> { taps, is_anchored, input, output });
             }
         };
-        let (seam, past) = (self.seam.as_flattened_mut(), self.len - 1);
-        let joined = input.len().min(seam.len() - past);
-        seam[past..][..joined].copy_from_slice(&input[..joined]);
-        convolve(&seam[..past + joined], &mut output[..joined]);
+        let (history, past) = (self.history.as_flattened_mut(), self.len - 1);
+        let joined = input.len().min(history.len() - past);
+        history[past..][..joined].copy_from_slice(&input[..joined]);
+        convolve(&history[..past + joined], &mut output[..joined]);
         if joined == input.len() {
-            seam.copy_within(joined..joined + past, 0);
+            history.copy_within(joined..joined + past, 0);
         } else {
             convolve(&input[joined - past..], &mut output[joined..]);
-            seam[..past].copy_from_slice(&input[input.len() - past..]);
+            history[..past].copy_from_slice(&input[input.len() - past..]);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! done as two turns: by a table's entry for n's place in its block, and by the phase at the start
 //! of the block. Nothing is carried from one block to the next, so no error builds up.
 
-use super::octet::{LANES, OctetTask, Octets};
+use super::f32x8::{FloatTask, Floats, LANES};
 use super::{Rate, Stage};
 use crate::buffer::{Dst, Src, in_place};
 use crate::error::{check_real, check_room};
@@ -127,13 +127,13 @@ struct Mixing<'a> {
     output: Dst<'a, [f32; 2]>,
 }
 
-/// One step for all `N` octets, and then the next, so that none waits for its own last result.
+/// One step for all `N` vectors, and then the next, so that none waits for its own last result.
 #[inline(always)]
-fn turn<O: Octets, const N: usize>(
+fn turn<O: Floats, const N: usize>(
     o: O,
-    mut x: [O::Octet; N],
-    by: [[O::Octet; 2]; N],
-) -> [O::Octet; N] {
+    mut x: [O::F32x8; N],
+    by: [[O::F32x8; 2]; N],
+) -> [O::F32x8; N] {
     for (x, [straight, crossed]) in x.iter_mut().zip(by) {
         *x = o.add_product(o.mul(*x, straight), o.swap_iq(*x), crossed);
     }
@@ -141,14 +141,14 @@ fn turn<O: Octets, const N: usize>(
 }
 
 impl Mixing<'_> {
-    /// Turns the samples from `place` up to `end` of a block, in runs of `N` octets while they last.
+    /// Turns the samples from `place` up to `end` of a block, in runs of `N` vectors while they last.
     #[inline(always)]
-    fn runs<O: Octets, const N: usize>(
+    fn runs<O: Floats, const N: usize>(
         &mut self,
         o: O,
         place: usize,
         end: usize,
-        by_block: [O::Octet; 2],
+        by_block: [O::F32x8; 2],
     ) -> usize {
         let [straight, crossed] = &self.mixer.table;
         let straight = straight[place..end].as_flattened().as_chunks().0.as_chunks::<N>().0;
@@ -172,9 +172,9 @@ impl Mixing<'_> {
     }
 }
 
-impl OctetTask for Mixing<'_> {
+impl FloatTask for Mixing<'_> {
     #[inline(always)]
-    fn run<O: Octets>(mut self, o: O) {
+    fn run<O: Floats>(mut self, o: O) {
         let mixer = self.mixer;
         let mut place = (mixer.index % BLOCK as u64) as usize;
         let mut phase = mixer.phase().wrapping_sub(mixer.step.wrapping_mul(place as u64));

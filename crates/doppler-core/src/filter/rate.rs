@@ -33,7 +33,7 @@ impl Rate {
     }
 
     /// `up` outputs for `down` inputs, neither of which is 0.
-    pub(super) const fn of(up: u32, down: u32) -> Self {
+    pub(crate) const fn of(up: u32, down: u32) -> Self {
         Self { outputs: up as u64, inputs: 1 }.then(Self { outputs: 1, inputs: down as u64 })
     }
 

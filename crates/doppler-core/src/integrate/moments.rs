@@ -1,96 +1,99 @@
-//! The vector half of a leap: its moments.
+//! The vector half of a [look-ahead update](super::look_ahead): its moments.
 
-use super::MAX_STAGES;
-use super::tables::{self, row_of};
+use super::tables::{self, ZIPPED, row_of};
 use crate::buffer::Src;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// One leap's moments. Each is a pair: I and Q, or two parts of a real signal's.
-pub(crate) type Moments<const N: usize, M = i32> = [[M; 2]; N];
+/// The moments of four stages, each for I and for Q. A real signal's are in I's place.
+pub(crate) type Moments = [[i32; 2]; 4];
 
-/// In zipped codes, each sample shares its 32-bit lanes with the one this much later.
-pub(crate) const ZIPPED: usize = 16;
+/// The moments of up to eight stages.
+type Both = [Moments; 2];
 
-/// The moments of the first `len` samples of `input`. `prepare` makes grouped codes of its words.
+/// The moments of the first `len` samples of `input`, which are signed once the bits of `flip` are
+/// inverted. It reads on to a whole register.
 #[inline(always)]
-pub(super) fn of<S: Simd, W: Pod, const N: usize, const C: usize>(
+pub(crate) fn of_narrow<S: Simd, W: Pod, const N: usize, const C: usize>(
     s: S,
-    prepare: impl Fn(S::V) -> S::V,
+    (group_iq, flip): (impl Fn(S::V) -> S::V, S::V),
     input: Src<[W; C]>,
     len: usize,
-) -> Moments<N> {
+) -> Both {
     let registers = (len * C).div_ceil(S::LANES_16);
     let (words, rows) = (input.cast::<W>(), weights::<S, N, C>(s, len, registers));
     assert!(words.len() >= registers * S::LANES_16);
     let words = { words }.take(registers * S::LANES_16);
-    let [moments] = dot_products(
-        s,
-        registers,
-        #[inline(always)]
-        |at| [prepare(s.load_as_i16(words.skip(at * S::LANES_16)))],
-        #[inline(always)]
-        |stage, at| rows[stage].load(at),
-    );
-    moments
-}
-
-/// [`of`] for 32-bit words. Moments are linear, so each half of the words has its own.
-#[inline(always)]
-pub(super) fn of_wide<S: Simd, const N: usize, const C: usize>(
-    s: S,
-    split: impl Fn([S::V; 2]) -> [S::V; 2],
-    input: Src<[i32; C]>,
-    len: usize,
-) -> Moments<N, i64> {
-    let registers = (len * C).div_ceil(S::LANES_16);
-    let (input, rows) = (s.view(input, 2 * registers), weights::<S, N, C>(s, len, registers));
-    let [low, high]: [Moments<N>; 2] = dot_products(
+    let [moments] = dot_products::<S, N, C, 1>(
         s,
         registers,
         #[inline(always)]
         |at| {
-            // The multiply-add is signed, so the low half goes in less 2^15.
-            let [low, high] = split(input.load(2 * at));
-            [s.xor(low, s.splat_i16(i16::MIN)), high]
+            let codes = s.load_as_i16(words.skip(at * S::LANES_16));
+            let codes = if size_of::<W>() == 1 { s.xor(codes, flip) } else { codes };
+            [if C == 2 { group_iq(codes) } else { codes }]
         },
         #[inline(always)]
         |stage, at| rows[stage].load(at),
     );
-    let mut moments = [[0; 2]; N];
-    for (at, moment) in moments.as_flattened_mut().iter_mut().enumerate() {
-        // The two parts of a real signal's moment are short by that together.
-        let total = if at % 2 < C { tables::TOTALS[len][row_of(N, at / 2, len)] } else { 0 };
-        let (low, high) = (low.as_flattened()[at], high.as_flattened()[at]);
-        *moment = (i64::from(high) << 16) + i64::from(low) + (i64::from(total) << 15);
-    }
     moments
 }
 
-/// Each stage's weights for a leap of `len`.
+/// [`of_narrow`] for the low and the high halves of 32-bit words, which [`join_halves`] puts
+/// together. `split` parts them.
+#[inline(always)]
+pub(crate) fn of_wide<S: Simd, const N: usize, const C: usize>(
+    s: S,
+    (group_iq, split): (impl Fn(S::V) -> S::V, impl Fn([S::V; 2]) -> [S::V; 2]),
+    input: Src<[i32; C]>,
+    len: usize,
+) -> [Both; 2] {
+    let registers = (len * C).div_ceil(S::LANES_16);
+    let (input, rows) = (s.view(input, 2 * registers), weights::<S, N, C>(s, len, registers));
+    dot_products::<S, N, C, 2>(
+        s,
+        registers,
+        #[inline(always)]
+        |at| {
+            let [low, high] = split(input.load(2 * at));
+            // Real words must stay in order, and grouping them again undoes what `split` did.
+            let [low, high] = if C == 1 { [group_iq(low), group_iq(high)] } else { [low, high] };
+            // The multiply-add is signed, so the low half goes in less 2^15.
+            [s.xor(low, s.splat_i16(i16::MIN)), high]
+        },
+        #[inline(always)]
+        |stage, at| rows[stage].load(at),
+    )
+}
+
+/// The moment of whole 32-bit words in `stage`, one of `stages`, from those of their halves.
+#[inline(always)]
+pub(crate) fn join_halves(low: i32, high: i32, stages: usize, stage: usize, len: usize) -> i64 {
+    let total_weight = tables::TOTALS[len][row_of(stages, stage, len)];
+    (i64::from(high) << 16) + i64::from(low) + (i64::from(total_weight) << 15)
+}
+
+/// Each stage's weights for an update of `len`.
 #[inline(always)]
 fn weights<S: Simd, const N: usize, const C: usize>(
     s: S,
     len: usize,
     registers: usize,
 ) -> [Src<'static, S::V>; N] {
-    core::array::from_fn(
-        #[inline(always)]
-        |stage| s.view(tables::weights::<C>(row_of(N, stage, len), len), registers),
-    )
+    let mut rows = [s.view(tables::weights::<C>(row_of(N, 0, len), len), registers); N];
+    for (stage, row) in rows.iter_mut().enumerate() {
+        *row = s.view(tables::weights::<C>(row_of(N, stage, len), len), registers);
+    }
+    rows
 }
 
-/// The four moments of 32 or 64 complex samples, for codes that are made as they are needed.
+/// The moments of 32 or 64 complex samples, for codes that are made as they are needed.
 /// `zip(i)` gives the [zipped](Simd::zip_i32) codes of the samples from `i` and from `i + ZIPPED`,
 /// which unlike those in memory order need no shuffle across a register.
 #[inline(always)]
-pub(crate) fn zipped_moments<S: Simd>(
-    s: S,
-    len: usize,
-    mut zip: impl FnMut(usize) -> S::V,
-) -> Moments<4> {
+pub(crate) fn of_zipped<S: Simd>(s: S, len: usize, mut zip: impl FnMut(usize) -> S::V) -> Moments {
     let samples = S::LANES_32 / 2;
-    let [moments] = dot_products(
+    let [[moments, _]] = dot_products::<S, 4, 2, 1>(
         s,
         len / S::LANES_32,
         #[inline(always)]
@@ -103,23 +106,39 @@ pub(crate) fn zipped_moments<S: Simd>(
 
 /// The moments of `K` runs of codes, which share each load of weights.
 #[inline(always)]
-fn dot_products<S: Simd, const N: usize, const K: usize>(
+fn dot_products<S: Simd, const N: usize, const C: usize, const K: usize>(
     s: S,
     registers: usize,
     mut codes: impl FnMut(usize) -> [S::V; K],
     weights: impl Fn(usize, usize) -> S::V,
-) -> [Moments<N>; K] {
-    let mut sums = [[[s.splat_i32(0); 4]; MAX_STAGES / 4]; K];
+) -> [Both; K] {
+    let mut sums = [[[s.splat_i32(0); 4]; 2]; K];
     for at in 0..registers {
-        for (sums, codes) in sums.iter_mut().zip(codes(at)) {
-            for (stage, sum) in sums.as_flattened_mut()[..N].iter_mut().enumerate() {
-                *sum = s.add_i32(*sum, s.madd_i16(codes, weights(stage, at)));
+        let codes = codes(at);
+        for run in 0..K {
+            for stage in 0..N {
+                let sum = &mut sums[run][stage / 4][stage % 4];
+                *sum = s.add_i32(*sum, s.madd_i16(codes[run], weights(stage, at)));
             }
         }
     }
-    let mut moments = [[[0; 2]; N]; K];
-    for (moments, [first, second]) in moments.iter_mut().zip(sums) {
-        *moments = Src::from([s.total_iq(first), s.total_iq(second)].as_flattened()).load(0);
+    let mut moments = [[[[0; 2]; 4]; 2]; K];
+    for run in 0..K {
+        for four in 0..N.div_ceil(4) {
+            moments[run][four] = s.total_iq(sums[run][four]);
+            if C == 1 {
+                // A real signal's even and odd lanes have come out as I and Q.
+                let pairs: [u64; 4] = bytemuck::cast(moments[run][four]);
+                moments[run][four] = bytemuck::cast(fold_pairs(s.narrow(), pairs));
+            }
+        }
     }
     moments
+}
+
+/// Adds the high half of each of `pairs` to its low half.
+#[inline(always)]
+fn fold_pairs<S: Simd>(s: S, pairs: [u64; 4]) -> [S::V; 2] {
+    let [a, b]: [S::V; 2] = Src::from(&pairs[..]).load(0);
+    [s.add_i32(a, s.shr_u64(a, 32)), s.add_i32(b, s.shr_u64(b, 32))]
 }

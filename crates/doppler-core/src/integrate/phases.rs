@@ -6,7 +6,7 @@
 //! (1 + z)^(j + 1) on stage j of the two halves. Odd powers of z pick the earlier half, and each z^2
 //! is one of a half's steps back, which is its stage j less its stage j - 1.
 
-use super::Integrators;
+use super::steps::Integrators;
 use crate::buffer::Src;
 use crate::simd::{Simd, lanes};
 

@@ -1,26 +1,28 @@
-//! The weights and carries of a leap. The parent module derives them.
+//! The weights and carries of a [look-ahead update](super::look_ahead), which derives them.
 
-use super::{MAX_STAGES, ZIPPED};
+use super::steps::MAX_STAGES;
 use crate::buffer::Src;
 use crate::kernel::Aligned;
 
-const MAX_LEAP: usize = 64;
-/// The samples in a row of weights: the longest leap, and zeros for the rest of a register.
-const ROW: usize = MAX_LEAP + 32;
+/// In zipped codes, each sample shares its 32-bit lanes with the one this much later.
+pub(crate) const ZIPPED: usize = 16;
+const MAX_UPDATE: usize = 64;
+/// The samples in a row of weights: the longest update, and zeros for the rest of a register.
+const ROW: usize = MAX_UPDATE + 32;
 
 /// Rows 0 to 3 are those stages' plain weights. Then come the reduced cubic and the lagging stages.
 pub(super) const REDUCED_ROW: usize = 4;
 const FIRST_LAGGING_ROW: usize = REDUCED_ROW + 1;
 const ROWS: usize = FIRST_LAGGING_ROW + MAX_STAGES;
-/// The longest leap for which stage 3 needs no reducing.
-const PLAIN_LEAP: usize = 32;
+/// The longest update for which stage 3 needs no reducing.
+const PLAIN_UPDATE: usize = 32;
 
 /// What the reduced cubic leaves out: these multiples of the weights of stages 0, 1 and 2.
 pub(super) const STAGE_3_EXCESS: [i64; 3] = [2640, -440, 33];
 pub(super) const LAG: i64 = 18;
 
 #[inline(always)]
-pub(super) const fn lags(stages: usize) -> bool {
+pub(crate) const fn lags(stages: usize) -> bool {
     stages > 4
 }
 
@@ -34,7 +36,7 @@ pub(crate) const fn multichoose(n: i64, k: usize) -> i128 {
     result
 }
 
-/// The weight of a sample that has `later` samples after it in its leap.
+/// The weight of a sample that has `later` samples after it in its update.
 const fn weight(row: usize, later: usize) -> i64 {
     let a = later as i64;
     match row {
@@ -44,12 +46,12 @@ const fn weight(row: usize, later: usize) -> i64 {
     }
 }
 
-/// The row of weights that `stage`, one of `stages`, uses in a leap of `len`.
+/// The row of weights that `stage`, one of `stages`, uses in an update of `len`.
 #[inline(always)]
 pub(super) const fn row_of(stages: usize, stage: usize, len: usize) -> usize {
     if lags(stages) {
         FIRST_LAGGING_ROW + stage
-    } else if stage == 3 && len > PLAIN_LEAP {
+    } else if stage == 3 && len > PLAIN_UPDATE {
         REDUCED_ROW
     } else {
         stage
@@ -57,21 +59,21 @@ pub(super) const fn row_of(stages: usize, stage: usize, len: usize) -> usize {
 }
 
 /// The longest power of two for which every weight fits 16 bits, and every moment 32.
-pub(super) const fn longest_leap(stages: usize) -> usize {
-    let (mut leap, mut stage) = (MAX_LEAP, 0);
+pub(crate) const fn longest_update(stages: usize) -> usize {
+    let (mut update, mut stage) = (MAX_UPDATE, 0);
     while stage < stages {
-        let (row, mut total, mut later) = (row_of(stages, stage, leap), 0, 0);
-        while later < leap && weight(row, later).abs() < 1 << 15 {
+        let (row, mut total, mut later) = (row_of(stages, stage, update), 0, 0);
+        while later < update && weight(row, later).abs() < 1 << 15 {
             total += weight(row, later).abs();
             later += 1;
         }
-        if later == leap && total < 1 << 16 {
+        if later == update && total < 1 << 16 {
             stage += 1;
         } else {
-            (leap, stage) = (leap / 2, 0);
+            (update, stage) = (update / 2, 0);
         }
     }
-    leap
+    update
 }
 
 /// How the lanes of a row of weights meet the samples.
@@ -84,7 +86,7 @@ enum Order {
     Zipped,
 }
 
-/// Each row's weights for the longest leap, oldest sample first, less the first `skipped`.
+/// Each row's weights for the longest update, oldest sample first, less the first `skipped`.
 const fn table<const LEN: usize, const ROWS: usize>(
     order: Order,
     skipped: usize,
@@ -97,9 +99,9 @@ const fn table<const LEN: usize, const ROWS: usize>(
             Order::Grouped => at / 4 * 2 + at % 2,
             Order::Zipped => at / 4 + (at / 4 / ZIPPED + at % 2) * ZIPPED,
         };
-        if skipped + sample < MAX_LEAP {
-            // Weights that overflow here lie beyond the longest leap of a cascade with that row.
-            rows[row][at] = weight(row, MAX_LEAP - 1 - skipped - sample) as i16;
+        if skipped + sample < MAX_UPDATE {
+            // Weights that overflow here lie beyond the longest update of a cascade with that row.
+            rows[row][at] = weight(row, MAX_UPDATE - 1 - skipped - sample) as i16;
         }
         index += 1;
     }
@@ -107,17 +109,17 @@ const fn table<const LEN: usize, const ROWS: usize>(
 }
 
 static REAL: Aligned<[[i16; ROW]; ROWS]> = Aligned(table(Order::Real, 0));
-/// The second table is one sample on, for leaps of odd length.
+/// The second table is one sample on, for updates of odd length.
 static GROUPED: Aligned<[[[i16; 2 * ROW]; ROWS]; 2]> =
     Aligned([table(Order::Grouped, 0), table(Order::Grouped, 1)]);
-static ZIPPED_ROWS: Aligned<[[i16; 2 * MAX_LEAP]; FIRST_LAGGING_ROW]> =
+static ZIPPED_ROWS: Aligned<[[i16; 2 * MAX_UPDATE]; FIRST_LAGGING_ROW]> =
     Aligned(table(Order::Zipped, 0));
 
-/// A row's weights for a leap of `len` samples of `C` channels. A shorter leap starts further in,
+/// A row's weights for an update of `len` samples of `C` channels. A shorter update starts further in,
 /// so that the samples past its end meet zeros.
 #[inline(always)]
 pub(super) fn weights<const C: usize>(row: usize, len: usize) -> Src<'static, i16> {
-    let skipped = MAX_LEAP - len;
+    let skipped = MAX_UPDATE - len;
     if C == 1 {
         Src::from(&REAL.0[row][skipped..])
     } else {
@@ -127,13 +129,13 @@ pub(super) fn weights<const C: usize>(row: usize, len: usize) -> Src<'static, i1
 
 #[inline(always)]
 pub(super) fn zipped_weights(row: usize, len: usize) -> Src<'static, i16> {
-    Src::from(&ZIPPED_ROWS.0[row][2 * (MAX_LEAP - len)..])
+    Src::from(&ZIPPED_ROWS.0[row][2 * (MAX_UPDATE - len)..])
 }
 
-/// The total of each row's weights, for each length of leap.
-pub(super) static TOTALS: [[i32; ROWS]; MAX_LEAP + 1] = {
-    let (mut totals, mut at) = ([[0i32; ROWS]; MAX_LEAP + 1], 0);
-    while at < MAX_LEAP * ROWS {
+/// The total of each row's weights, for each length of update.
+pub(super) static TOTALS: [[i32; ROWS]; MAX_UPDATE + 1] = {
+    let (mut totals, mut at) = ([[0i32; ROWS]; MAX_UPDATE + 1], 0);
+    while at < MAX_UPDATE * ROWS {
         let (later, row) = (at / ROWS, at % ROWS);
         totals[later + 1][row] = totals[later][row].wrapping_add(weight(row, later) as i32);
         at += 1;
@@ -158,10 +160,10 @@ pub(super) const fn short_carries(n: u64) -> [u64; MAX_STAGES] {
     [rising[0], rising[1] / 2, rising[2] / 6, rising[3] / 24, 0, 0, 0, 0]
 }
 
-/// [`carries`] for each length of leap.
-pub(super) const CARRIES: &[[u64; MAX_STAGES]; MAX_LEAP + 1] = &{
-    let (mut table, mut len) = ([[0; MAX_STAGES]; MAX_LEAP + 1], 0);
-    while len <= MAX_LEAP {
+/// [`carries`] for each length of update.
+pub(super) const CARRIES: &[[u64; MAX_STAGES]; MAX_UPDATE + 1] = &{
+    let (mut table, mut len) = ([[0; MAX_STAGES]; MAX_UPDATE + 1], 0);
+    while len <= MAX_UPDATE {
         table[len] = carries(len as i64);
         len += 1;
     }

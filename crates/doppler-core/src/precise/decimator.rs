@@ -4,7 +4,7 @@ use super::{Design, FloatWord, Output};
 use crate::buffer::Src;
 use crate::error::check_room;
 use crate::filter::cic::engine::Engine;
-use crate::filter::cic::sink::Sink;
+use crate::filter::cic::output::sink::Sink;
 use crate::filter::{Rate, Stage};
 use crate::wire::reader::Reader;
 use crate::wire::{Layout, Tail};
@@ -46,11 +46,7 @@ impl Decimator {
         word: FloatWord,
     ) -> Result<Self, Error> {
         let layout = input.into();
-        let word_bits = Engine::word_bits(&design, &layout, word)?;
-        Ok(Self {
-            reader: Reader::new(layout),
-            engine: Engine::new(&design, layout, word, word_bits),
-        })
+        Engine::build(&design, layout, word, |engine| Self { reader: Reader::new(layout), engine })
     }
 
     /// The same decimator on another backend.
@@ -72,7 +68,7 @@ impl Decimator {
 
     /// The width of the codes that enter the integrators.
     pub const fn word_bits(&self) -> u32 {
-        self.engine.word_bits
+        self.engine.word_bits()
     }
 
     /// The raw output that stands for 1.0.
@@ -139,15 +135,11 @@ impl Decimator {
     /// Apart from the count of `outputs`, so that a caller who has made it need not divide again.
     #[inline(never)]
     fn filter(&mut self, input: Src<u8>, outputs: usize, sink: &mut Sink) {
-        if self.engine.takes_packed_bits() {
-            self.engine.run_bits(input, outputs, sink);
-        } else {
-            self.reader.feed(
-                input,
-                #[inline(always)]
-                |run| self.engine.run(run, outputs, sink),
-            );
-        }
+        self.reader.feed(
+            input,
+            #[inline(always)]
+            |run| self.engine.run(run, outputs, sink),
+        );
     }
 
     /// Ends the stream of bytes. The UHD and Airspy formats may end in part of a group, which
@@ -164,9 +156,9 @@ impl Decimator {
     #[doc(hidden)]
     pub fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error> {
         let design = self.design().with_compensator_taps(taps)?;
-        let Engine { layout, word, word_bits, backend, .. } = self.engine;
-        (self.reader, self.engine) =
-            (Reader::new(layout), Engine::new(&design, layout, word, word_bits));
+        let Engine { layout, word, backend, .. } = self.engine;
+        Engine::build(&design, layout, word, |engine| self.engine = engine)?;
+        self.reader = Reader::new(layout);
         self.engine.backend = backend;
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The forms that the decimator writes.
 
 use crate::buffer::Dst;
-use crate::filter::cic::sink::{Form, Sink};
+use crate::filter::cic::output::sink::{Form, Sink};
 use crate::wire::Format;
 use crate::{Complex, Complex32, Round};
 
@@ -20,7 +20,7 @@ pub enum Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match self {
             Self::Float(room) => room.len(),
             Self::Q15(room, _) => room.len(),
@@ -28,7 +28,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    pub(super) fn into_sink(self, input: Format) -> Sink<'a> {
+    pub(crate) fn into_sink(self, input: Format) -> Sink<'a> {
         let form = match self {
             Self::Float(room) => Form::Float(room.cast()),
             Self::Q15(room, mode) => Form::Q15(room.cast(), mode),

@@ -21,27 +21,23 @@ pub struct Losses {
     pub nan: u64,
 }
 
-/// An integer that holds a code. The unsigned ones are offset binary.
+/// An integer that holds a code.
 pub(crate) trait Code: Pod {
-    /// The bits that offset binary inverts, in 16 bits' worth of codes.
-    const FLIP: i16;
     fn from_signed(code: i32) -> Self;
 }
 
 macro_rules! codes {
-    ($($type:ty: $flip:literal),*) => {$(
+    ($($type:ty),*) => {$(
         impl Code for $type {
-            const FLIP: i16 = $flip as i16;
-
             #[inline(always)]
             fn from_signed(code: i32) -> Self {
-                code as Self ^ $flip as Self
+                code as Self
             }
         }
     )*};
 }
 
-codes!(i8: 0u16, u8: 0x8080u16, i16: 0u16, i32: 0u16);
+codes!(i8, i16, i32);
 
 /// `round(x * gain + offset + dither)`, computed in `f64` and saturated. NaN counts as `x` = 0,
 /// without dither.
@@ -54,6 +50,8 @@ pub(crate) struct Quantize {
     high: i32,
     mode: Round,
     reach: [(f64, f64); 2],
+    /// The bits to invert in a code of one byte, which makes it offset binary.
+    pub byte_flip: i8,
     /// The state of a SplitMix64 generator. It is a counter, so it vectorises.
     pub dither: Option<u64>,
     pub losses: Losses,
@@ -78,7 +76,17 @@ impl Quantize {
     pub(crate) const fn new(bits: u32, gain: f64, offset: f64, mode: Round) -> Self {
         let losses = Losses { clipped: 0, nan: 0 };
         let high = i32::MAX >> (32 - bits);
-        Self { gain, offset, nan: offset, high, mode, reach: reach(mode), dither: None, losses }
+        Self {
+            gain,
+            offset,
+            nan: offset,
+            high,
+            mode,
+            reach: reach(mode),
+            byte_flip: 0,
+            dither: None,
+            losses,
+        }
     }
 
     pub(crate) const fn set_mode(&mut self, mode: Round) {
@@ -110,6 +118,13 @@ impl Quantize {
         (size_of::<F>() == 4 && is_exact && self.offset == 0.0).then_some(self.gain as f32)
     }
 
+    /// [`Self::apply`], as it is stored.
+    #[inline(always)]
+    fn code<O: Code>(&mut self, x: f64, dither: f64) -> O {
+        let flip = if size_of::<O>() == 1 { self.byte_flip } else { 0 };
+        O::from_signed(self.apply(x, dither) ^ i32::from(flip))
+    }
+
     /// The specification, given the dither to add.
     #[inline(always)]
     pub(crate) const fn apply(&mut self, x: f64, dither: f64) -> i32 {
@@ -130,7 +145,7 @@ impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
     #[inline(always)]
     fn one(&mut self, x: I) -> O {
         let dither = self.dither.as_mut().map_or(0.0, next_dither);
-        O::from_signed(self.apply(x.into(), dither))
+        self.code::<O>(x.into(), dither)
     }
 
     #[inline(always)]
@@ -143,7 +158,7 @@ impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
             return compiled_loop(
                 stream,
                 #[inline(always)]
-                |x| O::from_signed(self.apply(x.into(), 0.0)),
+                |x| self.code::<O>(x.into(), 0.0),
             );
         };
         loop {
@@ -151,7 +166,7 @@ impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
             // A whole block is left only if it has a NaN.
             let Some((input, mut output)) = stream.next(4 * S::LANES_32) else { return };
             for at in 0..output.len() {
-                output.store(at, O::from_signed(self.apply(input.load::<I>(at).into(), 0.0)));
+                output.store(at, self.code::<O>(input.load::<I>(at).into(), 0.0));
             }
         }
     }

@@ -105,9 +105,7 @@ impl Decoder {
         input: &[u8],
         output: &mut [Complex<F>],
     ) -> Result<usize, Error> {
-        if !self.layout().format().is_complex() {
-            return Err(Error::Incompatible("a real format holds no complex samples"));
-        }
+        self.layout().format().check_complex()?;
         check_room(self.output_len(input.len()) / 2, output.len())?;
         self.decode::<F>(input, bytemuck::cast_slice_mut(output)).map(|values| values / 2)
     }

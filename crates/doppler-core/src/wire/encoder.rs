@@ -111,7 +111,7 @@ impl Encoder {
     /// The bytes that `values` more values and the end of the stream would give.
     pub(super) fn final_len(&self, values: usize) -> usize {
         let format = self.layout.format();
-        let values = values + self.frames.held_len() / words::code_bytes(format);
+        let values = values.saturating_add(self.frames.held_len() / words::code_bytes(format));
         format.bytes_for((values / format.values_per_sample()) as u64).unwrap_or(u64::MAX) as usize
     }
 
@@ -127,9 +127,7 @@ impl Encoder {
         input: &[Complex<F>],
         output: &mut [u8],
     ) -> Result<usize, Error> {
-        if !self.layout.format().is_complex() {
-            return Err(Error::Incompatible("a real format holds no complex samples"));
-        }
+        self.layout.format().check_complex()?;
         self.encode::<F>(bytemuck::cast_slice(input), output)
     }
 
@@ -205,12 +203,12 @@ impl Encoder {
         output: &mut Dst<u8>,
         len: usize,
     ) -> bool {
-        let (format, backend, rule) = (self.layout.format(), self.backend, self.quantize);
-        match (format.stored_bits(), format.is_offset_binary()) {
+        let (format, backend, mut rule) = (self.layout.format(), self.backend, self.quantize);
+        match format.stored_bits() {
             _ if self.layout.swap_iq() => return false,
-            (8, true) => self.quantize = kernel::apply(backend, rule, values, output.take(len)),
-            (8, false) => {
-                self.quantize = kernel::apply(backend, rule, values, output.take(len).cast::<i8>())
+            8 => {
+                rule.byte_flip = i8::from(format.is_offset_binary()) << 7;
+                self.quantize = kernel::apply(backend, rule, values, output.take(len).cast::<i8>());
             }
             _ if words::is_native(format) => self.make_codes(values, output.take(len)),
             _ => return false,

@@ -74,6 +74,13 @@ impl Layout {
     }
 }
 
+impl Format {
+    pub(super) fn check_complex(self) -> Result<(), Error> {
+        let error = Error::Incompatible("a real format holds no complex samples");
+        self.is_complex().then_some(()).ok_or(error)
+    }
+}
+
 impl From<Format> for Layout {
     fn from(format: Format) -> Self {
         Self::new(format)

@@ -1,7 +1,7 @@
 //! The vector kernels of the 8, 12 and 16-bit formats.
 //!
-//! They work on *octets*: eight values, in as many bytes as a value has bits. `B` is that number.
-//! The specification reads an octet as one long number and cuts the values out of it, from the low
+//! They work on *blocks* of eight values, in as many bytes as a value has bits. `B` is that number.
+//! The specification reads a block as one long number and cuts the values out of it, from the low
 //! end if it is little-endian and from the high end if not.
 //!
 //! # The 12-bit layouts
@@ -43,9 +43,9 @@ use crate::kernel::{self, Kernel, Stream};
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// Converts between an octet's bytes and its signed values.
+/// Converts between a block's bytes and its signed values.
 #[derive(Clone, Copy)]
-struct Octets<const B: usize> {
+struct Blocks<const B: usize> {
     /// The bit of a value that offset binary inverts, or 0.
     flip: u16,
     big_endian: bool,
@@ -87,7 +87,7 @@ const UNPACK_INDICES: [[u8; 16]; 3] =
 const PACK_INDICES: [[u8; 16]; 3] =
     [PACKINGS[0].pack_indices(), PACKINGS[1].pack_indices(), PACKINGS[2].pack_indices()];
 
-impl<const B: usize> Octets<B> {
+impl<const B: usize> Blocks<B> {
     /// The zeros below each value that `unpack_lanes` gives. A float's factor drops them for free.
     const SPARE_BITS: u32 = if B == 12 { 4 } else { 0 };
 
@@ -101,7 +101,7 @@ impl<const B: usize> Octets<B> {
         Self { flip, big_endian: packing != Packing::LowFirst, packing }
     }
 
-    /// Where value `at` starts in the octet read as one number.
+    /// Where value `at` starts in the block read as one number.
     #[inline(always)]
     fn position(&self, at: usize) -> usize {
         if self.big_endian { 128 - B * (at + 1) } else { B * at }
@@ -235,7 +235,7 @@ impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
 }
 
 #[derive(Clone, Copy)]
-struct Unpack<const B: usize, F>(Octets<B>, F);
+struct Unpack<const B: usize, F>(Blocks<B>, F);
 
 impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpack<B, F> {
     const SHORT_LEN: usize = 1;
@@ -262,18 +262,18 @@ impl<const B: usize, F: Finish> Unpack<B, F> {
         s: S,
         stream: &mut Stream<Src<[u8; B]>, [F::Value; 8]>,
     ) {
-        let octets = S::LANES_16 / 8;
-        while let Some((mut input, mut output)) = stream.next(REGISTERS * octets) {
+        let blocks = S::LANES_16 / 8;
+        while let Some((mut input, mut output)) = stream.next(REGISTERS * blocks) {
             for _ in 0..REGISTERS {
-                let codes = self.0.unpack_lanes(s, input.take(octets).cast());
-                self.1.store(s, codes, Octets::<B>::SPARE_BITS, output.take(octets).cast());
+                let codes = self.0.unpack_lanes(s, input.take(blocks).cast());
+                self.1.store(s, codes, Blocks::<B>::SPARE_BITS, output.take(blocks).cast());
             }
         }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Pack<const B: usize>(Octets<B>);
+struct Pack<const B: usize>(Blocks<B>);
 
 impl<const B: usize> Kernel<Src<'_, [i16; 8]>, [u8; B]> for Pack<B> {
     const SHORT_LEN: usize = 1;
@@ -285,8 +285,8 @@ impl<const B: usize> Kernel<Src<'_, [i16; 8]>, [u8; B]> for Pack<B> {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<[i16; 8]>, [u8; B]>) {
-        let (octets, register) = (self.0, S::LANES_16 / 8);
-        let flip = s.splat_i16(octets.flip.wrapping_neg() as i16);
+        let (blocks, register) = (self.0, S::LANES_16 / 8);
+        let flip = s.splat_i16(blocks.flip.wrapping_neg() as i16);
         while let Some((input, mut output)) =
             stream.next(if B == 8 { 2 * register } else { register })
         {
@@ -296,18 +296,18 @@ impl<const B: usize> Kernel<Src<'_, [i16; 8]>, [u8; B]> for Pack<B> {
                 12 => {
                     // Multiplying by 4096 and adding joins each pair into 24 bits.
                     let factors =
-                        s.splat_i32(if octets.big_endian { 0x0001_1000 } else { 0x1000_0001 });
+                        s.splat_i32(if blocks.big_endian { 0x0001_1000 } else { 0x1000_0001 });
                     let pairs = s.madd_i16(s.and(codes, s.splat_i16(0xfff)), factors);
-                    let indices = s.repeat(PACK_INDICES[octets.packing as usize]);
+                    let indices = s.repeat(PACK_INDICES[blocks.packing as usize]);
                     s.store_12_of_16(s.shuffle_bytes(pairs, indices), output.cast());
                 }
-                _ => output.store(0, octets.in_byte_order(s, codes)),
+                _ => output.store(0, blocks.in_byte_order(s, codes)),
             }
         }
     }
 }
 
-/// Runs an octet kernel over buffers that may end inside an octet.
+/// Runs a block kernel over buffers that may end inside a block.
 fn run_padded<T: Pod, U: Pod, const IN: usize, const OUT: usize, K>(
     backend: Backend,
     mut kernel: K,
@@ -316,12 +316,12 @@ fn run_padded<T: Pod, U: Pod, const IN: usize, const OUT: usize, K>(
 ) where
     K: for<'a> Kernel<Src<'a, [T; IN]>, [U; OUT]>,
 {
-    let octets = (input.len() / IN).min(output.len() / OUT);
+    let blocks = (input.len() / IN).min(output.len() / OUT);
     kernel::apply(
         backend,
         kernel,
-        input.take(octets * IN).cast(),
-        output.take(octets * OUT).cast(),
+        input.take(blocks * IN).cast(),
+        output.take(blocks * OUT).cast(),
     );
     if !output.is_empty() {
         let mut padded = [T::zeroed(); IN];
@@ -344,17 +344,17 @@ pub(super) fn unpack<F: Finish>(
     output: Dst<F::Value>,
 ) {
     match format.stored_bits() {
-        8 => run_padded(backend, Unpack(Octets::<8>::new(format), finish), bytes, output),
-        12 => run_padded(backend, Unpack(Octets::<12>::new(format), finish), bytes, output),
-        _ => run_padded(backend, Unpack(Octets::<16>::new(format), finish), bytes, output),
+        8 => run_padded(backend, Unpack(Blocks::<8>::new(format), finish), bytes, output),
+        12 => run_padded(backend, Unpack(Blocks::<12>::new(format), finish), bytes, output),
+        _ => run_padded(backend, Unpack(Blocks::<16>::new(format), finish), bytes, output),
     }
 }
 
 /// Fills `bytes` from `codes`, which must be in range.
 pub(super) fn pack(backend: Backend, format: Format, codes: Src<i16>, bytes: Dst<u8>) {
     match format.stored_bits() {
-        8 => run_padded(backend, Pack(Octets::<8>::new(format)), codes, bytes),
-        12 => run_padded(backend, Pack(Octets::<12>::new(format)), codes, bytes),
-        _ => run_padded(backend, Pack(Octets::<16>::new(format)), codes, bytes),
+        8 => run_padded(backend, Pack(Blocks::<8>::new(format)), codes, bytes),
+        12 => run_padded(backend, Pack(Blocks::<12>::new(format)), codes, bytes),
+        _ => run_padded(backend, Pack(Blocks::<16>::new(format)), codes, bytes),
     }
 }

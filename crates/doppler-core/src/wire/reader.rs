@@ -68,37 +68,38 @@ impl Reader {
 }
 
 impl<'a> Run<'a> {
-    /// The codes of up to `LEN` plain 8 or 16-bit integers. `room` holds any that need unpacking.
+    /// Whether the codes are bytes or native 16-bit words, with I before Q.
+    pub(crate) fn is_plain(layout: &Layout) -> bool {
+        let format = layout.format();
+        let is_native_16 = format.stored_bits() == 16 && words::is_native(format);
+        !layout.swap_iq() && (format.stored_bits() == 8 || is_native_16)
+    }
+
+    /// Up to `LEN` [plain](Self::is_plain) codes. `room` holds any that need unpacking.
     #[inline(always)]
-    pub(crate) fn unpack_few<'r, const LEN: usize>(
+    pub(crate) fn unpack_plain<'r, const LEN: usize>(
         self,
         layout: &Layout,
         room: &'r mut [i16; LEN],
-    ) -> Option<Src<'r, i16>>
+    ) -> Src<'r, i16>
     where
         'a: 'r,
     {
-        let format = layout.format();
-        match format.stored_bits() {
-            _ if layout.swap_iq() => None,
-            16 if words::is_native(format) => Some(self.bytes.cast()),
-            8 => {
-                let (codes, flip) =
-                    (&mut room[..self.bytes.len()], i8::from(format.is_offset_binary()) << 7);
-                let (blocks, rest) = codes.as_chunks_mut::<16>();
-                let mut bytes = self.bytes;
-                // A constant length, so that the compiler vectorises it.
-                for block in blocks {
-                    *block = bytes.take(16).load::<[i8; 16]>(0).map(|byte| (byte ^ flip).into());
-                }
-                for (at, code) in rest.iter_mut().enumerate() {
-                    *code = (bytes.load::<i8>(at) ^ flip).into();
-                    keep_loop_as_written();
-                }
-                Some((&*codes).into())
-            }
-            _ => None,
+        if layout.format().stored_bits() == 16 {
+            return self.bytes.cast();
         }
+        let (codes, mut bytes) = (&mut room[..self.bytes.len()], self.bytes);
+        let flip = i8::from(layout.format().is_offset_binary()) << 7;
+        let (blocks, rest) = codes.as_chunks_mut::<16>();
+        // A constant length, so that the compiler vectorises it.
+        for block in blocks {
+            *block = bytes.take(16).load::<[i8; 16]>(0).map(|byte| (byte ^ flip).into());
+        }
+        for (at, code) in rest.iter_mut().enumerate() {
+            *code = (bytes.load::<i8>(at) ^ flip).into();
+            keep_loop_as_written();
+        }
+        (&*codes).into()
     }
 
     /// The bytes of an unpacked code, or 0 if a run's bytes already are its codes.

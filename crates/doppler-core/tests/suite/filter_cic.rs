@@ -28,26 +28,25 @@ fn every_small_design_equals_its_convolution_at_the_rails_too() {
         let Ok(complex) = Decimator::<Complex<i16>>::new(design) else { continue };
         let taps = cic_taps((ratio * delay) as usize, stages);
         let run_len = taps.len() + 70;
-        // Each rail for longer than the filter, and both rails at random, which a leap's signs meet.
-        let codes: Vec<i16> = (0..5 * run_len)
-            .map(|at| {
-                [i16::MIN, i16::MAX][if at < 2 * run_len {
-                    at / run_len
-                } else {
-                    noise.next() as usize >> (at / 8 % 8) & 1
-                }]
-            })
-            .collect();
-        let wide: Vec<i128> = codes.iter().map(|&code| code.into()).collect();
-        let want: Vec<i64> =
-            convolve(&taps, &wide, ratio as usize).iter().map(|&y| y as i64).collect();
-        let pairs: Vec<_> = codes.iter().map(|&code| Complex::new(code, code)).collect();
+        // Each rail for longer than the filter, and both rails at random, to meet weights of either sign.
+        let mut rails = |first: usize| -> Vec<i16> {
+            let random = |at: usize, noise: &mut Noise| noise.next() as usize >> (at / 8 % 8) & 1;
+            let rail =
+                |at: usize| if at < 2 * run_len { at / run_len } else { random(at, &mut noise) };
+            (0..5 * run_len).map(rail).map(|rail| [i16::MIN, i16::MAX][rail ^ first]).collect()
+        };
+        let (codes, others) = (rails(0), rails(1));
+        let [want, other_want] = [&codes, &others].map(|codes| -> Vec<i64> {
+            let wide: Vec<i128> = codes.iter().map(|&code| code.into()).collect();
+            convolve(&taps, &wide, ratio as usize).iter().map(|&y| y as i64).collect()
+        });
+        let pairs: Vec<_> = codes.iter().zip(others).map(|(&i, q)| Complex::new(i, q)).collect();
         for backend in Backend::available() {
             let (mut reals, mut sums) = (vec![0; want.len()], vec![Complex::ZERO; want.len()]);
             let mut real = Decimator::<i16>::new(design).unwrap().with_backend(backend);
             assert_eq!(real.process_to_integers(&codes, &mut reals), Ok(want.len()));
             complex.clone().with_backend(backend).process_to_integers(&pairs, &mut sums).unwrap();
-            let both = sums.iter().zip(&want).all(|(sum, &y)| *sum == Complex::new(y, y));
+            let both = (0..want.len()).all(|k| sums[k] == Complex::new(want[k], other_want[k]));
             assert!(reals == want && both, "{design:?} on {backend}");
         }
     }

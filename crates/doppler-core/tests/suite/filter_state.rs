@@ -5,7 +5,7 @@ use crate::stages::run;
 use crate::wire_model::{code_bits, plain_bytes};
 use doppler_core::filter::cic::{self, Design};
 use doppler_core::precise::Decimator;
-use doppler_core::wire::{Format, Layout};
+use doppler_core::wire::{Encoder, Format, Layout};
 use doppler_core::{Backend, Complex32, Error};
 
 fn save(cic: &Decimator) -> Vec<u8> {
@@ -23,6 +23,33 @@ fn feed(cic: &mut Decimator, pieces: &[&[u8]]) -> Vec<Complex32> {
     outputs.collect()
 }
 
+/// Cuts `bytes` somewhere, and resumes from a blob in a decimator that has had other input.
+fn assert_resumes(fresh: &Decimator, bytes: &[u8], noise: &mut Noise) {
+    let name = format!("{} {:?}", fresh.layout().format(), fresh.design());
+    let cut = [noise.below(bytes.len()), noise.below(bytes.len() / 20)][noise.below(2)];
+    let mut whole = fresh.clone();
+    let want = run(&mut whole, &[bytes]);
+
+    let mut blobs = Vec::new();
+    for backend in Backend::available() {
+        let mut first = fresh.clone().with_backend(backend);
+        let mut got = feed(&mut first, &noise.pieces(&bytes[..cut], 1));
+        blobs.push(save(&first));
+        let mut second = fresh.clone();
+        feed(&mut second, &[&bytes[..bytes.len().min(777)]]);
+        second.restore_state(&save(&first)).unwrap();
+        assert_eq!(save(&second), save(&first));
+        got.extend(run(&mut second, &noise.pieces(&bytes[cut..], 1)));
+        assert!(got == want && second.input_losses() == whole.input_losses(), "{name}");
+    }
+    assert!(blobs.iter().all(|blob| *blob == blobs[0]), "{name}");
+}
+
+fn random_bytes(format: Format, len: u32, noise: &mut Noise) -> Vec<u8> {
+    let codes: Vec<i64> = (0..len).map(|_| noise.code(code_bits(format))).collect();
+    plain_bytes(format, &codes)
+}
+
 #[test]
 fn a_stream_resumes_anywhere_from_a_blob_that_no_backend_or_split_changes() {
     let mut noise = Noise(1);
@@ -36,29 +63,45 @@ fn a_stream_resumes_anywhere_from_a_blob_that_no_backend_or_split_changes() {
             .with_center(format.default_center() + [0.0, 0.25][noise.below(2)])
             .unwrap();
         let Ok(fresh) = Decimator::new(design, layout) else { continue };
-        let codes: Vec<i64> =
-            (0..20 * ratio + 1500).map(|_| noise.code(code_bits(format))).collect();
-        let bytes = plain_bytes(format, &codes);
-        let cut = [noise.below(bytes.len()), noise.below(bytes.len() / 20)][noise.below(2)];
-        let mut whole = fresh.clone();
-        let want = run(&mut whole, &[&bytes]);
+        assert_resumes(&fresh, &random_bytes(format, 20 * ratio + 1500, &mut noise), &mut noise);
+    }
+}
 
-        let mut blobs = Vec::new();
-        for backend in Backend::available() {
-            let mut first = fresh.clone().with_backend(backend);
-            let mut got = feed(&mut first, &noise.pieces(&bytes[..cut], 1));
-            blobs.push(save(&first));
-            let mut second = fresh.clone();
-            feed(&mut second, &[&bytes[..777]]);
-            second.restore_state(&save(&first)).unwrap();
-            assert_eq!(save(&second), save(&first));
-            got.extend(run(&mut second, &noise.pieces(&bytes[cut..], 1)));
-            assert!(
-                got == want && second.input_losses() == whole.input_losses(),
-                "{format} {design:?}"
-            );
-        }
-        assert!(blobs.iter().all(|blob| *blob == blobs[0]), "{format} {design:?}");
+#[test]
+fn every_row_of_the_plan_resumes() {
+    let mut noise = Noise(2);
+    for row in include_str!("cic_plans.txt").lines().filter(|line| !line.starts_with('#')) {
+        let cells: Vec<_> = row.split_whitespace().collect();
+        let [ratio, stages, delay] = [1, 2, 3].map(|at| cells[at].parse().unwrap());
+        let format: Format = cells[0].parse().unwrap();
+        let fresh = Decimator::new(Design::new(ratio, stages, delay).unwrap(), format).unwrap();
+        let mut values = vec![0.0f32; 40 * ratio as usize + 8000];
+        values.fill_with(|| noise.unit() as f32);
+        let bytes = run(&mut Encoder::new(format), &[&values]);
+        (0..4).for_each(|_| assert_resumes(&fresh, &bytes, &mut noise));
+    }
+}
+
+#[test]
+fn a_steady_microphone_resumes_steady() {
+    let fresh = Decimator::new(Design::new(64, 4, 1).unwrap(), Format::PDM).unwrap();
+    let (mut first, mut second) = (fresh.clone(), fresh);
+    feed(&mut first, &[&[0xee; 800]]);
+    second.restore_state(&save(&first)).unwrap();
+    assert_eq!(feed(&mut second, &[&[0xee; 24]]), [Complex32::new(0.5, 0.0); 3]);
+}
+
+#[test]
+fn a_blob_is_refused_under_another_compensator() {
+    let plain = Design::new(10, 4, 1).unwrap();
+    let made =
+        |design: Result<Design, Error>| Decimator::new(design.unwrap(), Format::CU8).unwrap();
+    let blob = save(&made(plain.with_compensator(0.2, 3)));
+    assert_eq!(made(plain.with_compensator(0.2, 3)).restore_state(&blob), Ok(()));
+    for other in [plain.with_compensator(0.21, 3), plain.with_compensator_taps(&[0.25, 0.5, 0.25])]
+    {
+        let refused = made(other).restore_state(&blob);
+        assert_eq!(refused, Err(Error::InvalidBlob("it was saved with other settings")));
     }
 }
 

@@ -4,6 +4,7 @@
 mod oracle;
 
 mod blobs;
+mod chains;
 mod design_page;
 mod drop_in;
 mod filter_cic;

@@ -95,14 +95,18 @@ unsafe fn new_cic(
     // SAFETY: the crate's contract.
     let layout = unsafe { read_layout(layout) };
     let config = config.ok_or(Failure::Null)?;
-    let (stages, delay) = (set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1));
-    let mut design = Design::new(config.ratio, stages, delay)?;
-    if config.passband != 0.0 || config.compensator_taps != 0 {
-        let taps = set(config.compensator_taps).unwrap_or(7);
-        design = design.with_compensator(config.passband, taps as usize)?;
-    }
     let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
-    Ok(dpx_cic_t(Decimator::with_float_word(design, layout?, word)?))
+    Ok(dpx_cic_t(Decimator::with_float_word(design_of(config)?, layout?, word)?))
+}
+
+#[inline(never)]
+pub(super) fn design_of(config: &dpx_cic_config_t) -> Result<Design, Error> {
+    let (stages, delay) = (set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1));
+    let design = Design::new(config.ratio, stages, delay)?;
+    if config.passband == 0.0 && config.compensator_taps == 0 {
+        return Ok(design);
+    }
+    design.with_compensator(config.passband, set(config.compensator_taps).unwrap_or(7) as usize)
 }
 
 handle_functions!(dpx_cic_t, dpx_cic_size, dpx_cic_destroy, dpx_cic_reset,
@@ -124,7 +128,7 @@ macro_rules! outputs {
             with_handle!(handle, {
                 let due = handle.output_len(n_bytes);
                 // SAFETY: the crate's contract. A cast here only pairs up I and Q.
-                let views = unsafe { pointer::input(input.cast(), n_bytes).zip(pointer::room(out.cast(), capacity, due)) };
+                let views = unsafe { pointer::stream(input.cast(), n_bytes, out.cast(), capacity, due) };
                 let (input, out) = views.ok_or(Failure::Null)?;
                 handle.decimate_raw(input, Output::$form(out $(, $mode.get()?)?))?
             })

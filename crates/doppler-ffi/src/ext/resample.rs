@@ -157,8 +157,7 @@ pub unsafe extern "C" fn dpx_resampler_process(
     with_handle!(handle, {
         let due = handle.output_len(n_bytes);
         // SAFETY: the crate's contract.
-        let views =
-            unsafe { pointer::input(input.cast(), n_bytes).zip(pointer::room(out, capacity, due)) };
+        let views = unsafe { pointer::stream(input.cast(), n_bytes, out, capacity, due) };
         let (input, out) = views.ok_or(Failure::Null)?;
         handle.process_raw(input, out)?
     })

@@ -34,7 +34,7 @@ macro_rules! streams {
             with_handle!(handle, {
                 let due = handle.output_len($n);
                 // SAFETY: the crate's contract.
-                let views = unsafe { pointer::input(input.cast::<$item>(), $n).zip(pointer::room(out.cast::<$element>(), capacity, due)) };
+                let views = unsafe { pointer::stream(input.cast::<$item>(), $n, out.cast::<$element>(), capacity, due) };
                 let (input, out) = views.ok_or(Failure::Null)?;
                 handle.$method(input, out)?
             })

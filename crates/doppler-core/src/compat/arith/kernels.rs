@@ -61,6 +61,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 pub(super) struct Shl(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
+    const HAS_SHORT_FORM: bool = true;
+
     #[inline(always)]
     fn one(&mut self, a: T) -> T {
         a.shift_left(self.0)
@@ -142,6 +144,8 @@ impl Dot {
 }
 
 impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
+    const HAS_SHORT_FORM: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (T, T)) {
         self.0 = self.0.wrapping_add((a.into() * b.into()).into());

@@ -26,11 +26,10 @@
 //!
 //! Each division is by a power of R, and is exact as long as the sums have not wrapped.
 
-use super::long::OffsetIntegrators;
-use super::quantize::Quantizer;
-use super::short::code;
-use super::{CicState, STAGES};
+use super::quantize::{Quantizer, UNIT};
+use super::registers::{Body, CicState, OffsetIntegrators, STAGES, code};
 use crate::Complex32;
+use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::integrate::{Integrators, Phases, comb};
 use crate::simd::Simd;
@@ -39,8 +38,6 @@ use core::array::from_fn;
 
 /// The gain is R^4, so this is the last ratio at which a 16-bit sample's sum fits 32 bits.
 pub(super) const MAX_RATIO: usize = 16;
-/// The samples in the widest register. A call takes a multiple of these.
-pub(super) const UNIT: usize = 16;
 /// Four periods at any ratio. Fewer samples would not repay the work on the registers either.
 pub(super) const MIN_LEN: usize = STAGES * MAX_RATIO;
 /// The third running sum, about R 2^15 len^3 / 6, must fit 63 bits.
@@ -52,9 +49,34 @@ const BLOCK: usize = 8;
 const PAST: usize = STAGES - 1;
 const HISTORY: usize = PAST * MAX_RATIO;
 
-/// Filters from the start of a period. Outputs for which there is no room are dropped.
+/// The input starts a period, and its length is a multiple of [`UNIT`].
+pub(super) struct Fir<'a>(pub Body<'a>);
+
+impl Task for Fir<'_> {
+    type Output = ();
+    const GAINS_FROM_AVX512: bool = true;
+
+    fn scalar(self) {
+        unreachable!("the scalar backend steps");
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(self, s: S) {
+        let Body { state, ratio, release, input, output, .. } = self.0;
+        let quantizer = &mut Quantizer::new(s, release, state.clipped != 0);
+        let code_value = release.code_value();
+        match ratio {
+            2 => decimate::<S, 2>(s, state, quantizer, code_value, input, output),
+            4 => decimate::<S, 4>(s, state, quantizer, code_value, input, output),
+            8 => decimate::<S, 8>(s, state, quantizer, code_value, input, output),
+            _ => decimate::<S, 16>(s, state, quantizer, code_value, input, output),
+        }
+        state.clipped |= u8::from(quantizer.has_newly_clipped());
+    }
+}
+
 #[inline(always)]
-pub(super) fn decimate<S: Simd, const R: usize>(
+fn decimate<S: Simd, const R: usize>(
     s: S,
     state: &mut CicState,
     quantizer: &mut Quantizer<S>,

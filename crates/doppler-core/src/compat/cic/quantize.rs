@@ -1,12 +1,13 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
-use super::Release;
-use super::fir::UNIT;
+use super::release::Release;
 use crate::buffer::{Dst, Src};
 use crate::compat::convert::clipping::{Peaks, Rails, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
 use crate::simd::Simd;
 
+/// The samples in the widest register.
+pub(super) const UNIT: usize = 16;
 const LOW: f32 = i16::MIN as f32;
 const HIGH: f32 = i16::MAX as f32;
 

@@ -1,27 +1,15 @@
 //! A sample at a time: the specification, and the way of short calls and the ends of long ones.
 
-use super::long::OffsetIntegrators;
 use super::quantize::Truncate;
-use super::{Release, STAGES};
+use super::registers::{OffsetIntegrators, STAGES, value};
+use super::release::Release;
 use crate::buffer::{Dst, Src};
-use crate::compat::convert::uq15_to_q15;
 use crate::integrate::{Clock, comb};
 use crate::kernel::{self, Kernel};
 use crate::{Backend, Complex32};
 
 /// Fewer samples than this do not fill the quantiser's vectors.
 const SAMPLES_IN_BLOCK: usize = 4;
-
-/// The output code of the last comb's sum.
-#[inline(always)]
-pub(super) fn code(sum: u64, shift: u32) -> i16 {
-    uq15_to_q15((sum >> shift) as u16)
-}
-
-#[inline(always)]
-pub(super) fn value(sum: u64, shift: u32, code_value: f32) -> f32 {
-    f32::from(code(sum, shift)) * code_value
-}
 
 /// A filter whose state is changed where it lies, be that in a [`Cic`](super::Cic) or a C struct.
 #[derive(Debug)]

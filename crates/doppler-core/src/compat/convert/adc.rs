@@ -1,7 +1,8 @@
 //! A model of an analogue-to-digital converter.
 
+use crate::blob::require;
 use crate::buffer::{Dst, Src};
-use crate::compat::state::{Blob, BlobKind, Snapshot, require};
+use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::error::check_range;
 use crate::kernel::{self, Kernel, Stream};
 use crate::simd::Simd;
@@ -199,6 +200,8 @@ impl AdcState {
 }
 
 impl Kernel<Src<'_, f32>, i64> for AdcState {
+    const HAS_SHORT_FORM: bool = true;
+
     #[inline(always)]
     fn one(&mut self, x: f32) -> i64 {
         let mut scaled = f64::from(x) * self.scale;

@@ -204,6 +204,8 @@ struct DecodeU8 {
 }
 
 impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
+    const HAS_SHORT_FORM: bool = true;
+
     #[inline(always)]
     fn one(&mut self, byte: u8) -> f32 {
         (f32::from(byte) - self.center) * self.inverse_scale

@@ -2,8 +2,9 @@
 
 use super::Code;
 use super::clipping::{Peaks, quiet_blocks};
+use crate::blob::require;
 use crate::buffer::{Dst, Src};
-use crate::compat::state::{Blob, BlobKind, Snapshot, require};
+use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::float::{is_power_of_two, round_away};
 use crate::kernel::{self, Kernel, Stream};
 use crate::round::short;
@@ -140,6 +141,8 @@ struct Encode<C> {
 }
 
 impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
+    const HAS_SHORT_FORM: bool = true;
+
     #[inline(always)]
     fn one(&mut self, x: f32) -> C::Word {
         if short::IS_PREFERRED && C::BITS < 32 {

@@ -4,8 +4,9 @@
 
 use super::{HalfBand, Position};
 use crate::Error;
+use crate::blob::require;
 use crate::buffer::Dst;
-use crate::compat::state::{BlobKind, require};
+use crate::compat::state::BlobKind;
 use crate::error::check_room;
 
 /// The header, the heads and the pending sample.

@@ -66,6 +66,7 @@ struct Tiles<'a, 'storage>(Steps<'a, 'storage>);
 
 impl Task for Tiles<'_, '_> {
     type Output = ();
+    const GAINS_FROM_AVX512: bool = true;
 
     #[inline(always)]
     fn scalar(self) {

@@ -1,7 +1,7 @@
 //! The decimator on typed samples.
 
 use super::engine::Engine;
-use super::sink::{Form, Sink};
+use super::output::sink::{Form, Sink};
 use super::{Design, FloatWord};
 use crate::buffer::Dst;
 use crate::error::check_room;
@@ -65,8 +65,7 @@ impl<T: Sample> Decimator<T> {
     }
 
     fn with_meaning(design: &Design, layout: Layout, word: FloatWord) -> Result<Self, Error> {
-        let word_bits = Engine::word_bits(design, &layout, word)?;
-        Ok(Self { engine: Engine::new(design, layout, word, word_bits), sample: PhantomData })
+        Engine::build(design, layout, word, |engine| Self { engine, sample: PhantomData })
     }
 
     /// The same decimator on another backend.
@@ -83,7 +82,7 @@ impl<T: Sample> Decimator<T> {
 
     /// The width of the codes that enter the integrators.
     pub const fn word_bits(&self) -> u32 {
-        self.engine.word_bits
+        self.engine.word_bits()
     }
 
     /// The output of [`process_to_integers`](Self::process_to_integers) that stands for 1.0.

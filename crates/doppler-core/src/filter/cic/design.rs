@@ -3,7 +3,8 @@
 use super::compensator::Compensator;
 use crate::Error;
 use crate::error::check_range;
-use crate::integrate::{MAX_STAGES, comb, multichoose};
+use crate::integrate::tables::multichoose;
+use crate::integrate::{MAX_STAGES, comb, integrate};
 use core::f64::consts::PI;
 
 /// A CIC's ratio R, stages N and delay M, and any droop compensator after it.
@@ -136,6 +137,22 @@ impl Design {
         })
     }
 
+    /// The length of the CIC's own impulse response.
+    pub(super) const fn tap_count(&self) -> usize {
+        (self.stages * (self.span() - 1) + 1) as usize
+    }
+
+    /// That response, which is symmetric.
+    pub(super) fn taps(&self) -> impl Iterator<Item = u64> {
+        let (stages, span) = (self.stages as usize, self.span() as usize);
+        let (mut combs, mut integrators) = ([0; MAX_STAGES], [0; MAX_STAGES]);
+        (0..self.tap_count()).map(move |at| {
+            let combed =
+                if at % span == 0 { comb(&mut combs[..stages], u64::from(at == 0)) } else { 0 };
+            integrate(&mut integrators[..stages], combed)
+        })
+    }
+
     /// The outputs that it takes to fill the filter.
     pub(super) const fn outputs_to_settle(&self) -> u32 {
         self.stages * self.delay
@@ -153,7 +170,7 @@ impl Design {
     /// The input samples that one output depends on.
     fn impulse_len(&self) -> u64 {
         let compensator = (self.compensator_taps().len() as u64 - 1) * u64::from(self.ratio);
-        u64::from(self.stages * (self.span() - 1)) + 1 + compensator
+        self.tap_count() as u64 + compensator
     }
 
     fn cic_response(&self, frequency: f64) -> f64 {

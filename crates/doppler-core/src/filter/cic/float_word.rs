@@ -2,7 +2,7 @@
 //!
 //! A float is rounded to a *word*, which shares the 64-bit registers with the bit growth. Where
 //! that leaves too few bits for a weak signal, what the rounding left over is rounded in turn to
-//! further *digits*. The CIC is linear, so each digit has a cascade of its own, and the sums add up.
+//! further *limbs*. The CIC is linear, so each limb has a cascade of its own, and the sums add up.
 
 use super::Design;
 use crate::Round;
@@ -15,8 +15,8 @@ use crate::simd::{Simd, float_traps_are_masked};
 use crate::wire::{Float, Layout};
 
 const MIN_BITS: u32 = 8;
-/// The digits that the narrowest word needs.
-pub(super) const MAX_DIGITS: usize = 4;
+/// The limbs that the narrowest word needs.
+pub(super) const MAX_LIMBS: usize = 4;
 /// With this many bits after the point, rounding costs a tone of 0.001 less than 130 dB at any ratio.
 const AMPLE_FRACTION_BITS: u32 = 30;
 
@@ -62,8 +62,8 @@ impl FloatWord {
         Quantize::new(bits, gain, -layout.offset() * gain, Round::HalfEven).with_nan_as_code_zero()
     }
 
-    /// How many digits follow a word of `bits`.
-    pub(super) fn digits(self, design: &Design, bits: u32) -> usize {
+    /// How many limbs follow a word of `bits`.
+    pub(super) fn limbs(self, design: &Design, bits: u32) -> usize {
         // 130 dB, and 6 dB for droop and for rounding errors that are not white.
         const LEAST_SNR: f64 = 4e13;
         let processing_gain = if design.compensator_taps().len() > 1 {
@@ -76,49 +76,54 @@ impl FloatWord {
             return 0;
         }
         let missing_bits = AMPLE_FRACTION_BITS.saturating_sub(bits - 1 - self.headroom_bits);
-        MAX_DIGITS.min(missing_bits.div_ceil(digit_bits(bits)) as usize)
+        MAX_LIMBS.min(missing_bits.div_ceil(limb_bits(bits)) as usize)
     }
 }
 
-/// The bits that each digit adds to a word of `word_bits`. With its sign, it is no wider than that.
-pub(super) const fn digit_bits(word_bits: u32) -> u32 {
+/// The bits that each limb adds to a word of `word_bits`. With its sign, it is no wider than that.
+pub(super) const fn limb_bits(word_bits: u32) -> u32 {
     if word_bits < 16 { word_bits - 1 } else { 15 }
 }
 
-/// The digit at `place`, from 0, after `word`.
+/// The limb at `place`, from 0, after `word`.
 #[derive(Clone, Copy)]
-pub(super) struct Digit {
+pub(super) struct Limb {
     pub word: Quantize,
     pub bits: u32,
     pub place: usize,
-    /// If not, no word has been held back by its upper rail, and so neither is any digit.
-    pub may_clip: bool,
 }
 
-impl Digit {
+impl Limb {
     #[inline(always)]
     pub(super) fn of(&self, x: f64) -> i16 {
         let (radix, high) = (f64::from(1u32 << self.bits), f64::from(self.word.high()));
         // Just below the upper rail a word rounds down however near the next code is, and the
-        // digits make up for it.
+        // limbs make up for it.
         let scaled = clamp(self.word.scale(x, 0.0), -high - 1.0, high + 1.0);
-        let (mut rest, mut digit) = (scaled - nearest(clamp(scaled, -high - 1.0, high)).0, 0);
+        let (mut rest, mut limb) = (scaled - nearest(clamp(scaled, -high - 1.0, high)).0, 0);
         for _ in 0..=self.place {
             let rounded = nearest(clamp(rest * radix, -radix, radix - 1.0));
-            (rest, digit) = (rest * radix - rounded.0, rounded.1);
+            (rest, limb) = (rest * radix - rounded.0, rounded.1);
         }
-        digit as i16
+        limb as i16
+    }
+
+    /// Puts this limb's `sums` below those of the limbs before it, in `fine`.
+    pub(super) fn append(&self, fine: &mut [i128], sums: &[i64]) {
+        for (fine, &sum) in fine.iter_mut().zip(sums) {
+            *fine = (*fine << self.bits) + i128::from(sum);
+        }
     }
 }
 
-impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
+impl<F: Float> Kernel<Src<'_, F>, i16> for Limb {
     #[inline(always)]
     fn one(&mut self, x: F) -> i16 {
         self.of(x.into())
     }
 
-    /// The word and the digits before this one, read as one number, are the float scaled to their
-    /// last place and rounded. So any digit takes two roundings, with no need of the others.
+    /// The word and the limbs before this one, read as one number, are the float scaled to their
+    /// last place and rounded. So any limb takes two roundings, with no need of the others.
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<F>, i16>) {
         let Some(gain) =
@@ -131,21 +136,17 @@ impl<F: Float> Kernel<Src<'_, F>, i16> for Digit {
         let limit = (self.word.high() as f32 + 1.0) * weight;
         // The greatest `f32` that is a code. Where codes are finer than floats, nothing is left over.
         let high = (limit - 1.0).min(limit.next_down());
-        let may_clip = self.may_clip;
-        let cap = core::convert::identity(
-            #[inline(always)]
-            |x, bound: f32| if may_clip { s.min_f32(x, s.splat_f32(bound)) } else { x },
-        );
         while let Some((input, mut output)) = stream.next(S::LANES_16) {
-            let mut digits: [S::V; 2] = input.load(0);
-            for digit in &mut digits {
+            let mut limbs: [S::V; 2] = input.load(0);
+            for limb in &mut limbs {
                 // NaN becomes the lower rail, which leaves nothing over, as zero does.
-                let scaled = s.mul_f32(*digit, s.splat_f32(gain * weight));
+                let scaled = s.mul_f32(*limb, s.splat_f32(gain * weight));
                 let scaled = s.max_f32(scaled, s.splat_f32(-limit));
-                let rest = s.sub_f32(scaled, s.nearest_f32(cap(scaled, high)));
-                *digit = s.round_even(cap(s.mul_f32(rest, s.splat_f32(radix)), radix - 1.0));
+                let rest = s.sub_f32(scaled, s.nearest_f32(s.min_f32(scaled, s.splat_f32(high))));
+                let raised = s.mul_f32(rest, s.splat_f32(radix));
+                *limb = s.round_even(s.min_f32(raised, s.splat_f32(radix - 1.0)));
             }
-            output.store(0, s.pack_i32(digits[0], digits[1]));
+            output.store(0, s.pack_i32(limbs[0], limbs[1]));
         }
     }
 }

@@ -1,20 +1,24 @@
 //! The steps after the combs, in order: unit gain, the compensator, and the form that was asked for.
 
+pub(super) mod compensation;
+mod gain;
+mod q15;
+pub(crate) mod sink;
+
 use super::Design;
-use super::compensation::Compensation;
-use super::exact_q15::ExactQ15;
-use super::sink::{Form, Sink, put};
-use super::unit_gain::{Quotients, Sticky, Store, UnitGain};
+use super::plan::FEW_SUMS;
 use crate::buffer::Dst;
 use crate::round::quantize::Quantize;
 use crate::tile::{CIC_VALUES, Tile};
 use crate::{Backend, Round, kernel};
 use bytemuck::cast_slice_mut;
+use compensation::Compensation;
+use gain::{Quotients, Sticky, Store, UnitGain};
+use q15::ExactQ15;
+use sink::{Form, Sink, put};
 
 /// The values that are taken through the steps at a time.
 pub(super) const BATCH: usize = CIC_VALUES / size_of::<f64>();
-/// Up to this many floats are not worth a kernel.
-const FEW: usize = 16;
 
 #[derive(Debug, Clone)]
 pub(super) struct OutputStage {
@@ -24,8 +28,8 @@ pub(super) struct OutputStage {
     offset: f64,
     gain: u64,
     /// Once the filter has filled.
-    pub unit_gain: UnitGain,
-    /// What 1 in the sums of a float's digits is worth.
+    unit_gain: UnitGain,
+    /// What 1 in the sums of a float's limbs is worth.
     fine_unit: f64,
     exact_q15: Option<ExactQ15>,
     pub compensation: Compensation,
@@ -61,17 +65,22 @@ impl OutputStage {
         }
     }
 
+    /// The raw sum that stands for 1.0.
+    pub(super) const fn raw_full_scale(&self) -> f64 {
+        self.unit_gain.divisor
+    }
+
     pub(super) fn reset(&mut self) {
         (self.outputs_to_settle, self.clipped) = (self.design.outputs_to_settle(), 0);
         self.compensation.history_mut().fill(0.0);
     }
 
-    /// Writes `sums` to `sink`. `fine` is empty, or has the sums of a float's digits for each.
+    /// Writes `sums` to `sink`. `fine` is empty, or has the sums of a float's limbs for each.
     #[inline(always)]
     pub(super) fn emit(&mut self, backend: Backend, sums: &[i64], fine: &[i128], sink: &mut Sink) {
         match &mut sink.form {
             Form::Float(room)
-                if sums.len() <= FEW && self.outputs_to_settle == 0 && self.is_plain(fine) =>
+                if sums.len() <= FEW_SUMS && self.outputs_to_settle == 0 && self.is_plain(fine) =>
             {
                 let rule = self.unit_gain;
                 put(room, sink.adds_q, sums.iter().map(|&sum| rule.single(sum)));

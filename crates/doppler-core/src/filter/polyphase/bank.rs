@@ -8,8 +8,8 @@
 //! Whatever comes before a filter writes straight into its line, so a chain copies nothing. Only
 //! offsets are kept, so the storage may move.
 
-use super::kernels::{Dots, HalfBand, Mirrored, SLACK, Spread};
-use crate::filter::octet::{LANES, OctetTask};
+use super::kernels::{Dots, HalfBand, Interpolate, Mirrored, SLACK};
+use crate::filter::f32x8::{FloatTask, LANES};
 use crate::{Backend, Error};
 
 /// The new samples that a line holds, unless its history is longer.
@@ -17,12 +17,12 @@ pub(in crate::filter) const TILE: usize = 2048;
 /// The floats in a cache line.
 const ALIGN: usize = 16;
 /// The largest ratio whose outputs are made a whole input at a time.
-const MAX_SPREAD: u32 = 256;
+const MAX_INTERPOLATE: u32 = 256;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::filter) enum Form {
     Dots,
-    Spread,
+    Interpolate,
     HalfBand,
     Mirrored,
 }
@@ -44,8 +44,11 @@ impl Shape {
     pub(in crate::filter) const fn form(&self, channels: usize) -> Form {
         if self.is_mirrored {
             if self.up == self.down { Form::Mirrored } else { Form::HalfBand }
-        } else if self.down == 1 && self.up <= MAX_SPREAD && self.up as usize * channels >= LANES {
-            Form::Spread
+        } else if self.down == 1
+            && self.up <= MAX_INTERPOLATE
+            && self.up as usize * channels >= LANES
+        {
+            Form::Interpolate
         } else {
             Form::Dots
         }
@@ -65,7 +68,7 @@ impl Shape {
         let row = self.up as usize * channels;
         match self.form(channels) {
             Form::Dots => self.window(channels).saturating_mul(row),
-            Form::Spread => self.window(channels).saturating_mul(row.next_multiple_of(LANES)),
+            Form::Interpolate => self.window(channels).saturating_mul(row.next_multiple_of(LANES)),
             Form::HalfBand => self.taps.div_ceil(4),
             Form::Mirrored => self.taps.div_ceil(2),
         }
@@ -155,7 +158,7 @@ impl Bank {
                 Form::Dots => weight(at / window, at % window),
                 Form::HalfBand => scaled(2 * at),
                 Form::Mirrored => scaled(at),
-                Form::Spread => {
+                Form::Interpolate => {
                     let phases = LANES / channels;
                     let first = (at / phases / window * phases).min(up - phases);
                     weight(first + at % phases, at / phases % window)
@@ -258,9 +261,9 @@ impl Bank {
                 let output = &mut output.as_chunks_mut().0[..count];
                 Dots::<C> { table, up, down, window, phase, line, output }.run_on(backend);
             }
-            Form::Spread => {
+            Form::Interpolate => {
                 let output = &mut output[..count * C];
-                Spread::<C> { table, up, window, line, output }.run_on(backend);
+                Interpolate::<C> { table, up, window, line, output }.run_on(backend);
             }
             Form::Mirrored => Mirrored::<C> { table, count, line, output }.run_on(backend),
             Form::HalfBand => {

@@ -1,22 +1,22 @@
 //! The four ways to run a polyphase filter, on samples of `C` floats.
 //!
-//! | Kernel | For | An octet holds |
+//! | Kernel | For | A vector holds |
 //! |---|---|---|
 //! | [`Dots`] | Any ratio | Partial sums of one output, which are added up at the end |
-//! | [`Spread`] | Going up by a whole ratio | Neighbouring outputs of one input |
+//! | [`Interpolate`] | Going up by a whole ratio | Neighbouring outputs of one input |
 //! | [`HalfBand`] | A ratio of 2 | Outputs of neighbouring inputs |
 //! | [`Mirrored`] | Symmetric taps, at one rate | The same |
 //!
 //! A filter keeps to one of them, and each adds up an output in one order wherever it falls in a
 //! call. In each, `line` starts with the oldest sample that the first output needs.
 
-use crate::filter::octet::{LANES, OctetTask, Octets};
+use crate::filter::f32x8::{FloatTask, Floats, LANES};
 
 /// The floats that the last two make at a time, and so may read and write beyond its work.
 pub(super) const SLACK: usize = 4 * LANES;
 
 #[inline(always)]
-fn octets(values: &[f32], count: usize) -> &[[f32; LANES]] {
+fn vectors(values: &[f32], count: usize) -> &[[f32; LANES]] {
     &values.as_chunks().0[..count]
 }
 
@@ -34,16 +34,16 @@ pub(super) struct Dots<'a, const C: usize> {
 impl<const C: usize> Dots<'_, C> {
     /// Outputs that lie `up` apart have the same phase, so `N` of them share each load of taps.
     #[inline(always)]
-    fn dots<O: Octets, const N: usize>(&self, o: O, start: usize, phase: usize) -> [O::Octet; N] {
+    fn dots<O: Floats, const N: usize>(&self, o: O, start: usize, phase: usize) -> [O::F32x8; N] {
         let len = self.window * C / LANES;
-        let taps = octets(&self.table[phase * self.window * C..], len);
+        let taps = vectors(&self.table[phase * self.window * C..], len);
         let stride = self.down * C;
         let span = &self.line[start * C..][..(N - 1) * stride + len * LANES];
         let mut sums = [o.repeat([0.0]); N];
         for (at, taps) in taps.iter().enumerate() {
             let taps = o.load(taps);
             for (window, sum) in sums.iter_mut().enumerate() {
-                // SAFETY: `window < N` and `at < len`, so the octet ends within `span`. A check for
+                // SAFETY: `window < N` and `at < len`, so the vector ends within `span`. A check for
                 // each window would cost a sixth of a short filter's instructions.
                 let samples: [f32; LANES] =
                     unsafe { *span.as_ptr().add(window * stride + at * LANES).cast() };
@@ -54,7 +54,7 @@ impl<const C: usize> Dots<'_, C> {
     }
 
     #[inline(always)]
-    fn total<O: Octets>(o: O, sums: O::Octet) -> [f32; C] {
+    fn total<O: Floats>(o: O, sums: O::F32x8) -> [f32; C] {
         let [.., e, f, g, h] = o.values(sums);
         let halved = o.add(sums, o.load(&[e, f, g, h, e, f, g, h]));
         let [_, _, c, d, _, _, g, h] = o.values(halved);
@@ -63,9 +63,9 @@ impl<const C: usize> Dots<'_, C> {
     }
 }
 
-impl<const C: usize> OctetTask for Dots<'_, C> {
+impl<const C: usize> FloatTask for Dots<'_, C> {
     #[inline(always)]
-    fn run<O: Octets>(mut self, o: O) {
+    fn run<O: Floats>(mut self, o: O) {
         const GROUP: usize = 6;
         let (up, down, output) = (self.up, self.down, core::mem::take(&mut self.output));
         let (mut start, mut phase) = (0, self.phase);
@@ -95,9 +95,9 @@ impl<const C: usize> OctetTask for Dots<'_, C> {
     }
 }
 
-/// For each octet of one input's outputs, `table` has `window` octets of taps. The last octet
+/// For each vector of one input's outputs, `table` has `window` vectors of taps. The last vector
 /// overlaps the one before.
-pub(super) struct Spread<'a, const C: usize> {
+pub(super) struct Interpolate<'a, const C: usize> {
     pub table: &'a [f32],
     pub up: usize,
     pub window: usize,
@@ -105,15 +105,15 @@ pub(super) struct Spread<'a, const C: usize> {
     pub output: &'a mut [f32],
 }
 
-impl<const C: usize> Spread<'_, C> {
+impl<const C: usize> Interpolate<'_, C> {
     /// Takes `N` inputs at a time, while there are that many.
     #[inline(always)]
-    fn in_groups<O: Octets, const N: usize>(&mut self, o: O) {
+    fn in_groups<O: Floats, const N: usize>(&mut self, o: O) {
         let row = self.up * C;
         while let Some(group) = self.output.split_off_mut(..N * row) {
             let samples = &self.line.as_chunks::<C>().0[..self.window + N - 1];
-            for octet in 0..row.div_ceil(LANES) {
-                let taps = octets(&self.table[octet * self.window * LANES..], self.window);
+            for vector in 0..row.div_ceil(LANES) {
+                let taps = vectors(&self.table[vector * self.window * LANES..], self.window);
                 let mut sums = [o.repeat([0.0]); N];
                 for (taps, samples) in taps.iter().zip(samples.windows(N)) {
                     let taps = o.load(taps);
@@ -121,7 +121,7 @@ impl<const C: usize> Spread<'_, C> {
                         sums[at] = o.add_product(sums[at], taps, o.repeat(samples[at]));
                     }
                 }
-                let first = (octet * LANES).min(row - LANES);
+                let first = (vector * LANES).min(row - LANES);
                 for (at, sum) in sums.into_iter().enumerate() {
                     group[first + at * row..][..LANES].copy_from_slice(&o.values(sum));
                 }
@@ -131,9 +131,9 @@ impl<const C: usize> Spread<'_, C> {
     }
 }
 
-impl<const C: usize> OctetTask for Spread<'_, C> {
+impl<const C: usize> FloatTask for Interpolate<'_, C> {
     #[inline(always)]
-    fn run<O: Octets>(mut self, o: O) {
+    fn run<O: Floats>(mut self, o: O) {
         self.in_groups::<O, 8>(o);
         self.in_groups::<O, 1>(o);
     }
@@ -142,7 +142,7 @@ impl<const C: usize> OctetTask for Spread<'_, C> {
 /// [`SLACK`] floats of output: the taps of `table` from both ends of `window` samples inwards, and
 /// then a middle tap on its own row. The small terms come first, which loses the least.
 #[inline(always)]
-fn fold<O: Octets, const C: usize>(
+fn fold<O: Floats, const C: usize>(
     o: O,
     table: &[f32],
     row: &[f32],
@@ -152,14 +152,14 @@ fn fold<O: Octets, const C: usize>(
     let mut sums = [o.repeat([0.0]); 4];
     let windows = row[..(window - 1) * C + SLACK].as_chunks::<C>().0.windows(SLACK / C);
     for ((&tap, early), late) in table.iter().zip(windows.clone()).zip(windows.rev()) {
-        let (early, late) = (octets(early.as_flattened(), 4), octets(late.as_flattened(), 4));
+        let (early, late) = (vectors(early.as_flattened(), 4), vectors(late.as_flattened(), 4));
         for lane in 0..4 {
             let pair = o.add(o.load(&early[lane]), o.load(&late[lane]));
             sums[lane] = o.add_product(sums[lane], o.repeat([tap]), pair);
         }
     }
     if let Some((tap, row)) = middle {
-        for (sum, samples) in sums.iter_mut().zip(octets(row, 4)) {
+        for (sum, samples) in sums.iter_mut().zip(vectors(row, 4)) {
             *sum = o.add_product(*sum, o.repeat([tap]), o.load(samples));
         }
     }
@@ -181,9 +181,9 @@ pub(super) struct Mirrored<'a, const C: usize> {
     pub output: &'a mut [f32],
 }
 
-impl<const C: usize> OctetTask for Mirrored<'_, C> {
+impl<const C: usize> FloatTask for Mirrored<'_, C> {
     #[inline(always)]
-    fn run<O: Octets>(self, o: O) {
+    fn run<O: Floats>(self, o: O) {
         let Self { table: [sides @ .., middle], count, line, output } = self else { return };
         for (at, block) in blocks(output, count * C) {
             let middle = Some((*middle, &line[at + sides.len() * C..]));
@@ -205,7 +205,7 @@ pub(super) struct HalfBand<'a, const C: usize> {
 impl<const C: usize> HalfBand<'_, C> {
     /// The even samples meet the taps, and the odd ones only the middle.
     #[inline(always)]
-    fn down<O: Octets>(self, o: O) {
+    fn down<O: Floats>(self, o: O) {
         let Self { table, count, line, scratch, output, .. } = self;
         let len = count + 2 * table.len() - 1;
         let (evens, odds) = scratch.split_at_mut((len * C).next_multiple_of(SLACK) + SLACK);
@@ -223,7 +223,7 @@ impl<const C: usize> HalfBand<'_, C> {
 
     /// The even outputs come from the taps, and the odd ones are the inputs.
     #[inline(always)]
-    fn up<O: Octets>(self, o: O) {
+    fn up<O: Floats>(self, o: O) {
         let Self { table, count, line, scratch, output, .. } = self;
         for (at, block) in blocks(scratch, count / 2 * C) {
             *block = fold::<O, C>(o, table, &line[at..], 2 * table.len(), None);
@@ -236,9 +236,9 @@ impl<const C: usize> HalfBand<'_, C> {
     }
 }
 
-impl<const C: usize> OctetTask for HalfBand<'_, C> {
+impl<const C: usize> FloatTask for HalfBand<'_, C> {
     #[inline(always)]
-    fn run<O: Octets>(self, o: O) {
+    fn run<O: Floats>(self, o: O) {
         if self.is_up { self.up(o) } else { self.down(o) }
     }
 }

@@ -169,7 +169,7 @@ impl Search<'_> {
         let cycles = match shape.form(2) {
             Form::HalfBand => low * (0.09 * taps + 2.0),
             Form::Mirrored => low * (0.18 * taps + 0.5),
-            Form::Spread => outputs * (0.07 * table / f64::from(up) + 0.5),
+            Form::Interpolate => outputs * (0.07 * table / f64::from(up) + 0.5),
             // Few phases share their taps, and many do not stay in the cache.
             Form::Dots if up <= 16 && table < 8192.0 => outputs * (0.19 * window + 3.0),
             Form::Dots => outputs * (0.35 * window + 5.0),

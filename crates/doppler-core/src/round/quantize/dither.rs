@@ -59,7 +59,7 @@ impl Quantize {
         compiled_loop(
             stream,
             #[inline(always)]
-            |x| O::from_signed(self.apply(x.into(), next_dither(&mut state))),
+            |x| self.code(x.into(), next_dither(&mut state)),
         );
         state
     }
@@ -107,11 +107,11 @@ impl Quantize {
             let Some((_, mut output)) = stream.next(block) else { break };
             if s.any(s.gt_i32(s.splat_i32(2 * DOUBT + 1), least_margin)) {
                 for at in 0..block {
-                    let code = self.apply(input.load::<I>(at).into(), next_dither(&mut state));
-                    output.store(at, O::from_signed(code));
+                    let code = self.code::<O>(input.load::<I>(at).into(), next_dither(&mut state));
+                    output.store(at, code);
                 }
             } else {
-                store_narrow(s, codes, output);
+                store_narrow(s, self.byte_flip, codes, output);
                 state = state.wrapping_add(INCREMENT.wrapping_mul(block as u64));
             }
         }

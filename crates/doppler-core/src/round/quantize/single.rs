@@ -10,12 +10,17 @@ use bytemuck::Pod;
 
 /// Stores 16-bit codes that fit `O`.
 #[inline(always)]
-pub(super) fn store_narrow<S: Simd, O: Code>(s: S, codes: [S::V; 2], mut output: Dst<O>) {
-    let flip = s.splat_i16(O::FLIP);
+pub(super) fn store_narrow<S: Simd, O: Code>(
+    s: S,
+    byte_flip: i8,
+    codes: [S::V; 2],
+    mut output: Dst<O>,
+) {
     if size_of::<O>() == 1 {
+        let flip = s.splat_i16(i16::from_ne_bytes([byte_flip as u8; 2]));
         output.store(0, s.xor(s.pack_i16(codes[0], codes[1]), flip));
     } else {
-        output.store(0, [s.xor(codes[0], flip), s.xor(codes[1], flip)]);
+        output.store(0, codes);
     }
 }
 
@@ -120,7 +125,7 @@ impl Quantize {
                 self.high,
                 round,
                 #[inline(always)]
-                |codes, output| store_narrow(s, codes, output),
+                |codes, output| store_narrow(s, self.byte_flip, codes, output),
             );
         }
 
@@ -151,6 +156,7 @@ impl Quantize {
             } else {
                 store_narrow(
                     s,
+                    self.byte_flip,
                     [s.pack_i32(codes[0], codes[1]), s.pack_i32(codes[2], codes[3])],
                     output,
                 );

@@ -10,18 +10,18 @@ use core::array::from_fn;
 pub(super) const LANES: usize = 8;
 
 /// Arithmetic on eight floats.
-pub(super) trait Octets: Copy {
-    type Octet: Copy;
-    fn load(self, values: &[f32; LANES]) -> Self::Octet;
-    fn values(self, a: Self::Octet) -> [f32; LANES];
-    fn add(self, a: Self::Octet, b: Self::Octet) -> Self::Octet;
-    fn mul(self, a: Self::Octet, b: Self::Octet) -> Self::Octet;
+pub(super) trait Floats: Copy {
+    type F32x8: Copy;
+    fn load(self, values: &[f32; LANES]) -> Self::F32x8;
+    fn values(self, a: Self::F32x8) -> [f32; LANES];
+    fn add(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8;
+    fn mul(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8;
     /// Exchanges each I with its Q.
-    fn swap_iq(self, a: Self::Octet) -> Self::Octet;
+    fn swap_iq(self, a: Self::F32x8) -> Self::F32x8;
 
     /// One real or complex sample, over and over.
     #[inline(always)]
-    fn repeat<const C: usize>(self, sample: [f32; C]) -> Self::Octet {
+    fn repeat<const C: usize>(self, sample: [f32; C]) -> Self::F32x8 {
         if C == 1 {
             return self.load(&[sample[0]; LANES]);
         }
@@ -30,14 +30,14 @@ pub(super) trait Octets: Copy {
 
     /// `sum + a b`, rounded twice.
     #[inline(always)]
-    fn add_product(self, sum: Self::Octet, a: Self::Octet, b: Self::Octet) -> Self::Octet {
+    fn add_product(self, sum: Self::F32x8, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8 {
         self.add(sum, self.mul(a, b))
     }
 }
 
-/// Work in octets. As in a [`Task`], `run` and all that it calls must be `#[inline(always)]`.
-pub(super) trait OctetTask: Sized {
-    fn run<O: Octets>(self, o: O);
+/// Work in vectors. As in a [`Task`], `run` and all that it calls must be `#[inline(always)]`.
+pub(super) trait FloatTask: Sized {
+    fn run<O: Floats>(self, o: O);
 
     fn run_on(self, backend: Backend) {
         backend.run(AsTask(self));
@@ -46,7 +46,7 @@ pub(super) trait OctetTask: Sized {
 
 struct AsTask<T>(T);
 
-impl<T: OctetTask> Task for AsTask<T> {
+impl<T: FloatTask> Task for AsTask<T> {
     type Output = ();
 
     #[inline(never)]
@@ -68,56 +68,56 @@ impl<T: OctetTask> Task for AsTask<T> {
 #[derive(Clone, Copy)]
 struct Plain;
 
-impl Octets for Plain {
-    type Octet = [f32; LANES];
+impl Floats for Plain {
+    type F32x8 = [f32; LANES];
 
     #[inline(always)]
-    fn load(self, values: &[f32; LANES]) -> Self::Octet {
+    fn load(self, values: &[f32; LANES]) -> Self::F32x8 {
         *values
     }
 
     #[inline(always)]
-    fn values(self, a: Self::Octet) -> [f32; LANES] {
+    fn values(self, a: Self::F32x8) -> [f32; LANES] {
         a
     }
 
     #[inline(always)]
-    fn add(self, a: Self::Octet, b: Self::Octet) -> Self::Octet {
+    fn add(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8 {
         from_fn(|lane| a[lane] + b[lane])
     }
 
     #[inline(always)]
-    fn mul(self, a: Self::Octet, b: Self::Octet) -> Self::Octet {
+    fn mul(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8 {
         from_fn(|lane| a[lane] * b[lane])
     }
 
     #[inline(always)]
-    fn swap_iq(self, a: Self::Octet) -> Self::Octet {
+    fn swap_iq(self, a: Self::F32x8) -> Self::F32x8 {
         from_fn(|lane| a[lane ^ 1])
     }
 }
 
-/// An octet in the front of `N` registers.
+/// A vector in the front of `N` registers.
 #[derive(Clone, Copy)]
 struct Registers<S, const N: usize>(S);
 
-impl<S: Simd, const N: usize> Octets for Registers<S, N> {
-    type Octet = [S::V; N];
+impl<S: Simd, const N: usize> Floats for Registers<S, N> {
+    type F32x8 = [S::V; N];
 
     #[inline(always)]
-    fn load(self, values: &[f32; LANES]) -> Self::Octet {
-        let mut registers = Self::Octet::zeroed();
+    fn load(self, values: &[f32; LANES]) -> Self::F32x8 {
+        let mut registers = Self::F32x8::zeroed();
         bytes_of_mut(&mut registers)[..4 * LANES].copy_from_slice(bytes_of(values));
         registers
     }
 
     #[inline(always)]
-    fn values(self, a: Self::Octet) -> [f32; LANES] {
+    fn values(self, a: Self::F32x8) -> [f32; LANES] {
         bytemuck::pod_read_unaligned(&bytes_of(&a)[..4 * LANES])
     }
 
     #[inline(always)]
-    fn add(self, mut a: Self::Octet, b: Self::Octet) -> Self::Octet {
+    fn add(self, mut a: Self::F32x8, b: Self::F32x8) -> Self::F32x8 {
         for at in 0..N {
             a[at] = self.0.add_f32(a[at], b[at]);
         }
@@ -125,7 +125,7 @@ impl<S: Simd, const N: usize> Octets for Registers<S, N> {
     }
 
     #[inline(always)]
-    fn mul(self, mut a: Self::Octet, b: Self::Octet) -> Self::Octet {
+    fn mul(self, mut a: Self::F32x8, b: Self::F32x8) -> Self::F32x8 {
         for at in 0..N {
             a[at] = self.0.mul_f32(a[at], b[at]);
         }
@@ -133,7 +133,7 @@ impl<S: Simd, const N: usize> Octets for Registers<S, N> {
     }
 
     #[inline(always)]
-    fn swap_iq(self, mut a: Self::Octet) -> Self::Octet {
+    fn swap_iq(self, mut a: Self::F32x8) -> Self::F32x8 {
         let indices = self.0.repeat([4, 5, 6, 7, 0, 1, 2, 3, 12, 13, 14, 15, 8, 9, 10, 11]);
         for register in &mut a {
             *register = self.0.shuffle_bytes(*register, indices);

@@ -1,21 +1,21 @@
 //! A design's compensator at work on a stream of real or interleaved values.
 
-use super::Design;
-use super::compensator::MAX_TAPS;
+use crate::filter::cic::Design;
+use crate::filter::cic::compensator::MAX_TAPS;
 use crate::filter::fir::Fir;
 use crate::{Backend, Complex};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 #[derive(Debug, Clone)]
 #[expect(clippy::large_enum_variant, reason = "there is no heap to put it on")]
-pub(super) enum Compensation {
+pub(in crate::filter::cic) enum Compensation {
     None,
     Real(Fir<f64, MAX_TAPS>),
     Complex(Fir<Complex<f64>, MAX_TAPS>),
 }
 
 impl Compensation {
-    pub(super) fn new(design: &Design, channels: usize) -> Self {
+    pub(in crate::filter::cic) fn new(design: &Design, channels: usize) -> Self {
         match channels {
             _ if design.compensator_taps().len() == 1 => Self::None,
             1 => Self::Real(design.compensator().to_fir()),
@@ -24,7 +24,7 @@ impl Compensation {
     }
 
     /// Its past inputs.
-    pub(super) fn history(&self) -> &[f64] {
+    pub(in crate::filter::cic) fn history(&self) -> &[f64] {
         match self {
             Self::None => &[],
             Self::Real(fir) => fir.history(),
@@ -32,7 +32,7 @@ impl Compensation {
         }
     }
 
-    pub(super) fn history_mut(&mut self) -> &mut [f64] {
+    pub(in crate::filter::cic) fn history_mut(&mut self) -> &mut [f64] {
         match self {
             Self::None => &mut [],
             Self::Real(fir) => fir.history_mut(),
@@ -42,7 +42,7 @@ impl Compensation {
 
     /// Filters `values`. Of the two equally long buffers, it returns the result and then the other.
     #[inline(always)]
-    pub(super) fn apply<'a>(
+    pub(in crate::filter::cic) fn apply<'a>(
         &mut self,
         backend: Backend,
         values: &'a mut [f64],

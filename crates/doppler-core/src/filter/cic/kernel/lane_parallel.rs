@@ -1,7 +1,7 @@
 //! The cascade on complex 32-bit words, for blocks of many periods.
 //!
-//! A register has room for one, two or four 64-bit IQ pairs, so as many cascades step abreast, each
-//! through its own part of the block. Only the first has the state. The others start from silence,
+//! A register has room for one or two 64-bit IQ pairs, so as many cascades step at once, each
+//! through its own segment of the block. Only the first has the state. The others start from silence,
 //! a few periods early: an output depends on no more than those, so from there on theirs are right.
 //!
 //! ```text
@@ -10,42 +10,60 @@
 //! second                .  .  .  |-------->|      it keeps the state
 //! ```
 
-use super::{Cascade, MAX_STAGES};
+use super::cascade::Cascade;
 use crate::backend::{Backend, Task};
 use crate::buffer::Src;
+use crate::integrate::MAX_STAGES;
 use crate::simd::{Simd, lanes};
 
-/// The cascades in the widest register.
-const MOST: usize = 4;
+/// The cascades in the widest register that this runs in.
+const MOST: usize = 2;
 
 impl Cascade {
-    /// Filters a whole period of `input` for each of `sums`, from the start of one.
-    pub(super) fn run_abreast(
+    /// Filters whole periods of `codes` in lanes, and their ends by steps. It returns how many `sums`
+    /// it wrote.
+    #[inline(never)]
+    pub(super) fn run_lane_parallel(
         &mut self,
         backend: Backend,
-        input: Src<[i32; 2]>,
-        sums: &mut [[u64; 2]],
-    ) {
-        by_stages!(self.stages, N => backend.run(Abreast::<N> { cascade: self, input, sums }));
+        mut codes: Src<i32>,
+        sums: &mut [i64],
+    ) -> usize {
+        let (period, mut written) = (2 * self.clock.ratio as usize, 0);
+        if self.clock.phase > 0 {
+            written = self.run_steps(codes.take(2 * self.clock.until_output()), sums);
+        }
+        let periods = codes.len() / period;
+        if periods > 0 {
+            let (input, sums) =
+                (codes.take(periods * period).cast(), &mut sums[written..][..2 * periods]);
+            by_stages!(self.stages, N => backend.run(Segments::<N> { cascade: self, input, sums }));
+        }
+        if !codes.is_empty() {
+            self.run_steps(codes, &mut []);
+        }
+        written + 2 * periods
     }
 }
 
-struct Abreast<'a, const N: usize> {
+/// A whole period of `input` for each sample of `sums`, from the start of one.
+struct Segments<'a, const N: usize> {
     cascade: &'a mut Cascade,
     input: Src<'a, [i32; 2]>,
-    sums: &'a mut [[u64; 2]],
+    sums: &'a mut [i64],
 }
 
-impl<const N: usize> Task for Abreast<'_, N> {
+impl<const N: usize> Task for Segments<'_, N> {
     type Output = ();
 
     fn scalar(self) {
-        self.cascade.run_stages::<i32, N, 2>(Backend::SCALAR, self.input, self.sums);
+        self.cascade.run_steps::<i32>(self.input.cast(), self.sums);
     }
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) {
         let Self { cascade: Cascade { clock, delay, integrators, combs, .. }, input, sums } = self;
+        let sums: &mut [[u64; 2]] = bytemuck::cast_slice_mut(sums);
         let (count, ratio, early) = (S::BYTES / 16, clock.ratio as usize, N * *delay - 1);
         let periods = (sums.len() + (count - 1) * early).div_ceil(count).min(sums.len());
         let starts: [usize; MOST] = core::array::from_fn(|part| {
@@ -53,9 +71,9 @@ impl<const N: usize> Task for Abreast<'_, N> {
         });
 
         let has_state = Src::from(&starts.map(|start| [-i64::from(start == 0); 2])[..]).load(0);
-        let mut stages = spread::<S, N>(s, has_state, [&integrators[0], &integrators[1]]);
-        let mut delays = spread::<S, N>(s, has_state, [&combs[0][0], &combs[1][0]]);
-        let mut later_delays = spread::<S, N>(s, has_state, [&combs[0][1], &combs[1][1]]);
+        let mut stages = into_lanes::<S, N>(s, has_state, [&integrators[0], &integrators[1]]);
+        let mut delays = into_lanes::<S, N>(s, has_state, [&combs[0][0], &combs[1][0]]);
+        let mut later_delays = into_lanes::<S, N>(s, has_state, [&combs[0][1], &combs[1][1]]);
         for period in 0..periods {
             let mut parts = [input; MOST];
             for (part, start) in parts[..count].iter_mut().zip(starts) {
@@ -114,7 +132,7 @@ fn step<S: Simd, const N: usize, const LEN: usize>(
 
 /// A register for each stage, with I's and Q's state in the lanes where `has_state` is set.
 #[inline(always)]
-fn spread<S: Simd, const N: usize>(
+fn into_lanes<S: Simd, const N: usize>(
     s: S,
     has_state: S::V,
     [re, im]: [&[u64; MAX_STAGES]; 2],

@@ -18,7 +18,7 @@ pub(crate) struct Sink<'a> {
 
 /// Writes `values` at the front of `room`, and moves past them.
 #[inline(always)]
-pub(super) fn put<T: Pod>(
+pub(in crate::filter::cic) fn put<T: Pod>(
     room: &mut Dst<T>,
     adds_q: bool,
     values: impl ExactSizeIterator<Item = T>,

@@ -1,11 +1,13 @@
-//! The cascade on one-bit samples, which leap as in [`crate::integrate`] without being unpacked.
+//! The cascade on one-bit samples, by [look-ahead updates](crate::integrate::look_ahead) that do not
+//! unpack them.
 //!
-//! A leap's bits are moved to the low end of a word, so that a bit's place is its age, and that
+//! An update's bits are moved to the low end of a word, so that a bit's place is its age, and that
 //! fixes its weight in every stage. So each byte of the word looks up its share of the moments, and
 //! the shares add up. Several stages' moments lie side by side in one table entry. They count only
 //! the ones: with zeros as -1, a moment is twice that, less the total of its weights.
 
-use super::{Cascade, comb_channels, first};
+use super::cascade::{Cascade, first};
+use crate::Backend;
 use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
 
@@ -22,7 +24,7 @@ const FIELDS: [(usize, u32, u32); MAX_STAGES] = [
 ];
 
 /// The most bits whose moments fit those fields.
-const fn longest_leap(stages: usize) -> usize {
+const fn longest_update(stages: usize) -> usize {
     if stages < MAX_STAGES { 64 } else { 56 }
 }
 
@@ -62,11 +64,14 @@ impl Cascade {
         is_low_first: bool,
         sums: &mut [i64],
     ) -> usize {
-        by_stages!(self.stages, N => self.leap_bits::<N>(bytes, is_low_first, sums))
+        let written =
+            by_stages!(self.stages, N => self.integrate_bits::<N>(bytes, is_low_first, sums));
+        self.comb(Backend::SCALAR, &mut sums[..written]);
+        written
     }
 
     #[inline(never)]
-    fn leap_bits<const N: usize>(
+    fn integrate_bits<const N: usize>(
         &mut self,
         mut input: Src<u8>,
         is_low_first: bool,
@@ -79,12 +84,11 @@ impl Cascade {
             let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), is_low_first, &mut tile));
             while at < end {
                 let ratio = clock.ratio as usize;
-                if clock.phase == 0 && ratio <= longest_leap(N).min(end - at) {
+                if clock.phase == 0 && ratio <= longest_update(N).min(end - at) {
                     let sums = &mut sums[written..][..(end - at) / ratio];
                     match ratio {
-                        ..=16 => leap_periods::<N, 2>(&mut stages, &tile, at, ratio, sums),
-                        17..=32 => leap_periods::<N, 4>(&mut stages, &tile, at, ratio, sums),
-                        _ => leap_periods::<N, 8>(&mut stages, &tile, at, ratio, sums),
+                        ..=32 => update_periods::<N, 4>(&mut stages, &tile, at, ratio, sums),
+                        _ => update_periods::<N, 8>(&mut stages, &tile, at, ratio, sums),
                     }
                     (at, written) = (at + sums.len() * ratio, written + sums.len());
                     continue;
@@ -93,12 +97,13 @@ impl Cascade {
                 let mut take = core::convert::identity(
                     #[inline(always)]
                     |len: usize| {
-                        leap::<N, 8>(&mut stages, window(&tile, at) >> (64 - len), &TOTALS[len]);
+                        update::<N, 8>(&mut stages, window(&tile, at) >> (64 - len), &TOTALS[len]);
                         len
                     },
                 );
-                // Apart, so that a full leap's carries are constants.
-                let len = if len >= longest_leap(N) { take(longest_leap(N)) } else { take(len) };
+                // Apart, so that a full update's carries are constants.
+                let len =
+                    if len >= longest_update(N) { take(longest_update(N)) } else { take(len) };
                 at += len;
                 if clock.tick(len) {
                     (sums[written], written) = (stages[N - 1], written + 1);
@@ -106,7 +111,6 @@ impl Cascade {
             }
         }
         (*first(&mut self.integrators[0]), self.clock) = (stages, clock);
-        self.comb(sums[..written].as_chunks_mut().0, comb_channels::<N, 1>);
         written
     }
 }
@@ -136,7 +140,7 @@ fn window(tile: &[u8; TILE + 9], at: usize) -> u64 {
 
 /// Takes a whole period of `ratio` bits, which fit `BYTES`, for each of `sums`.
 #[inline(never)]
-fn leap_periods<const N: usize, const BYTES: usize>(
+fn update_periods<const N: usize, const BYTES: usize>(
     stored: &mut [u64; N],
     tile: &[u8; TILE + 9],
     mut at: usize,
@@ -146,7 +150,7 @@ fn leap_periods<const N: usize, const BYTES: usize>(
     let (mut stages, totals) = (*stored, TOTALS[ratio]);
     if ratio == 8 * BYTES && at.is_multiple_of(8) {
         for (sum, bytes) in sums.iter_mut().zip(tile[at / 8..].as_chunks::<BYTES>().0) {
-            leap_bytes::<N, BYTES>(
+            update_by_bytes::<N, BYTES>(
                 &mut stages,
                 |place| bytes[BYTES - 1 - place],
                 &TOTALS[8 * BYTES],
@@ -155,7 +159,7 @@ fn leap_periods<const N: usize, const BYTES: usize>(
         }
     } else {
         for sum in sums {
-            leap::<N, BYTES>(&mut stages, window(tile, at) >> (64 - ratio), &totals);
+            update::<N, BYTES>(&mut stages, window(tile, at) >> (64 - ratio), &totals);
             (*sum, at) = (stages[N - 1], at + ratio);
         }
     }
@@ -164,16 +168,16 @@ fn leap_periods<const N: usize, const BYTES: usize>(
 
 /// Takes the low bits of `word`, as many as give these `totals`. Its other bits are zero.
 #[inline(always)]
-fn leap<const N: usize, const BYTES: usize>(
+fn update<const N: usize, const BYTES: usize>(
     stages: &mut [u64; N],
     word: u64,
     totals: &[u64; MAX_STAGES],
 ) {
-    leap_bytes::<N, BYTES>(stages, |place| (word >> (8 * place)) as u8, totals);
+    update_by_bytes::<N, BYTES>(stages, |place| (word >> (8 * place)) as u8, totals);
 }
 
 #[inline(always)]
-fn leap_bytes<const N: usize, const BYTES: usize>(
+fn update_by_bytes<const N: usize, const BYTES: usize>(
     stages: &mut [u64; N],
     byte: impl Fn(usize) -> u8,
     totals: &[u64; MAX_STAGES],

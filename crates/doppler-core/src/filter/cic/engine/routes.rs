@@ -1,0 +1,192 @@
+//! The ways from a block of bytes to its kernel, one for each of the plan's [`Route`]s.
+
+use super::Engine;
+use crate::buffer::Src;
+use crate::filter::cic::kernel::{self as cic_kernel, Registers};
+use crate::filter::cic::output::sink::Sink;
+use crate::filter::cic::plan::{FEW_VALUES, FIR_GROUP, Route, Word, fir_takes_few};
+use crate::kernel;
+use crate::round::quantize::Code;
+use crate::tile::{CIC_CODES_AND_SUMS, CIC_SUMS, Tile};
+use crate::wire::Float;
+use crate::wire::reader::{Codes, Run};
+use bytemuck::cast_slice_mut;
+
+/// The values whose limbs are summed at a time.
+const FINE_BATCH: usize = 24;
+
+impl Engine {
+    /// Filters `run`, which gives no more than `outputs` outputs.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        match self.plan.route(run.values) {
+            Route::Few => self.run_few(run, outputs, sink),
+            Route::Tiles => self.run_tiles(run, outputs, sink),
+            Route::Bits => self.run_bits(run.bytes, outputs, sink),
+            Route::Bytes => match self.run_bytes(run, outputs, sink) {
+                Run { values: 0, .. } => {}
+                rest if self.plan.route(rest.values) == Route::Few => {
+                    self.run_few(rest, outputs, sink)
+                }
+                rest => self.run_tiles(rest, outputs, sink),
+            },
+        }
+    }
+
+    #[inline(never)]
+    fn run_bits(&mut self, mut bytes: Src<u8>, outputs: usize, sink: &mut Sink) {
+        let mut sums = Tile::<CIC_SUMS>::new();
+        // A byte gives up to four outputs, so with room for those each turn takes at least one.
+        let sums = sums.zeroed::<i64>(outputs.max(4));
+        let is_low_first = !self.layout.format().is_big_endian();
+        while !bytes.is_empty() {
+            let bytes = bytes.take(self.values_for(sums) / 8);
+            let written = self.registers.cascades()[0].run_bits(bytes, is_low_first, sums);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+        }
+    }
+
+    /// Filters as much as the look-ahead takes, and returns the rest.
+    #[inline(never)]
+    fn run_bytes<'a>(&mut self, run: Run<'a>, outputs: usize, sink: &mut Sink) -> Run<'a> {
+        let mut sums = Tile::<CIC_SUMS>::new();
+        let sums = sums.zeroed::<i64>(2 * (outputs + 1));
+        let flip = i8::from(self.layout.format().is_offset_binary()) << 7;
+        let mut bytes = run.bytes.cast::<i8>();
+        loop {
+            let mut part = { bytes }.take(self.values_for(sums));
+            let (len, cascade) = (part.len(), &mut self.registers.cascades()[0]);
+            let written = cascade.run_bytes(&self.plan, self.backend, (&mut part, flip), sums);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+            if bytes.take(len - part.len()).is_empty() || bytes.len() <= FEW_VALUES {
+                return Run { bytes: bytes.cast(), values: bytes.len() };
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_few(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        let (mut codes, mut sums) = ([0; FEW_VALUES], [0; FEW_VALUES / 2 + 2]);
+        let codes = run.unpack_plain(&self.layout, &mut codes);
+        if matches!(&self.registers, Registers::Fir(fir) if fir_takes_few(outputs, fir.is_in_charge()))
+        {
+            return self.filter_codes(codes, &mut sums, sink);
+        }
+        let written = self.registers.cascades()[0].run_steps(codes, &mut sums);
+        if written > 0 {
+            self.output.emit(self.backend, &sums[..written], &[], sink);
+        }
+    }
+
+    #[inline(never)]
+    fn run_tiles(&mut self, run: Run, outputs: usize, sink: &mut Sink) {
+        let (layout, mut tile) = (self.layout, Tile::<CIC_CODES_AND_SUMS>::new());
+        let [sum_bytes, unpacked_bytes, word_bytes] = self.share_tile(run, outputs);
+        let tile = tile.zeroed::<u8>(sum_bytes + unpacked_bytes + word_bytes);
+        let (sums, codes) = tile.split_at_mut(sum_bytes);
+        let (sums, (unpacked, words)) = (cast_slice_mut(sums), codes.split_at_mut(unpacked_bytes));
+        run.for_each_tile(&layout, self.backend, unpacked, |codes| match codes {
+            Codes::I16(codes) => self.filter_codes(codes, sums, sink),
+            Codes::I32(codes) => self.filter_codes(codes, sums, sink),
+            Codes::F32(floats) if self.plan.word == Word::Narrow => {
+                self.filter_floats::<_, i16>(floats, words, sums, sink)
+            }
+            Codes::F64(floats) if self.plan.word == Word::Narrow => {
+                self.filter_floats::<_, i16>(floats, words, sums, sink)
+            }
+            Codes::F32(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
+            Codes::F64(floats) => self.filter_floats::<_, i32>(floats, words, sums, sink),
+        });
+    }
+
+    /// The bytes of a tile for sums, for unpacked codes and for a float's words. The sums get as
+    /// many as the rest can give, since each batch of them takes time to start.
+    #[inline(always)]
+    fn share_tile(&self, run: Run, outputs: usize) -> [usize; 3] {
+        const LINE: usize = 64;
+        let (clock, channels) = (self.registers.clock(), self.layout.format().values_per_sample());
+        let unpacked = Run::unpacked_size(&self.layout);
+        let word = usize::from(self.layout.format().is_float())
+            * if self.plan.word == Word::Narrow { 2 } else { 4 };
+        let given = CIC_CODES_AND_SUMS as u32 / (8 + clock.ratio * (unpacked + word) as u32);
+        let sums = (outputs * channels).min(given as usize) + FIR_GROUP * channels;
+        let most = if self.plan.limbs == 0 { CIC_SUMS } else { 8 * FINE_BATCH };
+        let sum_bytes = (8 * sums).next_multiple_of(LINE).min(most);
+
+        // Floats that must be unpacked first share the rest with their words.
+        let room = (CIC_CODES_AND_SUMS - sum_bytes) >> usize::from(unpacked > 0 && word > 0);
+        let bytes = |size: usize| run.values.saturating_mul(size).min(room / LINE * LINE);
+        [sum_bytes, bytes(unpacked), bytes(word)]
+    }
+
+    /// The most values whose outputs fit `sums`.
+    fn values_for(&self, sums: &[i64]) -> usize {
+        let channels = self.layout.format().values_per_sample();
+        self.registers.clock().samples_for(sums.len() >> (channels - 1)) * channels
+    }
+
+    fn filter_codes<W: cic_kernel::Code>(
+        &mut self,
+        mut codes: Src<W>,
+        sums: &mut [i64],
+        sink: &mut Sink,
+    ) {
+        let backend = self.backend;
+        if const { size_of::<W>() == 2 }
+            && let Registers::Fir(fir) = &mut self.registers
+        {
+            let emit = |sums: &[i64]| self.output.emit(backend, sums, &[], sink);
+            return fir.run(backend, codes.cast(), sums, emit);
+        }
+        while !codes.is_empty() {
+            let codes = codes.take(self.values_for(sums));
+            let written = self.registers.cascades()[0].run(&self.plan, backend, codes, sums);
+            self.output.emit(backend, &sums[..written], &[], sink);
+        }
+    }
+
+    #[inline(never)]
+    fn filter_floats<F: Float, W: cic_kernel::Code + Code>(
+        &mut self,
+        mut floats: Src<F>,
+        tile: &mut [u8],
+        sums: &mut [i64],
+        sink: &mut Sink,
+    ) {
+        while !floats.is_empty() {
+            let most = if self.plan.limbs > 0 { self.values_for(sums) } else { usize::MAX };
+            let floats = floats.take(most.min(tile.len() / size_of::<W>()));
+            let codes = &mut cast_slice_mut::<_, W>(tile)[..floats.len()];
+            self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
+            let codes = Src::from(&*codes);
+            if self.plan.limbs > 0 {
+                let written =
+                    self.registers.cascades()[0].run(&self.plan, self.backend, codes, sums);
+                let limbs = &mut cast_slice_mut(tile)[..floats.len()];
+                self.emit_with_limbs(floats, limbs, &sums[..written], sink);
+            } else {
+                self.filter_codes(codes, sums, sink);
+            }
+        }
+    }
+
+    /// Sums the limbs of `floats`, whose words gave `sums`, and writes the two together.
+    #[inline(never)]
+    fn emit_with_limbs<F: Float>(
+        &mut self,
+        floats: Src<F>,
+        codes: &mut [i16],
+        sums: &[i64],
+        sink: &mut Sink,
+    ) {
+        let (backend, mut limb) = (self.backend, self.first_limb());
+        let (mut fine, mut limb_sums) = ([0; FINE_BATCH], [0; FINE_BATCH]);
+        for cascade in &mut self.registers.cascades()[1..=self.plan.limbs] {
+            kernel::apply(backend, limb, floats, codes.into());
+            cascade.run(&self.plan, backend, Src::from(&*codes), &mut limb_sums);
+            limb.append(&mut fine, &limb_sums[..sums.len()]);
+            limb.place += 1;
+        }
+        self.output.emit(backend, sums, &fine[..sums.len()], sink);
+    }
+}
