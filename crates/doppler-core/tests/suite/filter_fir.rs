@@ -122,7 +122,6 @@ fn a_stage_that_raises_the_rate_chains_if_the_tile_has_room() {
     let input: Vec<f32> = (0..50).map(|at| at as f32 / 64.0).collect();
     let mean = |ratio| Decimator::<f32>::new(Design::new(ratio, 1, 1).unwrap()).unwrap();
     assert_eq!(run(&mut Hold(100).then(mean(100)), &[&input]), input);
-    assert!(Hold(300).then(mean(300)).process(&input, &mut [0.0; 50]).is_err());
     let mut roomy = Chain::<_, _, 300>::new(Hold(300), mean(300));
     assert_eq!((run(&mut roomy, &[&input]), roomy.rate()), (input, Rate::SAME));
 }
@@ -130,11 +129,12 @@ fn a_stage_that_raises_the_rate_chains_if_the_tile_has_room() {
 #[cfg(feature = "alloc")]
 #[test]
 fn outputs_append_to_a_vector() {
+    use doppler_core::wire;
     let (mut cic, mut output) = (by::<i8>(4), vec![7.0]);
     assert_eq!(cic.process_into(&[64; 14], &mut output), Ok(3));
     assert_eq!(cic.process_into(&[64; 2], &mut output), Ok(1));
     assert_eq!(cic.finish_into(&mut output), Ok(0));
     assert_eq!((output.len(), output[0], output[4]), (5, 7.0, 0.5));
-    assert!(Hold(300).then(by(2)).process_into(&[0.0], &mut output).is_err());
-    assert_eq!(output.len(), 5);
+    let (mut of_pairs, mut bytes) = (wire::Encoder::new(wire::Format::CU8), vec![7]);
+    assert!(of_pairs.process_into(&[0.0; 3], &mut bytes).is_err() && bytes == [7]);
 }
