@@ -84,24 +84,72 @@ static void test_own_memory_and_queries(void) {
   CHECK(dpx_resampler_filter(resampler, 8, NULL, NULL, NULL, 0) == 0);
 }
 
+/* A carrier that drifts, from a receiver with a fast crystal and DC, comes out as a constant. */
+static void test_receiver(void) {
+  enum { N = 24000 };
+  static dpx_cf32_t input[N], out[N / 10], again[N / 10];
+  static unsigned char blob[4096];
+  dpx_track_point_t track[] = {{0, 500}, {1, -500}};
+  dpx_receiver_config_t config = {
+      .resampler = {.struct_size = sizeof config, .input_rate = 48e3, .output_rate = 4410.5, .shift = -9e3},
+      .bandwidth = 200, .clock_error_ppm = 50, .center = 1e7, .dc_corner = 10, .dc_offset = {0.5f, 0},
+      .track = track, .track_len = COUNT(track)};
+  dpx_layout_t layout = layout_of("cf32_le");
+  dpx_resampler_t *first, *second;
+  for (size_t i = 0; i < N; i++) {
+    double t = (double)i / 48002.4, angle = 6.283185307179586 * t * (9e3 - 500 + 500 - 500 * t);
+    input[i] = (dpx_cf32_t)(0.52 + 0.25 * cos(angle) + I * (0.25 * sin(angle) - 0.03));
+  }
+  CHECK(dpx_resampler_create(&first, &config.resampler, &layout, NULL) == DPX_OK);
+  ptrdiff_t size = dpx_resampler_size(&config.resampler, NULL);
+  config.tables_from = first;
+  CHECK(dpx_resampler_size(&config.resampler, NULL) < size);
+  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);
+  memset(track, 0, sizeof track);
+
+  size_t cut = sizeof input / 2 + 3, state_bytes = dpx_resampler_state_bytes(first);
+  CHECK(dpx_resampler_process(first, input, cut, out, COUNT(out)) > 0);
+  CHECK(dpx_resampler_save_state(first, blob, state_bytes - 1) == DPX_ERR_NO_ROOM);
+  CHECK(dpx_resampler_save_state(first, blob, sizeof blob) == (ptrdiff_t)state_bytes);
+  CHECK(dpx_resampler_restore_state(second, blob, state_bytes - 1, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_restore_state(second, blob, state_bytes, NULL) == DPX_OK);
+  ptrdiff_t count = dpx_resampler_process(first, (char *)input + cut, sizeof input - cut, out, COUNT(out));
+  CHECK(dpx_resampler_process(second, (char *)input + cut, sizeof input - cut, again, COUNT(out)) == count);
+  CHECK(count > 1000 && !memcmp(out, again, (size_t)count * sizeof *out));
+  CHECK(cabsf(out[0] - 0.25f) < 1e-4f && cabsf(out[1000] - 0.25f) < 1e-4f);
+  CHECK(dpx_resampler_overhang(first, NULL, NULL) == 0);
+  dpx_resampler_destroy(second);
+
+  double low, high;
+  config = (dpx_receiver_config_t){.resampler = CHANNEL, .tables_from = first};
+  config.resampler.shift = -1.15e6;
+  config.resampler.struct_size = sizeof config;
+  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_ERR_INVALID);
+  config.tables_from = NULL;
+  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);
+  CHECK(dpx_resampler_overhang(second, &low, &high) == 1 && low == 50e3 && high == 125e3);
+  dpx_resampler_destroy(second);
+  dpx_resampler_destroy(first);
+}
+
 static void test_refusals(void) {
   struct {
-    dpx_resampler_config_t config;
+    dpx_receiver_config_t config;
     uint64_t later_field;
-  } grown = {CHANNEL, 0};
+  } grown = {{.resampler = CHANNEL}, 0};
   dpx_resampler_config_t config = CHANNEL;
   dpx_layout_t layout = layout_of("cu8");
   dpx_resampler_t *resampler;
   dpx_error_t error;
-  config.output_rate = 250001;
+  config.output_rate = 2;
   CHECK(dpx_resampler_create(&resampler, &config, &layout, &error) == DPX_ERR_INVALID && !resampler);
-  CHECK(strstr(error.message, "nearest output rate that works is 25000"));
+  CHECK(strstr(error.message, "the output rate must be from 2.4 to"));
   config.struct_size = 0;
   CHECK(dpx_resampler_size(&config, &error) == DPX_ERR_INVALID && strstr(error.message, "sizeof"));
-  grown.config.struct_size = sizeof grown;
-  CHECK(dpx_resampler_size(&grown.config, NULL) > 0);
+  grown.config.resampler.struct_size = sizeof grown;
+  CHECK(dpx_resampler_size(&grown.config.resampler, NULL) > 0);
   grown.later_field = 1;
-  CHECK(dpx_resampler_size(&grown.config, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_size(&grown.config.resampler, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_create(&resampler, NULL, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_create(&resampler, &CHANNEL, NULL, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_process(NULL, NULL, 0, NULL, 0) == DPX_ERR_INVALID && isnan(dpx_resampler_response_db(NULL, 0)));
@@ -111,5 +159,6 @@ static void test_refusals(void) {
 void suite_ext_resample(void) {
   test_stream();
   test_own_memory_and_queries();
+  test_receiver();
   test_refusals();
 }

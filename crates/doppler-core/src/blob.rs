@@ -19,6 +19,11 @@ pub(crate) fn writer(mut room: &mut [u8]) -> impl FnMut(&[u8]) {
     move |field| room.split_off_mut(..field.len()).expect("there is room").copy_from_slice(field)
 }
 
+/// The length of a blob with so many bytes of fields after its version.
+pub(crate) const fn len_with(field_bytes: usize) -> usize {
+    6 + field_bytes + CHECKSUM_BYTES
+}
+
 /// The length of the blob whose fields `write` gives.
 pub(crate) fn len_of(write: impl FnOnce(&mut dyn FnMut(&[u8]))) -> usize {
     let mut len = CHECKSUM_BYTES;
@@ -50,7 +55,7 @@ impl<'a> Fields<'a> {
         newest: u16,
         least: usize,
     ) -> Result<(u16, Self), Error> {
-        require(blob.len() >= 6 + least + CHECKSUM_BYTES, "it is shorter than a header")?;
+        require(blob.len() >= len_with(least), "it is shorter than a header")?;
         let (body, end) = blob.split_at(blob.len() - CHECKSUM_BYTES);
         let mut fields = Self(body);
         require(fields.next() == magic, "it belongs to another module")?;

@@ -81,7 +81,7 @@ pub enum Error {
         /// The greatest value allowed.
         max: f64,
     },
-    /// The ratio of two rates, in lowest terms, has a term that is too large.
+    /// The ratio of two rates has a term that is too large. Nothing gives this any more.
     #[non_exhaustive]
     RatioTooFine {
         /// The largest term allowed.

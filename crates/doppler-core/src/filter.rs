@@ -29,6 +29,7 @@
 
 mod chain;
 pub mod cic;
+mod dc_notch;
 mod f32x8;
 pub mod fir;
 mod low_pass;
@@ -41,6 +42,7 @@ pub mod resample;
 mod sample;
 
 pub use chain::Chain;
+pub use dc_notch::DcNotch;
 pub use low_pass::LowPass;
 pub use mixer::Mixer;
 pub use polyphase::Polyphase;

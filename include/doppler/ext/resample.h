@@ -1,4 +1,5 @@
-/* Tuning and a change of rate, without aliases: any wire format in, complex floats out.
+/* Tuning and any change of rate, with no aliases in the passband: any wire format in, complex floats
+ * out.
  *
  * It starts from silence, allocates nothing while it runs, and gives the same bits on every CPU,
  * however the stream is split. `capacity` and the result count complex outputs; when there is too
@@ -27,7 +28,7 @@ typedef struct dpx_resampler_t dpx_resampler_t;
  */
 typedef struct {
   /**
-   * sizeof(dpx_resampler_config_t).
+   * sizeof(dpx_resampler_config_t), or that of the dpx_receiver_config_t that this begins.
    */
   uint32_t struct_size;
   /**
@@ -40,7 +41,7 @@ typedef struct {
    */
   double input_rate;
   /**
-   * The output's rate. In lowest terms, the ratio of the two has no term above 65536.
+   * The output's rate. It lies within a factor of a million of the input's.
    */
   double output_rate;
   /**
@@ -82,6 +83,71 @@ typedef struct {
    */
   uint64_t warm_up_len;
 } dpx_resampler_info_t;
+
+/**
+ * Where a signal lies at one time. Between points it moves in a straight line, and before the first
+ * and after the last it stays put.
+ */
+typedef struct {
+  /**
+   * The time from the first sample, in seconds if the rates are in Hz.
+   */
+  double time;
+  /**
+   * How far the signal lies above where it should.
+   */
+  double offset;
+} dpx_track_point_t;
+
+/**
+ * More settings, any of which may be left 0. Set resampler.struct_size to the size of all this, and
+ * pass the address of `resampler`.
+ */
+typedef struct {
+  /**
+   * The rates, the shift and the rest.
+   */
+  dpx_resampler_config_t resampler;
+  /**
+   * Where the stopband starts, as a fraction of the lower rate: above the passband, and at most 1
+   * minus it. Up to 0.5, nothing aliases at all. 0 means that most, or 0.6 if less.
+   */
+  double stopband;
+  /**
+   * The width of a channel about the new centre, in place of the two edges. It is flat to half of
+   * this on each side, and down by the rejection from three quarters of it.
+   */
+  double bandwidth;
+  /**
+   * How fast the receiver's crystal is, in parts in a million. It corrects the rate and the centre.
+   */
+  double clock_error_ppm;
+  /**
+   * The frequency that the receiver was tuned to. Only the clock error needs it.
+   */
+  double center;
+  /**
+   * The corner of a notch that takes the input's own DC out before the shift, such as 10.
+   */
+  double dc_corner;
+  /**
+   * A constant to take off the input's I and Q.
+   */
+  float dc_offset[2];
+  /**
+   * A moving offset to take out, such as a Doppler shift. Its times rise, and it is copied.
+   */
+  const dpx_track_point_t *track;
+  /**
+   * The points in `track`.
+   */
+  size_t track_len;
+  /**
+   * A resampler with the same filters, whose tables this one is to use in place of its own. It
+   * must outlive this one and be idle while this one is made.
+   */
+  const dpx_resampler_t *tables_from;
+} dpx_receiver_config_t;
 
 /**
  * The bytes that dpx_resampler_init needs, or a status. `error` may be NULL.
@@ -158,6 +224,34 @@ uint64_t dpx_resampler_start_at(dpx_resampler_t *handle,
                                 uint64_t index);
 
 /**
+ * The size of this resampler's saved state, which its settings fix.
+ */
+size_t dpx_resampler_state_bytes(const dpx_resampler_t *handle);
+
+/**
+ * Saves the state, with any unfinished sample, and returns its size. The bytes are the same on every
+ * CPU, however the stream was split.
+ */
+ptrdiff_t dpx_resampler_save_state(dpx_resampler_t *handle,
+                                   void *blob,
+                                   size_t capacity);
+
+/**
+ * Carries on from a state that was saved with the same settings. A blob that is damaged, or from
+ * another filter, gives DPX_ERR_INVALID. `error` may be NULL.
+ */
+dpx_status_t dpx_resampler_restore_state(dpx_resampler_t *handle,
+                                         const void *blob,
+                                         size_t n_bytes,
+                                         dpx_error_t *error);
+
+/**
+ * Returns 1 if the config's shift makes the passband overhang the spectrum, and otherwise 0. The
+ * output from `low` to `high` has then wrapped around from the far end. Either may be NULL.
+ */
+ptrdiff_t dpx_resampler_overhang(const dpx_resampler_t *handle, double *low, double *high);
+
+/**
  * Gives a resampler's ratio, delay and warm-up.
  */
 dpx_status_t dpx_resampler_info(const dpx_resampler_t *handle, dpx_resampler_info_t *info);
@@ -171,6 +265,7 @@ double dpx_resampler_response_db(const dpx_resampler_t *handle, double frequency
 /**
  * Gives the ratio of the plan's filter `index`, from 0, and as many of its taps as fit. They have
  * unit gain, at `up` times its input's rate. Returns how many it has: 0 after the last filter.
+ * Where outputs fall between the taps, `down` is rounded.
  */
 ptrdiff_t dpx_resampler_filter(const dpx_resampler_t *handle,
                                size_t index,

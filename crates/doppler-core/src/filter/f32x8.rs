@@ -16,8 +16,20 @@ pub(super) trait Floats: Copy {
     fn values(self, a: Self::F32x8) -> [f32; LANES];
     fn add(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8;
     fn mul(self, a: Self::F32x8, b: Self::F32x8) -> Self::F32x8;
+    /// Makes each pair of lanes from its own: `[1, 0]` exchanges I and Q.
+    fn pick(self, a: Self::F32x8, from: [usize; 2]) -> Self::F32x8;
+
     /// Exchanges each I with its Q.
-    fn swap_iq(self, a: Self::F32x8) -> Self::F32x8;
+    #[inline(always)]
+    fn swap_iq(self, a: Self::F32x8) -> Self::F32x8 {
+        self.pick(a, [1, 0])
+    }
+
+    /// Copies each I, if `part` is 0, or else each Q, to both.
+    #[inline(always)]
+    fn copy_to_both(self, a: Self::F32x8, part: usize) -> Self::F32x8 {
+        self.pick(a, [part; 2])
+    }
 
     /// One real or complex sample, over and over.
     #[inline(always)]
@@ -92,8 +104,8 @@ impl Floats for Plain {
     }
 
     #[inline(always)]
-    fn swap_iq(self, a: Self::F32x8) -> Self::F32x8 {
-        from_fn(|lane| a[lane ^ 1])
+    fn pick(self, a: Self::F32x8, from: [usize; 2]) -> Self::F32x8 {
+        from_fn(|lane| a[lane / 2 * 2 + from[lane % 2]])
     }
 }
 
@@ -133,8 +145,10 @@ impl<S: Simd, const N: usize> Floats for Registers<S, N> {
     }
 
     #[inline(always)]
-    fn swap_iq(self, mut a: Self::F32x8) -> Self::F32x8 {
-        let indices = self.0.repeat([4, 5, 6, 7, 0, 1, 2, 3, 12, 13, 14, 15, 8, 9, 10, 11]);
+    fn pick(self, mut a: Self::F32x8, from: [usize; 2]) -> Self::F32x8 {
+        let lanes = [from[0], from[1], 2 + from[0], 2 + from[1]];
+        let bytes = |at: usize| u32::from_le_bytes([0, 1, 2, 3]) + 0x0404_0404 * lanes[at] as u32;
+        let indices = self.0.repeat(bytemuck::cast([bytes(0), bytes(1), bytes(2), bytes(3)]));
         for register in &mut a {
             *register = self.0.shuffle_bytes(*register, indices);
         }

@@ -32,10 +32,10 @@ const SIDE_LOBE: f64 = 0.25;
 pub struct LowPass {
     /// The taps on each side of the middle one.
     reach: usize,
-    /// 0 for a [`bell`](Self::bell).
+    /// 0 for a [`drooping`](Self::drooping) filter.
     cutoff: f64,
     beta: f64,
-    /// What the window is divided by: its height, or a bell's area.
+    /// What the window is divided by: its height, or a drooping filter's area.
     peak: f64,
 }
 
@@ -104,29 +104,30 @@ impl LowPass {
 
     /// The window alone, as a filter. Its gain falls all the way from DC, for which it needs under
     /// half the taps. From `stopband` on, it is `rejection_db` below its gain at `passband`.
-    pub(super) fn bell(passband: f64, stopband: f64, rejection_db: f64) -> Self {
+    pub(super) fn drooping(passband: f64, stopband: f64, rejection_db: f64) -> Self {
         let limit = libm::pow(10.0, -(rejection_db + 0.3) / 20.0);
-        let mut reach = Self::estimated_bell_taps(passband, stopband, rejection_db) as usize / 2;
+        let mut reach =
+            Self::estimated_drooping_taps(passband, stopband, rejection_db) as usize / 2;
         loop {
             // The main lobe ends at `stopband`.
             let lobe = TAU * stopband * reach as f64;
             let beta = libm::sqrt(lobe * lobe - LOBE_SKIRT * LOBE_SKIRT);
-            let bell = Self { reach, cutoff: 0.0, beta, peak: 2.0 * libm::sinh(beta) / beta };
-            let limit = limit * bell.quick_response(passband);
-            let is_enough = if bell.tap_count() > MEASURED_TAPS {
-                2.0 * SIDE_LOBE / bell.peak <= limit
+            let filter = Self { reach, cutoff: 0.0, beta, peak: 2.0 * libm::sinh(beta) / beta };
+            let limit = limit * filter.quick_response(passband);
+            let is_enough = if filter.tap_count() > MEASURED_TAPS {
+                2.0 * SIDE_LOBE / filter.peak <= limit
             } else {
-                bell.stays_within(limit, &[(stopband, 0.5, 0.0)])
+                filter.stays_within(limit, &[(stopband, 0.5, 0.0)])
             };
             if is_enough {
-                return bell;
+                return filter;
             }
             reach += 1 + reach / 128;
         }
     }
 
-    /// About how many taps a [`bell`](Self::bell) takes, and never more.
-    pub(super) fn estimated_bell_taps(passband: f64, stopband: f64, rejection_db: f64) -> f64 {
+    /// About how many taps a [`drooping`](Self::drooping) filter takes, and never more.
+    pub(super) fn estimated_drooping_taps(passband: f64, stopband: f64, rejection_db: f64) -> f64 {
         let droop = (passband / stopband) * (passband / stopband) / 2.0;
         0.1244 * (rejection_db + 4.0) * (1.0 + droop) / (PI * stopband)
     }

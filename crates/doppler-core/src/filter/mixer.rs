@@ -64,11 +64,20 @@ impl Mixer {
     pub fn retune(&mut self, frequency: f64) -> Result<(), Error> {
         check_real("the shift, in cycles for each sample,", frequency, -1.0, 1.0)?;
         let (phase, step) = (self.phase(), libm::round(frequency * TURN) as i128 as u64);
-        (self.step, self.origin) = (step, phase.wrapping_sub(step.wrapping_mul(self.index)));
+        self.set_tuning([step, phase.wrapping_sub(step.wrapping_mul(self.index))]);
+        Ok(())
+    }
+
+    /// The phase that each sample adds, and that of sample 0.
+    pub(super) const fn tuning(&self) -> [u64; 2] {
+        [self.step, self.origin]
+    }
+
+    pub(super) fn set_tuning(&mut self, [step, origin]: [u64; 2]) {
+        (self.step, self.origin) = (step, origin);
         for at in 0..BLOCK {
             [self.table[0][at], self.table[1][at]] = factors(step.wrapping_mul(at as u64));
         }
-        Ok(())
     }
 
     /// Carries on as if `index` samples had passed at this frequency, with the very same bits.

@@ -1,13 +1,16 @@
 //! A FIR that changes the rate.
 
 pub(super) mod bank;
+mod fractional;
 mod kernels;
+pub(super) mod shape;
 
 use super::{FloatSample, Rate, Stage};
 use crate::error::{check_range, check_room};
 use crate::{Backend, Error};
-use bank::{Bank, Shape, TILE};
+use bank::{Bank, Cut, Places};
 use core::marker::PhantomData;
+use shape::{ALIGN, Shape, TILE};
 
 /// Interpolates by `up`, filters and decimates by `down`, computing only what it keeps.
 ///
@@ -31,7 +34,8 @@ use core::marker::PhantomData;
 pub struct Polyphase<T, S = &'static mut [f32]> {
     bank: Bank,
     storage: S,
-    /// Where the outputs wait in the storage.
+    cut: Cut,
+    /// Where the outputs wait in the state.
     tile: usize,
     delay: f64,
     backend: Backend,
@@ -43,16 +47,21 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
 
     /// The floats of storage that [`new`](Self::new) needs.
     pub fn storage_len(up: u32, down: u32, taps: &[f32]) -> Result<usize, Error> {
-        Ok(bank::chain_len([Self::shape(up, down, taps)?], Self::CHANNELS))
+        let shapes = [Self::shape(up, down, taps)?];
+        let state_len = ALIGN + shape::state_len(shapes, Self::CHANNELS);
+        Ok(shape::table_len(shapes, Self::CHANNELS).saturating_add(state_len))
     }
 
     /// A filter with `up` and `down` from 1 to 65536, and at least one finite tap.
     pub fn new(up: u32, down: u32, taps: &[f32], mut storage: S) -> Result<Self, Error> {
         let (shape, floats) = (Self::shape(up, down, taps)?, storage.as_mut());
-        let mut tile = bank::first_place(floats, bank::chain_len([shape], Self::CHANNELS))?;
-        let bank = Bank::new(shape, Self::CHANNELS, 0, |at| taps[at].into(), floats, &mut tile);
+        let table_len = shape::table_len([shape], Self::CHANNELS);
+        let cut = Cut::new(floats, table_len, Self::storage_len(up, down, taps)?)?;
+        shape.fill_table(Self::CHANNELS, &|at| taps[at].into(), cut.apply(floats).0);
+        let (mut places, backend) = (Places::default(), Backend::AUTO);
+        let bank = Bank::new(shape, Self::CHANNELS, &mut places);
         let delay = super::fir::centre_of_energy(taps) / f64::from(up);
-        Ok(Self { bank, storage, tile, delay, backend: Backend::AUTO, sample: PhantomData })
+        Ok(Self { bank, storage, cut, tile: places.state, delay, backend, sample: PhantomData })
     }
 
     /// The same filter on another backend.
@@ -77,6 +86,14 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
     }
 }
 
+#[cfg(feature = "alloc")]
+impl<T: FloatSample<Real = f32>> Polyphase<T, alloc::vec::Vec<f32>> {
+    /// [`new`](Self::new), with storage of its own.
+    pub fn owning(up: u32, down: u32, taps: &[f32]) -> Result<Self, Error> {
+        Self::new(up, down, taps, alloc::vec![0.0; Self::storage_len(up, down, taps)?])
+    }
+}
+
 impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Polyphase<T, S> {
     type Input = T;
     type Output = T;
@@ -87,26 +104,38 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Polyphase<T, S> {
 
     fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
         check_room(self.output_len(input.len()), output.len())?;
-        let (floats, mut written) = (self.storage.as_mut(), 0);
-        for input in input.chunks(self.bank.room()) {
-            let values: &[f32] = bytemuck::cast_slice(input);
-            floats[self.bank.end()..][..values.len()].copy_from_slice(values);
-            self.bank.accept(input.len());
-            while let count @ 1.. = self.bank.run(self.backend, floats, self.tile, TILE) {
-                let made = bytemuck::cast_slice(&floats[self.tile..][..count * Self::CHANNELS]);
-                output[written..][..count].copy_from_slice(made);
-                written += count;
-            }
-        }
+        let mut written = 0;
+        self.pour(Some(input), &mut [], &mut |made| {
+            output[written..][..made.len()].copy_from_slice(made);
+            written += made.len();
+        })?;
         Ok(written)
     }
 
+    fn pour(
+        &mut self,
+        input: Option<&[T]>,
+        _: &mut [T],
+        consume: &mut dyn FnMut(&[T]),
+    ) -> Result<(), Error> {
+        let (tables, state) = self.cut.apply(self.storage.as_mut());
+        for input in input.unwrap_or_default().chunks(self.bank.room()) {
+            let values: &[f32] = bytemuck::cast_slice(input);
+            state[self.bank.end()..][..values.len()].copy_from_slice(values);
+            self.bank.accept(input.len());
+            while let count @ 1.. = self.bank.run(self.backend, (tables, state), self.tile, TILE) {
+                consume(bytemuck::cast_slice(&state[self.tile..][..count * Self::CHANNELS]));
+            }
+        }
+        Ok(())
+    }
+
     fn reset(&mut self) {
-        self.bank.start_at(0, self.storage.as_mut());
+        self.bank.start_at(0, 0, self.cut.apply(self.storage.as_mut()).1);
     }
 
     fn rate(&self) -> Rate {
-        Rate::of(self.bank.shape.up, self.bank.shape.down)
+        Rate::of_terms(self.bank.shape.up, self.bank.shape.down)
     }
 
     /// The centre of the taps' energy, which for a linear phase is their middle.

@@ -34,7 +34,22 @@ impl Rate {
 
     /// `up` outputs for `down` inputs, neither of which is 0.
     pub(crate) const fn of(up: u32, down: u32) -> Self {
-        Self { outputs: up as u64, inputs: 1 }.then(Self { outputs: 1, inputs: down as u64 })
+        Self::of_terms(up as u64, down as u64)
+    }
+
+    pub(super) const fn of_terms(up: u64, down: u64) -> Self {
+        Self { outputs: up, inputs: 1 }.then(Self { outputs: 1, inputs: down })
+    }
+
+    /// The change that undoes this one.
+    pub(super) const fn inverse(self) -> Self {
+        Self { outputs: self.inputs, inputs: self.outputs }
+    }
+
+    /// The fewest outputs that last as long as `inputs`.
+    pub(super) fn outputs_for(self, inputs: u64) -> u64 {
+        let outputs = (u128::from(inputs) * u128::from(self.outputs)).div_ceil(self.inputs.into());
+        outputs.try_into().unwrap_or(u64::MAX)
     }
 
     /// This change, and then `next`. A term beyond 64 bits saturates.
@@ -58,6 +73,6 @@ impl Rate {
     }
 }
 
-pub(super) const fn gcd(a: u64, b: u64) -> u64 {
+const fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }

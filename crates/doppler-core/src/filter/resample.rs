@@ -1,4 +1,4 @@
-//! Tuning and a change of rate, without aliases.
+//! Tuning and any change of rate, with no aliases in the passband.
 //!
 //! [`Settings`] say what is wanted, a [`Plan`] is the cheapest chain of filters that meets them, and
 //! a [`Resampler`] runs it.
@@ -21,12 +21,21 @@
 mod compensator;
 mod engine;
 mod plan;
+mod ratio;
 mod resampler;
 mod search;
 mod settings;
+mod state;
 mod step;
+mod storage;
+mod track;
 
 pub use plan::Plan;
 pub use resampler::Resampler;
 pub use settings::Settings;
 pub use step::Step;
+#[doc(hidden)]
+pub use storage::Lent;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use storage::Owned;
+pub use track::TrackPoint;

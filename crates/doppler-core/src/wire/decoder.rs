@@ -88,6 +88,10 @@ impl Decoder {
         self.reader.held_len()
     }
 
+    pub(crate) fn held(&self) -> &[u8] {
+        self.reader.held()
+    }
+
     /// Forgets the bytes held.
     pub fn reset(&mut self) {
         self.reader = Reader::new(self.reader.layout);

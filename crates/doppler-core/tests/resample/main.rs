@@ -1,6 +1,7 @@
 //! The resampler and its parts, against their definitions in `f64`.
 
 mod parts;
+mod receiver;
 mod streams;
 mod tones;
 

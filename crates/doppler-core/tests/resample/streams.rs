@@ -14,6 +14,9 @@ fn plans() -> impl Iterator<Item = Plan> {
         (3.0, 31.0),
         (160.0, 147.0),
         (1.0, 1.0),
+        (24.000372, 2.5),
+        (1.0, 7.0000001),
+        (1.000002, 1.0),
     ];
     let settings =
         rates.map(|(from, to)| Settings::new(from, to).with_shift(0.3).with_gain_db(-3.0));
@@ -23,9 +26,70 @@ fn plans() -> impl Iterator<Item = Plan> {
         .map(|settings| settings.plan().unwrap())
 }
 
+/// With each of a receiver's settings.
+fn receivers() -> impl Iterator<Item = Plan> {
+    let all = |from, to| {
+        let settings = Settings::new(from, to).with_shift(0.2).with_clock_error(-30.0, 100.0);
+        settings.with_dc_notch(from / 500.0).with_dc_offset(Complex32::I).aligned()
+    };
+    let narrow = [all(48.0, 5.0).with_bandwidth(0.3), all(1.0, 3.0).with_bandwidth(0.2)];
+    let sharp = [all(2.0, 1.0).with_stopband(0.5), all(44.1, 48.0).with_stopband(0.48)];
+    narrow.into_iter().chain(sharp).map(|settings| settings.plan().unwrap())
+}
+
+#[test]
+fn a_stream_resumes_from_a_blob_that_no_backend_or_split_changes() {
+    let input = complex_noise(4000);
+    let (before, after) = bytes_of(&input).split_at(8 * 2777 + 5);
+    let mut last_blob = Vec::new();
+    for plan in plans().chain(receivers()) {
+        let storage = vec![0.0; plan.storage_len()];
+        let fresh =
+            Resampler::<_, Complex32, _>::from_wire(&plan, Format::CF32_LE, storage).unwrap();
+        let saved = Backend::available().zip([9000, 77, 1, 4096]).map(|(backend, piece)| {
+            let (mut first, mut blob) =
+                (fresh.clone().with_backend(backend), vec![0; fresh.state_len()]);
+            first.retune(0.11).unwrap();
+            for piece in before.chunks(piece) {
+                first
+                    .process(piece, &mut vec![Complex32::ZERO; first.output_len(piece.len())])
+                    .unwrap();
+            }
+            assert_eq!(first.save_state(&mut blob), Ok(blob.len()));
+            (first, blob)
+        });
+        let mut saved: Vec<_> = saved.collect();
+        let (mut first, blob) = saved.pop().unwrap();
+        assert!(saved.iter().all(|other| other.1 == blob), "{plan}");
+
+        let (mut second, mut damaged) = (fresh.clone(), blob.clone());
+        damaged[blob.len() / 2] ^= 1;
+        second.restore_state(&blob).unwrap();
+        for bad in [&damaged[..], &blob[..blob.len() - 1], &last_blob] {
+            assert!(matches!(second.restore_state(bad), Err(Error::InvalidBlob(_))), "{plan}");
+        }
+        assert!(run(&mut second, after, RAGGED) == run(&mut first, after, WHOLE), "{plan}");
+        last_blob = blob;
+    }
+}
+
+#[cfg(feature = "alloc")]
+#[test]
+fn clones_of_an_owning_resampler_run_apart() {
+    let input = complex_noise(3000);
+    for plan in plans().chain(receivers()) {
+        let mut first = Resampler::<_, Complex32, _>::owning(&plan).unwrap();
+        let mut second = first.clone();
+        first.process_into(&input, &mut Vec::new()).unwrap();
+        assert!(run(&mut second, &input, RAGGED) == run(&mut resampler(&plan), &input, WHOLE));
+    }
+    let large = Settings::new(48000.0, 48001.0).plan().unwrap();
+    assert!(large.bytes_per_clone() < 100_000 && large.storage_len() > 1_000_000);
+}
+
 #[test]
 fn every_backend_split_and_worker_gives_the_same_bits() {
-    for plan in plans() {
+    for plan in plans().chain(receivers()) {
         let (warm_up, mut worker) = (plan.warm_up_len() as usize, resampler(&plan));
         let input = complex_noise(warm_up + 3000);
         let whole = run(&mut worker, &input, WHOLE);
@@ -102,17 +166,36 @@ fn every_wire_format_is_its_decoded_values() {
 }
 
 #[test]
-fn a_ratio_beyond_the_limit_names_a_rate_that_works() {
+fn a_ratio_is_the_simplest_fraction_that_the_rates_allow() {
+    let terms = |from, to| {
+        let rate = Settings::new(from, to).plan().unwrap().rate();
+        (rate.outputs(), rate.inputs())
+    };
+    assert_eq!(terms(1e6, 1e6 / 3.0), (1, 3));
+    assert_eq!(terms(48000.1, 48000.0), (480000, 480001));
+    assert_eq!(terms(2400037.2, 250e3), (625000, 6000093));
+    assert_eq!([terms(1e6, 1.0), terms(1.0, 1e6)], [(1, 1_000_000), (1_000_000, 1)]);
+    assert_eq!(terms(1.0, 1.0 + 9.0 * f64::EPSILON), (1, 1));
+}
+
+#[test]
+fn timing_holds_after_ten_billion_samples() {
+    use std::f64::consts::PI;
     for (from, to) in
-        [(2.4e6, 250_001.0), (1e6, 1.0), (1.0, 1e6), (1e6, 1e6 / std::f64::consts::PI)]
+        [(2400037.2, 250e3), (1e6, 1e6 / PI), (48000.1, 48000.0), (44100.0, 44100.0 * PI)]
     {
-        let Err(Error::RatioTooFine { nearest_rate, .. }) = Settings::new(from, to).plan() else {
-            panic!("{from} to {to} was not refused");
-        };
-        assert!(Settings::new(from, nearest_rate).plan().is_ok());
-        assert!(from.min(to) == 1.0 || (nearest_rate / to - 1.0).abs() < 1e-5);
+        let (plan, start) = (Settings::new(from, to).aligned().plan().unwrap(), 10_000_000_000);
+        let mut worker = resampler(&plan);
+        let first = worker.start_at(start);
+        let cycles = 0.3 * from.min(to) / from;
+        let len = 3 * plan.warm_up_len() as usize;
+        let input: Vec<_> = (0..len).map(|n| narrow(turn(cycles * n as f64))).collect();
+        let output = run(&mut worker, &input, WHOLE);
+        let k = output.len() / 2;
+        let time = (first + k as u64) as f64 * from / to - start as f64;
+        let late = (wide(output[k]) * turn(-cycles * time)).im / TAU / cycles;
+        assert!(late.abs() < 1e-4, "{from} to {to} is {late} of a sample out");
     }
-    assert_eq!(Settings::new(1e6, 1e6 / 3.0).plan().unwrap().rate().inputs(), 3);
 }
 
 #[test]
@@ -124,6 +207,13 @@ fn bad_settings_and_buffers_are_refused() {
         good.with_shift(11.0),
         good.with_gain_db(f64::NAN),
         Settings::new(0.0, 1.0),
+        Settings::new(1.0, 1.1e6),
+        good.with_stopband(0.4),
+        good.with_stopband(0.61),
+        good.with_bandwidth(0.99),
+        good.with_bandwidth(0.0),
+        good.with_dc_notch(0.2),
+        good.with_clock_error(2e4, 0.0),
     ];
     assert!(
         bad.iter().all(|settings| matches!(settings.plan(), Err(Error::RealOutOfRange { .. })))

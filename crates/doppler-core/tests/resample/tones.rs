@@ -28,8 +28,17 @@ fn check(settings: Settings, places: &[f64]) {
     let plan = settings.plan().unwrap();
     let Settings { input_rate, output_rate, passband, rejection_db, .. } = settings;
     let (lower, resampler) = (input_rate.min(output_rate), &mut resampler(&plan));
-    let stopband = (1.0 - passband).min(0.6) * lower;
-    let outputs = (16.0 * output_rate / lower) as usize;
+    let passband = settings.bandwidth.map_or(passband, |width| width / 2.0 / lower);
+    let asked = settings.stopband_edge.or(settings.bandwidth.map(|_| 1.5 * passband));
+    let stopband = asked.unwrap_or((1.0 - passband).min(0.6)) * lower;
+    if settings.stopband_edge.is_some() || plan.rate().outputs().max(plan.rate().inputs()) > 65536 {
+        let is_usual = rejection_db <= 100.0 && passband <= 0.4 && settings.stopband_edge.is_none();
+        assert!(
+            4 * plan.storage_len() < if is_usual { 1 << 20 } else { 16 << 20 },
+            "{settings:?}\n{plan}"
+        );
+    }
+    let outputs = (16.0 * output_rate / lower.min(2.0 * stopband)) as usize;
     for &place in places {
         let frequency = passband * lower * (1.0 - 2.0 * place);
         let case = format!("{settings:?}\n{plan}at {place}");
@@ -59,7 +68,7 @@ fn check(settings: Settings, places: &[f64]) {
 fn check_first_folds(settings: Settings) {
     let (plan, Settings { input_rate, output_rate, .. }) = (settings.plan().unwrap(), settings);
     let lower = input_rate.min(output_rate);
-    let folds = (0..250).map(|at| (settings.stopband() + f64::from(at) / 100.0) * lower);
+    let folds = (0..250).map(|at| settings.stopband() * (1.0 + f64::from(at) / 60.0) * lower);
     for frequency in folds.take_while(|&frequency| frequency <= input_rate.max(output_rate) / 2.0) {
         let gain = plan.response_db(frequency);
         assert!(gain < -settings.rejection_db, "{settings:?}\n{plan}{gain} dB at {frequency}");
@@ -99,6 +108,51 @@ proptest! {
         check(settings, &[&places[..], &[0.0]].concat());
         check_first_folds(settings);
     }
+
+    #[test]
+    fn any_fine_ratio_and_any_edges_are_flat_and_clean(
+        (from, to) in (term(), term()),
+        error in prop_oneof![Just(0.0), -1e-4..1e-4, -0.3..0.3],
+        (passband, gap) in (prop_oneof![Just(0.4), 0.01..0.49], 0.02..1.0),
+        edges in 0..3,
+        rejection in prop_oneof![Just(100.0), Just(117.0), Just(130.0), 40.0..130.0],
+        places in prop::array::uniform3(0.0..1.0),
+    ) {
+        let (from, to): (f64, f64) = (1e3 * f64::from(from) * (1.0 + error), 1e3 * f64::from(to));
+        let settings = Settings::new(from, to).with_passband(passband).with_rejection_db(rejection);
+        let settings = match edges {
+            0 => settings,
+            1 if rejection > 120.0 && passband > 0.47 => settings,
+            1 if rejection > 120.0 => settings.with_stopband(passband + 0.04 + gap * (0.96 - 2.0 * passband)),
+            1 => settings.with_stopband(passband + 0.002 + gap * (0.998 - 2.0 * passband)),
+            _ => settings.with_bandwidth(0.98 * gap * from.min(to)),
+        };
+        check(settings, &[&places[..], &[0.0]].concat());
+        check_first_folds(settings);
+    }
+}
+
+#[test]
+fn a_receivers_rates_and_edges_are_swept_closely() {
+    let places: Vec<_> = (0..=20).map(|at| f64::from(at) / 20.0).collect();
+    let fine = [
+        (2400037.2, 250e3),
+        (8e6, 44100.0),
+        (61.44e6, 44100.0),
+        (48000.1, 48e3),
+        (48e3, 2400037.2),
+    ];
+    let edged = [
+        Settings::new(2.4e6, 48e3).with_bandwidth(10e3),
+        Settings::new(48e3, 48e3).with_bandwidth(10e3),
+        Settings::new(2.4e6, 2.4e6).with_bandwidth(10e3),
+        Settings::new(44100.0, 48e3).with_passband(0.4536).with_stopband(0.5),
+        Settings::new(96e3, 48e3).with_stopband(0.45),
+    ];
+    for settings in fine.map(|(from, to)| Settings::new(from, to)).into_iter().chain(edged) {
+        check(settings, &places);
+        check_first_folds(settings);
+    }
 }
 
 #[test]
@@ -115,6 +169,12 @@ fn the_usual_rates_are_swept_closely() {
 fn the_largest_ratios_work() {
     for (from, to) in [(65536.0, 1.0), (1.0, 65521.0), (4093.0, 4096.0)] {
         check(Settings::new(from, to), &[0.0]);
+    }
+    // Tones would take too long here, so it is the response that they vouch for elsewhere.
+    for (from, to) in [(1e6, 1.0), (1.0, 1e6), (999_983.5, 1.0), (1.0, 999_983.5)] {
+        let plan = Settings::new(from, to).plan().unwrap();
+        assert!(plan.response_db(0.4).abs() < 0.01 && 4 * plan.storage_len() < 1 << 20, "{plan}");
+        check_first_folds(*plan.settings());
     }
 }
 

@@ -7,8 +7,8 @@
 //! fractions of the output rate.
 
 use super::common::{
-    Failure, RoundArgument, count_or_status, dpx_error_t, dpx_losses_t, dpx_status_t, explain,
-    status,
+    Failure, RoundArgument, blob_room, count_or_status, dpx_error_t, dpx_losses_t, dpx_status_t,
+    explain, status,
 };
 use super::config::set;
 use super::format::{dpx_layout_t, read_layout};
@@ -245,13 +245,8 @@ pub unsafe extern "C" fn dpx_cic_save_state(
 ) -> isize {
     count_or_status(|| {
         let cic = &handle.ok_or(Failure::Null)?.0;
-        let (needed, available) = (cic.state_len(), capacity);
-        if needed > available {
-            return Err(Error::OutputTooShort { needed, available }.into());
-        }
-        // SAFETY: the crate's contract, for no more bytes than the caller named.
-        let blob = unsafe { pointer::zeroed_bytes(blob, needed) };
-        Ok(cic.save_state(blob.ok_or(Failure::Null)?)?)
+        // SAFETY: the crate's contract.
+        Ok(cic.save_state(unsafe { blob_room(blob, capacity, cic.state_len()) }?)?)
     })
 }
 

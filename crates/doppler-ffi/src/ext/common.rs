@@ -1,7 +1,7 @@
 //! Status codes, rounding modes and the choice of instruction set.
 
 use crate::pointer;
-use core::ffi::{c_char, c_int};
+use core::ffi::{c_char, c_int, c_void};
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use doppler_core::{Backend, Error, Losses, Round};
@@ -157,6 +157,19 @@ pub(super) fn status(action: impl FnOnce() -> Result<(), Failure>) -> dpx_status
 #[inline(always)]
 pub(super) fn count_or_status(action: impl FnOnce() -> Result<usize, Failure>) -> isize {
     action().map_or_else(|failure| failure.status() as isize, |count| count as isize)
+}
+
+/// Room for a state of `needed` bytes, out of the `available` ones at `blob`.
+pub(super) unsafe fn blob_room<'a>(
+    blob: *mut c_void,
+    available: usize,
+    needed: usize,
+) -> Result<&'a mut [u8], Failure> {
+    if needed > available {
+        return Err(Error::OutputTooShort { needed, available }.into());
+    }
+    // SAFETY: the crate's contract, for no more bytes than the caller named.
+    unsafe { pointer::zeroed_bytes(blob, needed) }.ok_or(Failure::Null)
 }
 
 /// The status of `result`, with its reason in `error`.

@@ -2,24 +2,52 @@
 
 use super::common::Failure;
 use crate::pointer;
+use core::mem::MaybeUninit;
 use doppler_core::Error;
 
-/// The config, if this release knows all that it asks for. A program that was built with a later
-/// header passes a longer one, whose new fields ask for nothing while they are 0.
+/// The bytes of a config that this release knows, if it asks for nothing more. A program that was
+/// built with a later header passes a longer one, whose new fields ask for nothing while they are 0.
 ///
 /// # Safety
 /// `config` is NULL, or begins with a `u32` that counts its bytes.
 #[inline(always)]
-pub(super) unsafe fn read<'a, C>(config: *const C) -> Result<&'a C, Failure> {
-    // SAFETY: the caller's promise. No more is read until the size has been checked.
-    unsafe {
+unsafe fn known_bytes<'a, C>(config: *const C, least: usize) -> Result<&'a [u8], Failure> {
+    // SAFETY: the caller's promise.
+    let all = unsafe {
         let size = *config.cast::<u32>().as_ref().ok_or(Failure::Null)? as usize;
-        let later = pointer::bytes(config.cast(), size).and_then(|all| all.get(size_of::<C>()..));
-        let later = later.ok_or(Error::Incompatible("struct_size must be the config's sizeof"))?;
-        if later.iter().any(|&byte| byte != 0) {
-            return Err(Error::Incompatible("the config has settings of a later release").into());
-        }
-        Ok(&*config)
+        pointer::bytes(config.cast(), size).filter(|_| size >= least)
+    };
+    let all = all.ok_or(Error::Incompatible("struct_size must be the config's sizeof"))?;
+    let (known, later) = all.split_at(all.len().min(size_of::<C>()));
+    if later.iter().any(|&byte| byte != 0) {
+        return Err(Error::Incompatible("the config has settings of a later release").into());
+    }
+    Ok(known)
+}
+
+/// A config that has only ever had one size.
+///
+/// # Safety
+/// As for [`known_bytes`].
+#[inline(always)]
+pub(super) unsafe fn read<'a, C>(config: *const C) -> Result<&'a C, Failure> {
+    // SAFETY: the caller's promise, and the config has proved to be a whole `C`.
+    unsafe { known_bytes(config, size_of::<C>()).map(|_| &*config) }
+}
+
+/// A `Short` config, or the `Long` one that begins with it. What the caller left out is 0.
+///
+/// # Safety
+/// As for [`known_bytes`]. Any bytes must be a valid `Long`.
+pub(super) unsafe fn read_either<Short, Long>(config: *const Short) -> Result<Long, Failure> {
+    // SAFETY: the caller's promise. There are no more known bytes than a `Long` has.
+    unsafe {
+        let (known, mut long) = (
+            known_bytes(config.cast::<Long>(), size_of::<Short>())?,
+            MaybeUninit::<Long>::zeroed(),
+        );
+        long.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(known.as_ptr(), known.len());
+        Ok(long.assume_init())
     }
 }
 

@@ -1,4 +1,5 @@
-//! Tuning and a change of rate, without aliases: any wire format in, complex floats out.
+//! Tuning and any change of rate, with no aliases in the passband: any wire format in, complex floats
+//! out.
 //!
 //! It starts from silence, allocates nothing while it runs, and gives the same bits on every CPU,
 //! however the stream is split. `capacity` and the result count complex outputs; when there is too
@@ -6,7 +7,9 @@
 //! gives outputs whose Q is zero. Input and output must not overlap. Rates and frequencies share a
 //! unit, such as Hz.
 
-use super::common::{Failure, count_or_status, dpx_error_t, dpx_status_t, explain, status};
+use super::common::{
+    Failure, blob_room, count_or_status, dpx_error_t, dpx_status_t, explain, status,
+};
 use super::config::{self, set};
 use super::format::{dpx_layout_t, read_layout};
 use super::memory::{self, Memory, Recipe};
@@ -17,23 +20,23 @@ use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
 use doppler_core::Complex32;
 use doppler_core::filter::Stage;
-use doppler_core::filter::resample::{Plan, Resampler, Settings};
+use doppler_core::filter::resample::{Lent, Plan, Resampler, Settings, TrackPoint};
 use doppler_core::wire::Layout;
 
 /// A running resampler.
-pub struct dpx_resampler_t(Resampler<u8, Complex32, &'static mut [f32]>);
+pub struct dpx_resampler_t(Resampler<u8, Complex32, Lent<'static>>);
 
 /// A resampler's settings. Every field but its size and the rates may be left 0.
 #[repr(C)]
 pub struct dpx_resampler_config_t {
-    /// sizeof(dpx_resampler_config_t).
+    /// sizeof(dpx_resampler_config_t), or that of the dpx_receiver_config_t that this begins.
     pub struct_size: u32,
     /// Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
     /// dpx_resampler_finish gives the rest of an output that lasts as long as the input.
     pub is_aligned: u32,
     /// The input's rate.
     pub input_rate: f64,
-    /// The output's rate. In lowest terms, the ratio of the two has no term above 65536.
+    /// The output's rate. It lies within a factor of a million of the input's.
     pub output_rate: f64,
     /// How far the spectrum moves up, at the higher of the two rates, which it may not exceed.
     pub shift: f64,
@@ -43,6 +46,45 @@ pub struct dpx_resampler_config_t {
     pub passband: f64,
     /// How far aliases and images are down, from 40 to 130. 0 means 100.
     pub rejection_db: f64,
+}
+
+/// Where a signal lies at one time. Between points it moves in a straight line, and before the first
+/// and after the last it stays put.
+#[repr(C)]
+pub struct dpx_track_point_t {
+    /// The time from the first sample, in seconds if the rates are in Hz.
+    pub time: f64,
+    /// How far the signal lies above where it should.
+    pub offset: f64,
+}
+
+/// More settings, any of which may be left 0. Set resampler.struct_size to the size of all this, and
+/// pass the address of `resampler`.
+#[repr(C)]
+pub struct dpx_receiver_config_t {
+    /// The rates, the shift and the rest.
+    pub resampler: dpx_resampler_config_t,
+    /// Where the stopband starts, as a fraction of the lower rate: above the passband, and at most 1
+    /// minus it. Up to 0.5, nothing aliases at all. 0 means that most, or 0.6 if less.
+    pub stopband: f64,
+    /// The width of a channel about the new centre, in place of the two edges. It is flat to half of
+    /// this on each side, and down by the rejection from three quarters of it.
+    pub bandwidth: f64,
+    /// How fast the receiver's crystal is, in parts in a million. It corrects the rate and the centre.
+    pub clock_error_ppm: f64,
+    /// The frequency that the receiver was tuned to. Only the clock error needs it.
+    pub center: f64,
+    /// The corner of a notch that takes the input's own DC out before the shift, such as 10.
+    pub dc_corner: f64,
+    /// A constant to take off the input's I and Q.
+    pub dc_offset: [f32; 2],
+    /// A moving offset to take out, such as a Doppler shift. Its times rise, and it is copied.
+    pub track: *const dpx_track_point_t,
+    /// The points in `track`.
+    pub track_len: usize,
+    /// A resampler with the same filters, whose tables this one is to use in place of its own. It
+    /// must outlive this one and be idle while this one is made.
+    pub tables_from: *const dpx_resampler_t,
 }
 
 /// What follows from a resampler's settings.
@@ -58,33 +100,65 @@ pub struct dpx_resampler_info_t {
     pub warm_up_len: u64,
 }
 
-/// # Safety
-/// `config` is NULL, or has as many bytes as its first field says.
-#[inline(never)]
-unsafe fn plan(config: *const dpx_resampler_config_t) -> Result<Plan, Failure> {
-    // SAFETY: the caller's contract.
-    let config = unsafe { config::read(config) }?;
+fn settings(given: &dpx_receiver_config_t) -> Settings {
+    let (config, [i, q]) = (&given.resampler, given.dc_offset);
     let mut settings = Settings::new(config.input_rate, config.output_rate);
     settings.passband = set(config.passband).unwrap_or(settings.passband);
     settings.rejection_db = set(config.rejection_db).unwrap_or(settings.rejection_db);
     settings.is_aligned = config.is_aligned != 0;
-    Ok(settings.with_shift(config.shift).with_gain_db(config.gain_db).plan()?)
+    settings.stopband_edge = set(given.stopband);
+    settings.bandwidth = set(given.bandwidth);
+    settings.dc_corner = set(given.dc_corner);
+    let settings = settings.with_shift(config.shift).with_gain_db(config.gain_db);
+    settings
+        .with_clock_error(given.clock_error_ppm, given.center)
+        .with_dc_offset(Complex32::new(i, q))
 }
 
-/// The size does not depend on the layout, so `_size` has none.
-struct Planned(Plan, Option<Layout>);
+struct Planned<'a> {
+    plan: Plan,
+    track: &'a [TrackPoint],
+    tables_from: Option<&'a dpx_resampler_t>,
+    /// The size does not depend on it, so `_size` has none.
+    layout: Option<Layout>,
+}
 
-impl Recipe for Planned {
+impl Planned<'_> {
+    /// # Safety
+    /// The crate's contract, for `config` and for the pointers in it.
+    #[inline(never)]
+    unsafe fn read(
+        config: *const dpx_resampler_config_t,
+        layout: Option<Layout>,
+    ) -> Result<Self, Failure> {
+        // SAFETY: the caller's promise. The config holds only numbers and raw pointers.
+        let (given, track, tables_from) = unsafe {
+            let given: dpx_receiver_config_t = config::read_either(config)?;
+            let track = match given.track_len.saturating_mul(size_of::<TrackPoint>()) {
+                0 => Some(&[][..]),
+                len => pointer::bytes(given.track.cast(), len)
+                    .and_then(|bytes| bytemuck::try_cast_slice(bytes).ok()),
+            };
+            let tables_from = given.tables_from.as_ref();
+            (given, track.ok_or(Failure::Null)?, tables_from)
+        };
+        Ok(Self { plan: settings(&given).plan()?, track, tables_from, layout })
+    }
+}
+
+impl Recipe for Planned<'_> {
     type Handle = dpx_resampler_t;
     type Tail = f32;
 
     fn tail_len(&self) -> usize {
-        self.0.storage_len()
+        Lent::len_for(&self.plan, self.track.len(), self.tables_from.is_none())
     }
 
-    #[inline(never)]
-    fn build(self, storage: &'static mut [f32]) -> Result<dpx_resampler_t, Failure> {
-        Ok(dpx_resampler_t(Resampler::from_wire(&self.0, self.1.ok_or(Failure::Null)?, storage)?))
+    #[inline(always)]
+    fn build(self, floats: &'static mut [f32]) -> Result<dpx_resampler_t, Failure> {
+        let (layout, other) =
+            (self.layout.ok_or(Failure::Null)?, self.tables_from.map(|other| &other.0));
+        Ok(dpx_resampler_t(Resampler::lent(&self.plan, layout, floats, self.track, other)?))
     }
 }
 
@@ -96,9 +170,7 @@ unsafe fn make(
     layout: Option<&dpx_layout_t>,
 ) -> Result<(), Failure> {
     // SAFETY: the crate's contract.
-    unsafe {
-        memory::make(handle, memory, || Ok(Planned(plan(config)?, Some(read_layout(layout)?))))
-    }
+    unsafe { memory::make(handle, memory, || Planned::read(config, Some(read_layout(layout)?))) }
 }
 
 /// The bytes that dpx_resampler_init needs, or a status. `error` may be NULL.
@@ -109,7 +181,8 @@ pub unsafe extern "C" fn dpx_resampler_size(
 ) -> isize {
     let mut size = 0;
     // SAFETY: the crate's contract.
-    match explain(error, unsafe { plan(config) }.map(|plan| size = Planned(plan, None).size())) {
+    let planned = unsafe { Planned::read(config, None) };
+    match explain(error, planned.map(|planned| size = planned.size())) {
         dpx_status_t::DPX_OK => size as isize,
         failure => failure as isize,
     }
@@ -201,6 +274,57 @@ pub extern "C" fn dpx_resampler_start_at(handle: Option<&mut dpx_resampler_t>, i
     handle.map_or(0, |handle| handle.0.start_at(index))
 }
 
+/// The size of this resampler's saved state, which its settings fix.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_state_bytes(handle: Option<&dpx_resampler_t>) -> usize {
+    handle.map_or(0, |handle| handle.0.state_len())
+}
+
+/// Saves the state, with any unfinished sample, and returns its size. The bytes are the same on every
+/// CPU, however the stream was split.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_save_state(
+    handle: Option<&mut dpx_resampler_t>,
+    blob: *mut c_void,
+    capacity: usize,
+) -> isize {
+    with_handle!(handle, {
+        // SAFETY: the crate's contract.
+        let room = unsafe { blob_room(blob, capacity, handle.state_len()) }?;
+        handle.save_state(room)?
+    })
+}
+
+/// Carries on from a state that was saved with the same settings. A blob that is damaged, or from
+/// another filter, gives DPX_ERR_INVALID. `error` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_restore_state(
+    handle: Option<&mut dpx_resampler_t>,
+    blob: *const c_void,
+    n_bytes: usize,
+    error: Option<&mut MaybeUninit<dpx_error_t>>,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract.
+    let restored = handle.zip(unsafe { pointer::bytes(blob, n_bytes) }).ok_or(Failure::Null);
+    explain(error, restored.and_then(|(handle, blob)| Ok(handle.0.restore_state(blob)?)))
+}
+
+/// Returns 1 if the config's shift makes the passband overhang the spectrum, and otherwise 0. The
+/// output from `low` to `high` has then wrapped around from the far end. Either may be NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_overhang(
+    handle: Option<&dpx_resampler_t>,
+    low: Option<&mut MaybeUninit<f64>>,
+    high: Option<&mut MaybeUninit<f64>>,
+) -> isize {
+    count_or_status(|| {
+        let Some(range) = handle.ok_or(Failure::Null)?.0.plan().overhang() else { return Ok(0) };
+        low.map(|low| low.write(range.start));
+        high.map(|high| high.write(range.end));
+        Ok(1)
+    })
+}
+
 /// Gives a resampler's ratio, delay and warm-up.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_resampler_info(
@@ -232,6 +356,7 @@ pub extern "C" fn dpx_resampler_response_db(
 
 /// Gives the ratio of the plan's filter `index`, from 0, and as many of its taps as fit. They have
 /// unit gain, at `up` times its input's rate. Returns how many it has: 0 after the last filter.
+/// Where outputs fall between the taps, `down` is rounded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_resampler_filter(
     handle: Option<&dpx_resampler_t>,

@@ -1,110 +1,55 @@
 //! A polyphase filter's place in its storage, and its clock.
 //!
 //! ```text
-//! storage   | taps | scratch | history | new samples ...   room | slack | the next filter ...
-//!                            '------------- the line -----------'
+//! tables    | taps | the next filter's ...
+//! state     | scratch | history | new samples ...   room | slack | the next filter's ...
+//!                     '------------- the line -----------'
 //! ```
 //!
 //! Whatever comes before a filter writes straight into its line, so a chain copies nothing. Only
 //! offsets are kept, so the storage may move.
 
-use super::kernels::{Dots, HalfBand, Interpolate, Mirrored, SLACK};
-use crate::filter::f32x8::{FloatTask, LANES};
+use super::fractional::Fractional;
+use super::kernels::{Dots, HalfBand, Interpolate, Mirrored};
+pub(in crate::filter) use super::shape::ALIGN;
+use super::shape::{Form, Shape};
+use crate::filter::f32x8::FloatTask;
 use crate::{Backend, Error};
+use core::ops::Range;
 
-/// The new samples that a line holds, unless its history is longer.
-pub(in crate::filter) const TILE: usize = 2048;
-/// The floats in a cache line.
-const ALIGN: usize = 16;
-/// The largest ratio whose outputs are made a whole input at a time.
-const MAX_INTERPOLATE: u32 = 256;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::filter) enum Form {
-    Dots,
-    Interpolate,
-    HalfBand,
-    Mirrored,
+/// Where the tables lie in a run of floats. The state follows them.
+#[derive(Debug, Clone, Copy, Default)]
+pub(in crate::filter) struct Cut {
+    start: usize,
+    table_len: usize,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(in crate::filter) struct Shape {
-    pub up: u32,
-    pub down: u32,
-    pub taps: usize,
-    /// Whether the taps mirror about the middle one, and at a ratio of 2 are a half-band's.
-    is_mirrored: bool,
-}
-
-impl Shape {
-    pub(in crate::filter) const fn new(up: u32, down: u32, taps: usize, is_mirrored: bool) -> Self {
-        Self { up, down, taps, is_mirrored: is_mirrored && up + down <= 3 }
+impl Cut {
+    /// Clears the `needed` floats, which allow [`ALIGN`] for starting on a cache line.
+    pub(in crate::filter) fn new(
+        floats: &mut [f32],
+        table_len: usize,
+        needed: usize,
+    ) -> Result<Self, Error> {
+        let available = floats.len();
+        floats.get_mut(..needed).ok_or(Error::StorageTooShort { needed, available })?.fill(0.0);
+        Ok(Self {
+            start: floats.as_ptr().addr().wrapping_neg() / size_of::<f32>() % ALIGN,
+            table_len,
+        })
     }
 
-    pub(in crate::filter) const fn form(&self, channels: usize) -> Form {
-        if self.is_mirrored {
-            if self.up == self.down { Form::Mirrored } else { Form::HalfBand }
-        } else if self.down == 1
-            && self.up <= MAX_INTERPOLATE
-            && self.up as usize * channels >= LANES
-        {
-            Form::Interpolate
-        } else {
-            Form::Dots
-        }
-    }
-
-    /// The inputs that one output is computed from.
-    pub(in crate::filter) const fn window(&self, channels: usize) -> usize {
-        let window = self.taps.div_ceil(self.up as usize);
-        match self.form(channels) {
-            Form::Dots => window.next_multiple_of(LANES / channels),
-            _ => window,
-        }
-    }
-
-    /// The floats that the taps take, as the kernel wants them.
-    pub(in crate::filter) const fn table_len(&self, channels: usize) -> usize {
-        let row = self.up as usize * channels;
-        match self.form(channels) {
-            Form::Dots => self.window(channels).saturating_mul(row),
-            Form::Interpolate => self.window(channels).saturating_mul(row.next_multiple_of(LANES)),
-            Form::HalfBand => self.taps.div_ceil(4),
-            Form::Mirrored => self.taps.div_ceil(2),
-        }
-    }
-
-    fn capacity(&self, channels: usize) -> usize {
-        TILE.max(self.window(channels))
-    }
-
-    /// The floats of the table, the scratch, the history and the rest of the line.
-    fn parts(&self, channels: usize) -> [usize; 4] {
-        let (history, fresh) = (self.window(channels) - 1, self.capacity(channels));
-        let scratch = if self.form(channels) == Form::HalfBand {
-            (history + fresh + 2) * channels + 4 * SLACK
-        } else {
-            0
-        };
-        [self.table_len(channels), scratch, history * channels, fresh * channels + SLACK]
-            .map(|len| len.next_multiple_of(ALIGN))
+    /// The tables and the state.
+    pub(in crate::filter) fn apply(self, floats: &mut [f32]) -> (&mut [f32], &mut [f32]) {
+        floats[self.start..].split_at_mut(self.table_len)
     }
 }
 
-/// The floats that these filters need, with a tile for the last one's outputs.
-pub(in crate::filter) fn chain_len(
-    shapes: impl IntoIterator<Item = Shape>,
-    channels: usize,
-) -> usize {
-    let parts = shapes.into_iter().flat_map(|shape| shape.parts(channels));
-    parts.fold(ALIGN + TILE * channels + SLACK, usize::saturating_add)
-}
-
-/// Clears the `needed` floats of a chain, and returns where its first filter goes.
-pub(in crate::filter) fn first_place(storage: &mut [f32], needed: usize) -> Result<usize, Error> {
-    let available = storage.len();
-    storage.get_mut(..needed).ok_or(Error::StorageTooShort { needed, available })?.fill(0.0);
-    Ok(storage.as_ptr().addr().wrapping_neg() / size_of::<f32>() % ALIGN)
+/// Where the next filter's table and state go.
+#[derive(Clone, Copy, Default)]
+pub(in crate::filter) struct Places {
+    table: usize,
+    pub state: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -113,73 +58,50 @@ pub(in crate::filter) struct Bank {
     channels: usize,
     table: usize,
     scratch: usize,
-    /// Where the history ends and the new samples start.
+    /// Where the history starts, and where it ends and the new samples start.
+    line: usize,
     fresh: usize,
     filled: usize,
-    /// When output 0 is due, in ticks of the taps' rate.
-    first_tick: u32,
-    /// When the next output is due, in ticks from the first new sample.
-    tick: u64,
+    /// The next output is due `phase` ticks after the new sample `passed`. An input lasts `up` ticks.
+    passed: u64,
+    phase: u64,
 }
 
 impl Bank {
-    pub(in crate::filter) const UNUSED: Self = Self {
-        shape: Shape::new(1, 1, 1, false),
-        channels: 1,
-        table: 0,
-        scratch: 0,
-        fresh: 0,
-        filled: 0,
-        first_tick: 0,
-        tick: 0,
-    };
-
-    /// Lays a filter out at `place`, and moves that past it. `first_tick` is below `shape.down`.
-    pub(in crate::filter) fn new(
-        shape: Shape,
-        channels: usize,
-        first_tick: u32,
-        tap: impl Fn(usize) -> f64,
-        storage: &mut [f32],
-        place: &mut usize,
-    ) -> Self {
-        let ([table_len, scratch_len, history_len, rest], table) = (shape.parts(channels), *place);
-        let (scratch, fresh) = (table + table_len, table + table_len + scratch_len + history_len);
-        *place = fresh + rest;
-
-        let (up, window) = (shape.up as usize, shape.window(channels));
-        let scaled = |at: usize| if at < shape.taps { (tap(at) * up as f64) as f32 } else { 0.0 };
-        let weight = |phase: usize, at: usize| scaled(phase + (window - 1 - at) * up);
-        let entries = &mut storage[table..][..shape.table_len(channels)];
-        for (at, entry) in
-            entries.chunks_mut(if shape.is_mirrored { 1 } else { channels }).enumerate()
-        {
-            entry.fill(match shape.form(channels) {
-                Form::Dots => weight(at / window, at % window),
-                Form::HalfBand => scaled(2 * at),
-                Form::Mirrored => scaled(at),
-                Form::Interpolate => {
-                    let phases = LANES / channels;
-                    let first = (at / phases / window * phases).min(up - phases);
-                    weight(first + at % phases, at / phases % window)
-                }
-            });
-        }
+    pub(in crate::filter) const UNUSED: Self = {
+        let shape = Shape::new(1, 1, 1, false);
         Self {
             shape,
-            channels,
-            table,
-            scratch,
-            fresh,
+            channels: 1,
+            table: 0,
+            scratch: 0,
+            line: 0,
+            fresh: 0,
             filled: 0,
-            first_tick,
-            tick: first_tick.into(),
+            passed: 0,
+            phase: 0,
         }
+    };
+
+    /// Lays a filter out at `places`, and moves them past it.
+    pub(in crate::filter) fn new(shape: Shape, channels: usize, places: &mut Places) -> Self {
+        let ([scratch_len, history_len, rest], Places { table, state: scratch }) =
+            (shape.state_parts(channels), *places);
+        let fresh = scratch + scratch_len + history_len;
+        let line = fresh - (shape.window(channels) - 1) * channels;
+        (places.table, places.state) =
+            (table + shape.table_len(channels).next_multiple_of(ALIGN), fresh + rest);
+        Self { shape, channels, table, scratch, line, fresh, ..Self::UNUSED }
     }
 
     /// Where the next input goes.
     pub(in crate::filter) const fn end(&self) -> usize {
         self.fresh + self.filled * self.channels
+    }
+
+    /// Where the past inputs lie, once it is drained.
+    pub(in crate::filter) const fn history(&self) -> Range<usize> {
+        self.line..self.fresh
     }
 
     /// The inputs that fit.
@@ -198,68 +120,86 @@ impl Bank {
 
     /// The outputs that will be due after `more` inputs.
     pub(in crate::filter) fn outputs_from(&self, more: u64) -> u64 {
-        let ticks = more.saturating_add(self.filled as u64).saturating_mul(self.shape.up.into());
-        ticks.saturating_sub(self.tick).div_ceil(self.shape.down.into())
+        let inputs = more.saturating_add(self.filled as u64).saturating_sub(self.passed);
+        let ticks =
+            (u128::from(inputs) * u128::from(self.shape.up)).saturating_sub(self.phase.into());
+        ticks.div_ceil(self.shape.down.into()).try_into().unwrap_or(u64::MAX)
     }
 
-    /// Carries on as after `inputs` of silence, and returns how many outputs those gave.
-    pub(in crate::filter) fn start_at(&mut self, inputs: u64, storage: &mut [f32]) -> u64 {
-        storage[self.line()..self.fresh].fill(0.0);
-        let (first, down) = (u128::from(self.first_tick), u128::from(self.shape.down));
+    /// Carries on as after `inputs` of silence, and returns how many outputs those gave. Output 0 is
+    /// due at `first_tick`.
+    pub(in crate::filter) fn start_at(
+        &mut self,
+        inputs: u64,
+        first_tick: u64,
+        state: &mut [f32],
+    ) -> u64 {
+        state[self.history()].fill(0.0);
+        let (first, down) = (u128::from(first_tick), u128::from(self.shape.down));
         let ticks = u128::from(inputs) * u128::from(self.shape.up);
         let outputs = ticks.saturating_sub(first).div_ceil(down);
-        (self.filled, self.tick) = (0, (first + outputs * down - ticks) as u64);
+        (self.filled, self.passed, self.phase) = (0, 0, 0);
+        self.advance(first + outputs * down - ticks);
         outputs as u64
     }
 
+    fn advance(&mut self, ticks: u128) {
+        let (ticks, up) = (ticks + u128::from(self.phase), u128::from(self.shape.up));
+        let inputs = ticks / up;
+        (self.passed, self.phase) = (self.passed + inputs as u64, (ticks - inputs * up) as u64);
+    }
+
     /// Writes up to `room` outputs at `to`, which lies after this filter, and returns their number.
-    /// It may spoil the [`SLACK`] after them. With a [`TILE`] of room, 0 means that it is drained.
+    /// It may spoil the slack after them. With a tile of room, 0 means that it is drained.
     pub(in crate::filter) fn run(
         &mut self,
         backend: Backend,
-        storage: &mut [f32],
+        (tables, state): (&[f32], &mut [f32]),
         to: usize,
         room: usize,
     ) -> usize {
-        let (Shape { up, down, .. }, due) = (self.shape, self.outputs_from(0));
-        let unit = if self.shape.form(self.channels) == Form::Dots { 1 } else { up as usize };
-        let count = if due <= room as u64 { due as usize } else { room - room % unit };
-        let (own, output) = storage.split_at_mut(to);
+        let due = self.outputs_from(0);
+        let count = match self.shape.form(self.channels) {
+            _ if due <= room as u64 => due as usize,
+            Form::Dots | Form::Fractional => room,
+            _ => room - room % self.shape.up as usize,
+        };
+        let (own, output) = state.split_at_mut(to);
         if count > 0 && self.channels == 2 {
-            self.compute::<2>(backend, own, output, count);
+            self.compute::<2>(backend, tables, own, output, count);
         } else if count > 0 {
-            self.compute::<1>(backend, own, output, count);
+            self.compute::<1>(backend, tables, own, output, count);
         }
-        self.tick += count as u64 * u64::from(down);
+        self.advance(count as u128 * u128::from(self.shape.down));
         if count as u64 == due {
-            own.copy_within(self.line() + self.filled * self.channels..self.end(), self.line());
-            self.tick -= self.filled as u64 * u64::from(up);
-            self.filled = 0;
+            own.copy_within(self.line + self.filled * self.channels..self.end(), self.line);
+            (self.passed, self.filled) = (self.passed - self.filled as u64, 0);
         }
         count
-    }
-
-    const fn line(&self) -> usize {
-        self.fresh - (self.shape.window(self.channels) - 1) * self.channels
     }
 
     fn compute<const C: usize>(
         &self,
         backend: Backend,
+        tables: &[f32],
         own: &mut [f32],
         output: &mut [f32],
         count: usize,
     ) {
-        let (up, down, window) =
-            (self.shape.up as usize, self.shape.down as usize, self.shape.window(C));
-        let (passed, phase) = ((self.tick / up as u64) as usize, (self.tick % up as u64) as usize);
-        let (before, line) = own.split_at_mut(self.line());
-        let (table, scratch) = before.split_at_mut(self.scratch);
-        let (table, line) = (&table[self.table..][..self.shape.table_len(C)], &line[passed * C..]);
-        match self.shape.form(C) {
+        let (shape, window) = (self.shape, self.shape.window(C));
+        let (up, down, phase) = (shape.up as usize, shape.down as usize, self.phase);
+        let (scratch, line) = own.split_at_mut(self.line);
+        let (scratch, line) = (&mut scratch[self.scratch..], &line[self.passed as usize * C..]);
+        let table = &tables[self.table..][..shape.table_len(C)];
+        match shape.form(C) {
             Form::Dots => {
-                let output = &mut output.as_chunks_mut().0[..count];
+                let (phase, output) = (phase as usize, &mut output.as_chunks_mut().0[..count]);
                 Dots::<C> { table, up, down, window, phase, line, output }.run_on(backend);
+            }
+            Form::Fractional => {
+                let (output, ratio) =
+                    (&mut output.as_chunks_mut().0[..count], [shape.up, shape.down]);
+                Fractional::<C> { table, ratio, window, phase, line, output }.run_on(backend);
             }
             Form::Interpolate => {
                 let output = &mut output[..count * C];

@@ -1,4 +1,4 @@
-//! The four ways to run a polyphase filter, on samples of `C` floats.
+//! The ways to run a polyphase filter with a row of taps for each phase, on samples of `C` floats.
 //!
 //! | Kernel | For | A vector holds |
 //! |---|---|---|
@@ -16,7 +16,7 @@ use crate::filter::f32x8::{FloatTask, Floats, LANES};
 pub(super) const SLACK: usize = 4 * LANES;
 
 #[inline(always)]
-fn vectors(values: &[f32], count: usize) -> &[[f32; LANES]] {
+pub(super) fn vectors(values: &[f32], count: usize) -> &[[f32; LANES]] {
     &values.as_chunks().0[..count]
 }
 
@@ -52,15 +52,16 @@ impl<const C: usize> Dots<'_, C> {
         }
         sums
     }
+}
 
-    #[inline(always)]
-    fn total<O: Floats>(o: O, sums: O::F32x8) -> [f32; C] {
-        let [.., e, f, g, h] = o.values(sums);
-        let halved = o.add(sums, o.load(&[e, f, g, h, e, f, g, h]));
-        let [_, _, c, d, _, _, g, h] = o.values(halved);
-        let [i, q, ..] = o.values(o.add(halved, o.load(&[c, d, c, d, g, h, g, h])));
-        core::array::from_fn(|channel| if C == 1 { i + q } else { [i, q][channel] })
-    }
+/// Adds up the samples in `sums`.
+#[inline(always)]
+pub(super) fn total<O: Floats, const C: usize>(o: O, sums: O::F32x8) -> [f32; C] {
+    let [.., e, f, g, h] = o.values(sums);
+    let halved = o.add(sums, o.load(&[e, f, g, h, e, f, g, h]));
+    let [_, _, c, d, _, _, g, h] = o.values(halved);
+    let [i, q, ..] = o.values(o.add(halved, o.load(&[c, d, c, d, g, h, g, h])));
+    core::array::from_fn(|channel| if C == 1 { i + q } else { [i, q][channel] })
 }
 
 impl<const C: usize> FloatTask for Dots<'_, C> {
@@ -79,13 +80,13 @@ impl<const C: usize> FloatTask for Dots<'_, C> {
                 let group = &mut output[first + done * up..][..(GROUP - 1) * up + 1];
                 let sums = self.dots::<O, GROUP>(o, start + done * down, phase);
                 for (at, sums) in sums.into_iter().enumerate() {
-                    group[at * up] = Self::total(o, sums);
+                    group[at * up] = total(o, sums);
                 }
                 done += GROUP;
             }
             for at in done..count {
                 let [sums] = self.dots::<O, 1>(o, start + at * down, phase);
-                output[first + at * up] = Self::total(o, sums);
+                output[first + at * up] = total(o, sums);
             }
             (start, phase) = match phase + part {
                 phase if phase < up => (start + whole, phase),

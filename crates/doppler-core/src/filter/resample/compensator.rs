@@ -1,4 +1,4 @@
-//! The short FIR that undoes the droop of a plan's bells.
+//! The short FIR that undoes the droop of a plan's short filters.
 //!
 //! A symmetric FIR's gain is a polynomial in cos ω. Over the passband, the gain that is wanted is
 //! written as a series of Chebyshev polynomials, which is cut where the rest no longer matters. At

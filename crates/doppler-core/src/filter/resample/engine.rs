@@ -2,17 +2,20 @@
 //!
 //! ```text
 //! bytes -> decoder -> line -> filter -> line -> filter -> tile -> output
-//!                      ^ the mixer, going down              ^ the gain, then the mixer going up
+//!                      ^ DC, the track, and the mixer       ^ the gain, then the mixer going up
 //! ```
 //!
 //! A filter runs when its line is full, so even the slowest has a long stretch to work on, and once
 //! more as a call ends, so that nothing is held back.
 
-use super::Plan;
-use super::search::MAX_STEPS;
+use super::plan::{MAX_STEPS, Plan};
+use super::storage::Lent;
+use super::track::{self, Tracker};
 use crate::buffer::{Dst, Src};
 use crate::filter::Mixer;
-use crate::filter::polyphase::bank::{self, Bank, TILE};
+use crate::filter::dc_notch::Notch;
+use crate::filter::polyphase::bank::{Bank, Places};
+use crate::filter::polyphase::shape::TILE;
 use crate::wire::{Decoder, Layout, Tail};
 use crate::{Backend, Error};
 
@@ -22,21 +25,30 @@ pub(super) struct Engine {
     pub backend: Backend,
     /// The floats of a sample, from the first line on.
     pub channels: usize,
+    pub decoder: Decoder,
+    pub notch: Option<Notch>,
+    tracker: Tracker,
     pub mixer: Mixer,
-    decoder: Decoder,
     banks: [Bank; MAX_STEPS],
     /// Where the last filter's outputs go.
     tile: usize,
     gain: f32,
     /// The samples so far, with the outputs that alignment drops.
-    inputs: u64,
+    pub inputs: u64,
     outputs: u64,
 }
 
-/// The storage, and where outputs go.
+/// Where outputs go.
+pub(super) enum Outlet<'a> {
+    Buffer(Dst<'a, f32>),
+    Pieces(&'a mut dyn FnMut(&[f32])),
+}
+
 struct Work<'a, 'b> {
-    floats: &'a mut [f32],
-    output: Dst<'b, f32>,
+    parts: Lent<'a>,
+    outlet: Outlet<'b>,
+    /// The samples that the call has yet to give.
+    due: usize,
 }
 
 impl Engine {
@@ -47,8 +59,10 @@ impl Engine {
             plan: plan.clone(),
             backend: Backend::AUTO,
             channels,
-            mixer: Mixer::IDLE,
             decoder: Decoder::new(layout),
+            notch: plan.notch(channels),
+            tracker: Tracker::new(&[], 1.0),
+            mixer: Mixer::IDLE,
             banks: [Bank::UNUSED; MAX_STEPS],
             tile: 0,
             gain: libm::pow(10.0, plan.settings().gain_db / 20.0) as f32,
@@ -57,26 +71,27 @@ impl Engine {
         }
     }
 
-    pub(super) fn lay_out(&mut self, floats: &mut [f32]) -> Result<(), Error> {
-        self.retune(self.plan.settings().shift)?;
-        self.tile = bank::first_place(floats, self.plan.storage_len())?;
-        for (bank, step) in self.banks.iter_mut().zip(self.plan.steps()) {
-            let tap = |at| step.tap(at);
-            *bank = Bank::new(
-                step.shape(),
-                self.channels,
-                step.first_tick,
-                tap,
-                floats,
-                &mut self.tile,
-            );
+    /// Starts a stream in `parts`, whose tables have been filled.
+    pub(super) fn lay_out(&mut self, mut parts: Lent) -> Result<(), Error> {
+        if self.input_channels() > self.channels {
+            return Err(Error::Incompatible("complex input gives complex output"));
         }
-        self.start_at(0, floats);
+        if !parts.track.is_empty() && self.channels == 1 {
+            return Err(Error::Incompatible("a track gives complex output"));
+        }
+        track::check(parts.track, self.plan.settings().input_rate)?;
+        self.retune(self.plan.settings().shift)?;
+        let mut places = Places::default();
+        for (bank, step) in self.banks.iter_mut().zip(self.plan.steps()) {
+            *bank = Bank::new(step.shape(), self.channels, &mut places);
+        }
+        self.tile = places.state;
+        self.start_at(0, &mut parts);
         Ok(())
     }
 
     pub(super) fn retune(&mut self, shift: f64) -> Result<(), Error> {
-        if shift != 0.0 && self.channels == 1 {
+        if self.plan.settings().true_shift(shift) != 0.0 && self.channels == 1 {
             return Err(Error::Incompatible("a shift gives complex output"));
         }
         self.mixer.retune(self.plan.settings().cycles_per_sample(shift)?)
@@ -87,14 +102,22 @@ impl Engine {
     }
 
     /// Returns the index of the next output.
-    pub(super) fn start_at(&mut self, index: u64, floats: &mut [f32]) -> u64 {
+    pub(super) fn start_at(&mut self, index: u64, parts: &mut Lent) -> u64 {
         self.decoder.reset();
-        let banks = self.banks[..self.plan.steps().len()].iter_mut();
+        self.notch.iter_mut().for_each(|notch| notch.start_at(index));
+        self.tracker = Tracker::new(parts.track, self.plan.settings().true_input_rate());
+        let banks = self.banks.iter_mut().zip(self.plan.steps());
         self.inputs = index;
-        self.outputs = banks.fold(index, |inputs, bank| bank.start_at(inputs, floats));
+        self.outputs = banks.fold(index, |inputs, (bank, step)| {
+            bank.start_at(inputs, step.first_tick, parts.state)
+        });
         // Either way, the phase is 0 at the time of the first input.
-        let is_up = self.plan.is_up();
-        self.mixer.start_at(if is_up { self.outputs.wrapping_sub(self.plan.lag) } else { index });
+        let mixes_first = self.plan.settings().mixes_first();
+        self.mixer.start_at(if mixes_first {
+            index
+        } else {
+            self.outputs.wrapping_sub(self.plan.lag)
+        });
         self.kept(self.outputs)
     }
 
@@ -111,49 +134,53 @@ impl Engine {
         let bytes = bytes.saturating_add(self.decoder.held_bytes()) as u64;
         let to_end = self.decoder.layout().format().samples_in(bytes);
         let total = if self.plan.settings().is_aligned {
-            let (rate, inputs) = (self.plan.rate(), u128::from(self.inputs) + u128::from(to_end));
-            (inputs * u128::from(rate.outputs())).div_ceil(rate.inputs().into()) as u64
+            self.plan.rate().outputs_for(self.inputs.saturating_add(to_end))
         } else {
             self.total_after(to_end)
         };
         total.saturating_sub(self.total_after(before_end)) as usize
     }
 
-    /// `output` has room for exactly what is due.
+    /// A buffer has room for what is due.
     pub(super) fn process(
         &mut self,
-        floats: &mut [f32],
+        parts: Lent,
         mut input: Src<u8>,
-        output: Dst<f32>,
+        outlet: Outlet,
     ) -> Result<(), Error> {
-        let (format, work) = (self.decoder.layout().format(), &mut Work { floats, output });
+        let (format, work) =
+            (self.decoder.layout().format(), &mut Work { parts, outlet, due: usize::MAX });
         while !input.is_empty() {
             let (at, room) = self.inlet(0);
             let bytes = input.take(room / format.group_samples() * format.group_bytes());
-            let values = self.decoder.decode_raw(bytes, (&mut work.floats[at..]).into())?;
+            let values = self.decoder.decode_raw(bytes, (&mut work.parts.state[at..]).into())?;
             self.admit(work, values);
         }
         self.drain_all(work);
         Ok(())
     }
 
-    /// `output` has room for exactly what is due. A new stream follows.
-    pub(super) fn finish(&mut self, floats: &mut [f32], output: Dst<f32>) -> Result<Tail, Error> {
-        let (work, (at, _)) = (&mut Work { floats, output }, self.inlet(0));
-        let tail = self.decoder.finish(&mut work.floats[at..])?;
+    /// A buffer has room for what is due. A new stream follows.
+    pub(super) fn finish(&mut self, parts: Lent, outlet: Outlet) -> Result<Tail, Error> {
+        let (written, (at, _)) = (self.finish_len(0), self.inlet(0));
+        let work = &mut Work { parts, outlet, due: written };
+        let tail = self.decoder.finish(&mut work.parts.state[at..])?;
         self.admit(work, tail.written);
         self.drain_all(work);
         // Silence pushes out the rest. Going far up, a little of it goes a long way.
-        let rate = self.plan.rate();
-        while !work.output.is_empty() {
-            let wanted = (work.output.len() / self.channels) as u64;
-            let count = (wanted * rate.inputs()).div_ceil(rate.outputs()).min(TILE as u64) as usize;
-            work.floats[at..][..count * self.channels].fill(0.0);
-            self.admit(work, count * self.input_channels());
+        while work.due > 0 {
+            let count =
+                self.plan.rate().inverse().outputs_for(work.due as u64).min(TILE as u64) as usize;
+            work.parts.state[at..][..count * self.channels].fill(0.0);
+            self.mix_and_filter(work, count);
             self.drain_all(work);
         }
-        self.start_at(0, work.floats);
-        Ok(tail)
+        self.start_at(0, &mut work.parts);
+        Ok(Tail { written, ..tail })
+    }
+
+    pub(super) fn banks(&self) -> &[Bank] {
+        &self.banks[..self.plan.steps().len()]
     }
 
     fn input_channels(&self) -> usize {
@@ -167,28 +194,42 @@ impl Engine {
 
     /// The outputs of the whole stream, after `more` input samples.
     fn total_after(&self, more: u64) -> u64 {
-        let banks = self.banks[..self.plan.steps().len()].iter();
-        self.kept(
-            banks.fold(more, |inputs, bank| bank.outputs_from(inputs)).saturating_add(self.outputs),
-        )
+        let outputs = self.banks().iter().fold(more, |inputs, bank| bank.outputs_from(inputs));
+        self.kept(outputs.saturating_add(self.outputs))
     }
 
     /// Where the input of step `at`, or the output after the last, goes, and how many samples fit.
     fn inlet(&self, at: usize) -> (usize, usize) {
-        let bank = self.banks[..self.plan.steps().len()].get(at);
-        bank.map_or((self.tile, TILE), |bank| (bank.end(), bank.room()))
+        self.banks().get(at).map_or((self.tile, TILE), |bank| (bank.end(), bank.room()))
     }
 
-    /// Runs `values` that were decoded at the first inlet through the first step.
+    /// Corrects `values` that were decoded at the first inlet, and runs them through the first step.
     fn admit(&mut self, work: &mut Work, values: usize) {
         let count = values / self.input_channels();
-        let samples = &mut work.floats[self.inlet(0).0..][..count * self.channels];
+        let samples = &mut work.parts.state[self.inlet(0).0..][..count * self.channels];
+        let offset = self.plan.settings().dc_offset;
+        if offset.re != 0.0 || offset.im != 0.0 {
+            let pair = [offset.re, if self.input_channels() == 2 { offset.im } else { offset.re }];
+            let (pairs, odd) = samples[..values].as_chunks_mut::<2>();
+            pairs.iter_mut().for_each(|[i, q]| (*i, *q) = (*i - pair[0], *q - pair[1]));
+            odd.iter_mut().for_each(|value| *value -= offset.re);
+        }
         if values < samples.len() {
             for at in (0..count).rev() {
                 (samples[2 * at], samples[2 * at + 1]) = (samples[at], 0.0);
             }
         }
-        if !self.plan.is_up() {
+        if let Some(notch) = &mut self.notch {
+            notch.run(self.backend, samples);
+        }
+        self.tracker.run(self.backend, work.parts.track, self.inputs, samples.as_chunks_mut().0);
+        self.mix_and_filter(work, count);
+    }
+
+    /// Runs `count` samples at the first inlet through the first step.
+    fn mix_and_filter(&mut self, work: &mut Work, count: usize) {
+        if self.plan.settings().mixes_first() {
+            let samples = &mut work.parts.state[self.inlet(0).0..][..count * self.channels];
             self.mixer.mix_in_place(self.backend, samples);
         }
         self.inputs = self.inputs.wrapping_add(count as u64);
@@ -201,19 +242,29 @@ impl Engine {
         if at < self.plan.steps().len() {
             return self.banks[at].accept(count);
         }
-        let samples = &mut work.floats[self.tile..][..count * self.channels];
-        if self.gain != 1.0 {
-            samples.iter_mut().for_each(|value| *value *= self.gain);
-        }
         let before = self.kept(self.outputs);
         self.outputs = self.outputs.saturating_add(count as u64);
         let dropped = count - (self.kept(self.outputs) - before) as usize;
-        let kept = Src::from(&samples[dropped * self.channels..]).take(work.output.len());
-        if self.plan.is_up() {
-            self.mixer.skip(dropped);
-            self.mixer.mix_on(self.backend, kept, work.output.take(kept.len()));
-        } else {
-            work.output.append(kept);
+        let kept = (count - dropped).min(work.due);
+        let samples =
+            &mut work.parts.state[self.tile + dropped * self.channels..][..kept * self.channels];
+        work.due -= kept;
+        if self.gain != 1.0 {
+            samples.iter_mut().for_each(|value| *value *= self.gain);
+        }
+        let mixer = (!self.plan.settings().mixes_first()).then_some(&mut self.mixer);
+        match (&mut work.outlet, mixer) {
+            (Outlet::Buffer(output), None) => output.append(&*samples),
+            (Outlet::Pieces(consume), None) => consume(samples),
+            (Outlet::Buffer(output), Some(mixer)) => {
+                mixer.skip(dropped);
+                mixer.mix_on(self.backend, (&*samples).into(), output.take(samples.len()));
+            }
+            (Outlet::Pieces(consume), Some(mixer)) => {
+                mixer.skip(dropped);
+                mixer.mix_in_place(self.backend, samples);
+                consume(samples);
+            }
         }
     }
 
@@ -221,7 +272,8 @@ impl Engine {
     fn drain(&mut self, work: &mut Work, at: usize) {
         while at < self.plan.steps().len() && !self.banks[at].is_drained() {
             let (to, room) = self.inlet(at + 1);
-            let count = self.banks[at].run(self.backend, work.floats, to, room);
+            let count =
+                self.banks[at].run(self.backend, (work.parts.tables, work.parts.state), to, room);
             self.pass_to(work, at + 1, count);
             // Outputs that are split between two runs would make two short ends.
             if !self.banks[at].is_drained() || self.inlet(at + 1).1 <= count {

@@ -1,18 +1,28 @@
 //! A chain of filters, and what follows from it.
 
-use super::Settings;
 use super::compensator::Compensator;
-use super::search::{self, Kind, Link, MAX_STEPS};
+use super::search::{self, Kind, Leg, Link, MAX_LINKS};
 use super::step::{Step, Taps};
+use super::{Settings, ratio};
 use crate::Error;
-use crate::filter::polyphase::bank;
+use crate::filter::dc_notch::Notch;
+use crate::filter::polyphase::shape::{self, ALIGN};
 use crate::filter::{LowPass, Rate};
 use core::fmt;
+use core::ops::Range;
 
+/// Down to a narrow channel, its filter, and up again.
+pub(super) const MAX_STEPS: usize = 13;
+/// With the usual edges, a ratio with no term above this has a row of taps for every phase.
+const MOST_EXACT_TERM: u64 = 65536;
+/// A narrow channel's rate is lowered until its stopband starts near this.
+const NARROW_EDGE: f64 = 0.4;
 /// The errors of several filters add up, so each is better than the whole has to be.
 const MARGIN_DB: f64 = 3.0;
 /// A filter's ripple equals its leak, and with this little a chain stays flat to 0.01 dB.
 const FLAT_DB: f64 = 76.0;
+/// The same for the longer chain of a narrow channel.
+const NARROW_FLAT_DB: f64 = 82.0;
 /// Rounding the taps to `f32` would undo a closer fit than this.
 const FLOAT_RIPPLE: f64 = 1e-6;
 
@@ -37,53 +47,97 @@ pub struct Plan {
     pub(super) lag: u64,
 }
 
-impl Plan {
-    pub(super) fn new(settings: &Settings, up: u32, down: u32) -> Result<Self, Error> {
-        let steps = [Step::UNUSED; MAX_STEPS];
+impl Settings {
+    /// Checks the settings, and finds the cheapest chain that meets them.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        self.check()?;
+        let rate = ratio::simplest(self.true_input_rate(), self.output_rate);
         let mut plan =
-            Self { settings: *settings, rate: Rate::of(up, down), steps, len: 0, lag: 0 };
-        if up == down {
-            return Ok(plan);
+            Plan { settings: *self, rate, steps: [Step::UNUSED; MAX_STEPS], len: 0, lag: 0 };
+        plan.add_filters()?;
+        for step in &mut plan.steps[..plan.len] {
+            let ticks =
+                u128::from(plan.lag) * u128::from(step.rate.outputs()) + step.shape().delay_ticks();
+            let down = u128::from(step.rate.inputs());
+            (plan.lag, step.first_tick) = ((ticks / down) as u64, (ticks % down) as u64);
         }
+        Ok(plan)
+    }
+}
+
+impl Plan {
+    fn add_filters(&mut self) -> Result<(), Error> {
+        let (settings, rate) = (self.settings, self.rate);
+        let (passband, stopband) = (settings.flat_edge(), settings.stopband());
+        let is_exact = rate.outputs().max(rate.inputs()) <= MOST_EXACT_TERM
+            && (settings.bandwidth, settings.stopband_edge, settings.clock_error_ppm)
+                == (None, None, 0.0);
         let rejection_db = (settings.rejection_db + MARGIN_DB).max(FLAT_DB);
-        let route = search::cheapest(settings, rejection_db, up.min(down), up.max(down));
-        let (links, is_up) = (&route.links[..route.len], up > down);
+        let leg = Leg { rate, passband, stopband, rejection_db, is_exact, most_links: MAX_LINKS };
+        // A filter of its own at the lower rate can use its symmetry. That pays unless the change of
+        // rate must then be nearly as sharp.
+        let is_apart = stopband < NARROW_EDGE || 0.5 - stopband > stopband - passband;
+        if stopband >= 0.5 || !(is_apart || rate == Rate::SAME) {
+            return self.add_leg(leg);
+        }
+
+        // The channel's filter runs at the lowest rate that holds it, where it needs few taps. The way
+        // there and back need only keep aliases and images out of what it lets through.
+        let lowered = 1u32 << libm::log2(NARROW_EDGE / stopband).max(0.0) as u32;
+        let (passband, edge) = (passband * f64::from(lowered), stopband * f64::from(lowered));
+        let rejection_db = rejection_db.max(NARROW_FLAT_DB);
+        let leg = Leg { passband, stopband: 1.0 - edge, rejection_db, ..leg };
+        let (down, up) = (Rate::of(1, lowered), Rate::of(lowered, 1));
+        let [first, second] = match rate.outputs() > rate.inputs() {
+            true => [(down, 5), (up.then(rate), 7)],
+            false => [(rate.then(down), 7), (up, 5)],
+        };
+        self.add_leg(Leg { rate: first.0, most_links: first.1, ..leg })?;
+        let taps = Taps::Flat(LowPass::new(passband, edge, rejection_db)?);
+        (self.steps[self.len], self.len) = (Step { taps, ..Step::UNUSED }, self.len + 1);
+        self.add_leg(Leg { rate: second.0, most_links: second.1, ..leg })
+    }
+
+    #[inline(never)]
+    fn add_leg(&mut self, leg: Leg) -> Result<(), Error> {
+        if leg.rate == Rate::SAME {
+            return Ok(());
+        }
+        let (route, is_up) = (search::cheapest(leg), leg.rate.outputs() > leg.rate.inputs());
+        let (links, steps) = (&route.links[..route.len], &mut self.steps[self.len..][..route.len]);
         for (at, link) in links.iter().enumerate() {
-            let (up, down) = if is_up { (link.over, link.times) } else { (link.times, link.over) };
-            // Interpolating makes `up - 1` images, which are down by enough even when added up.
+            let Link { rate, rows, passband, stopband, .. } = *link;
+            // Interpolating makes an image for each phase, and these are down by enough even when added up.
             let least = if is_up { 3.0 } else { 0.0 };
+            let phases = rate.outputs() as f64;
             let rejection_db =
-                rejection_db + (4.0 * libm::log10(f64::from(up) / 2.0)).clamp(least, 6.0);
-            let (passband, stopband) = (link.passband, link.stopband);
+                leg.rejection_db + (4.0 * libm::log10(phases / 2.0)).clamp(least, 6.0);
             let taps = match link.kind {
                 Kind::Flat => Taps::Flat(LowPass::new(passband, stopband, rejection_db)?),
-                Kind::HalfBand => Taps::Flat(LowPass::half_band(passband, rejection_db)?),
-                Kind::Bell => Taps::Bell(LowPass::bell(passband, stopband, rejection_db)),
+                Kind::HalfBand => Taps::HalfBand(LowPass::half_band(passband, rejection_db)?),
+                Kind::Drooping => {
+                    Taps::Drooping(LowPass::drooping(passband, stopband, rejection_db))
+                }
                 Kind::Compensator => {
-                    let bells = plan.steps.iter().zip(links).filter(|(_, link)| link.droops());
+                    let drooping = steps.iter().zip(links).filter(|(_, link)| link.droops());
                     let droop = |frequency: f64| {
-                        let gain = |(step, bell): (&Step, &Link)| {
-                            step.response(frequency * link.taps_rate / bell.taps_rate)
+                        let gain = |(step, earlier): (&Step, &Link)| {
+                            step.response(frequency * link.taps_rate / earlier.taps_rate)
                         };
-                        bells.clone().map(gain).product()
+                        drooping.clone().map(gain).product()
                     };
                     let tolerance = libm::pow(10.0, -rejection_db / 20.0).max(FLOAT_RIPPLE);
                     Taps::Compensator(Compensator::new(passband, tolerance, droop))
                 }
             };
-            plan.steps[at] = Step { up, down, taps, first_tick: 0 };
+            let down = libm::round(f64::from(rows) * rate.inputs() as f64 / phases).max(1.0) as u32;
+            steps[at] = Step { up: rows, down, rate, taps, first_tick: 0 };
         }
-        let steps = &mut plan.steps[..route.len];
         if is_up {
             steps.reverse();
         }
-        for step in steps {
-            let ticks = plan.lag * u64::from(step.up) + step.tap_count() as u64 / 2;
-            step.first_tick = (ticks % u64::from(step.down)) as u32;
-            plan.lag = ticks / u64::from(step.down);
-        }
-        plan.len = route.len;
-        Ok(plan)
+        self.len += route.len;
+        Ok(())
     }
 
     /// What it was made for.
@@ -91,20 +145,45 @@ impl Plan {
         &self.settings
     }
 
-    /// The exact ratio.
+    /// The exact ratio, of the output's rate to the input's true one.
     pub const fn rate(&self) -> Rate {
         self.rate
     }
 
-    /// The filters, from the input on. Equal rates need none.
+    /// The filters, from the input on. Equal rates need none, unless a band is narrowed.
     pub fn steps(&self) -> &[Step] {
         &self.steps[..self.len]
     }
 
     /// The floats of storage that a [`Resampler`](super::Resampler) needs.
     pub fn storage_len(&self) -> usize {
-        let len = |channels| bank::chain_len(self.steps().iter().map(Step::shape), channels);
+        let len = |channels| ALIGN + self.table_len(channels) + self.state_len(channels);
         len(1).max(len(2))
+    }
+
+    /// The bytes of storage that each clone of an owning [`Resampler`](super::Resampler) adds. The
+    /// rest of the storage is tables, which clones share.
+    pub fn bytes_per_clone(&self) -> usize {
+        self.state_len(2) * size_of::<f32>()
+    }
+
+    pub(super) fn table_len(&self, channels: usize) -> usize {
+        shape::table_len(self.steps().iter().map(Step::shape), channels)
+    }
+
+    pub(super) fn state_len(&self, channels: usize) -> usize {
+        shape::state_len(self.steps().iter().map(Step::shape), channels)
+    }
+
+    pub(super) fn fill_tables(&self, channels: usize, mut tables: &mut [f32]) {
+        for step in self.steps() {
+            tables = step.shape().fill_table(channels, &|at| step.tap(at), tables);
+        }
+    }
+
+    pub(super) fn notch(&self, channels: usize) -> Option<Notch> {
+        let Settings { dc_corner, input_rate, .. } = self.settings;
+        dc_corner.map(|corner| Notch::new(corner / input_rate, channels))
     }
 
     /// The delay of every frequency, in outputs, of which it is a whole number. It is 0 if aligned.
@@ -115,10 +194,35 @@ impl Plan {
     /// The inputs after which a resampler gives the same bits, whatever came before them. See
     /// [`Resampler::start_at`](super::Resampler::start_at).
     pub fn warm_up_len(&self) -> u64 {
-        self.steps().iter().rev().fold(0, |outputs: u64, step| {
+        let filters = self.steps().iter().rev().fold(0, |outputs: u64, step| {
             let window = step.shape().window(1).max(step.shape().window(2)) as u64;
-            (outputs * u64::from(step.down)).div_ceil(step.up.into()) + window
-        })
+            step.rate.inverse().outputs_for(outputs) + window
+        });
+        filters + self.notch(1).map_or(0, |notch| notch.warm_up_len())
+    }
+
+    /// How far the output's centre lies below the input's. It is the shift, less the mixer's whole
+    /// rate if the shift is over half of that, since the spectrum wraps around.
+    pub fn effective_shift(&self) -> f64 {
+        let (settings, shift) = (&self.settings, self.settings.true_shift(self.settings.shift));
+        settings.shift - (shift - libm::remainder(shift, settings.mixer_rate()))
+    }
+
+    /// Where the passband overhangs the spectrum that the mixer works in, the frequencies of the
+    /// output, from its centre, that are not real: they hold what has wrapped around from the other
+    /// end of that spectrum.
+    pub fn overhang(&self) -> Option<Range<f64>> {
+        let (settings, half) = (&self.settings, self.settings.mixer_rate() / 2.0);
+        let shift = settings.true_shift(self.effective_shift());
+        let [flat, stop] =
+            [settings.flat_edge(), settings.stopband()].map(|edge| edge * settings.lower_rate());
+        let (inner, outer) = if settings.mixes_first() {
+            (half - shift.abs(), stop.min(settings.output_rate / 2.0))
+        } else {
+            ((2.0 * half - shift.abs() - stop).max(0.0), half)
+        };
+        let range = if shift < 0.0 { inner..outer } else { -outer..-inner };
+        (shift.abs() + flat > half).then_some(range)
     }
 
     /// The filters' gain in dB at `frequency` from their centre, up to half the higher rate. Going
@@ -130,15 +234,10 @@ impl Plan {
         20.0 * libm::log10(self.steps_with_rates().map(gain).product())
     }
 
-    /// Whether the mixer comes after the filters.
-    pub(super) const fn is_up(&self) -> bool {
-        self.rate.outputs() > self.rate.inputs()
-    }
-
     /// Each step, with its input's rate.
     fn steps_with_rates(&self) -> impl Iterator<Item = (&Step, f64)> {
-        self.steps().iter().scan(self.settings.input_rate, |rate, step| {
-            let next = *rate * f64::from(step.up) / f64::from(step.down);
+        self.steps().iter().scan(self.settings.true_input_rate(), |rate, step| {
+            let next = *rate * step.rate.outputs() as f64 / step.rate.inputs() as f64;
             Some((step, core::mem::replace(rate, next)))
         })
     }
@@ -146,23 +245,30 @@ impl Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Settings { shift, gain_db, .. } = self.settings;
+        let Settings { shift, gain_db, dc_corner, .. } = self.settings;
+        let (shift, mixes_first) = (self.settings.true_shift(shift), self.settings.mixes_first());
+        if let Some(corner) = dc_corner {
+            writeln!(f, "DC notch: corner at {corner}")?;
+        }
         let mixer = |f: &mut fmt::Formatter<'_>, is_here: bool| {
             if is_here && shift != 0.0 { writeln!(f, "mixer: shift by {shift}") } else { Ok(()) }
         };
-        mixer(f, !self.is_up())?;
+        mixer(f, mixes_first)?;
         for (step, rate) in self.steps_with_rates() {
             write!(f, "{}: ", step.name())?;
             match (step.up, step.down) {
+                (rows, _) if step.is_fractional() => write!(f, "between {rows} phases to")?,
                 (1, 1) => write!(f, "at")?,
                 (1, down) => write!(f, "down by {down} to")?,
                 (up, 1) => write!(f, "up by {up} to")?,
                 (up, down) => write!(f, "up by {up} and down by {down} to")?,
             }
-            let rate = libm::round(rate * f64::from(step.up) / f64::from(step.down) * 1e3) / 1e3;
+            let rate =
+                libm::round(rate * step.rate.outputs() as f64 / step.rate.inputs() as f64 * 1e3)
+                    / 1e3;
             writeln!(f, " {rate}, {} taps", step.tap_count())?;
         }
-        mixer(f, self.is_up())?;
+        mixer(f, !mixes_first)?;
         if gain_db != 0.0 { writeln!(f, "gain: {gain_db} dB") } else { Ok(()) }
     }
 }

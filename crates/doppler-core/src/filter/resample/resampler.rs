@@ -1,17 +1,21 @@
 //! The resampler, on typed samples or a wire format's bytes.
 
-use super::Plan;
-use super::engine::Engine;
+use super::engine::{Engine, Outlet};
+use super::storage::{self, Lent, Parts};
+use super::{Plan, TrackPoint};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
+use crate::filter::polyphase::bank::Cut;
 use crate::filter::{FloatSample, Rate, Sample, Stage};
 use crate::wire::{Layout, Tail, bytes_of};
-use crate::{Backend, Error};
+use crate::{Backend, Complex32, Error};
 use core::marker::PhantomData;
 
-/// Runs a [`Plan`], from elements of type `In` to `f32` or [`Complex32`](crate::Complex32).
+/// Runs a [`Plan`], from elements of type `In` to `f32` or [`Complex32`].
 ///
-/// `S` is the storage, of at least [`Plan::storage_len`] floats: an array, a slice or a `Vec`.
+/// `S` is the storage, of at least [`Plan::storage_len`] floats: an array, a slice or a `Vec`. With
+/// the feature `alloc`, `Resampler::owning` has its own.
+///
 /// Real input may have complex output, and must if it is shifted. Floats do not clip, and a NaN
 /// spoils only the outputs within the filters' reach. After `finish`, a new stream starts.
 #[derive(Debug, Clone)]
@@ -19,6 +23,8 @@ use core::marker::PhantomData;
 pub struct Resampler<In, Out, S> {
     engine: Engine,
     storage: S,
+    cut: Cut,
+    parts: Parts<S>,
     elements: PhantomData<fn(In) -> Out>,
 }
 
@@ -26,6 +32,69 @@ impl<Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<u8, Out, S> {
     /// A resampler for the bytes of any wire format, which may be split anywhere.
     pub fn from_wire(plan: &Plan, layout: impl Into<Layout>, storage: S) -> Result<Self, Error> {
         Self::with_layout(plan, layout.into(), storage)
+    }
+}
+
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+mod owning {
+    use super::*;
+    use crate::filter::resample::Owned;
+
+    impl<Out: FloatSample<Real = f32>> Resampler<u8, Out, Owned> {
+        /// [`from_wire`](Self::from_wire), with storage of its own.
+        pub fn owning_from_wire(plan: &Plan, layout: impl Into<Layout>) -> Result<Self, Error> {
+            let storage = Owned::new(plan, Self::CHANNELS);
+            Self::in_storage(plan, layout.into(), storage, Cut::default(), Owned::parts)
+        }
+    }
+
+    impl<In: Sample, Out: FloatSample<Real = f32>> Resampler<In, Out, Owned> {
+        /// [`new`](Self::new), with storage of its own. Clone it for more channels or workers, which
+        /// then share its tables.
+        ///
+        /// ```
+        /// use doppler_core::filter::{Stage, resample::{Resampler, Settings}};
+        /// let plan = Settings::new(44100.0, 48000.0).aligned().plan()?;
+        /// let (mut left, mut audio) = (Resampler::<i16, f32, _>::owning(&plan)?, Vec::new());
+        /// left.process_into(&[16384; 441], &mut audio)?;
+        /// left.finish_into(&mut audio)?;
+        /// assert!(audio.len() == 480 && (audio[240] - 0.5).abs() < 1e-4);
+        /// # Ok::<(), doppler_core::Error>(())
+        /// ```
+        pub fn owning(plan: &Plan) -> Result<Self, Error> {
+            let storage = Owned::new(plan, Self::CHANNELS);
+            Self::in_storage(plan, In::FORMAT.into(), storage, Cut::default(), Owned::parts)
+        }
+
+        /// A new stream that also takes out the moving offset of `track`, whose times must rise. The
+        /// phase of that correction is 0 at the first sample, and the output must be complex.
+        pub fn with_track(mut self, track: &[TrackPoint]) -> Result<Self, Error> {
+            self.storage.track = track.into();
+            self.engine.lay_out(self.storage.parts(self.cut))?;
+            Ok(self)
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<'a> Resampler<u8, Complex32, Lent<'a>> {
+    /// A resampler in [`Lent::len_for`] `floats`, with a copy of `track`. It may use the tables of
+    /// `other`, which has the same filters.
+    #[inline(always)]
+    pub fn lent(
+        plan: &Plan,
+        layout: Layout,
+        floats: &'a mut [f32],
+        track: &[TrackPoint],
+        other: Option<&Self>,
+    ) -> Result<Self, Error> {
+        if other.is_some_and(|other| other.plan().steps() != plan.steps()) {
+            return Err(Error::Incompatible(
+                "only resamplers with the same filters can share tables",
+            ));
+        }
+        let storage = Lent::new(plan, floats, track, other.map(|other| other.storage.tables))?;
+        Self::in_storage(plan, layout, storage, Cut::default(), Lent::parts)
     }
 }
 
@@ -39,12 +108,26 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
 
     #[inline(always)]
     fn with_layout(plan: &Plan, layout: Layout, mut storage: S) -> Result<Self, Error> {
-        if layout.format().values_per_sample() > Self::CHANNELS {
-            return Err(Error::Incompatible("complex input gives complex output"));
-        }
+        let cut = Cut::new(storage.as_mut(), plan.table_len(Self::CHANNELS), plan.storage_len())?;
+        plan.fill_tables(Self::CHANNELS, cut.apply(storage.as_mut()).0);
+        Self::in_storage(plan, layout, storage, cut, storage::of_floats)
+    }
+
+    #[inline(always)]
+    fn in_storage(
+        plan: &Plan,
+        layout: Layout,
+        mut storage: S,
+        cut: Cut,
+        parts: Parts<S>,
+    ) -> Result<Self, Error> {
         let mut engine = Engine::new(plan, layout, Self::CHANNELS);
-        engine.lay_out(storage.as_mut())?;
-        Ok(Self { engine, storage, elements: PhantomData })
+        engine.lay_out(parts(&mut storage, cut))?;
+        Ok(Self { engine, storage, cut, parts, elements: PhantomData })
+    }
+
+    fn open(&mut self) -> (&mut Engine, Lent<'_>) {
+        (&mut self.engine, (self.parts)(&mut self.storage, self.cut))
     }
 
     /// The same resampler on another backend.
@@ -70,16 +153,36 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     /// To share a file, each worker starts [`Plan::warm_up_len`] or more samples before its part,
     /// and discards the outputs that those give. The rest are the very bits of a single run.
     pub fn start_at(&mut self, index: u64) -> u64 {
-        self.engine.start_at(index, self.storage.as_mut())
+        let (engine, mut parts) = self.open();
+        engine.start_at(index, &mut parts)
+    }
+
+    /// The length of this resampler's saved state, which its settings fix.
+    pub fn state_len(&self) -> usize {
+        self.engine.state_len()
+    }
+
+    /// Saves the state to the front of `blob`, and returns its length. The bytes are the same on every
+    /// CPU, however the stream was split. It changes nothing, but `S` lends its floats only mutably.
+    pub fn save_state(&mut self, blob: &mut [u8]) -> Result<usize, Error> {
+        let (engine, parts) = self.open();
+        engine.save_state(parts, blob)
+    }
+
+    /// Carries on from a state that was saved with the same settings, input and track, and with the
+    /// shift that it had been retuned to. A blob that is damaged, or from another filter, is refused.
+    pub fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        let (engine, parts) = self.open();
+        engine.restore_state(parts, blob)
     }
 
     /// [`process`](Stage::process) for buffers that need not be slices.
     #[doc(hidden)]
-    pub fn process_raw(&mut self, input: Src<u8>, mut output: Dst<Out>) -> Result<usize, Error> {
+    pub fn process_raw(&mut self, input: Src<u8>, output: Dst<Out>) -> Result<usize, Error> {
         let due = self.engine.output_len(input.len());
         check_room(due, output.len())?;
-        self.engine.process(self.storage.as_mut(), input, output.take(due).cast())?;
-        Ok(due)
+        let (engine, parts) = self.open();
+        engine.process(parts, input, Outlet::Buffer({ output }.take(due).cast())).map(|()| due)
     }
 
     /// [`finish`](Stage::finish) for a buffer that need not be a slice.
@@ -87,8 +190,8 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     pub fn finish_raw(&mut self, mut output: Dst<Out>) -> Result<Tail, Error> {
         let written = self.engine.finish_len(0);
         check_room(written, output.len())?;
-        let tail = self.engine.finish(self.storage.as_mut(), output.take(written).cast())?;
-        Ok(Tail { written, ..tail })
+        let (engine, parts) = self.open();
+        engine.finish(parts, Outlet::Buffer(output.take(written).cast()))
     }
 }
 
@@ -110,6 +213,20 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Resamp
 
     fn finish(&mut self, output: &mut [Out]) -> Result<usize, Error> {
         self.finish_raw(output.into()).map(|tail| tail.written)
+    }
+
+    fn pour(
+        &mut self,
+        input: Option<&[In]>,
+        _: &mut [Out],
+        consume: &mut dyn FnMut(&[Out]),
+    ) -> Result<(), Error> {
+        let ((engine, parts), consume) =
+            (self.open(), &mut |values: &[f32]| consume(bytemuck::cast_slice(values)));
+        match input {
+            Some(input) => engine.process(parts, bytes_of(input).into(), Outlet::Pieces(consume)),
+            None => engine.finish(parts, Outlet::Pieces(consume)).map(drop),
+        }
     }
 
     fn reset(&mut self) {

@@ -8,45 +8,59 @@
 //!
 //! Rates here are multiples of the lower rate. Only the last filter is sharp. Each of the others
 //! need only stop what would fold to where the last lets it through, and need not be flat: they are
-//! *bells*, which are short and droop, and one compensator at twice the lower rate mends that for
+//! short and droop, and one compensator at twice the lower rate mends that for
 //! all. A small ratio may be cheaper as one sharp filter.
 
-use super::Settings;
-use crate::filter::LowPass;
-use crate::filter::polyphase::bank::{Form, Shape};
-use crate::filter::rate::gcd;
+use crate::filter::polyphase::shape::{Form, Shape};
+use crate::filter::{LowPass, Rate};
 
-pub(super) const MAX_STEPS: usize = 8;
-const MAX_WHOLE_RATIO: u32 = 64;
+/// The most filters from one rate to another.
+pub(super) const MAX_LINKS: usize = 8;
+/// A filter with more phases than this interpolates between a few, which keeps its table in the cache.
+const MOST_PHASES: u64 = 160;
+const MAX_WHOLE_RATIO: u64 = 64;
 /// A chain must be this much cheaper to count as better, which keeps the search and the chain short.
 const WORTHWHILE: f64 = 0.99;
 
 /// From here on, the last filter's loss grows faster than an earlier one's leak.
 const FOLDED_EDGE: f64 = 0.51;
-/// Beyond this a bell droops so far that the compensator's rounding would show, so all are flat.
-const MAX_BELL_DB: f64 = 120.0;
-/// A whole ratio goes no lower, or two bells would droop too far together.
+/// Beyond this a short filter droops so far that the compensator's rounding would show, so all are flat.
+const MAX_DROOPING_DB: f64 = 120.0;
+/// A whole ratio goes no lower, or two short filters would droop too far together.
 const LEAST_WHOLE_RATE: f64 = 4.0;
 /// About how many taps a compensator has.
 const COMPENSATOR_TAPS: f64 = 13.0;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
-    #[default]
     Flat,
     HalfBand,
-    Bell,
+    Drooping,
     Compensator,
 }
 
+/// What a chain from one rate to another must do.
+#[derive(Clone, Copy)]
+pub(super) struct Leg {
+    pub rate: Rate,
+    /// The bands' edges, as fractions of the lower rate.
+    pub passband: f64,
+    pub stopband: f64,
+    pub rejection_db: f64,
+    /// Whether every phase has its own taps, however large the table.
+    pub is_exact: bool,
+    pub most_links: usize,
+}
+
 /// One filter, between the rate `high` on the higher rate's side, and `low`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Link {
     pub kind: Kind,
     pub taps_rate: f64,
-    /// `low / high` is `times / over`.
-    pub times: u32,
-    pub over: u32,
+    /// What it does to the stream, whichever way that goes.
+    pub rate: Rate,
+    /// The taps for each of its inputs.
+    pub rows: u32,
     /// The bands' edges, as fractions of the taps' rate.
     pub passband: f64,
     pub stopband: f64,
@@ -54,19 +68,18 @@ pub(super) struct Link {
 
 impl Link {
     pub(super) fn droops(&self) -> bool {
-        self.kind == Kind::Bell
+        self.kind == Kind::Drooping
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Route {
-    pub links: [Link; MAX_STEPS],
+    pub links: [Link; MAX_LINKS],
     pub len: usize,
 }
 
-struct Search<'a> {
-    settings: &'a Settings,
-    rejection_db: f64,
+struct Search {
+    leg: Leg,
     /// The higher rate.
     top: f64,
     route: Route,
@@ -74,24 +87,33 @@ struct Search<'a> {
     best_cost: f64,
 }
 
-/// The chain from `over` samples to `times`, which is fewer, with filters of this rejection.
-pub(super) fn cheapest(settings: &Settings, rejection_db: f64, times: u32, over: u32) -> Route {
-    let (top, route) = (f64::from(over) / f64::from(times), Route::default());
-    let mut search =
-        Search { settings, rejection_db, top, route, best: route, best_cost: f64::MAX };
+/// The links of `leg`, whose rates differ, from the higher rate on.
+pub(super) fn cheapest(leg: Leg) -> Route {
+    let (outputs, inputs) = (leg.rate.outputs(), leg.rate.inputs());
+    let (times, over) = (outputs.min(inputs), outputs.max(inputs));
+    let unused = Link {
+        kind: Kind::Flat,
+        taps_rate: 0.0,
+        rate: Rate::SAME,
+        rows: 1,
+        passband: 0.0,
+        stopband: 0.0,
+    };
+    let (top, route) = (over as f64 / times as f64, Route { links: [unused; _], len: 0 });
+    let mut search = Search { leg, top, route, best: route, best_cost: f64::MAX };
     search.extend(0, times, over, MAX_WHOLE_RATIO, 0.0);
     search.best
 }
 
-fn reduced(times: u32, over: u32) -> (u32, u32) {
-    let common = gcd(times.into(), over.into()) as u32;
-    (times / common, over / common)
+fn reduced(times: u64, over: u64) -> (u64, u64) {
+    let rate = Rate::of_terms(times, over);
+    (rate.outputs(), rate.inputs())
 }
 
-impl Search<'_> {
+impl Search {
     /// Tries every way on from the rate `over / times`, which `depth` links reach for `cost`.
-    fn extend(&mut self, depth: usize, times: u32, over: u32, largest: u32, cost: f64) {
-        let rate = f64::from(over) / f64::from(times);
+    fn extend(&mut self, depth: usize, times: u64, over: u64, largest: u64, cost: f64) {
+        let rate = over as f64 / times as f64;
         if over == 2 * times {
             return self.end_from_twice(depth, cost);
         }
@@ -101,12 +123,10 @@ impl Search<'_> {
         }
         let to_twice = self.link(depth, rate, reduced(2 * times, over), false);
         self.end_from_twice(depth + 1, cost + to_twice);
-        if depth + 4 > MAX_STEPS {
+        if depth + 4 > self.leg.most_links {
             return;
         }
-        for ratio in
-            (2..=largest).rev().filter(|&ratio| rate / f64::from(ratio) >= LEAST_WHOLE_RATE)
-        {
+        for ratio in (2..=largest).rev().filter(|&ratio| rate / ratio as f64 >= LEAST_WHOLE_RATE) {
             // A ratio that does not divide the rest makes its table longer, so few are worth trying.
             if over.is_multiple_of(ratio) || ratio.is_power_of_two() {
                 let cost = cost + self.link(depth, rate, (1, ratio), false);
@@ -141,40 +161,57 @@ impl Search<'_> {
     }
 
     /// Sets link `at`, and returns its cost: about the cycles for each sample at the higher rate.
-    fn link(&mut self, at: usize, high: f64, (times, over): (u32, u32), is_last: bool) -> f64 {
-        let taps_rate = high * f64::from(times);
-        let (low, edge) = (taps_rate / f64::from(over), self.settings.stopband());
-        let edge = if is_last { edge } else { low - edge };
+    fn link(&mut self, at: usize, high: f64, (times, over): (u64, u64), is_last: bool) -> f64 {
+        let Leg { rate, passband, stopband, rejection_db, is_exact, .. } = self.leg;
+        let (is_up, every_phase) = (rate.outputs() > rate.inputs(), high * times as f64);
+        let low = every_phase / over as f64;
+        let (up, down, inputs, outputs) =
+            if is_up { (over, times, low, high) } else { (times, over, high, low) };
+        // Straight lines between taps at this rate leave images of (frequency / rate)^2.
+        let fine_enough = libm::pow(10.0, rejection_db / 40.0);
+        let few_rows = (libm::ceil(fine_enough / inputs) as u64).next_power_of_two();
+        let is_fractional = !is_exact && up > MOST_PHASES.max(few_rows);
+        let (rows, taps_rate) =
+            if is_fractional { (few_rows, few_rows as f64 * inputs) } else { (up, every_phase) };
+
+        let edge = if is_last { stopband } else { low - stopband };
+        // A half-band's transition is centred on 0.5, and it pays until that makes it three times as long.
+        let suits_half_band = !is_last || 3.0 * (2.0 * edge - 1.0) >= edge - passband;
         let (kind, passband, stopband) = match (times, over) {
-            (1, 1) => (Kind::Compensator, self.settings.passband, high / 2.0),
-            (1, 2) => (Kind::HalfBand, low - edge, edge),
-            _ if is_last || self.rejection_db > MAX_BELL_DB => {
-                (Kind::Flat, self.settings.passband, edge)
-            }
-            _ => (Kind::Bell, FOLDED_EDGE, low - FOLDED_EDGE),
+            (1, 1) => (Kind::Compensator, passband, high / 2.0),
+            (1, 2) if suits_half_band => (Kind::HalfBand, low - edge, edge),
+            _ if is_last || rejection_db > MAX_DROOPING_DB => (Kind::Flat, passband, edge),
+            _ => (Kind::Drooping, FOLDED_EDGE, low - FOLDED_EDGE),
         };
         let (passband, stopband) = (passband / taps_rate, stopband / taps_rate);
-        self.route.links[at] = Link { kind, taps_rate, times, over, passband, stopband };
+        let (rate, rows) = (Rate::of_terms(up, down), rows as u32);
+        self.route.links[at] = Link { kind, taps_rate, rate, rows, passband, stopband };
 
         // Short filters need a few more taps than the estimates.
         let taps = match kind {
             Kind::Compensator => COMPENSATOR_TAPS,
-            Kind::Bell => LowPass::estimated_bell_taps(passband, stopband, self.rejection_db) + 2.0,
-            _ => LowPass::estimated_taps(stopband - passband, self.rejection_db) + 4.0,
+            Kind::Drooping => {
+                LowPass::estimated_drooping_taps(passband, stopband, rejection_db) + 2.0
+            }
+            _ => LowPass::estimated_taps(stopband - passband, rejection_db) + 4.0,
         };
-        let is_up = self.settings.output_rate > self.settings.input_rate;
-        let (up, down, outputs) = if is_up { (over, times, high) } else { (times, over, low) };
-        let shape = Shape::new(up, down, taps as usize, true);
+        let shape = match is_fractional {
+            true => Shape::fractional(up, down, taps as usize, rows),
+            false => {
+                Shape::new(rows, down as u32, taps as usize, up == down || kind == Kind::HalfBand)
+            }
+        };
         let (window, table) = (shape.window(2) as f64, shape.table_len(2) as f64);
         let cycles = match shape.form(2) {
             Form::HalfBand => low * (0.09 * taps + 2.0),
             Form::Mirrored => low * (0.18 * taps + 0.5),
-            Form::Interpolate => outputs * (0.07 * table / f64::from(up) + 0.5),
+            Form::Interpolate => outputs * (0.07 * table / up as f64 + 0.5),
+            Form::Fractional => outputs * (0.3 * window + 8.0),
             // Few phases share their taps, and many do not stay in the cache.
             Form::Dots if up <= 16 && table < 8192.0 => outputs * (0.19 * window + 3.0),
             Form::Dots => outputs * (0.35 * window + 5.0),
         };
         // Any filter has a line to keep in the cache, and a table to store and to fill.
-        cycles / self.top + 0.05 + table * 1e-7
+        cycles / self.top + 0.05 + table * if is_exact { 1e-7 } else { 3e-6 }
     }
 }

@@ -1,0 +1,153 @@
+//! Taking out a frequency offset that moves, such as a satellite's Doppler shift.
+//!
+//! Between two points the offset is a straight line, so its phase is a parabola. That is evaluated
+//! afresh for each sample, from the sample's index, so no error builds up and any start gives the
+//! same bits.
+
+use crate::buffer::{Src, in_place};
+use crate::float::nearest;
+use crate::kernel::{self, Kernel, Stream, compiled_loop};
+use crate::simd::Simd;
+use crate::{Backend, Error};
+use core::f32::consts::PI;
+
+/// Where a signal lies at one time. Between points it moves in a straight line, and before the first
+/// and after the last it stays put.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(C)]
+pub struct TrackPoint {
+    /// The time from the first sample, in seconds if the rates are in Hz.
+    pub time: f64,
+    /// How far the signal lies above where it should.
+    pub offset: f64,
+}
+
+// SAFETY: it is two `f64`s, with no padding.
+unsafe impl bytemuck::Zeroable for TrackPoint {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for TrackPoint {}
+
+/// Refuses points that are out of order, or beyond what a stream at `rate` can hold.
+pub(super) fn check(points: &[TrackPoint], rate: f64) -> Result<(), Error> {
+    let is_within =
+        |point: &TrackPoint| (point.time * rate).abs() < 1e15 && point.offset.abs() <= rate;
+    if !points.iter().all(is_within) {
+        return Err(Error::Incompatible(
+            "a track's times must be finite, and its offsets within the input's rate",
+        ));
+    }
+    let rises = points.is_sorted_by(|earlier, later| earlier.time < later.time);
+    rises.then_some(()).ok_or(Error::Incompatible("a track's times must rise"))
+}
+
+/// A place in a track. Phases are in turns, and times in samples.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tracker {
+    rate: f64,
+    /// The points that lie at or before the next sample.
+    passed: usize,
+    /// The phase at the last of them, or at the first point if there is none.
+    phase: f64,
+}
+
+impl Tracker {
+    /// For the start of `points`, with a phase of 0 at sample 0.
+    pub(super) fn new(points: &[TrackPoint], rate: f64) -> Self {
+        let start = Self { rate, passed: 0, phase: 0.0 };
+        if points.is_empty() {
+            return start;
+        }
+        let at_zero = { start }.parabola(points, 0.0).0.turns(0);
+        Self { phase: -at_zero, ..start }
+    }
+
+    /// Turns `samples` back, the first of which has this `index`.
+    pub(super) fn run(
+        &mut self,
+        backend: Backend,
+        points: &[TrackPoint],
+        index: u64,
+        mut samples: &mut [[f32; 2]],
+    ) {
+        let mut index = index as f64;
+        while !samples.is_empty() && !points.is_empty() {
+            let (parabola, end) = self.parabola(points, index);
+            let len = (libm::ceil(end - index) as usize).clamp(1, samples.len());
+            let (input, output) = in_place(samples.split_off_mut(..len).unwrap_or_default());
+            kernel::apply(backend, parabola, input, output);
+            index += len as f64;
+        }
+    }
+
+    /// Moves on to sample `index`. It returns the phase from there, and the time at which that ends.
+    fn parabola(&mut self, points: &[TrackPoint], index: f64) -> (Parabola, f64) {
+        let in_samples = |at: usize| (points[at].time * self.rate, points[at].offset / self.rate);
+        loop {
+            let (start, frequency) = in_samples(self.passed.saturating_sub(1));
+            let (end, last) = if self.passed < points.len() {
+                in_samples(self.passed)
+            } else {
+                (f64::MAX, frequency)
+            };
+            if index < end {
+                let curvature =
+                    if end > start { (last - frequency) / (end - start) / 2.0 } else { 0.0 };
+                return (
+                    Parabola { index, at: 0, start, terms: [self.phase, frequency, curvature] },
+                    end,
+                );
+            }
+            let phase = self.phase + (frequency + last) / 2.0 * (end - start);
+            (self.phase, self.passed) = (phase - nearest(phase).0, self.passed + 1);
+        }
+    }
+}
+
+/// A phase, as a polynomial in the time since `start`.
+#[derive(Clone, Copy)]
+struct Parabola {
+    /// The next sample is `index + at`. Only an integer can count in vectors.
+    index: f64,
+    at: i32,
+    start: f64,
+    terms: [f64; 3],
+}
+
+impl Parabola {
+    /// Within half a turn of 0.
+    #[inline(always)]
+    fn turns(&self, at: i32) -> f64 {
+        let (time, [phase, frequency, curvature]) =
+            (self.index + f64::from(at) - self.start, self.terms);
+        let turns = phase + time * (frequency + time * curvature);
+        turns - nearest(turns).0
+    }
+}
+
+impl Kernel<Src<'_, [f32; 2]>, [f32; 2]> for Parabola {
+    const GAINS_FROM_AVX512: bool = false;
+
+    #[inline(always)]
+    fn one(&mut self, [i, q]: [f32; 2]) -> [f32; 2] {
+        // Half the angle is within a quarter turn, where these series are good to 1e-7.
+        let x = self.turns(self.at) as f32 * PI;
+        self.at += 1;
+        let series = |ratios: [f32; 6]| {
+            ratios.iter().rev().fold(1.0, |sum, ratio| 1.0 - x * x * ratio * sum)
+        };
+        let cos = series([1.0 / 2.0, 1.0 / 12.0, 1.0 / 30.0, 1.0 / 56.0, 1.0 / 90.0, 1.0 / 132.0]);
+        let sin =
+            x * series([1.0 / 6.0, 1.0 / 20.0, 1.0 / 42.0, 1.0 / 72.0, 1.0 / 110.0, 1.0 / 156.0]);
+        let (cos, sin) = (cos * cos - sin * sin, 2.0 * sin * cos);
+        [i * cos + q * sin, q * cos - i * sin]
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<[f32; 2]>, [f32; 2]>) {
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |sample| self.one(sample),
+        );
+    }
+}
