@@ -87,7 +87,7 @@ fn what_cannot_be_done_is_explained() {
     let folder = Folder::with("a.cu8", noise(100));
     let run = |options: &str| folder.run(&format!("resample a.cu8 b.cu8 {options}"));
     run("--out-rate 1k").fails(&["give --rate"]);
-    run("--rate 2.4M --out-rate 250001").fails(&["nearest output rate that works is 25000"]);
+    run("--rate 2.4M --out-rate 2").fails(&["the output rate must be from 2.4 to"]);
     run("--rate 1M --tune 5M").fails(&["give --frequency"]);
     run("--rate 1M --frequency 4M --tune 5M").fails(&["from 3.5 MHz to 4.5 MHz"]);
     run("--rate 1M --rejection 131").shows_usage_error("from 40 to 130");
