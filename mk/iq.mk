@@ -9,14 +9,33 @@ IQ_FUZZ_HOST = $(shell rustc --print host-tuple)
 # The coverage that cargo-fuzz would ask for. The readers are safe Rust, and need no sanitizer.
 IQ_FUZZ_FLAGS := --cfg fuzzing -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,\
   level=4 inline-8bit-counters pc-table trace-compares)
+IQ_WHEEL := $(WHEELS)/0.75.0
+IQ_WINDOWS := x86_64-win7-windows-gnu
+IQ_STARTUP := $(TARGET_DIR)/cross/mingw-startup
+# The build takes far longer than these tests, so nothing is optimised.
+IQ_WINDOWS_CONFIG := profile.dev.opt-level=0 profile.dev.package.doppler-core.opt-level=0 \
+  'target.$(IQ_WINDOWS).linker="x86_64-w64-mingw32-gcc"' 'target.$(IQ_WINDOWS).runner="wine"' \
+  'target.$(IQ_WINDOWS).rustflags=["-Lnative=$(IQ_STARTUP)"]'
 
-.PHONY: iq iq-check iq-large iq-fuzz bench-iq
+.PHONY: iq iq-check iq-large iq-fuzz iq-doppler iq-windows bench-iq
 
 iq: ## Build the doppler-iq tool in target/release
 	$(CARGO) build --release -p doppler-iq
 
 iq-check: iq $(VENV_READY) ## Check doppler-iq on real recordings against rtl_433, sox and sigmf
 	DOPPLER_IQ='$(IQ)' CAPTURES='$(CAPTURES)' $(PYTHON) -m pytest -q -p no:cacheprovider scripts/check_iq.py
+
+iq-doppler: iq $(VENV_READY) $(IQ_WHEEL)/ready ## Exchange files of every kind with doppler's Writer and Reader
+	DOPPLER_IQ='$(IQ)' PYTHONPATH='$(IQ_WHEEL)' $(PYTHON) -m pytest -q -p no:cacheprovider scripts/check_iq_doppler.py
+
+# conda-forge has no `std` for MinGW, so it is built from source, with empty start-up objects, as
+# they are on x86-64. The target is Windows 7's because Wine 8 lacks a call that the usual one makes.
+iq-windows: $(CROSS_ENV)/ready ## Run doppler-iq's pipe and console tests under Wine
+	mkdir -p '$(IQ_STARTUP)'
+	for name in rsbegin rsend; do x86_64-w64-mingw32-gcc -c -xc /dev/null -o '$(IQ_STARTUP)'/$$name.o; done
+	$(WITH_WINE) RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) test -Zbuild-std --target $(IQ_WINDOWS) -p doppler-iq --test cli \
+	    $(addprefix --config ,$(IQ_WINDOWS_CONFIG)) -- pipe windows::
+	$(WITH_WINE) wineserver --wait
 
 iq-large: iq $(VENV_READY) ## Stream 5 GiB through doppler-iq, watching its memory and progress bar
 	$(PYTHON) scripts/iq_large.py '$(IQ)'

@@ -1,4 +1,4 @@
-"""Checks doppler-iq on real recordings against rtl_433, sox and the sigmf package.
+"""Checks doppler-iq on real recordings against rtl_433, sox, tar and the sigmf package.
 
 `make iq-check` runs it under pytest, with the tool in DOPPLER_IQ and the recordings in CAPTURES.
 """
@@ -143,6 +143,29 @@ def test_we_read_the_archives_of_sigmf(extension: str, tmp_path: Path) -> None:
     archive = tmp_path / f"logo{extension}"
     validated(LOGO).tofile(str(archive))
     assert run(TOOL, "convert", archive, "-") == LOGO.with_suffix(".sigmf-data").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "packer",
+    [
+        "bsdtar -cf -",
+        "bsdtar -czf -",
+        "bsdtar -cJf -",
+        "bsdtar --format zip -cf -",
+        "tar -Sczf -",
+        "tar --format posix -Scf -",
+    ],
+)
+def test_we_read_a_sparse_recording_as_tar_packs_it(packer: str, tmp_path: Path) -> None:
+    (tmp_path / "a.sigmf-meta").write_text(json.dumps({"global": {"core:datatype": "cu8"}}))
+    with (data := tmp_path / "a.sigmf-data").open("wb") as file:
+        for piece in range(1, 40):
+            file.seek(piece << 16)
+            file.write(bytes([piece]) * 5000)
+        file.truncate(3_000_000)
+    command = [*packer.split(), "./a.sigmf-data", "a.sigmf-meta"]
+    (tmp_path / "packed").write_bytes(subprocess.check_output(command, cwd=tmp_path))
+    assert run(TOOL, "convert", tmp_path / "packed", "-") == data.read_bytes()
 
 
 def test_a_part_of_the_logo_is_valid_and_right(tmp_path: Path) -> None:

@@ -71,6 +71,25 @@ def check(tool: str, arguments: list[str], expected_bytes: int, expected_text: s
     return is_good
 
 
+def check_growth(tool: str, wav: Path) -> bool:
+    """Floats from a pipe get a bare header, which has no room to become RF64 in place."""
+    first, last, zeros = struct.pack("<2f", 0.5, -0.5), struct.pack("<2f", 0.25, 1), bytes(1 << 20)
+    options = ["--from", "cf32", "--rate", "1M", "--frequency", "1G"]
+    with subprocess.Popen([tool, "convert", "-", wav, *options], stdin=subprocess.PIPE) as process:
+        assert process.stdin is not None
+        process.stdin.writelines([first, *[zeros] * 4096, last])
+    assert process.returncode == 0
+    with wav.open("rb") as file:
+        start = file.read(88)
+        file.seek(88 + (4 << 30))
+        end = file.read(12)
+    sizes = struct.pack("<2Q", wav.stat().st_size - 8, (4 << 30) + 16)
+    found = [start[:4], start[20:36], start[80:], end]
+    is_good = found == [b"RF64", sizes, first, last + b"auxi"]
+    print(f"{'ok' if is_good else 'FAILED'}: a capture of floats beyond 4 GiB became RF64")
+    return is_good
+
+
 def main() -> int:
     tool = sys.argv[1]
     with tempfile.TemporaryDirectory() as folder:
@@ -79,6 +98,7 @@ def main() -> int:
         results = [
             check(tool, ["decimate", raw, "-R", "64"], DATA_BYTES // 64),
             check(tool, ["convert", wav, "--to", "ci8"], DATA_BYTES // 2, "wrapped"),
+            check_growth(tool, Path(folder, "grown.wav")),
         ]
     return 0 if all(results) else 1
 

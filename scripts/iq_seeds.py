@@ -58,8 +58,10 @@ def tar_seed() -> bytes:
 def seeds() -> dict[str, list[bytes]]:
     text, wrapped = json.dumps(METADATA), json.dumps({"_metadata": METADATA, "a": float("nan")})
     archives = [path.read_bytes() for path in (TESTS / "archives").iterdir()]
+    sparse = [gzip.decompress(path.read_bytes()) for path in (TESTS / "seeds").glob("*.gz")]
     return {
-        "archive": [*archives, gzip.compress(tar_seed())],
+        "archive": [*archives, gzip.compress(tar_seed()), *sparse],
+        "blue": [(TESTS / "seeds/tiny.blue").read_bytes()],
         "name": [
             b"g001_433.92M_250k.sr2.4M.cu8",
             b"gqrx_20240131_120000_100000000_1800000_fc.raw",

@@ -6,7 +6,7 @@ use crate::output::Plan;
 use crate::pipeline::{Encoded, report_losses};
 use crate::recording::Recording;
 use doppler_core::filter::{Rate, Stage};
-use doppler_core::wire::{Encoder, Format};
+use doppler_core::wire::{Encoder, Format, Transcoder};
 use doppler_core::{Complex32, Error};
 
 /// One channel's filter.
@@ -41,6 +41,8 @@ pub struct Channels<F> {
     width: usize,
     /// One for each channel.
     pub filters: Vec<F>,
+    /// One-bit samples, a byte each.
+    signs: Vec<u8>,
     channel_bytes: Vec<u8>,
     channel_outputs: Vec<Complex32>,
 }
@@ -61,6 +63,7 @@ impl<F: Channel> Channels<F> {
             from: input.format(),
             width: plan.layout.format().values_per_sample(),
             filters: vec![filter; input.channels],
+            signs: Vec::new(),
             channel_bytes: Vec::new(),
             channel_outputs: Vec::new(),
         };
@@ -70,9 +73,19 @@ impl<F: Channel> Channels<F> {
     /// Runs each channel through its own filter, and returns how many values it wrote.
     fn filter(&mut self, block: Option<&[u8]>, frames: &mut [f32]) -> Result<usize, Error> {
         let (channels, width) = (self.filters.len(), self.width);
+        let shares_words = channels > 1 && self.from.bits() == 1;
+        if let Some(block) = block.filter(|_| shares_words) {
+            transcode(self.from, Format::RI8, block, &mut self.signs)?;
+        }
         let mut values = 0;
         for (channel, filter) in self.filters.iter_mut().enumerate() {
             let block = match block {
+                Some(_) if shares_words => {
+                    let own: Vec<_> =
+                        self.signs.chunks_exact(channels).map(|frame| frame[channel]).collect();
+                    transcode(Format::RI8, self.from, &own, &mut self.channel_bytes)?;
+                    Some(&self.channel_bytes[..])
+                }
                 Some(block) if channels > 1 => {
                     let samples = block.chunks_exact(self.from.group_bytes());
                     self.channel_bytes.clear();
@@ -99,6 +112,13 @@ impl<F: Channel> Channels<F> {
         }
         Ok(values)
     }
+}
+
+/// Converts whole words. Only the end of a stream can leave a part of one, which is dropped.
+fn transcode(from: Format, to: Format, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+    let mut transcoder = Transcoder::new(from, to)?;
+    output.resize(transcoder.output_len(input.len()), 0);
+    transcoder.transcode(input, output).map(drop)
 }
 
 impl<F: Channel> Stage for Channels<F> {

@@ -8,13 +8,14 @@ pub use resample::{QualityOptions, ResampleArgs, ResamplerArgs};
 
 use crate::names;
 use crate::quantity::{self, Extent};
+use crate::recording::MAX_CHANNELS;
 use clap::{Args, Parser, Subcommand};
 use doppler_core::Round;
 use doppler_core::cic::Release;
 use doppler_core::wire::Format;
 use std::path::PathBuf;
 
-/// Tune, resample, convert and look at IQ recordings: raw, SigMF, WAV, RF64 and sdriq
+/// Tune, resample, convert and look at IQ recordings: raw, SigMF, WAV, RF64, sdriq and BLUE
 #[derive(Parser)]
 #[command(name = "doppler-iq", version)]
 pub enum Command {
@@ -171,6 +172,10 @@ pub struct InputOptions {
     /// The input's sample format (see `doppler-iq formats`) [default: from the file or its name]
     #[arg(long, value_name = "FORMAT", value_parser = parse_format)]
     pub from: Option<Format>,
+    /// The channels of raw input, which alternate sample by sample (bit by bit in PDM) [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_CHANNELS as u64))]
+    pub channels: Option<u64>,
     /// The input code that stands for zero, such as 127.4
     #[arg(long, value_name = "CODE", allow_negative_numbers = true)]
     pub center: Option<f64>,
@@ -222,6 +227,9 @@ pub struct OutputOptions {
     /// Replace the output if it exists
     #[arg(long)]
     pub force: bool,
+    /// Whether the command puts its codes at the top of the word, whatever scale the input has.
+    #[arg(skip)]
+    pub fills_word: bool,
 }
 
 /// Other tools call a format by its extension, so `cs16` is understood too.

@@ -12,6 +12,8 @@ pub fn held_by(container: Container) -> impl Iterator<Item = Format> {
         Container::Wav | Container::Rf64 => wav::holds(format),
         Container::Sigmf | Container::SigmfArchive => sigmf::holds(format),
         Container::Sdriq => sdriq::FORMATS.contains(&format),
+        // It is never written.
+        Container::Blue => false,
     })
 }
 

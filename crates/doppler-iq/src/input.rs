@@ -4,6 +4,7 @@ mod blocks;
 mod container;
 mod inlet;
 mod part;
+mod pipe;
 mod refusal;
 mod rework;
 mod source;
@@ -13,12 +14,13 @@ pub use source::Integrity;
 
 use crate::cli::InputOptions;
 use crate::formats;
-use crate::names::{self, Tuning};
+use crate::names::{self, Container, Tuning};
 use crate::recording::{FILE_NAME, Known, MAX_CHANNELS, Recording, known};
 use crate::sigmf::Metadata;
 use crate::text::{self, si};
 use anyhow::{Context, Result, ensure};
 use doppler_core::wire::Format;
+use jiff::Timestamp;
 use rework::Rework;
 use std::path::{Path, PathBuf};
 
@@ -47,7 +49,16 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
     );
     let stored = known(options.from, "--from").unwrap_or(declared);
     let format = stored.value;
-    let channels = regroup(name, declared.value, opened.channels as usize, format)?;
+    let channels = match options.channels {
+        Some(channels) if opened.container == Container::Raw => channels as usize,
+        _ => regroup(name, declared.value, opened.channels as usize, format)?,
+    };
+    ensure!(
+        options.channels.is_none_or(|asked| asked == channels as u64),
+        "--channels is for raw input, and this is {} with {} of {format}",
+        opened.container.name(),
+        text::count(channels as u64, "channel")
+    );
     let is_as_declared = format.with_complex(false) == declared.value.with_complex(false);
     let full_scale = options.full_scale.or(opened.full_scale.filter(|_| is_as_declared));
     let layout =
@@ -60,6 +71,8 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
     let rate = known(options.rate, "--rate").or(opened.rate);
     let tuning = Tuning::given_rate(path, rate.map(|rate| rate.value));
     let frequency = unwrap_frequency(name, opened.frequency, tuning.frequency);
+    // SigMF's times stay with its captures, where the name has no say.
+    let named_time = names::utc_in(path).filter(|_| opened.metadata.is_none());
     let mut recording = Recording {
         name: name.into(),
         container: opened.container,
@@ -69,7 +82,7 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
         rate: rate.or(known(tuning.rate, FILE_NAME)),
         frequency: frequency.or(known(tuning.frequency, FILE_NAME)),
         retunes: Vec::new(),
-        start_time: opened.start_time,
+        start_time: settle_time(name, opened.start_time, named_time),
         start: 0,
         duration: None,
         expected_samples: source
@@ -90,6 +103,22 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
     let rework = unpacking.or(is_doubtful.then_some(Rework::justifying()));
     let blocks = Blocks::new(&recording, source, rework);
     Ok((recording, blocks))
+}
+
+/// An `auxi` chunk names no time zone. SDRangel writes local time there, and UTC in the name.
+fn settle_time(
+    name: &str,
+    declared: Option<Known<Timestamp>>,
+    named: Option<Timestamp>,
+) -> Option<Known<Timestamp>> {
+    let auxi = declared.filter(|time| time.origin == container::AUXI).map(|time| time.value);
+    let Some((local, zone)) =
+        auxi.zip(named).and_then(|(auxi, utc)| Some((auxi, names::zone_between(auxi, utc)?)))
+    else {
+        return declared.or(known(named, FILE_NAME));
+    };
+    text::note(name, "its `auxi` chunk holds local time, so the time zone is taken from its name");
+    known(local.checked_sub(zone).ok(), "auxi chunk and file name")
 }
 
 /// An `auxi` chunk has only the low 32 bits of its frequency, and the name may have the rest.
@@ -132,10 +161,6 @@ fn regroup(name: &str, declared: Format, channels: usize, wanted: Format) -> Res
         "{says}, which cannot be paired as the I and Q of {wanted}"
     );
     let channels = values / wanted.values_per_sample();
-    ensure!(
-        channels == 1 || wanted.stored_bits().is_multiple_of(8),
-        "several channels of the packed format {wanted} are not supported"
-    );
     if wanted.stored_bits() != declared.stored_bits() {
         text::warn(name, format_args!("{says}, but --from reads it as {wanted}, of another size"));
     }

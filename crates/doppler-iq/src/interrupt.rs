@@ -24,6 +24,11 @@ pub fn expect_live_input() -> Result<()> {
     unfinished_files().map(drop)
 }
 
+/// Whether the input is one that cannot be read again.
+pub fn input_is_live() -> bool {
+    INPUT_IS_LIVE.load(Ordering::Relaxed)
+}
+
 /// An output that is a pipe has nothing to finish and may never drain, so an interrupt still ends
 /// the process.
 pub fn expect_piped_output() {
@@ -42,7 +47,7 @@ pub fn has_ended_input() -> bool {
 
 /// Returns whether there was a live input to end. Signals often come twice, so a second is no worse.
 fn end_live_input() -> bool {
-    let ends = INPUT_IS_LIVE.load(Ordering::Relaxed) && !OUTPUT_CAN_BLOCK.load(Ordering::Relaxed);
+    let ends = input_is_live() && !OUTPUT_CAN_BLOCK.load(Ordering::Relaxed);
     if ends {
         INTERRUPTED_AT.get_or_init(Instant::now);
     }
@@ -101,9 +106,21 @@ fn is_ignored(signal: libc::c_int) -> bool {
 
 #[cfg(windows)]
 fn watch() -> Result<()> {
-    Ok(ctrlc::set_handler(|| {
+    use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+
+    /// Each event has a thread of its own. When the console is closing, Windows ends the process as
+    /// soon as this returns, so it never does.
+    extern "system" fn on_event(_event: u32) -> windows_sys::core::BOOL {
         if !end_live_input() {
             clean_up_and(|| ())
         }
-    })?)
+        loop {
+            std::thread::park();
+        }
+    }
+
+    // SAFETY: the handler is a plain function, which lasts as long as the process.
+    let is_set = unsafe { SetConsoleCtrlHandler(Some(on_event), 1) } != 0;
+    anyhow::ensure!(is_set, std::io::Error::last_os_error());
+    Ok(())
 }

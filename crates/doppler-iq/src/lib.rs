@@ -4,6 +4,7 @@
 //! arithmetic on them is `doppler_core`'s. The readers of containers and names are public so that
 //! they can be fuzzed; they are not a stable interface.
 
+pub mod blue;
 mod buffer;
 mod channels;
 mod cli;
@@ -45,8 +46,11 @@ pub fn run() -> ExitCode {
     let result = match usage::parse() {
         Command::Convert(args) => convert::run(&args),
         Command::Resample(args) => resample::run(&args),
-        Command::Decimate(args) => match args.pruning.prune {
-            Some(output_bits) => prune::run(&args, output_bits),
+        Command::Decimate(mut args) => match args.pruning.prune {
+            Some(output_bits) => {
+                args.files.writing.fills_word = true;
+                prune::run(&args, output_bits)
+            }
             None => decimate::run(&args),
         },
         Command::Design(args) => design::run(&args),

@@ -8,6 +8,9 @@ pub const HEAD_BYTES: usize = 512;
 /// Enough for all but a tar archive, and all that a live pipe is made to wait for.
 pub const SHORT_HEAD_BYTES: usize = sdriq::HEADER_BYTES;
 
+/// What CSV and its like are called.
+pub const TABLE: &str = "a table of text (CSV)";
+
 /// What a container is called, its extensions, and the ways that it can start.
 type Row = (&'static str, &'static [&'static str], &'static [&'static [u8]]);
 
@@ -20,6 +23,8 @@ const FOREIGN: &[Row] = &[
     ("Sun audio (AU)", &["au", "snd"], &[b".snd"]),
     ("Core Audio (CAF)", &["caf"], &[b"caff"]),
     ("FLAC", &["flac"], &[b"fLaC"]),
+    ("one-bit audio in DSF", &["dsf"], &[b"DSD "]),
+    ("one-bit audio in DFF", &["dff"], &[b"FRM8"]),
     ("Ogg", &["ogg", "oga", "opus"], &[b"OggS"]),
     ("WavPack", &["wv"], &[b"wvpk"]),
     ("MPEG audio", &["mp3", "m4a", "aac"], &[b"ID3\x03\0", b"ID3\x04\0"]),
@@ -27,10 +32,9 @@ const FOREIGN: &[Row] = &[
     ("a MATLAB file", &["mat"], &[b"MATLAB "]),
     ("HDF5", &["h5", "hdf5"], &[b"\x89HDF"]),
     ("SatDump's ZIQ", &["ziq", "ziq2"], &[b"ZIQ_", b"ZIQ2"]),
-    ("Midas BLUE", &["blue", "cdif"], &[b"BLUEEEEI", b"BLUEIEEE"]),
     ("a packet capture", &["pcap", "pcapng", "vrt"], &[b"\xd4\xc3\xb2\xa1", b"\x4d\x3c\xb2\xa1"]),
     ("a picture", &["png", "svg", "jpg"], &[b"\x89PNG"]),
-    ("a table of text", &["csv", "tsv"], &[]),
+    (TABLE, &["csv", "tsv"], &[]),
     ("a SigMF collection", &["sigmf-collection"], &[]),
     ("a tar archive", &["tar"], &[]),
     ("compressed with gzip", &["gz", "tgz"], &[]),
@@ -47,6 +51,7 @@ const FOREIGN: &[Row] = &[
 pub enum Content {
     Wav,
     Sdriq,
+    Blue,
     Archive(Packing),
     SigmfMetadata,
     /// What it is, to follow "it is".
@@ -61,6 +66,9 @@ pub fn content_of(head: &[u8]) -> Content {
     if [b"RIFF", b"RF64", b"BW64"].iter().any(|magic| has(0, *magic)) && has(8, b"WAVE") {
         return Content::Wav;
     }
+    if has(0, b"BLUE") && [b"EEEI", b"IEEE"].iter().any(|order| has(4, *order)) {
+        return Content::Blue;
+    }
     if sdriq::Header::read(head).is_ok() {
         return Content::Sdriq;
     }
@@ -70,8 +78,19 @@ pub fn content_of(head: &[u8]) -> Content {
     if head.trim_ascii_start().starts_with(b"{") && (0..head.len()).any(|at| has(at, b"\"core:")) {
         return Content::SigmfMetadata;
     }
+    if is_table(head) {
+        return Content::Foreign(TABLE);
+    }
     let foreign = FOREIGN.iter().find(|row| row.2.iter().any(|magic| has(0, magic)));
     foreign.map_or(Content::Unknown, |row| Content::Foreign(row.0))
+}
+
+/// Whether `head` is lines of numbers, as doppler writes them under any extension.
+fn is_table(head: &[u8]) -> bool {
+    let is_numeric = |byte: &u8| byte.is_ascii_digit() || b"+-.eE,;\t \r\n".contains(byte);
+    head.len() >= 8
+        && head.iter().all(is_numeric)
+        && head.array_windows().any(|pair| matches!(pair, [b'0'..=b'9', b'\r' | b'\n']))
 }
 
 /// What a file with this extension is, if that is neither read nor written.

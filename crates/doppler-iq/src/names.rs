@@ -1,11 +1,17 @@
 //! What a file's name says: its container, its sample format and its tuning.
 
+mod time;
 mod tuning;
 
+pub use time::{utc_in, zone_between};
 pub use tuning::Tuning;
 
 use doppler_core::wire::Format;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// What doppler calls its real files.
+const DOPPLER_EXTENSIONS: [(&str, Format); 3] =
+    [("i8", Format::RI8), ("i16", Format::RI16_LE), ("i32", Format::RI32_LE)];
 
 /// Every format, those of one bit included.
 pub fn all_formats() -> impl Iterator<Item = Format> {
@@ -18,6 +24,7 @@ pub fn extensions(format: Format) -> impl Iterator<Item = &'static str> {
     usual_names
         .filter(move |name| name.parse() == Ok(format))
         .chain(format.aliases().iter().copied())
+        .chain(DOPPLER_EXTENSIONS.into_iter().filter(move |row| row.1 == format).map(|row| row.0))
 }
 
 /// The kind of file that holds the samples.
@@ -29,6 +36,7 @@ pub enum Container {
     Sigmf,
     SigmfArchive,
     Sdriq,
+    Blue,
 }
 
 impl Container {
@@ -42,6 +50,7 @@ impl Container {
                 Self::SigmfArchive
             }
             "sdriq" => Self::Sdriq,
+            "blue" | "cdif" => Self::Blue,
             _ => Self::Raw,
         }
     }
@@ -54,6 +63,7 @@ impl Container {
             Self::Sigmf => "SigMF",
             Self::SigmfArchive => "SigMF archive",
             Self::Sdriq => "sdriq",
+            Self::Blue => "BLUE",
         }
     }
 }
@@ -68,9 +78,15 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
+/// `path` with `extension` in lower case, and in upper case.
+pub fn in_either_case(path: &Path, extension: &str) -> [PathBuf; 2] {
+    [path.with_extension(extension), path.with_extension(extension.to_ascii_uppercase())]
+}
+
 /// The format that `word` is the name or an extension of, such as `ci16_le` or `cs16`.
 pub fn format_called(word: &str) -> Option<Format> {
-    word.parse().ok()
+    let of_doppler = DOPPLER_EXTENSIONS.into_iter().find(|row| row.0.eq_ignore_ascii_case(word));
+    word.parse().ok().or(of_doppler.map(|row| row.1))
 }
 
 /// The format of a raw file called `path`, and what part of the name says so.

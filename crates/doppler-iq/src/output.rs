@@ -3,6 +3,7 @@
 mod destination;
 mod headers;
 mod layout;
+mod other_readers;
 mod publish;
 mod writer;
 
@@ -13,12 +14,13 @@ use crate::names::{Container, Tuning};
 use crate::recording::Recording;
 use crate::sigmf::{self, Dataset, Metadata};
 use crate::text::{self, count, si};
-use anyhow::{Context, Result};
+use crate::{interrupt, sdriq};
+use anyhow::{Context, Result, ensure};
 use doppler_core::Round;
-use doppler_core::wire::Layout;
+use doppler_core::wire::{Format, Layout};
 use headers::Facts;
 use sha2::{Digest, Sha512};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use writer::{Sigmf, Wrapping, Writer};
 
 /// Gives complete outputs their names: data, and then any description of it.
@@ -68,12 +70,27 @@ impl<'a> Plan<'a> {
             samples: input.expected_samples.map(|samples| samples / u64::from(decimation)),
         };
         let (data, wrapping) = match self.container {
-            Container::Raw => self.start_raw(&facts, input)?,
+            Container::Raw | Container::Blue => match sigmf::sidecar_of(self.path) {
+                // It would be read with the new samples, so it is renewed with them.
+                Some(sidecar) => {
+                    ensure!(
+                        sigmf::holds(facts.format),
+                        "{}: {} would describe it wrongly; remove that, or choose another name",
+                        self.name,
+                        sidecar.display()
+                    );
+                    self.start_sigmf([sidecar, self.path.into()], &facts, input, decimation)?
+                }
+                None => self.start_raw(&facts, input)?,
+            },
             Container::Wav | Container::Rf64 => {
                 let header = facts.wav_header(self.container == Container::Rf64);
                 let header = header.with_context(|| self.name.clone())?;
                 let mut data = self.destination(self.path, input)?;
                 data.write_at_start(&header.to_dated_bytes(0, facts.start_time))?;
+                if let Some(caution) = other_readers::caution(facts.format) {
+                    text::warn(&self.name, caution);
+                }
                 (data, Wrapping::Wav(header, facts.start_time))
             }
             Container::Sdriq => {
@@ -83,19 +100,29 @@ impl<'a> Plan<'a> {
                 (data, Wrapping::None)
             }
             Container::Sigmf | Container::SigmfArchive => {
-                self.start_sigmf(&facts, input, decimation)?
+                self.start_sigmf(sigmf::pair_of(self.path), &facts, input, decimation)?
             }
         };
-        if self.container != Container::Raw || matches!(wrapping, Wrapping::Sidecar(_)) {
+        if self.container != Container::Raw || !matches!(wrapping, Wrapping::None) {
             input.report_named_facts();
         }
-        if self.container != Container::Sigmf {
+        if !matches!(wrapping, Wrapping::Sigmf(_)) {
             self.warn_of_lost_facts(input);
         }
         if self.container == Container::Raw {
             self.warn_of_a_false_name(&facts);
         }
-        Ok(Writer::new(&self.name, data, wrapping))
+        let has_24_bits = match &wrapping {
+            Wrapping::Sigmf(sigmf) => sigmf.has_24_bits,
+            _ => self.container == Container::Sdriq,
+        };
+        let frame_bytes = facts.format.group_bytes() * facts.channels;
+        let writer = Writer::new(&self.name, data, wrapping, frame_bytes);
+        Ok(if has_24_bits && facts.format == Format::CI32_LE {
+            writer.saturating()
+        } else {
+            writer
+        })
     }
 
     fn destination(&self, path: &Path, input: &Recording) -> Result<Destination> {
@@ -115,20 +142,19 @@ impl<'a> Plan<'a> {
 
     fn start_sigmf(
         &self,
+        [meta_path, data_path]: [PathBuf; 2],
         facts: &Facts,
         input: &mut Recording,
         decimation: u32,
     ) -> Result<(Destination, Wrapping)> {
-        let [meta_path, data_path] = sigmf::pair_of(self.path);
-        let (meta_file, data) =
+        let (mut meta_file, data) =
             (self.destination(&meta_path, input)?, self.destination(&data_path, input)?);
         let Facts { format, channels, rate, frequency, start_time, .. } = *facts;
-        let keeps_scale = layout::kept_full_scale(input, format) == Some(self.layout.full_scale());
+        let has_24_bits = layout::kept_full_scale(input, format).is_some()
+            && self.layout.full_scale() == sdriq::FULL_SCALE_24;
         let mut metadata =
             input.metadata.take().unwrap_or_else(|| Metadata::starting_at(start_time));
-        if !keeps_scale {
-            metadata.forget_full_scale();
-        }
+        metadata.declare_scale(format, has_24_bits);
         let dataset = Dataset {
             format,
             channels,
@@ -138,10 +164,12 @@ impl<'a> Plan<'a> {
             decimation,
             sha512: String::new(),
         };
-        Ok((
-            data,
-            Wrapping::Sigmf(Sigmf { meta_file, metadata, dataset, hasher: Sha512::new() }.into()),
-        ))
+        if interrupt::input_is_live() {
+            // The capture may fill the disk, and its metadata must still fit.
+            meta_file.reserve(2 * metadata.clone().renew(&dataset).len() + 1024)?;
+        }
+        let sigmf = Sigmf { meta_file, metadata, dataset, has_24_bits, hasher: Sha512::new() };
+        Ok((data, Wrapping::Sigmf(sigmf.into())))
     }
 
     /// Warns wherever reading the output back would not give what was written.
@@ -162,7 +190,9 @@ impl<'a> Plan<'a> {
         let (channels, is_complex) = (input.channels, self.layout.format().is_complex());
         match self.container {
             Container::Raw if channels > 1 => {
-                warn(format!("raw samples do not record that {channels} channels alternate"));
+                warn(format!(
+                    "raw samples do not record that {channels} channels alternate; read them with --channels {channels}"
+                ));
             }
             Container::Wav | Container::Rf64 if channels > 1 && is_complex => {
                 warn(format!(

@@ -55,10 +55,15 @@ pub fn run_with_decimation<S: Stage<Input = u8, Output = u8>>(
         silence.watch(block.unwrap_or_default(), output)?;
         writer.write(output)
     };
-    while let Some(block) = blocks.next_block()? {
-        block.chunks(piece_bytes).try_for_each(|piece| pass(Some(piece)))?;
+    let mut pass_all = || {
+        while let Some(block) = blocks.next_block()? {
+            block.chunks(piece_bytes).try_for_each(|piece| pass(Some(piece)))?;
+        }
+        pass(None)
+    };
+    if let Err(error) = pass_all() {
+        return Err(writer.abandon(error));
     }
-    pass(None)?;
     let samples = blocks.finish()?.verified(&input.name)?.samples;
     writer.finish()?;
     report(&stage, &input.name, &plan.name);

@@ -3,6 +3,7 @@
 mod axis;
 mod canvas;
 mod cic;
+mod ends;
 mod figure;
 mod peaks;
 mod quantization;

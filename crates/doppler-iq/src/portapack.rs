@@ -87,8 +87,13 @@ pub(crate) fn path_beside(recording: &Path) -> Option<PathBuf> {
     matches!(names::extension(recording).as_str(), "c16" | "c8").then_some(path)
 }
 
-/// Another recording that the text file of `recording` describes too.
-pub(crate) fn sibling_of(recording: &Path) -> Option<PathBuf> {
-    let others = if names::extension(recording) == "c8" { ["C16", "c16"] } else { ["C8", "c8"] };
-    others.into_iter().map(|other| recording.with_extension(other)).find(|path| path.exists())
+/// Another recording that `text`, the text file of `recording`, describes or would describe too.
+pub(crate) fn sibling_of(recording: &Path, text: &Path) -> Option<PathBuf> {
+    let is_same = |a: &Path, b: &Path| same_file::is_same_file(a, b).unwrap_or(false);
+    let has_its_own =
+        |other: &Path| path_beside(other).is_some_and(|own| own.exists() && !is_same(&own, text));
+    let others = ["C16", "c16", "C8", "c8"].map(|extension| recording.with_extension(extension));
+    others
+        .into_iter()
+        .find(|other| other.is_file() && !is_same(other, recording) && !has_its_own(other))
 }

@@ -76,3 +76,22 @@ impl Header {
 pub fn full_scale(format: Format) -> f64 {
     format.default_full_scale().min(FULL_SCALE_24)
 }
+
+/// Keeps the codes of `ci32_le` within SDRangel's 24 bits.
+#[derive(Default)]
+pub(crate) struct Saturator {
+    words: Vec<[u8; 4]>,
+    /// The values that were beyond them.
+    pub clipped: u64,
+}
+
+impl Saturator {
+    pub fn apply(&mut self, bytes: &[u8]) -> &[u8] {
+        const LIMIT: i32 = FULL_SCALE_24 as i32;
+        let codes = bytes.as_chunks().0.iter().map(|&word| i32::from_le_bytes(word));
+        self.clipped += codes.clone().filter(|code| !(-LIMIT..LIMIT).contains(code)).count() as u64;
+        self.words.clear();
+        self.words.extend(codes.map(|code| code.clamp(-LIMIT, LIMIT - 1).to_le_bytes()));
+        self.words.as_flattened()
+    }
+}

@@ -10,6 +10,7 @@ mod renew;
 mod resample;
 mod schema;
 mod segments;
+mod sparse;
 mod write;
 
 pub use archive::{Archived, open_archive, read_archive};
@@ -19,8 +20,10 @@ pub use packing::Packing;
 pub use read::MAX_METADATA_BYTES;
 pub use renew::Dataset;
 
+use crate::names;
 use doppler_core::wire::Format;
 use sha2::{Digest, Sha512};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 const META_EXTENSION: &str = "sigmf-meta";
@@ -43,6 +46,20 @@ pub(crate) fn pair_of(path: &Path) -> [PathBuf; 2] {
             path.with_extension(extension)
         }
     })
+}
+
+/// The `X.ci16.sigmf-meta` that doppler writes beside a raw `X.ci16`, if there is one, and it does
+/// not belong to some other dataset.
+pub(crate) fn sidecar_of(raw: &Path) -> Option<PathBuf> {
+    let spellings = [META_EXTENSION.into(), META_EXTENSION.to_ascii_uppercase()];
+    let mut sidecars = spellings.iter().map(|extension| raw.with_added_extension(extension));
+    let sidecar = sidecars.find(|sidecar| sidecar.is_file() && !names::is_standard_stream(raw))?;
+    let metadata = File::open(&sidecar).ok().and_then(|file| Metadata::read(file).ok());
+    let is_its_own = match metadata.as_ref().and_then(Metadata::dataset) {
+        Some(dataset) => raw.file_name()? == dataset,
+        None => !pair_of(&sidecar)[1].exists(),
+    };
+    is_its_own.then_some(sidecar)
 }
 
 /// The digest as `core:sha512` spells it.

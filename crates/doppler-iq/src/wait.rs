@@ -1,5 +1,6 @@
 //! Waiting on pipes, which another program may have made non-blocking.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
 
@@ -9,8 +10,9 @@ pub use std::os::fd::AsFd as Descriptor;
 pub use std::os::windows::io::AsHandle as Descriptor;
 
 /// The longest that one wait lasts, and so how late an interrupt may be seen.
-const TICK: Duration = Duration::from_millis(50);
+pub const TICK: Duration = Duration::from_millis(50);
 
+#[cfg(unix)]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     Read,
@@ -30,13 +32,14 @@ pub fn is_ready(pipe: &impl Descriptor, direction: Direction) -> bool {
     }
 }
 
-/// Windows cannot poll a pipe. A read blocks there until the writer, interrupted too, has gone.
-#[cfg(windows)]
-pub fn is_ready(_pipe: &impl Descriptor, direction: Direction) -> bool {
-    if direction == Direction::Write {
-        std::thread::sleep(TICK);
+/// Whether `file` is an ordinary one, and not a pipe or a device.
+pub fn is_ordinary(file: &File) -> bool {
+    // Windows describes a pipe as it does a file, and lets a seek in one succeed.
+    #[cfg(windows)]
+    if !winapi_util::file::typ(file).is_ok_and(|kind| kind.is_disk()) {
+        return false;
     }
-    true
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
 /// Writes and flushes all of `bytes`, waiting wherever `out` would block.
@@ -55,7 +58,10 @@ fn retry<W: Descriptor, T>(out: &mut W, act: impl Fn(&mut W) -> io::Result<T>) -
         match act(out) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                #[cfg(unix)]
                 is_ready(out, Direction::Write);
+                #[cfg(windows)]
+                std::thread::sleep(TICK);
             }
             result => return result,
         }

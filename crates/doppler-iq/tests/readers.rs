@@ -6,7 +6,7 @@ use doppler_core::wire::Format;
 use doppler_iq::sigmf::Metadata;
 use doppler_iq::wav::{self, Header};
 use invariants::{
-    check_archive, check_name, check_portapack, check_sdriq, check_sigmf, check_wav,
+    check_archive, check_blue, check_name, check_portapack, check_sdriq, check_sigmf, check_wav,
     check_wav_stream,
 };
 use proptest::collection::vec;
@@ -59,7 +59,9 @@ prop_compose! {
         rest in vec((select(vec![b"data", b"kiwi", b"LIST", b"cue "]), bytes(0..20)), 0..6),
     ) -> (Vec<u8>, Header, Vec<u8>) {
         let (mut file, mut samples) = (header.to_bytes(first.len() as u64), first.clone());
-        file.extend(first);
+        file.extend(&first);
+        // A file may end without its pad byte.
+        file.extend(Some(header.trailer(first.len() as u64, None)).filter(|it| it.len() > 1).unwrap_or_default());
         for (id, body) in rest {
             file.resize(file.len().next_multiple_of(2), 0);
             file.extend([id, &(body.len() as u32).to_le_bytes(), &body[..]].concat());
@@ -127,9 +129,10 @@ proptest! {
     }
 
     #[test]
-    fn a_header_grows_to_rf64_in_place(header in header(), data_bytes in 1u64 << 32..1 << 50) {
+    fn a_header_grows_to_rf64_in_place_unless_it_is_bare(header in header(), data_bytes in 1u64 << 32..1 << 50) {
         let bytes = header.to_bytes(data_bytes);
-        prop_assert_eq!(bytes.len(), header.to_bytes(0).len());
+        let bare_len = (header.format == Format::CF32_LE).then_some(80);
+        prop_assert_eq!(bytes.len(), bare_len.unwrap_or(header.to_bytes(0).len()));
         prop_assert_eq!((&bytes[..4], &bytes[28..36]), (&b"RF64"[..], &data_bytes.to_le_bytes()[..]));
     }
 
@@ -149,6 +152,11 @@ proptest! {
         include_bytes!("archives/tiny.sigmf.zip").to_vec(),
     ]))) {
         check_archive(&file);
+    }
+
+    #[test]
+    fn a_damaged_blue_header_is_refused_or_sane(file in damaged(Just(include_bytes!("seeds/tiny.blue").to_vec()))) {
+        check_blue(&file);
     }
 
     #[test]

@@ -87,8 +87,7 @@ impl Blocks {
             self.filled += read;
             self.has_ended = read == 0;
             self.handed_out = if self.has_ended {
-                let frames = self.stored.samples_in(self.filled as u64) / self.channels as u64;
-                self.stored.bytes_for(frames * self.channels as u64).unwrap_or(0) as usize
+                self.last_block_bytes()
             } else {
                 self.filled - self.filled % (self.stored.group_bytes() * self.channels)
             };
@@ -106,6 +105,17 @@ impl Blocks {
             progress.inc(self.handed_out as u64);
         }
         Ok(Some(block))
+    }
+
+    /// The bytes of the whole frames that are left at the end.
+    fn last_block_bytes(&self) -> usize {
+        let (channels, group) = (self.channels as u64, self.stored.group_samples() as u64);
+        let mut samples = self.stored.samples_in(self.filled as u64) / channels * channels;
+        // Unless bits are unpacked, all of a word is decoded, so it must end with a frame.
+        while self.format.bits() == 1 && !samples.is_multiple_of(group) {
+            samples -= channels;
+        }
+        self.stored.bytes_for(samples).unwrap_or(0) as usize
     }
 
     /// The first of the bytes that have been read.

@@ -1,10 +1,13 @@
 //! Knows each kind of file, and reads what it declares about itself.
 
+mod blue;
+mod described;
+
 use super::inlet::{Inlet, open_file};
 use super::refusal;
 use super::source::Source;
 use crate::cli::InputOptions;
-use crate::magic::Content;
+use crate::magic::{self, Content};
 use crate::names::{self, Container};
 use crate::portapack::{self, Sidecar};
 use crate::recording::{FILE_NAME, Known, known};
@@ -63,19 +66,17 @@ pub fn open(path: &Path, name: &str, options: &InputOptions) -> Result<Opened> {
         (Container::Sigmf, [meta, _]) if meta.exists() && options.skip_bytes.is_none() => {
             opener.pair(&meta).with_context(|| meta.display().to_string())
         }
-        _ => {
-            let (file, handle) = open_file(path)?;
-            ensure!(
-                !file.is_terminal() || options.from.is_some(),
-                "it is a terminal; pipe a recording in, or name a file"
-            );
-            let mut opened = opener.single(Inlet::new(file)?)?;
-            opened.files.push(handle);
-            Ok(opened)
-        }
+        _ => match blue::header_beside(path).filter(|_| options.skip_bytes.is_none()) {
+            Some(header) => {
+                let opened = Opener { path: &header, ..opener }.file();
+                opened.with_context(|| header.display().to_string())
+            }
+            None => opener.file(),
+        },
     }
 }
 
+#[derive(Clone, Copy)]
 struct Opener<'a> {
     path: &'a Path,
     name: &'a str,
@@ -89,6 +90,17 @@ impl Opener<'_> {
         warnings.into_iter().for_each(|warning| text::warn(self.name, warning));
     }
 
+    fn file(&self) -> Result<Opened> {
+        let (file, handle) = open_file(self.path)?;
+        ensure!(
+            !file.is_terminal() || self.from.is_some(),
+            "it is a terminal; pipe a recording in, or name a file"
+        );
+        let mut opened = self.single(Inlet::new(file)?)?;
+        opened.files.push(handle);
+        Ok(opened)
+    }
+
     /// A recording in one file, whose content counts for more than its name.
     fn single(&self, mut inlet: Inlet) -> Result<Opened> {
         if self.skip_bytes.is_some() {
@@ -96,13 +108,15 @@ impl Opener<'_> {
         }
         let problem = match (inlet.content()?, Container::of(self.path)) {
             (Content::Wav, _) => return self.wav(inlet),
+            (Content::Blue, _) => return self.blue(inlet),
             (Content::Archive(packing), _) => return self.archive(inlet, packing),
             (Content::SigmfMetadata, _) => {
                 bail!("it is SigMF metadata; name it .sigmf-meta, beside its dataset")
             }
             (Content::Foreign(what), _) => bail!(refusal::foreign(what)),
             (Content::Sdriq, _) | (_, Container::Sdriq) => return self.sdriq(inlet),
-            (_, Container::Raw) => return self.raw(inlet),
+            (_, Container::Raw) => return self.headerless(inlet),
+            (_, Container::Blue) => "not a BLUE file: it has no BLUE header in a known byte order",
             // The oldest tar archives have no magic.
             (_, Container::SigmfArchive) if names::extension(self.path) == "sigmf" => {
                 return self.archive(inlet, Packing::Tar);
@@ -119,6 +133,19 @@ impl Opener<'_> {
         };
         ensure!(self.from.is_some(), refusal::missing_header(problem));
         self.warn([format!("{problem}; reading all of it as raw samples")]);
+        self.raw(inlet)
+    }
+
+    /// A file that neither its content nor its name shows to be in a container.
+    fn headerless(&self, inlet: Inlet) -> Result<Opened> {
+        // A title row hides a table from the test of its content.
+        let is_table = magic::foreign_extension(&names::extension(self.path)) == Some(magic::TABLE);
+        ensure!(!is_table, "going by its name, {}", refusal::foreign(magic::TABLE));
+        if let Some(sidecar) = sigmf::sidecar_of(self.path)
+            && let Some(metadata) = self.read_sidecar(&sidecar)?
+        {
+            return self.with_sidecar(inlet, &sidecar, metadata);
+        }
         self.raw(inlet)
     }
 
@@ -177,20 +204,21 @@ impl Opener<'_> {
             }
         };
         self.warn(wav.warnings);
+        let tuning_origin = if wav.is_from_perseus { "rcvr chunk" } else { AUXI };
         let container = if wav.is_rf64 { Container::Rf64 } else { Container::Wav };
         Ok(Opened {
             is_24_in_32: wav.is_24_in_32,
             channels: wav.channels as u64,
             rate: known(wav.rate, ORIGIN),
-            frequency: known(wav.frequency, AUXI),
-            start_time: known(wav.start_time, AUXI),
+            frequency: known(wav.frequency, tuning_origin),
+            start_time: known(wav.start_time, tuning_origin),
             ..Opened::new(container, wav.format, ORIGIN, source)
         })
     }
 
     fn sdriq(&self, mut inlet: Inlet) -> Result<Opened> {
         const ORIGIN: &str = "sdriq header";
-        let header = sdriq::Header::read(&inlet.head()?);
+        let header = sdriq::Header::read(&inlet.head(sdriq::HEADER_BYTES)?);
         let mut source = inlet.into_source();
         let header = match (header, self.from) {
             (Ok(header), _) => header,
@@ -208,57 +236,6 @@ impl Opener<'_> {
             frequency: stated(header.frequency as f64),
             start_time: known(header.start_time, ORIGIN),
             ..Opened::new(Container::Sdriq, header.format, ORIGIN, source)
-        })
-    }
-
-    fn archive(&self, inlet: Inlet, packing: Packing) -> Result<Opened> {
-        let Inlet::File(file, _) = inlet else {
-            bail!(
-                "it is {}, which cannot be read from a pipe; unpack it, or name its file",
-                packing.description()
-            );
-        };
-        let archived = sigmf::open_archive(file, packing)?;
-        let source = Source::of_spans(archived.bytes, [archived.dataset]);
-        self.described(Container::SigmfArchive, archived.metadata, source)
-    }
-
-    fn pair(&self, meta_path: &Path) -> Result<Opened> {
-        let (meta_file, meta_handle) = open_file(meta_path)?;
-        ensure!(
-            self.skip_bytes.is_none(),
-            "--skip-bytes is for a file of samples; name the dataset, and give --from"
-        );
-        let metadata = Metadata::read(meta_file)?;
-        let data_path = metadata.data_path(meta_path);
-        ensure!(
-            data_path.exists() || !metadata.is_metadata_only(),
-            "it is metadata only (`core:metadata_only`), and has no samples"
-        );
-        // A dataset called `-` is a file.
-        let (file, handle) = open_file(&Path::new(".").join(&data_path))
-            .with_context(|| format!("cannot open its dataset {}", data_path.display()))?;
-        let opened = self.described(Container::Sigmf, metadata, Inlet::new(file)?.into_source())?;
-        Ok(Opened { files: vec![meta_handle, handle], ..opened })
-    }
-
-    fn described(
-        &self,
-        container: Container,
-        mut metadata: Metadata,
-        source: Source,
-    ) -> Result<Opened> {
-        let format = metadata.format().or_else(|unknown| self.from.ok_or(unknown))?;
-        self.warn(std::mem::take(&mut metadata.warnings));
-        self.warn(metadata.cautions());
-        Ok(Opened {
-            full_scale: metadata.full_scale(),
-            channels: metadata.channels(),
-            rate: known(metadata.rate(), SIGMF),
-            frequency: known(metadata.frequency(), SIGMF),
-            start_time: known(metadata.start_time(), SIGMF),
-            metadata: Some(metadata),
-            ..Opened::new(container, format, SIGMF, source)
         })
     }
 }

@@ -1,14 +1,14 @@
 //! A file that can be sought in, or a pipe that can be read only once.
 
+use super::pipe::Pipe;
 use super::source::Source;
 use crate::magic::{self, Content};
 use crate::stream::Lookahead;
-use crate::wait::{self, Direction};
-use crate::{interrupt, names};
+use crate::{interrupt, names, wait};
 use anyhow::{Result, ensure};
 use same_file::Handle;
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Read, Seek};
+use std::io::{self, IsTerminal, Read, Seek};
 use std::path::Path;
 
 pub enum Inlet {
@@ -30,26 +30,27 @@ pub fn open_file(path: &Path) -> Result<(File, Handle)> {
 
 impl Inlet {
     pub fn new(mut file: File) -> Result<Self> {
-        let metadata = file.metadata().ok().filter(|metadata| metadata.is_file());
-        match metadata {
+        if wait::is_ordinary(&file) {
             // Standard input may have been read in part, and is then taken from where it stands.
-            Some(metadata) if file.stream_position().is_ok_and(|at| at == 0) => {
-                return Ok(Self::File(file, metadata.len()));
+            if file.stream_position().is_ok_and(|at| at == 0) {
+                let len = file.metadata()?.len();
+                return Ok(Self::File(file, len));
             }
-            None if !file.is_terminal() => interrupt::expect_live_input()?,
-            _ => {}
+        } else if !file.is_terminal() {
+            interrupt::expect_live_input()?;
         }
-        Ok(Self::Pipe(Lookahead::new(Pipe(file))))
+        Ok(Self::Pipe(Lookahead::new(Pipe::new(file))))
     }
 
     /// What its first bytes show it to be. They remain to be read.
     pub fn content(&mut self) -> io::Result<Content> {
-        Ok(magic::content_of(&self.head()?))
+        Ok(magic::content_of(&self.head(magic::SHORT_HEAD_BYTES)?))
     }
 
-    pub fn head(&mut self) -> io::Result<Vec<u8>> {
+    /// Its first bytes. A pipe is made to wait for only the `least` of them.
+    pub fn head(&mut self, least: usize) -> io::Result<Vec<u8>> {
         match self {
-            Self::Pipe(pipe) => Ok(pipe.peek(magic::SHORT_HEAD_BYTES)?.into()),
+            Self::Pipe(pipe) => Ok(pipe.peek(least)?.into()),
             Self::File(file, _) => {
                 let mut head = Vec::new();
                 file.take(magic::HEAD_BYTES as u64).read_to_end(&mut head)?;
@@ -65,26 +66,5 @@ impl Inlet {
             Self::File(file, len) => Source::of_file(file, len),
             Self::Pipe(pipe) => Source::of_stream(pipe),
         }
-    }
-}
-
-/// Ends early on an interrupt, and waits where a read would block.
-pub struct Pipe(File);
-
-impl Read for Pipe {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while !interrupt::has_ended_input() {
-            if wait::is_ready(&self.0, Direction::Read) {
-                match self.0.read(buffer) {
-                    Err(error)
-                        if matches!(
-                            error.kind(),
-                            ErrorKind::Interrupted | ErrorKind::WouldBlock
-                        ) => {}
-                    result => return result,
-                }
-            }
-        }
-        Ok(0)
     }
 }

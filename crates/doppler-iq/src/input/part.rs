@@ -9,7 +9,8 @@ use crate::text::{self, count, si};
 use crate::time;
 use anyhow::{Context, Result, ensure};
 
-/// Returns the unpacking that is needed if the part begins or ends inside a packed group.
+/// Returns the unpacking that is needed if the part begins or ends inside a packed group, or if
+/// channels of 12 bits share one.
 pub fn choose(
     input: &mut Recording,
     source: &mut Source,
@@ -18,9 +19,6 @@ pub fn choose(
     let (start, len) = measure(input, options)?;
     input.duration = len;
     let len = len.filter(|&len| input.expected_samples.is_none_or(|all| len < all - start));
-    if start == 0 && len.is_none() {
-        return Ok(None);
-    }
     let (format, channels) = (input.format(), input.channels as u64);
     let group = format.group_samples() as u64;
     let lead = start % group;
@@ -29,14 +27,17 @@ pub fn choose(
         bytes.context("--start or --duration is beyond any recording")
     };
     let whole_groups = len.map(|len| bytes((lead + len).next_multiple_of(group))).transpose()?;
-    if source.narrow(bytes(start - lead)?, whole_groups) {
-        text::note(&input.name, "only a part is read, so its `core:sha512` is not checked");
+    if start > 0 || len.is_some() {
+        if source.narrow(bytes(start - lead)?, whole_groups) {
+            text::note(&input.name, "only a part is read, so its `core:sha512` is not checked");
+        }
+        follow(input, start, len);
     }
-    follow(input, start, len);
-    if lead == 0 && len.is_none_or(|len| len.is_multiple_of(group)) {
+    let is_shared = channels > 1 && format.stored_bits() == 12;
+    if !is_shared && lead == 0 && len.is_none_or(|len| len.is_multiple_of(group)) {
         return Ok(None);
     }
-    Rework::unpacking(&mut input.layout, lead, len).map(Some)
+    Rework::unpacking(&mut input.layout, input.channels, lead, len).map(Some)
 }
 
 /// The first sample, and how many to read.

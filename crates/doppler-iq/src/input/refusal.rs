@@ -8,6 +8,9 @@ pub fn foreign(what: &str) -> String {
     if what.starts_with("compressed") {
         return format!("it is {what}; unpack it first");
     }
+    if what == magic::TABLE {
+        return format!("it is {what}, which is not read; save the samples in binary instead");
+    }
     format!(
         "it is {what}, which is not read; convert it to WAV first, or pass over its header with --skip-bytes"
     )

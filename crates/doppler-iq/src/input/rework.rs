@@ -28,6 +28,7 @@ pub enum Place {
 pub struct Unpacking {
     transcoder: Transcoder,
     bytes: Vec<u8>,
+    frame_bytes: usize,
     bytes_to_drop: u64,
     bytes_left: u64,
 }
@@ -37,8 +38,13 @@ impl Rework {
         Self::Justify(Place::Unknown)
     }
 
-    /// Drops `lead` samples of `layout` and keeps `len`. The layout becomes that of the result.
-    pub fn unpacking(layout: &mut Layout, lead: u64, len: Option<u64>) -> Result<Self> {
+    /// Drops `lead` frames of `layout` and keeps `len`. The layout becomes that of the result.
+    pub fn unpacking(
+        layout: &mut Layout,
+        channels: usize,
+        lead: u64,
+        len: Option<u64>,
+    ) -> Result<Self> {
         let packed = layout.format();
         let wide = if packed.is_complex() { Format::SC16Q11 } else { Format::SR16Q11 };
         *layout = Layout::new(wide)
@@ -46,10 +52,12 @@ impl Rework {
             .with_full_scale(layout.full_scale())?
             .with_swap_iq(layout.swap_iq())?;
         let same_codes = Layout::new(wide).with_full_scale(packed.default_full_scale())?;
-        let bytes = |samples: u64| samples.saturating_mul(wide.group_bytes() as u64);
+        let frame_bytes = wide.group_bytes() * channels;
+        let bytes = |frames: u64| frames.saturating_mul(frame_bytes as u64);
         Ok(Self::Unpack(Box::new(Unpacking {
             transcoder: Transcoder::new(packed, same_codes)?,
             bytes: Vec::new(),
+            frame_bytes,
             bytes_to_drop: bytes(lead),
             bytes_left: len.map_or(u64::MAX, bytes),
         })))
@@ -75,6 +83,7 @@ impl Unpacking {
         );
         let mut len = self.transcoder.transcode(block, bytes)?;
         len += self.transcoder.finish(&mut bytes[len..])?.written;
+        len -= len % self.frame_bytes;
         let dropped = self.bytes_to_drop.min(len as u64);
         let kept = self.bytes_left.min(len as u64 - dropped);
         self.bytes_to_drop -= dropped;

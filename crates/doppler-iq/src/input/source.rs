@@ -32,6 +32,8 @@ pub struct Source {
     /// How far the medium is known to reach. A pipe makes no promise.
     promised: Option<u64>,
     check: Option<HashCheck>,
+    /// Whether the medium checks itself, but only once it has been read to its end.
+    must_reach_the_end: bool,
 }
 
 struct HashCheck {
@@ -43,7 +45,14 @@ struct HashCheck {
 impl Source {
     pub fn of_spans(medium: Box<dyn Medium>, spans: impl Into<VecDeque<Range<u64>>>) -> Self {
         let spans = spans.into();
-        Self { medium, at: None, promised: spans.back().map(|span| span.end), spans, check: None }
+        Self {
+            medium,
+            at: None,
+            promised: spans.back().map(|span| span.end),
+            spans,
+            check: None,
+            must_reach_the_end: false,
+        }
     }
 
     /// A whole file, which may still be growing.
@@ -57,6 +66,11 @@ impl Source {
     pub fn of_stream(stream: impl Read + 'static) -> Self {
         let medium = Box::new(Forward::new(stream));
         Self { promised: None, ..Self::of_spans(medium, [Range { start: 0, end: OPEN }]) }
+    }
+
+    /// Reads on after the chosen part, so that a checksum at the end still finds damage.
+    pub fn always_reach_the_end(&mut self) {
+        self.must_reach_the_end = true;
     }
 
     /// Takes a whole SigMF dataset down to its samples, and prepares to check its hash.
@@ -120,6 +134,9 @@ impl Source {
     /// Compares the hash, once all samples have been read.
     pub fn integrity(mut self) -> io::Result<Integrity> {
         self.hash_up_to(OPEN)?;
+        if self.must_reach_the_end {
+            self.medium.seek(SeekFrom::End(0))?;
+        }
         let Some(check) = self.check.filter(|_| !interrupt::has_come()) else {
             return Ok(Integrity::NoHash);
         };

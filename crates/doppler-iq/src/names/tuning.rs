@@ -43,7 +43,10 @@ impl Tuning {
         let tuning = of_gqrx(&name.to_ascii_lowercase())
             .or_else(|| of_urh(&name))
             .or_else(|| of_satdump(&name))
-            .unwrap_or_else(|| of_quantities(&name, rate));
+            .unwrap_or_else(|| {
+                let tuning = of_quantities(&name, rate);
+                Self { frequency: recorders_center(&name).or(tuning.frequency), ..tuning }
+            });
         let is_possible = |&hertz: &f64| hertz > 0.0 && hertz <= MAX_HERTZ;
         let (rate, frequency) =
             (tuning.rate.filter(is_possible), tuning.frequency.filter(is_possible));
@@ -108,6 +111,20 @@ fn of_satdump(name: &str) -> Option<Tuning> {
         rate: Some(whole(rate)?),
         frequency: Some(whole(frequency)?),
     })
+}
+
+/// The centre in `baseband_10000000Hz_08-15-00_03-02-2024.wav` (SDR++), or in
+/// `SDRSharp_20240203_081500Z_1010000Hz_IQ.wav`, after which HDSDR and SDRuno name theirs.
+fn recorders_center(name: &str) -> Option<f64> {
+    let name = name.to_ascii_lowercase();
+    let fields: Vec<_> = name.split('_').collect();
+    let center = fields.array_windows().find_map(|fields| match *fields {
+        ["baseband", center, time, _] if ends_like(time, "99-99-99") => Some(center),
+        ["sdrsharp" | "hdsdr" | "sdruno", date, _, center] if is_digits(date) => Some(center),
+        _ => None,
+    })?;
+    let (digits, prefix) = split_end(center.split_once("hz")?.0, char::is_alphabetic);
+    scaled(digits, prefix).filter(|_| is_digits(digits))
 }
 
 /// How a number says what it is.
@@ -335,5 +352,18 @@ mod tests {
         let given = |name, rate| Tuning::given_rate(Path::new(name), Some(rate)).frequency;
         assert_eq!(given("L1_20211202_4MHz_IQ.bin", 4.092e6), None);
         assert_eq!(given("1575.42MHz_4MHz.bin", 4e6), Some(1575.42e6));
+    }
+
+    #[test]
+    fn a_known_recorder_always_names_the_center() {
+        for (name, hertz) in [
+            ("baseband_10000000Hz_08-15-00_03-02-2024.wav", 10e6),
+            ("baseband_48000Hz_08-15-00_03-02-2024.wav", 48e3),
+            ("SDRSharp_20240203_081500Z_1010000Hz_IQ.wav", 1.01e6),
+            ("HDSDR_20240203_081500Z_192kHz_RF.wav", 192e3),
+            ("SDRuno_20240203_081500Z_2000kHz.wav", 2e6),
+        ] {
+            assert_eq!(Tuning::given_rate(Path::new(name), Some(hertz)).frequency, Some(hertz));
+        }
     }
 }

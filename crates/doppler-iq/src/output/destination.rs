@@ -5,7 +5,7 @@ use crate::{interrupt, names, wait};
 use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use std::fs::{self, File};
-use std::io::{IsTerminal, Seek};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 const IS_THE_INPUT: &str = "it is the input, which is never overwritten";
@@ -52,12 +52,61 @@ impl Destination {
         self.write(bytes)
     }
 
+    /// The bytes in it, if it is a file of our own, which can be cut and moved about in.
+    pub(super) fn staged_len(&self) -> Option<u64> {
+        let metadata = self.file.metadata().ok().filter(|_| matches!(self.route, Route::Staged(_)));
+        metadata.map(|metadata| metadata.len())
+    }
+
+    /// Takes up room on the disk, for what is written from the start later.
+    pub(super) fn reserve(&mut self, bytes: usize) -> Result<()> {
+        if self.staged_len().is_some() {
+            self.write(&vec![b' '; bytes])?;
+            self.write_at_start(&[])?;
+        }
+        Ok(())
+    }
+
+    /// Ends a file of our own after `len` bytes, and goes on writing there.
+    pub(super) fn cut(&mut self, len: u64) -> Result<()> {
+        if self.staged_len().is_some() {
+            let cut = self.file.set_len(len).and_then(|()| self.file.seek(SeekFrom::End(0)));
+            cut.with_context(|| self.name.clone())?;
+        }
+        Ok(())
+    }
+
+    /// Moves everything up by `bytes`, for a header that has grown.
+    pub(super) fn make_room_at_start(&mut self, bytes: u64) -> Result<()> {
+        move_up(&mut self.file, bytes).with_context(|| self.name.clone())
+    }
+
+    /// From now on a failure leaves the hidden file in place. Returns its path.
+    pub(super) fn keep(&mut self) -> Option<PathBuf> {
+        let Route::Staged(staged) = &mut self.route else { return None };
+        Some(staged.keep())
+    }
+
     /// Makes the bytes durable, and returns the file that still needs its name, if there is one.
     pub(super) fn complete(self) -> Result<Option<Staged>> {
         let Route::Staged(staged) = self.route else { return Ok(None) };
         super::publish::sync(&self.file).context(self.name)?;
         Ok(Some(staged))
     }
+}
+
+fn move_up(file: &mut (impl Read + Write + Seek), by: u64) -> io::Result<()> {
+    let (mut buffer, mut end) = (vec![0; 1 << 20], file.seek(SeekFrom::End(0))?);
+    while end > 0 {
+        let len = end.min(buffer.len() as u64);
+        let piece = &mut buffer[..len as usize];
+        end -= len;
+        file.seek(SeekFrom::Start(end))?;
+        file.read_exact(piece)?;
+        file.seek(SeekFrom::Start(end + by))?;
+        file.write_all(piece)?;
+    }
+    Ok(())
 }
 
 fn open(path: &Path, force: bool, inputs: &[Handle]) -> Result<(File, Route)> {
@@ -90,7 +139,7 @@ fn open(path: &Path, force: bool, inputs: &[Handle]) -> Result<(File, Route)> {
 fn inherit(handle: Handle, inputs: &[Handle]) -> Result<(File, Route)> {
     let file = handle.as_file().try_clone()?;
     ensure!(!file.is_terminal(), "it is a terminal; redirect it, or name a file");
-    let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+    let is_file = wait::is_ordinary(&file);
     ensure!(!(is_file && inputs.contains(&handle)), IS_THE_INPUT);
     if !is_file {
         interrupt::expect_piped_output();
@@ -121,11 +170,11 @@ fn descriptor_named(path: &Path) -> Option<i32> {
 
 /// Opening its name anew would lose its position, and whether it appends.
 #[cfg(unix)]
-fn duplicate(descriptor: i32) -> std::io::Result<File> {
+fn duplicate(descriptor: i32) -> io::Result<File> {
     use std::os::fd::FromRawFd;
     // SAFETY: the call takes any number, and fails unless it is that of an open descriptor.
     match unsafe { libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) } {
-        -1 => Err(std::io::Error::last_os_error()),
+        -1 => Err(io::Error::last_os_error()),
         // SAFETY: the copy is new, so nothing else owns it.
         copy => Ok(unsafe { File::from_raw_fd(copy) }),
     }
@@ -144,4 +193,15 @@ fn take_over_access(file: &File, old: &fs::Metadata) {
 #[cfg(not(unix))]
 fn take_over_access(file: &File, old: &fs::Metadata) {
     _ = file.set_permissions(old.permissions());
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn moving_up_keeps_every_byte() {
+        let bytes: Vec<_> = (0..2_500_000u32).map(|at| (at % 251) as u8).collect();
+        let mut file = std::io::Cursor::new(bytes.clone());
+        super::move_up(&mut file, 36).unwrap();
+        assert!(file.get_ref()[36..] == bytes);
+    }
 }

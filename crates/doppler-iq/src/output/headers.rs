@@ -64,7 +64,17 @@ impl Facts<'_> {
         let rate = self.rate.map(|_| self.whole_rate("a PortaPack")).transpose()?.map(f64::from);
         let frequency = self.whole_frequency("a PortaPack", MAX_HERTZ);
         let (text, shown) = (Sidecar::text(rate, frequency), path.display().to_string());
+        if rate.is_some() != frequency.is_some() {
+            let option = if rate.is_some() { "--frequency" } else { "--rate" };
+            let problem = format!("a PortaPack will ignore {shown}, and play it at 500 kS/s");
+            text::warn(self.name, format_args!("{problem}, unless you also give {option}"));
+        }
+        let sibling = portapack::sibling_of(recording, &path);
         if path.symlink_metadata().is_err() {
+            if let Some(sibling) = sibling.filter(|_| !text.is_empty()) {
+                let sibling = sibling.display();
+                text::warn(self.name, format_args!("{shown} will give {sibling} this tuning too"));
+            }
             return Ok((!text.is_empty()).then_some((path, text)));
         }
         let old = Sidecar::open(&path).ok().flatten().unwrap_or_default();
@@ -78,7 +88,7 @@ impl Facts<'_> {
             );
             return Ok(None);
         }
-        let obstacle = match portapack::sibling_of(recording) {
+        let obstacle = match sibling {
             Some(sibling) => format!("it belongs to {}", sibling.display()),
             None if !old.is_only_tuning => "it holds other text too".into(),
             None if text.is_empty() => "no tuning is known to replace it".into(),

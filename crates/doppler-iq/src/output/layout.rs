@@ -3,7 +3,6 @@
 use crate::cli::OutputOptions;
 use crate::names::{self, Container};
 use crate::recording::Recording;
-use crate::sigmf::Metadata;
 use crate::{formats, magic, sdriq, text};
 use anyhow::{Result, bail, ensure};
 use doppler_core::wire::{Format, Layout};
@@ -19,15 +18,19 @@ pub fn choose(
     let format = choose_format(path, name, options.to, input)?;
     let implied = match Container::of(path) {
         Container::Sdriq => Some(sdriq::full_scale(format)),
-        Container::Sigmf => kept_full_scale(input, format),
+        Container::Sigmf if !options.fills_word => kept_full_scale(input, format),
         _ => None,
     };
     formats::layout(format, options.out_center, options.out_full_scale.or(implied))
 }
 
-/// The full scale that the input's metadata states, if it can go on stating it of `format`.
+/// The full scale that SigMF output of `format` takes from SDRangel's keys in the input.
 pub fn kept_full_scale(input: &Recording, format: Format) -> Option<f64> {
-    input.metadata.as_ref().and_then(Metadata::full_scale).filter(|_| format == input.stored.value)
+    let metadata = input.metadata.as_ref()?;
+    if format == input.stored.value {
+        return metadata.full_scale();
+    }
+    (format == Format::CI32_LE && metadata.is_from_sdrangel()).then_some(sdriq::FULL_SCALE_24)
 }
 
 /// `--to`, or else the extension's format, or else the input's.
@@ -38,6 +41,7 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
         container != Container::SigmfArchive,
         "SigMF archives are read but not written; name the output .sigmf-meta"
     );
+    ensure!(container != Container::Blue, "BLUE is read but not written; doppler opens SigMF too");
     if let Some(what) = magic::foreign_extension(&extension) {
         bail!(
             "its name says that it is {what}, which is not written; name it .wav, .sigmf-meta or a raw format"
@@ -45,7 +49,7 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
     }
     let named =
         names::raw_format(path).filter(|_| container == Container::Raw).map(|named| named.0);
-    let is_one_bit = Format::ONE_BIT.contains(&from);
+    let is_one_bit = from.bits() == 1;
     if is_one_bit && to.or(named).is_none() {
         text::note(
             name,
@@ -54,11 +58,10 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
     } else if container == Container::Raw && to.or(named).is_none() && !extension.is_empty() {
         let guess =
             names::nearest(&extension).map(|word| format!(" (is it .{word}?)")).unwrap_or_default();
+        let likeness = if is_made_complex(input) { "" } else { ", as the input does" };
         text::note(
             name,
-            format_args!(
-                ".{extension}{guess} names no format, so it holds raw {from}, as the input does"
-            ),
+            format_args!(".{extension}{guess} names no format, so it holds raw {from}{likeness}"),
         );
     }
     let wanted = to.or(named).unwrap_or(if is_one_bit { Format::RI16_LE } else { from });
@@ -93,11 +96,19 @@ fn choose_format(path: &Path, name: &str, to: Option<Format>, input: &Recording)
     Ok(substitute)
 }
 
+/// Whether real samples come in, and a shift makes them complex on their way out.
+fn is_made_complex(input: &Recording) -> bool {
+    input.stored.value.is_complex() && !input.format().is_complex()
+}
+
 fn mismatch_of_kinds(input: &Recording, wanted: Format) -> String {
     let from = input.stored.value;
     let kind = |format: Format| if format.is_complex() { "complex" } else { "real" };
-    let mut message =
-        format!("{wanted} is {}, but {} is {} ({from})", kind(wanted), input.name, kind(from));
+    let mut message = if is_made_complex(input) {
+        format!("{wanted} is real, but shifting the real {} makes it complex", input.name)
+    } else {
+        format!("{wanted} is {}, but {} is {} ({from})", kind(wanted), input.name, kind(from))
+    };
     if let Some(twin) = wanted.with_complex(from.is_complex()) {
         message += &format!("; give --to {twin}");
     }

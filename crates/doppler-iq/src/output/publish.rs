@@ -41,6 +41,12 @@ impl Staged {
         Ok((file, Self { name, temporary, target, force }))
     }
 
+    /// Leaves the file in place if it is dropped. Returns its path.
+    pub fn keep(&mut self) -> PathBuf {
+        self.temporary.disable_cleanup(true);
+        self.temporary.to_path_buf()
+    }
+
     fn move_in(self) -> io::Result<()> {
         if self.force {
             return Ok(self.temporary.persist(&self.target)?);

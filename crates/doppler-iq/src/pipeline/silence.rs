@@ -11,19 +11,30 @@ pub struct Silence {
 
 impl Silence {
     pub fn new(input: Layout, output: Layout) -> Self {
-        let side =
-            |layout| Side { layout, values: Vec::new(), has_bytes: false, has_signal: false };
+        let side = |layout| Side {
+            layout,
+            values: Vec::new(),
+            has_bytes: false,
+            has_signal: false,
+            has_nan: false,
+        };
         Self { input: side(input), output: side(output) }
     }
 
     /// Takes blocks that start on a group. It has nothing more to do once a signal has come out.
     pub fn watch(&mut self, input: &[u8], output: &[u8]) -> Result<()> {
-        self.output.watch(output)?;
+        if !self.output.has_signal {
+            self.output.watch(output)?;
+        }
         if self.output.has_signal { Ok(()) } else { self.input.watch(input) }
     }
 
     pub fn has_swallowed_a_signal(&self) -> bool {
-        self.input.has_signal && self.output.has_bytes && !self.output.has_signal
+        // A filter spreads NaN, which an integer output then takes as zero.
+        !self.input.has_nan
+            && self.input.has_signal
+            && self.output.has_bytes
+            && !self.output.has_signal
     }
 }
 
@@ -32,11 +43,13 @@ struct Side {
     values: Vec<f64>,
     has_bytes: bool,
     has_signal: bool,
+    /// Infinity counts too, since a filter turns it into NaN.
+    has_nan: bool,
 }
 
 impl Side {
     fn watch(&mut self, mut block: &[u8]) -> Result<()> {
-        if self.has_signal || block.is_empty() {
+        if (self.has_signal && !self.layout.format().is_float()) || block.is_empty() {
             return Ok(());
         }
         self.has_bytes = true;
@@ -52,7 +65,8 @@ impl Side {
         let mut decoder = Decoder::new(self.layout);
         for part in [Some(block), None] {
             let values = decode(&mut decoder, part, &mut self.values)?;
-            self.has_signal |= values.iter().any(|value| value.abs() > zero);
+            self.has_signal |= values.iter().any(|value| value.abs() > zero || value.is_nan());
+            self.has_nan |= values.iter().any(|value| !value.is_finite());
         }
         Ok(())
     }

@@ -36,11 +36,16 @@ impl Peaks {
         if column == self.columns.len() {
             self.columns.push(vec![0.0; self.bins.div_ceil(self.bins_per_row)]);
         }
+        self.raise(column, spectrum);
+        self.spectra += 1;
+    }
+
+    /// Lets `spectrum` count towards a column that is there already.
+    pub fn raise(&mut self, column: usize, spectrum: &[f64]) {
         for (peak, bins) in self.columns[column].iter_mut().zip(spectrum.chunks(self.bins_per_row))
         {
             *peak = bins.iter().fold(*peak, |peak, &power| peak.max(power as f32));
         }
-        self.spectra += 1;
     }
 
     pub fn cells(&self) -> impl Iterator<Item = f32> {

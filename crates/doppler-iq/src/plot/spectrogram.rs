@@ -3,8 +3,9 @@
 use super::Picture;
 use super::axis::Axis;
 use super::canvas::{self, Area, Drawing, Drawn, Raster};
+use super::ends::Ends;
 use super::peaks::Peaks;
-use super::stft::{Stft, decibels};
+use super::stft::{FLOOR_DB, Stft, decibels};
 use super::subject::{facts_of, read_frames, scale_of, title_of};
 use crate::cli::SpectrumArgs;
 use crate::{input, text};
@@ -28,14 +29,17 @@ pub fn run(args: &SpectrumArgs) -> Result<()> {
     let format = input.format();
     let mut stft = Stft::new(args.fft_size, format.is_complex());
     let mut peaks = Peaks::new(stft.bins().count());
+    let mut ends = Ends::new(args.fft_size, format.is_complex());
     let samples = read_frames(&input, blocks, |frame| {
-        if let Some(spectrum) = stft.push(&frame[..format.values_per_sample()]) {
+        let sample = &frame[..format.values_per_sample()];
+        ends.push(sample);
+        if let Some(spectrum) = stft.push(sample) {
             peaks.add(spectrum);
         }
     })?;
-    if let Some(only) = stft.finish() {
-        peaks.add(only);
-    }
+    let [first, last] = ends.finish();
+    peaks.add(&last);
+    peaks.raise(0, &first);
 
     let (label, rate) = input.rate.map_or(("Time (samples)", 1.0), |rate| ("Time (s)", rate.value));
     let [start, end] = [0, samples].map(|sample| (input.start + sample) as f64 / rate);
@@ -56,6 +60,8 @@ pub fn run(args: &SpectrumArgs) -> Result<()> {
 fn level_range(peaks: &Peaks) -> Range<f64> {
     let mut cells: Vec<_> = peaks.cells().collect();
     let top = decibels(cells.iter().copied().fold(0.0, f32::max).into()).ceil();
+    // Silence has no strongest cell, and belongs at the bottom of a scale that ends at full scale.
+    let top = if top > FLOOR_DB + DEPTH_DB.start { top } else { 0.0 };
     let quarter = cells.len() / 4;
     let noise = decibels((*cells.select_nth_unstable_by(quarter, f32::total_cmp).1).into());
     top - (top - noise.floor()).clamp(DEPTH_DB.start, DEPTH_DB.end)..top

@@ -35,6 +35,14 @@ impl Stft {
         }
     }
 
+    /// The spectrum of up to `size` samples, under a window of their own length.
+    pub fn once(size: usize, is_complex: bool, samples: &[[f64; 2]]) -> Vec<f64> {
+        let mut stft = Self::new(size, is_complex);
+        stft.pending.extend(samples.iter().map(|&[re, im]| Complex::new(re, im)));
+        stft.finish();
+        stft.power
+    }
+
     /// The frequencies of a spectrum, in cycles a transform.
     pub fn bins(&self) -> Range<i64> {
         let half = self.fft.len() as i64 / 2;

@@ -1,6 +1,7 @@
 //! Finds the recording inside a SigMF archive, without unpacking it.
 
 use super::packing::{Packing, Zipped};
+use super::sparse::Sparse;
 use super::{MAX_METADATA_BYTES, META_EXTENSION, Metadata, pair_of};
 use crate::names;
 use crate::stream::{Forward, Lookahead, Medium};
@@ -9,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use std::cell::Cell;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use zip::{CompressionMethod, ZipArchive};
 
 const TAR_HEADER_BYTES: usize = 512;
@@ -30,9 +31,9 @@ pub struct Archived<'a> {
 /// check it, and again as its samples are read.
 pub fn open_archive<'a>(mut file: impl Read + Seek + 'a, packing: Packing) -> Result<Archived<'a>> {
     file.rewind()?;
-    let (metadata, dataset) = match packing {
+    let (metadata, Member { stored, sparse }) = match packing {
         Packing::Zip => return open_zip(file),
-        Packing::Tar => read_archive(&mut file)?,
+        Packing::Tar => find_recording(&mut file)?,
         _ => {
             let (mut tar, what) =
                 (Lookahead::new(packing.unpack(&mut file)), packing.description());
@@ -41,27 +42,41 @@ pub fn open_archive<'a>(mut file: impl Read + Seek + 'a, packing: Packing) -> Re
                 Packing::of(head) == Some(Packing::Tar),
                 "it is {what}, and is no SigMF archive; unpack it first"
             );
-            read_archive(Forward::new(tar))?
+            find_recording(Forward::new(tar))?
         }
     };
     file.rewind()?;
-    let bytes: Box<dyn Medium> = match packing {
+    let mut bytes: Box<dyn Medium> = match packing {
         Packing::Tar => Box::new(file),
         _ => Box::new(Forward::new(packing.unpack(file))),
     };
-    Ok(Archived { metadata, bytes, dataset })
+    let Some(sparse) = sparse else { return Ok(Archived { metadata, bytes, dataset: stored }) };
+    bytes.seek(SeekFrom::Start(stored.start))?;
+    let dataset = 0..sparse.len;
+    Ok(Archived { metadata, bytes: Box::new(Forward::new(sparse.expand(bytes)?)), dataset })
 }
 
-/// The metadata of the one recording in the tar archive `file`, and the bytes of `file` that are its
+/// The metadata of the one recording in the tar archive `file`, and the bytes of `file` that store its
 /// dataset. It goes through the file once, from its start.
-pub fn read_archive(mut file: impl Read + Seek) -> Result<(Metadata, Range<u64>)> {
+pub fn read_archive(file: impl Read + Seek) -> Result<(Metadata, Range<u64>)> {
+    find_recording(file).map(|(metadata, dataset)| (metadata, dataset.stored))
+}
+
+/// A file in a tar archive.
+#[derive(Clone)]
+struct Member {
+    stored: Range<u64>,
+    sparse: Option<Sparse>,
+}
+
+fn find_recording(mut file: impl Read + Seek) -> Result<(Metadata, Member)> {
     file.rewind()?;
     let (members, text) = tar_members(&mut file).context("not a readable tar archive")?;
     let len = file.seek(SeekFrom::End(0))?;
     let extent = |path: &Path| {
-        let extent = members.find(path)?;
-        ensure!(extent.end <= len, "the archive ends inside {}", shorten(path.display()));
-        Ok(extent.clone())
+        let member = members.find(path)?;
+        ensure!(member.stored.end <= len, "the archive ends inside {}", shorten(path.display()));
+        Ok(member.clone())
     };
     let meta_path = members.only_metadata()?;
     extent(meta_path)?;
@@ -83,7 +98,7 @@ struct Members<T>(Vec<(PathBuf, T)>);
 
 impl<T> Members<T> {
     fn find(&self, path: &Path) -> Result<&T> {
-        let found = self.0.iter().rev().find(|member| member.0 == path);
+        let found = self.0.iter().rev().find(|member| parts(&member.0).eq(parts(path)));
         Ok(&found
             .with_context(|| format!("the archive does not hold {}", shorten(path.display())))?
             .1)
@@ -103,6 +118,11 @@ impl<T> Members<T> {
     }
 }
 
+/// Any name may begin with `./`.
+fn parts(path: &Path) -> impl Iterator<Item = Component<'_>> {
+    path.components().filter(|&part| part != Component::CurDir)
+}
+
 /// macOS adds a `._NAME` of its own beside each file.
 fn is_metadata(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
@@ -110,21 +130,27 @@ fn is_metadata(path: &Path) -> bool {
 }
 
 /// The members, and the text of the first that is metadata.
-fn tar_members(file: impl Read + Seek) -> io::Result<(Members<Range<u64>>, Vec<u8>)> {
+fn tar_members(file: impl Read + Seek) -> io::Result<(Members<Member>, Vec<u8>)> {
     let bytes_left = &Cell::new(MAX_METADATA_BYTES);
     let mut archive = tar::Archive::new(Rationed { file, bytes_left });
     let (mut members, mut text) = (Vec::new(), Vec::new());
     for entry in archive.entries_with_seek()? {
-        let entry = entry?;
-        if entry.header().entry_type().is_file() {
-            let (path, start) = (entry.path()?.into_owned(), entry.raw_file_position());
-            let extent = start..start.saturating_add(entry.size());
+        let mut entry = entry?;
+        let kind = entry.header().entry_type();
+        if kind.is_file() || kind.is_gnu_sparse() {
+            let (mut sparse, start) = (Sparse::of(&mut entry)?, entry.raw_file_position());
+            let path = match sparse.as_mut().and_then(|sparse| sparse.name.take()) {
+                Some(name) => name.into(),
+                None => entry.path()?.into_owned(),
+            };
+            let size = if kind.is_file() { entry.size() } else { entry.header().entry_size()? };
+            let member = Member { stored: start..start.saturating_add(size), sparse };
             if is_metadata(&path) && text.is_empty() {
                 let for_headers = bytes_left.replace(u64::MAX);
                 entry.take(MAX_METADATA_BYTES + 1).read_to_end(&mut text)?;
                 bytes_left.set(for_headers);
             }
-            members.push((path, extent));
+            members.push((path, member));
         }
     }
     Ok((Members(members), text))

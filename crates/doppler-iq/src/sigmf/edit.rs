@@ -25,8 +25,14 @@ impl Metadata {
         };
 
         let capture_at_start = self.captures.starts().take_while(|&at| at <= from).last();
+        let counts_globally =
+            self.captures.iter().any(|capture| capture.contains_key(schema::GLOBAL_INDEX));
         self.captures.retain(|capture, next| {
             let at = start_of(capture);
+            // An absent global index equals the start, which is about to move.
+            if counts_globally {
+                capture.entry(schema::GLOBAL_INDEX).or_insert(at.into());
+            }
             if let cut @ 1.. = from.saturating_sub(at) {
                 advance(capture, schema::GLOBAL_INDEX, cut);
                 postpone(capture, cut, rate);

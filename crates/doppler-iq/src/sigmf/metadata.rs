@@ -29,6 +29,11 @@ pub struct Retune {
     pub frequency: f64,
 }
 
+/// Whether `format` is an integer of 32 bits, which SDRangel uses only 24 of.
+pub(super) fn is_wide(format: Format) -> bool {
+    format.bits() == 32 && !format.is_float()
+}
+
 impl Metadata {
     /// The format that `core:datatype` names.
     pub fn format(&self) -> Result<Format> {
@@ -43,9 +48,23 @@ impl Metadata {
 
     /// The codes from zero to 1.0, where that is not the datatype's own.
     pub fn full_scale(&self) -> Option<f64> {
-        let is_wide = self.format().is_ok_and(|format| format.bits() == 32 && !format.is_float());
-        (is_wide && index(&self.global, schema::SDRANGEL_BITS) == Some(24))
-            .then_some(sdriq::FULL_SCALE_24)
+        let has_24_bits = index(&self.global, schema::SDRANGEL_BITS) == Some(24)
+            || (self.is_from_sdrangel() && !self.is_rescaled_from_sdrangel());
+        (self.format().is_ok_and(is_wide) && has_24_bits).then_some(sdriq::FULL_SCALE_24)
+    }
+
+    /// Whether SDRangel's reader takes it for its own, in which `ci32_le` holds 24 bits.
+    pub(crate) fn is_from_sdrangel(&self) -> bool {
+        self.global.contains_key(schema::SDRANGEL_VERSION)
+    }
+
+    /// Our released versions kept SDRangel's mark on data that fills all 32 bits. Their hash tells
+    /// such a file, since we now say 24 bits wherever we keep the mark.
+    fn is_rescaled_from_sdrangel(&self) -> bool {
+        self.is_from_sdrangel()
+            && self.format().is_ok_and(is_wide)
+            && self.sha512().is_some()
+            && index(&self.global, schema::SDRANGEL_BITS) != Some(24)
     }
 
     /// `core:sample_rate`, or else SDRangel's first.
@@ -97,6 +116,13 @@ impl Metadata {
                 "it has a required extension that is not known ({}), so it may be misread",
                 shorten(list(unknown))
             ));
+        }
+        if self.is_rescaled_from_sdrangel() {
+            cautions.push(
+                "it has SDRangel's keys, but also a hash, so it is taken for a converted file that \
+                 fills all 32 bits; if it is SDRangel's own, give --full-scale 8388608"
+                    .into(),
+            );
         }
         if let Some(rate) = self.rate()
             && let Some(other) = self.capture_rates().find(|&other| (other - rate).abs() > 1.0)

@@ -1,9 +1,10 @@
 //! The compressed forms of an archive, read as streams so that nothing is unpacked to disk.
 
-use flate2::read::{DeflateDecoder, MultiGzDecoder};
+use flate2::bufread::GzDecoder;
+use flate2::read::DeflateDecoder;
 use flate2::{Crc, CrcReader};
 use lzma_rust2::XzReader;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 /// Twice what the strongest preset of `xz` needs.
 const MAX_XZ_MEMORY_KIB: u32 = 128 << 10;
@@ -46,12 +47,50 @@ impl Packing {
     /// The tar archive inside `file`.
     pub(super) fn unpack<'a>(self, file: impl Read + 'a) -> Box<dyn Read + 'a> {
         match self {
-            Self::Gzip => Box::new(MultiGzDecoder::new(file)),
-            Self::Xz => {
-                Box::new(XzReader::new_mem_limit(BufReader::new(file), true, MAX_XZ_MEMORY_KIB))
-            }
+            Self::Gzip => Box::new(Gunzip(Some(GzDecoder::new(BufReader::new(file))))),
+            Self::Xz => Box::new(Unxz(XzReader::new_mem_limit(
+                BufReader::new(file),
+                true,
+                MAX_XZ_MEMORY_KIB,
+            ))),
             Self::Tar | Self::Zip => Box::new(file),
         }
+    }
+}
+
+/// Reads one gzip stream after another, and passes over the zeros that pad them to a tape's block.
+struct Gunzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(stream) = &mut self.0 {
+            let read = stream.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let file = stream.get_mut();
+            while file.fill_buf()?.first() == Some(&0) {
+                file.consume(1);
+            }
+            let has_more = !file.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|old| GzDecoder::new(old.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Says what the limit on memory is, and what to do about it.
+struct Unxz<R: Read>(XzReader<R>);
+
+impl<R: Read> Read for Unxz<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            ErrorKind::OutOfMemory => io::Error::other(format!(
+                "its dictionary needs more memory than the limit of {} MiB; unpack it with `xz -d`",
+                MAX_XZ_MEMORY_KIB >> 10
+            )),
+            _ => error,
+        })
     }
 }
 

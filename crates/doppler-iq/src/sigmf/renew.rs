@@ -2,6 +2,7 @@
 
 use super::Metadata;
 use super::edit::{Centers, band, center_of_edges, clip_edges, overlaps};
+use super::metadata::is_wide;
 use super::schema::{self, EDGES, Kind, MAX_INDEX, Object, hertz, index, set_hertz};
 use super::segments::start_of;
 use crate::text::count;
@@ -57,10 +58,18 @@ impl Metadata {
         self.into_json()
     }
 
-    /// Withdraws any claim to a [full scale](Self::full_scale) of its own.
-    pub(crate) fn forget_full_scale(&mut self) {
+    /// Makes SDRangel's keys true of a dataset of `format`, whose [full scale](Self::full_scale)
+    /// is either that of 24 bits or the format's own.
+    pub(crate) fn declare_scale(&mut self, format: Format, has_24_bits: bool) {
+        if has_24_bits {
+            self.global.insert(schema::SDRANGEL_BITS.into(), 24.into());
+            return;
+        }
         if index(&self.global, schema::SDRANGEL_BITS) == Some(24) {
             self.global.shift_remove(schema::SDRANGEL_BITS);
+        }
+        if is_wide(format) {
+            self.global.shift_remove(schema::SDRANGEL_VERSION);
         }
     }
 

@@ -30,6 +30,7 @@ pub const UUID: &str = "core:uuid";
 pub const EDGES: [&str; 2] = ["core:freq_lower_edge", "core:freq_upper_edge"];
 /// A capture's samples. It is not in the standard, but SDRangel checks it.
 pub const LENGTH: &str = "core:length";
+pub const SDRANGEL_VERSION: &str = "sdrangel:version";
 pub const SDRANGEL_BITS: &str = "sdrangel:rx_bits";
 pub const SDRANGEL_RATE: &str = "sdrangel:sample_rate";
 pub const SDRANGEL_TIME: &str = "sdrangel:tsms";
@@ -164,6 +165,10 @@ pub fn set_hertz(object: &mut Object, key: &str, kind: Kind, hertz: Option<f64>)
 /// A capture's time. SigMF's are in UTC, so one that names no zone is taken to be.
 pub fn datetime(capture: &Object) -> Option<Timestamp> {
     let text = capture.get(DATETIME)?.as_str()?;
+    // SigMF allows any number of decimals, and a timestamp has room for nine.
+    let (whole, rest) = text.split_at(text.find('.').map_or(text.len(), |point| point + 1));
+    let zone = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let text = [whole, &rest[..9.min(rest.len() - zone.len())], zone].concat();
     let time = text.parse().or_else(|_| format!("{text}Z").parse::<Timestamp>());
     time.ok().filter(|time| time.as_second() >= 0)
 }

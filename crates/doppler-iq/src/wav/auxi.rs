@@ -1,10 +1,11 @@
-//! The `auxi` chunk, which holds the centre frequency and the time.
+//! The `auxi` chunk and Perseus's `rcvr`, which hold the centre frequency and the time.
 
 use crate::quantity::MAX_HERTZ;
 use crate::stream::field;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
+use std::str::FromStr;
 
 const BYTES: usize = 164;
 const FREQUENCY_AT: usize = 32;
@@ -13,7 +14,7 @@ const FREQUENCY_AT: usize = 32;
 /// SDR Console writes XML under the same name.
 pub fn read(body: &[u8]) -> (Option<f64>, Option<Timestamp>) {
     let (frequency, start) = if matches!(body, [0xff, 0xfe, ..] | [b'<', 0 | b'?', ..]) {
-        (xml_frequency(body), None)
+        (attribute(body, "RadioCenterFreq"), attribute(body, "UTCSeconds").and_then(unix_time))
     } else {
         let frequency = field(body, FREQUENCY_AT).map(u32::from_le_bytes);
         (frequency.map(f64::from), read_time(body))
@@ -35,9 +36,19 @@ pub fn to_bytes(
     body
 }
 
-fn xml_frequency(body: &[u8]) -> Option<f64> {
-    let ascii: String = body.iter().filter(|&&b| b != 0).map(|&b| char::from(b)).collect();
-    ascii.split_once("RadioCenterFreq=\"")?.1.split_once('"')?.0.parse().ok()
+/// The same facts from a `rcvr` chunk: the centre, the index of the rate, and the time.
+pub fn read_rcvr(body: &[u8]) -> (Option<f64>, Option<Timestamp>) {
+    let word = |at| field(body, at).map(u32::from_le_bytes).filter(|&word| word > 0);
+    (word(0).map(f64::from), word(8).map(i64::from).and_then(unix_time))
+}
+
+fn attribute<T: FromStr>(xml: &[u8], name: &str) -> Option<T> {
+    let ascii: String = xml.iter().filter(|&&b| b != 0).map(|&b| char::from(b)).collect();
+    ascii.split_once(&format!("{name}=\""))?.1.split_once('"')?.0.parse().ok()
+}
+
+fn unix_time(seconds: i64) -> Option<Timestamp> {
+    Timestamp::from_second(seconds).ok().filter(|_| seconds > 0)
 }
 
 /// The chunk names no time zone, and is taken to be in UTC.

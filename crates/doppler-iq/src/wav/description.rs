@@ -23,10 +23,12 @@ pub struct Wav {
     pub channels: usize,
     /// Samples a second, unless the header says 0.
     pub rate: Option<f64>,
-    /// The centre frequency from an `auxi` chunk, in hertz.
+    /// The centre frequency from an `auxi` or `rcvr` chunk, in hertz.
     pub frequency: Option<f64>,
-    /// The time of the first sample, from an `auxi` chunk.
+    /// The time of the first sample, from the same chunk.
     pub start_time: Option<Timestamp>,
+    /// Whether that chunk was `rcvr`.
+    pub(crate) is_from_perseus: bool,
     /// The bytes that are samples, in order. A stream has none to point to.
     pub spans: Vec<Range<u64>>,
     /// What was wrong with the file, and what was done about it.
@@ -43,6 +45,7 @@ pub struct Description {
     fmt: Option<Vec<u8>>,
     frequency: Option<f64>,
     start_time: Option<Timestamp>,
+    is_from_perseus: bool,
 }
 
 impl Description {
@@ -63,7 +66,7 @@ impl Description {
         match &chunk.id {
             b"fmt " => self.fmt.is_none(),
             b"ds64" => self.is_rf64,
-            b"auxi" => self.frequency.is_none(),
+            b"auxi" | b"rcvr" => self.frequency.is_none(),
             _ => false,
         }
     }
@@ -76,7 +79,12 @@ impl Description {
                 self.riff_end = long(0).map_or(0, |size| size.saturating_add(8));
                 self.long_data_size = long(8);
             }
-            _ => (self.frequency, self.start_time) = auxi::read(body),
+            id => {
+                self.is_from_perseus = id == b"rcvr";
+                let read = if self.is_from_perseus { auxi::read_rcvr } else { auxi::read };
+                let (frequency, start_time) = read(body);
+                (self.frequency, self.start_time) = (frequency, start_time.or(self.start_time));
+            }
         }
     }
 
@@ -103,7 +111,7 @@ impl Description {
             (Err(fault), None) => bail!("{fault}"),
         };
         let rate = fmt.and_then(|fmt| field(fmt, 4)).map(u32::from_le_bytes);
-        let Self { is_rf64, frequency, start_time, .. } = *self;
+        let Self { is_rf64, frequency, start_time, is_from_perseus, .. } = *self;
         let (rate, spans) = (rate.filter(|&rate| rate > 0).map(f64::from), Vec::new());
         Ok(Wav {
             is_rf64,
@@ -113,6 +121,7 @@ impl Description {
             rate,
             frequency,
             start_time,
+            is_from_perseus,
             spans,
             warnings,
         })

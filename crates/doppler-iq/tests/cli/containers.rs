@@ -21,7 +21,7 @@ fn sdriq(time: u64, bits: u32, samples: &[u8]) -> Vec<u8> {
     [&fields[..], &crc32fast::hash(&fields).to_le_bytes(), samples].concat()
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -44,6 +44,8 @@ fn a_container_that_is_not_read_is_named_and_never_taken_for_samples() {
     for (bytes, what) in [
         (w64, "W64"),
         (b"fLaC\0\0\0\x22".into(), "FLAC"),
+        (b"DSD \x1c\0\0\0".into(), "DSF"),
+        (b"FRM8\0\0\0\0".into(), "DFF"),
         (b"\x93NUMPY\x01\0".into(), "NumPy"),
         (gzip(&noise(2000)), "gzip"),
     ] {
@@ -51,7 +53,7 @@ fn a_container_that_is_not_read_is_named_and_never_taken_for_samples() {
             ("a.wav", ""),
             ("a.bin", ""),
             ("a.cu8", ""),
-            ("a.bin", " --from cu8"),
+            ("a.bin", " --from pdm_lsb"),
             ("-", " --from cu8"),
         ] {
             let run = Folder::with(name, &bytes).pipe(&format!("info {name}{option}"), &bytes);
@@ -139,8 +141,8 @@ fn a_portapack_text_file_is_written_but_never_over_another() {
     folder.run("convert X.C16 X.C8").succeeds_quietly();
     assert_eq!(folder.read("X.TXT"), text);
 
-    convert("Y.C8 --rate 1M").succeeds_quietly();
-    convert("Y.C8 --rate 2M --force").succeeds_quietly();
+    convert("Y.C8 --frequency 1G").warns(&["will ignore Y.TXT", "--rate"]);
+    convert("Y.C8 --rate 2M --force").warns(&["will ignore Y.TXT", "--frequency"]);
     assert_eq!(folder.read("Y.TXT"), b"sample_rate=2000000\n");
     folder.write("Y.TXT", "my notes");
     convert("Y.C8 --rate 1M --force").warns(&["Y.TXT is some other file"]);
@@ -181,4 +183,59 @@ fn compressed_archives_are_read_and_checked() {
         }
     }
     assert!(!folder.path("b.cu8").exists());
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs names that differ only in case")]
+fn a_name_in_another_case_is_another_portapack_recording() {
+    let folder = Folder::with("a.cu8", noise(64));
+    folder.run("convert a.cu8 X.C16 --rate 500k --frequency 1G").succeeds_quietly();
+    let text = folder.read("X.TXT");
+    folder.run("convert a.cu8 X.c16 --rate 1M --frequency 1G --force").fails(&["belongs to X.C16"]);
+    assert_eq!(folder.read("X.TXT"), text);
+    folder.write("Y.C16", [0; 4]);
+    folder.run("convert a.cu8 Y.C8 --rate 1M --frequency 1G").warns(&["give Y.C16 this tuning"]);
+}
+
+#[test]
+fn a_24_bit_sdriq_saturates() {
+    let folder = Folder::with("a.cf32", bytes_of(&[0.5f32, -0.5, 0.0625, 0.0]));
+    for command in ["resample --gain 20", "convert --full-scale 0.1"] {
+        let run = folder.run(&format!("{command} a.cf32 b.sdriq --force --rate 1k --to cs32"));
+        run.warns(&["2 values clipped", "24 bits"]);
+        let codes = values_of::<i32>(&folder.read("b.sdriq")[32..]);
+        assert_eq!(codes, [(1 << 23) - 1, -1 << 23, 5 << 20, 0]);
+    }
+}
+
+#[test]
+fn sdr_console_and_perseus_give_their_tuning_and_time() {
+    let xml = r#"<?xml version="1.0"?><D RadioCenterFreq="7050000" UTCSeconds="1614679872"/>"#;
+    let auxi: Vec<_> = xml.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let rcvr = bytes_of(&[7_050_000u32, 3, 1_614_679_872, 0]);
+    for (id, body) in [("auxi", auxi), ("rcvr", rcvr)] {
+        let file = riff(&fmt(1, 2, 16), &[chunk(id, &body), chunk("data", &noise(8))]);
+        let info = Folder::with("a.wav", file).info("a.wav");
+        assert_eq!(info["frequency"], 7.05e6);
+        assert_eq!(info["start_time"], "2021-03-02T10:11:12Z");
+        assert_eq!(info["start_time_source"], format!("{id} chunk"));
+    }
+}
+
+#[test]
+fn utc_in_a_name_gives_the_time_or_its_zone() {
+    const SDRANGEL: &str = "rec.2024-02-03T08_15_00_250.wav";
+    for (name, auxi_time, expected) in [
+        ("SDRSharp_20240203_081500Z_1010000Hz_IQ.wav", None, json!("2024-02-03T08:15:00Z")),
+        ("SDRSharp_20240203_081500_1010000Hz_IQ.wav", None, Value::Null),
+        ("baseband_10000000Hz_08-15-00_03-02-2024.wav", None, Value::Null),
+        (SDRANGEL, None, json!("2024-02-03T08:15:00.25Z")),
+        (SDRANGEL, Some([13, 45]), json!("2024-02-03T08:15:00.251Z")),
+        (SDRANGEL, Some([8, 17]), json!("2024-02-03T08:17:00.251Z")),
+    ] {
+        let auxi = auxi_time.map(|[hour, minute]| [2024u16, 2, 6, 3, hour, minute, 0, 251]);
+        let auxi = auxi.map(|time| chunk("auxi", &bytes_of(&time))).unwrap_or_default();
+        let folder = Folder::with(name, riff(&fmt(1, 2, 16), &[auxi, chunk("data", &noise(8))]));
+        assert_eq!(folder.info(name)["start_time"], expected, "{name}");
+    }
 }

@@ -192,3 +192,13 @@ fn a_signal_that_becomes_all_zeros_is_pointed_out() {
     folder.write("silent.cs16", [0; 400]);
     folder.run("convert silent.cs16 - --to ci8").succeeds_quietly();
 }
+
+#[test]
+fn nan_is_not_called_a_weak_signal() {
+    let folder = Folder::with("a.f32", bytes_of(&[0.5, f32::NAN].repeat(50)));
+    for to in ["f32", "s16"] {
+        let run = folder.run(&format!("resample a.f32 - --rate 8k --out-rate 4k --to {to}"));
+        assert!(!run.stderr.contains("too weak"), "{}", run.stderr);
+        run.warns(&["NaN"]);
+    }
+}

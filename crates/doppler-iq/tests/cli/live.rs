@@ -120,6 +120,28 @@ fn a_fifo_is_read_whole() {
     through("a.sigmf-data", "data data").fails(&["core:sha512"]);
     folder.write("a.sigmf-meta", with_global("core:trailing_bytes", json!(2)).to_string());
     through("a.sigmf-data", "data").fails(&["is a pipe"]);
-    folder.run("convert data b.wav --from cu8 --rate 1k").succeeds_quietly();
+    folder.run("convert data b.wav --from cs16 --rate 1k").succeeds_quietly();
     assert!(through("fifo.wav", "b.wav").succeeds_quietly() == data);
+}
+
+#[test]
+fn a_full_disk_keeps_a_live_capture() {
+    let folder = Folder::with("a.cu8", noise(300_000));
+    for (output, format) in [
+        ("b.cs16", "ci16_le"),
+        ("b.C16", "ci16_le"),
+        ("b.sdriq", "ci32_le"),
+        ("b.wav", "ci24_le"),
+        ("c.wav", "cf32_le"),
+        ("b.sigmf-meta", "cf32_le"),
+    ] {
+        // To the tool, a limit on the size of files is a full disk.
+        let options = format!("--from cu8 --to {format} --rate 1M --frequency 1G");
+        let script = format!(r#"ulimit -f 201; cat a.cu8 | "$0" convert - {output} {options}"#);
+        shell(&folder, &script).fails(&["too large", "are kept in", output]);
+        let kept = folder.run(&format!("convert {output} - --to cu8")).succeeds_quietly();
+        let bytes = kept.len() * format[2..4].parse::<usize>().unwrap() / 8;
+        assert!(bytes > 201 * 512 - 300 && kept == noise(kept.len()), "{output}: {bytes}");
+    }
+    assert!(folder.names().iter().all(|name| !name.starts_with('.')));
 }

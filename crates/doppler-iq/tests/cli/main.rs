@@ -1,8 +1,11 @@
 //! Runs the tool as a user does.
 
+mod archives;
+mod channels;
 mod containers;
 mod convert;
 mod decimate;
+mod doppler_files;
 mod info;
 #[cfg(unix)]
 mod live;
@@ -18,3 +21,5 @@ mod sigmf;
 mod support;
 mod usage;
 mod wav;
+#[cfg(windows)]
+mod windows;

@@ -1,7 +1,7 @@
 //! SigMF metadata as other programs write it, and what becomes of it.
 
-use crate::sigmf::{recording, with_global};
-use crate::support::{Folder, noise, values_of};
+use crate::sigmf::{recording, sha512, with_global};
+use crate::support::{Folder, bytes_of, noise, values_of};
 use serde_json::{Value, json};
 
 fn sdrangel(samples: usize) -> Folder {
@@ -19,7 +19,7 @@ fn sdrangel_has_24_bits_whatever_it_is_converted_to() {
         "a b.sigmf-meta",
         "a c.sigmf-meta --to cs16",
         "c d.sigmf-meta --to cs32",
-        "a e.wav",
+        "a e.wav --to cs16",
         "a f.cs32",
         "a g.sdriq",
     ] {
@@ -159,4 +159,66 @@ fn what_could_not_be_read_back_is_not_written() {
     folder.write("a.sigmf-meta", with_global("core:num_channels", json!(600)).to_string());
     folder.run("convert a b.wav --rate 1k").fails(&["1200 channels"]);
     assert_eq!(folder.names().len(), 2);
+}
+
+fn of_16_bit_sdrangel(datatype: &str) -> Value {
+    json!({"global": {"core:datatype": datatype, "sdrangel:version": "7.22", "sdrangel:rx_bits": 16}})
+}
+
+/// SDRangel goes by its version key, and takes any `ci32_le` with that for 24 bits.
+fn first_value_in_sdrangel(folder: &Folder, stem: &str) -> f64 {
+    let global = &folder.json(&format!("{stem}.sigmf-meta"))["global"];
+    let code = values_of::<i32>(&folder.read(&format!("{stem}.sigmf-data")))[0];
+    f64::from(code) / if global["sdrangel:version"].is_null() { 2f64.powi(31) } else { 8388608.0 }
+}
+
+#[test]
+fn sdrangels_version_marks_24_bits_whatever_its_build() {
+    for (datatype, data) in
+        [("ci32_le", bytes_of(&[4_194_304, 0])), ("ci16_le", bytes_of(&[16384i16, 0]))]
+    {
+        let folder = recording(of_16_bit_sdrangel(datatype), &data);
+        folder.run("convert a b.sigmf-meta --to ci32_le").succeeds_quietly();
+        folder.run("convert a c.sigmf-meta --to ci32_le --out-full-scale 2147483648").succeeds();
+        for stem in ["a", "b", "c"] {
+            let codes = folder.run(&format!("convert {stem} - --to cs16")).succeeds_quietly();
+            assert_eq!(values_of::<i16>(&codes), [16384, 0], "{datatype} {stem}");
+        }
+        assert_eq!(["b", "c"].map(|stem| first_value_in_sdrangel(&folder, stem)), [0.5; 2]);
+        folder.run("convert a d.sigmf-meta --to ci32_le --full-scale 1").warns(&["24 bits"]);
+    }
+}
+
+#[test]
+fn pruned_codes_from_sdrangel_fill_their_word() {
+    let folder = recording(of_16_bit_sdrangel("ci16_le"), &bytes_of(&[16384i16; 4]));
+    folder.run("decimate -R 2 --stages 1 --prune 17 a b.sigmf-meta --to ci32_le").succeeds();
+    assert_eq!(first_value_in_sdrangel(&folder, "b"), 0.5);
+}
+
+#[test]
+fn what_a_release_made_of_sdrangels_16_bits_keeps_its_scale() {
+    let (mut metadata, data) = (of_16_bit_sdrangel("ci32_le"), bytes_of(&[1 << 30, 0]));
+    metadata["global"]["core:sha512"] = sha512(&data).into();
+    let folder = recording(metadata, &data);
+    let codes = folder.run("convert a - --to cs16").warns(&["--full-scale 8388608"]);
+    assert_eq!(values_of::<i16>(&codes), [16384, 0]);
+    folder.run("convert a b.sigmf-meta").succeeds();
+    assert_eq!(first_value_in_sdrangel(&folder, "b"), 0.5);
+}
+
+#[test]
+fn a_later_start_keeps_gaps_and_moves_a_time_of_any_precision() {
+    let mut metadata = with_global("core:sample_rate", json!(1000));
+    metadata["captures"] = json!([
+        {"core:sample_start": 0, "core:datetime": "2024-01-31T12:00:00.123456789012Z"},
+        {"core:sample_start": 5000, "core:global_index": 5500},
+    ]);
+    let folder = recording(metadata, &noise(12_000));
+    folder.run("convert a b.sigmf-meta --start 2000").succeeds_quietly();
+    let expected = json!([
+        {"core:sample_start": 0, "core:global_index": 2000, "core:datetime": "2024-01-31T12:00:02.123456789Z"},
+        {"core:sample_start": 3000, "core:global_index": 5500},
+    ]);
+    assert_eq!(folder.json("b.sigmf-meta")["captures"], expected);
 }

@@ -32,7 +32,9 @@ fn what_a_name_gives_to_an_output_is_reported() {
         let run = folder.run(&command.replace("IN", "g_868.3M_250k.cu8"));
         run.warns(&["file name", "250 kS/s", "868.3 MHz"]);
     }
-    folder.run("convert g_868.3M_250k.cu8 b.wav --rate 1M --frequency 1G").succeeds_quietly();
+    folder
+        .run("convert g_868.3M_250k.cu8 b.wav --rate 1M --frequency 1G --to cs16")
+        .succeeds_quietly();
     folder.run("convert g_868.3M_250k.cu8 b_433M.cs8").warns(&["its frequency is 868.3 MHz"]);
 }
 
@@ -69,4 +71,10 @@ fn a_container_that_is_not_written_is_refused() {
         folder.run(&format!("convert a.cs8 {output}")).fails(&["not written"]);
     }
     assert_eq!(folder.names(), ["a.cs8"]);
+}
+
+#[test]
+fn a_shifted_real_input_is_still_called_real() {
+    let folder = Folder::with("a.f32", [0; 40]);
+    folder.run("resample a.f32 b.f32 --rate 8k --shift 1k").fails(&["shifting the real a.f32"]);
 }

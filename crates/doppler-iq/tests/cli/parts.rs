@@ -100,7 +100,7 @@ fn metadata_follows_the_part() {
             (folder.json("b.sigmf-meta"), if offset == 0 { 0 } else { offset + 150 });
         let captures = json!([
             {"core:sample_start": first, "core:frequency": 2, "core:datetime": "2024-02-01T00:00:00.25Z", "core:global_index": 1050},
-            {"core:sample_start": first + 50, "core:frequency": 3},
+            {"core:sample_start": first + 50, "core:frequency": 3, "core:global_index": offset + 200},
         ]);
         assert_eq!(
             [&output["captures"], &output["global"]["core:offset"]],

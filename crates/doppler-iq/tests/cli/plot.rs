@@ -98,15 +98,11 @@ fn an_axis_has_its_last_tick() {
     assert!(svg.contains("\n866.6\n") && svg.contains("\n868.8\n"), "{svg}");
 }
 
-#[test]
-fn a_brief_burst_shows_in_a_long_spectrogram() {
-    // 5 ms at a quarter of the rate, 45 s into a minute of weak noise.
-    let mut codes: Vec<_> = noise(2 * 60 * 48_000).iter().map(|byte| 127 + byte % 3).collect();
-    let burst = tone(240, 0.25, 100.0).into_iter().map(|x| (x + 128.0) as u8);
-    codes[2 * 45 * 48_000..].iter_mut().zip(burst).for_each(|(code, burst)| *code = burst);
+/// Where the spectrogram of `codes` has its brightest colour, as shares across and down.
+fn brightest_places(codes: &[u8], options: &str) -> Vec<[f64; 2]> {
     let folder = Folder::new();
-    folder.pipe("plot spectrogram - p.png --from cu8 --rate 48k", &codes).succeeds_quietly();
-
+    let command = format!("plot spectrogram - p.png --from cu8 --rate 48k{options}");
+    folder.pipe(&command, codes).succeeds_quietly();
     let mut reader = png::Decoder::new(Cursor::new(folder.read("p.png"))).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut pixels).unwrap().width as usize;
@@ -120,13 +116,40 @@ fn a_brief_burst_shows_in_a_long_spectrogram() {
     };
     let map = places(|pixel| pixel[2] > pixel[0] && pixel[0] < 80);
     let (first, last) = (map[0], map[map.len() - 1]);
-    let brightest = places(|pixel| pixel[0] > 220 && pixel[2] < 60);
-    assert!(!brightest.is_empty());
-    for place in brightest {
-        let [across, down] =
-            [0, 1].map(|axis| (place[axis] - first[axis]) / (last[axis] - first[axis]));
-        assert!((across - 0.75).abs() < 0.005 && (down - 0.25).abs() < 0.015, "{across} {down}");
+    let shares = |place: [f64; 2]| {
+        [0, 1].map(|axis| (place[axis] - first[axis]) / (last[axis] - first[axis]))
+    };
+    places(|pixel| pixel[0] > 220 && pixel[2] < 60).into_iter().map(shares).collect()
+}
+
+#[test]
+fn a_brief_burst_shows_anywhere_in_a_spectrogram() {
+    const MINUTE: usize = 60 * 48_000;
+    for (samples, start, options) in [
+        (MINUTE, MINUTE / 4 * 3, ""),
+        (96_240, 96_000, ""),
+        (480_000, 479_760, " --fft-size 4096"),
+        (480_000, 0, " --fft-size 4096"),
+    ] {
+        // 5 ms at a quarter of the rate, in weak noise.
+        let mut codes: Vec<_> = noise(2 * samples).iter().map(|byte| 127 + byte % 3).collect();
+        let burst = tone(240, 0.25, 100.0).into_iter().map(|x| (x + 128.0) as u8);
+        codes[2 * start..].iter_mut().zip(burst).for_each(|(code, burst)| *code = burst);
+        let (places, share) = (brightest_places(&codes, options), start as f64 / samples as f64);
+        assert!(!places.is_empty());
+        let slack = if options.is_empty() { 0.005 } else { 0.01 };
+        for [across, down] in places {
+            assert!(
+                (across - share).abs() < slack && (down - 0.25).abs() < 0.015,
+                "{across} {down}"
+            );
+        }
     }
+}
+
+#[test]
+fn silence_is_dark() {
+    assert_eq!(brightest_places(&[128; 4000], ""), [[0.0; 2]; 0]);
 }
 
 #[test]

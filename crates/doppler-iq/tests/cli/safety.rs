@@ -65,12 +65,13 @@ fn output_appears_only_when_complete() {
 }
 
 #[test]
-fn a_file_that_appears_meanwhile_is_kept() {
+fn a_file_that_appears_meanwhile_is_kept_and_so_is_the_capture() {
     let folder = Folder::new();
     let child = half_way(&folder, "b.sigmf-meta");
     folder.write("b.sigmf-meta", "theirs");
-    Run::from(child.wait_with_output().unwrap()).fails(&["b.sigmf-meta", "exists"]);
-    assert_eq!((folder.read("b.sigmf-meta"), folder.names().len()), (b"theirs".into(), 1));
+    Run::from(child.wait_with_output().unwrap()).fails(&["b.sigmf-meta", "exists", "kept as"]);
+    assert_eq!((folder.read("b.sigmf-meta"), folder.names().len()), (b"theirs".into(), 2));
+    assert!(folder.read(&folder.names()[0]) == noise(2 << 20));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use crate::support::{Folder, bytes_of, noise};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha512};
 
-const CU8: &str = r#"{"global": {"core:datatype": "cu8", "core:version": "1.2.0"}}"#;
+pub const CU8: &str = r#"{"global": {"core:datatype": "cu8", "core:version": "1.2.0"}}"#;
 
 pub fn sha512(bytes: &[u8]) -> String {
     Sha512::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()

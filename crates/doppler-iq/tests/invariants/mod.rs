@@ -3,7 +3,7 @@
 use doppler_core::wire::Format;
 use doppler_iq::portapack::Sidecar;
 use doppler_iq::sigmf::{self, Dataset, Metadata, Packing};
-use doppler_iq::{Tuning, sdriq, wav};
+use doppler_iq::{Tuning, blue, sdriq, wav};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
@@ -47,8 +47,22 @@ pub fn check_archive(bytes: &[u8]) {
     let Ok(mut found) = sigmf::open_archive(Cursor::new(bytes), packing) else { return };
     let Range { start, end } = found.dataset;
     assert_eq!(found.bytes.seek(SeekFrom::Start(start)).unwrap(), start);
-    let read = io::copy(&mut found.bytes.take(end - start), &mut io::sink());
-    assert!(packing == Packing::Zip || read.unwrap() == end - start);
+    // A sparse member may stand for any number of zeros.
+    let len = (end - start).min(1 << 24);
+    let read = io::copy(&mut found.bytes.take(len), &mut io::sink());
+    // Only a member that is unpacked by itself, zipped or sparse, can turn out to be short.
+    assert!(start == 0 || read.unwrap() == len);
+}
+
+/// A BLUE header is refused, or says only what a recording can have.
+pub fn check_blue(bytes: &[u8]) {
+    let Ok(header) = blue::Header::read(bytes) else { return };
+    assert!(header.data.start <= header.data.end && header.data.end < 1 << 54);
+    assert!(header.is_detached || header.data.start >= blue::HEADER_BYTES as u64);
+    assert!(header.extended.end - header.extended.start <= blue::MAX_EXTENDED_BYTES);
+    assert!(header.rate.is_none_or(|rate| rate > 0.0 && rate <= 1e12));
+    let extended = bytes.get(header.extended.start as usize..).unwrap_or_default();
+    assert!(header.frequency(extended).is_none_or(|hertz| hertz.abs() <= 1e12));
 }
 
 /// An sdriq header is refused, or survives being written. Its CRC is mended, which no fuzzer could.
