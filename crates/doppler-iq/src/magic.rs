@@ -85,12 +85,16 @@ pub fn content_of(head: &[u8]) -> Content {
     foreign.map_or(Content::Unknown, |row| Content::Foreign(row.0))
 }
 
-/// Whether `head` is lines of numbers, as doppler writes them under any extension.
+/// Whether `head` is text with a row of numbers. doppler writes CSV under any extension.
 fn is_table(head: &[u8]) -> bool {
-    let is_numeric = |byte: &u8| byte.is_ascii_digit() || b"+-.eE,;\t \r\n".contains(byte);
-    head.len() >= 8
-        && head.iter().all(is_numeric)
-        && head.array_windows().any(|pair| matches!(pair, [b'0'..=b'9', b'\r' | b'\n']))
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head);
+    let is_numeric = |byte: &u8| byte.is_ascii_digit() || b"+-.eE,;\"\t ".contains(byte);
+    let is_row = |line: &[u8]| line.iter().all(is_numeric) && line.iter().any(u8::is_ascii_digit);
+    // The last line may have been cut anywhere.
+    let mut whole_lines = text.rsplit(|byte| b"\r\n".contains(byte)).skip(1);
+    text.len() >= 8
+        && text.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        && whole_lines.any(is_row)
 }
 
 /// What a file with this extension is, if that is neither read nor written.

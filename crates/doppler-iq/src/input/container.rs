@@ -138,7 +138,7 @@ impl Opener<'_> {
 
     /// A file that neither its content nor its name shows to be in a container.
     fn headerless(&self, inlet: Inlet) -> Result<Opened> {
-        // A title row hides a table from the test of its content.
+        // The test of its content knows only plain numbers in ASCII.
         let is_table = magic::foreign_extension(&names::extension(self.path)) == Some(magic::TABLE);
         ensure!(!is_table, "going by its name, {}", refusal::foreign(magic::TABLE));
         if let Some(sidecar) = sigmf::sidecar_of(self.path)

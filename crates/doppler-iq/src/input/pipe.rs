@@ -21,6 +21,9 @@ impl Pipe {
     }
 
     fn read_briefly(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if interrupt::has_ended_input() {
+            return Ok(0);
+        }
         if !wait::is_ready(&self.file, wait::Direction::Read) {
             return Err(ErrorKind::WouldBlock.into());
         }
@@ -36,8 +39,10 @@ impl Pipe {
         std::thread::spawn(move || {
             let mut buffer = vec![0; 64 << 10];
             loop {
+                let is_last = interrupt::has_ended_input();
                 let piece = file.read(&mut buffer).map(|read| buffer[..read].to_vec());
-                if piece.as_ref().is_ok_and(Vec::is_empty) || sender.send(piece).is_err() {
+                if piece.as_ref().is_ok_and(Vec::is_empty) || sender.send(piece).is_err() || is_last
+                {
                     break;
                 }
             }
@@ -46,12 +51,15 @@ impl Pipe {
     }
 
     fn read_briefly(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        use std::sync::mpsc::RecvTimeoutError::{Disconnected, Timeout};
+        use std::sync::mpsc::RecvTimeoutError::Timeout;
         if self.piece.is_empty() {
             match self.pieces.recv_timeout(wait::TICK) {
                 Ok(piece) => self.piece = piece?.into(),
-                Err(Timeout) => return Err(ErrorKind::WouldBlock.into()),
-                Err(Disconnected) => return Ok(0),
+                // An interrupt ends the input only after all that the thread has read.
+                Err(Timeout) if !interrupt::has_ended_input() => {
+                    return Err(ErrorKind::WouldBlock.into());
+                }
+                Err(_) => return Ok(0),
             }
         }
         self.piece.read(buffer)
@@ -61,12 +69,11 @@ impl Pipe {
 impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use ErrorKind::{Interrupted, WouldBlock};
-        while !interrupt::has_ended_input() {
+        loop {
             match self.read_briefly(buffer) {
                 Err(error) if matches!(error.kind(), Interrupted | WouldBlock) => {}
                 result => return result,
             }
         }
-        Ok(0)
     }
 }

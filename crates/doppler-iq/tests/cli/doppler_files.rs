@@ -174,6 +174,8 @@ fn csv_is_refused_by_name_even_with_a_sidecar() {
         ("a.csv", "I,Q\n0.5,-0.25\n"),
         ("a.CSV", "I;Q\r\n0,5;-0,25\r\n"),
         ("a.dat", "0.500000000,-0.250000000\n"),
+        ("a.txt", "\u{feff}My capture\nI,Q\n\"0.5\",\"1\"\n"),
+        ("a.tsv", "信号\n1\t2\n"),
         ("a.f32", "0.5\r\n-2.5e-1\r\n"),
     ] {
         let folder = with_sidecar(name, text);

@@ -41,7 +41,9 @@ fn closing_the_console_finishes_a_live_capture() {
         let mut child = half_way(&folder, output);
         let _open_input = child.stdin.take();
         deliver(event, &mut child);
-        Run::from(child.wait_with_output().unwrap()).warns(&["interrupted", "1048576 samples"]);
+        // The status depends on whether the tool's own exit or the kill comes first.
+        let Run { stderr, .. } = child.wait_with_output().unwrap().into();
+        assert!(stderr.contains("interrupted") && stderr.contains("1048576 samples"), "{stderr}");
         assert!(folder.run(&format!("convert {output} -")).succeeds_quietly() == noise(2 << 20));
     }
 }
