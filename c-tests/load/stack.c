@@ -7,16 +7,18 @@
 #include "adc/adc_core.h"
 #include "cic/cic_core.h"
 #include "doppler/ext/cic.h"
+#include "doppler/ext/cic_interpolator.h"
 #include "doppler/ext/fixed.h"
 #include "doppler/ext/resample.h"
 #include "doppler/ext/wire.h"
 #include "f32_to_i16/f32_to_i16_core.h"
 #include "hbdecim_q15/hbdecim_q15_core.h"
 
-enum { LIMIT = 16384, PAINT = 0x5a, N = 20000 };
+enum { LIMIT = 16384, PAINT = 0x5a, N = 20000, ROOM = 8 * N };
 
 static unsigned char stack[1 << 18] __attribute__((aligned(4096)));
-static int64_t in[N], out[16 * N];
+static int64_t in[N], out[2 * ROOM];
+static dpx_cf32_t *const floats = (dpx_cf32_t *)out;
 static size_t deepest;
 static const char *deepest_call;
 static int failures;
@@ -37,69 +39,99 @@ static void record(size_t bytes, const char *call, const char *setting) {
   if (bytes >= LIMIT && failures++ < 20) printf("%zu bytes: %s, %s, on %s\n", bytes, call, setting, dpx_backend_name());
 }
 
-#define MEASURE(setting, call)                        \
+static void require(int holds, const char *call, const char *setting) {
+  if (!holds && failures++ < 20) printf("failed: %s, %s, on %s\n", call, setting, dpx_backend_name());
+}
+
+/* A call that is refused takes little stack, so each must give a result of `least` or more. */
+#define MEASURE(setting, least, call)                 \
   do {                                                \
     unsigned char *top = __builtin_frame_address(0);  \
     paint(top);                                       \
-    (void)(call);                                     \
+    ptrdiff_t result = (ptrdiff_t)(call);             \
     record(depth(top), #call, setting);               \
+    require(result >= (least), #call, setting);       \
   } while (0)
 
 static void measure_cic(dpx_cic_config_t config, const dpx_layout_t *layout, const char *format) {
   static const double taps[] = {-0.5, 2.0, -0.5};
   dpx_cic_t *cic;
-  MEASURE(format, dpx_cic_create(&cic, &config, layout, NULL));
-  MEASURE(format, dpx_cic_decimate(cic, in, sizeof in, (dpx_cf32_t *)out, SIZE_MAX));
-  MEASURE(format, dpx_cic_decimate_q15(cic, in, sizeof in, (int16_t *)out, SIZE_MAX, DPX_ROUND_FLOOR));
-  MEASURE(format, dpx_cic_decimate_raw(cic, in, sizeof in, out, SIZE_MAX));
-  MEASURE(format, dpx_cic_save_state(cic, out, sizeof out));
-  MEASURE(format, dpx_cic_restore_state(cic, out, dpx_cic_state_bytes(cic), NULL));
-  MEASURE(format, dpx_cic_set_compensator_taps(cic, taps, 3));
+  MEASURE(format, DPX_OK, dpx_cic_create(&cic, &config, layout, NULL));
+  MEASURE(format, 1, dpx_cic_decimate(cic, in, N, floats, ROOM));
+  MEASURE(format, 1, dpx_cic_decimate_q15(cic, in, N, (int16_t *)out, ROOM, DPX_ROUND_FLOOR));
+  MEASURE(format, 1, dpx_cic_decimate_raw(cic, in, N, out, ROOM));
+  MEASURE(format, 1, dpx_cic_save_state(cic, out, sizeof out));
+  MEASURE(format, DPX_OK, dpx_cic_restore_state(cic, out, dpx_cic_state_bytes(cic), NULL));
+  MEASURE(format, DPX_OK, dpx_cic_set_compensator_taps(cic, taps, 3));
   dpx_cic_destroy(cic);
 }
 
-static void measure_resampler(double input_rate, double output_rate, const dpx_layout_t *layout, const char *format) {
-  dpx_resampler_config_t config = {
-      .struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1};
+static void measure_interpolator(const dpx_layout_t *layout, const char *format) {
+  dpx_cic_config_t config = {.ratio = 10, .passband = 0.2};
+  dpx_cic_interpolator_t *cic;
+  MEASURE(format, DPX_OK, dpx_cic_interpolator_create(&cic, &config, layout, NULL));
+  MEASURE(format, 1, dpx_cic_interpolator_process(cic, in, N / 20, floats, ROOM));
+  dpx_cic_interpolator_destroy(cic);
+}
+
+static void measure_resampler(double input_rate, double output_rate, double bandwidth, size_t bytes,
+                              const dpx_layout_t *layout, const char *format) {
+  static const dpx_track_point_t track[] = {{0, 0}, {1, 0.1}};
+  dpx_receiver_config_t config = {
+      .resampler = {.struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1,
+                    .is_aligned = 1},
+      .bandwidth = bandwidth, .dc_corner = input_rate / 1000, .track = track, .track_len = 2};
   dpx_resampler_t *resampler;
-  MEASURE(format, dpx_resampler_create(&resampler, &config, layout, NULL));
-  MEASURE(format, dpx_resampler_process(resampler, in, 4000, (dpx_cf32_t *)out, SIZE_MAX));
-  MEASURE(format, dpx_resampler_finish(resampler, (dpx_cf32_t *)out, SIZE_MAX, NULL));
-  MEASURE(format, dpx_resampler_describe(resampler, (char *)out, sizeof out));
+  MEASURE(format, DPX_OK, dpx_resampler_create(&resampler, &config.resampler, layout, NULL));
+  MEASURE(format, 0, dpx_resampler_process(resampler, in, bytes, floats, ROOM));
+  MEASURE(format, 1, dpx_resampler_save_state(resampler, out, sizeof out));
+  MEASURE(format, DPX_OK, dpx_resampler_restore_state(resampler, out, dpx_resampler_state_bytes(resampler), NULL));
+  MEASURE(format, 1, dpx_resampler_finish(resampler, floats, ROOM, NULL));
+  MEASURE(format, 1, dpx_resampler_describe(resampler, (char *)out, sizeof out));
   dpx_resampler_destroy(resampler);
 }
 
 static void measure_format(const char *format) {
+  dpx_format_info_t info;
   dpx_layout_t layout, target;
   dpx_encoder_t *encoder;
   dpx_decoder_t *decoder;
   dpx_transcoder_t *transcoder;
-  dpx_layout_init(&layout, format);
-  dpx_layout_init(&target, format[0] == 'c' || format[1] == 'c' ? "sc12_le" : "sr12_le");
-  MEASURE(format, dpx_encoder_create(&encoder, &layout, DPX_ROUND_HALF_UP, NULL, NULL));
-  MEASURE(format, dpx_encoder_encode(encoder, (float *)in, N, out, sizeof out));
-  MEASURE(format, dpx_decoder_create(&decoder, &layout, NULL));
-  MEASURE(format, dpx_decoder_decode(decoder, in, sizeof in, (float *)out, SIZE_MAX));
-  MEASURE(format, dpx_transcoder_create(&transcoder, &layout, &target, DPX_ROUND_FLOOR, &(uint64_t){1}, NULL));
-  MEASURE(format, dpx_transcoder_transcode(transcoder, in, sizeof in, out, sizeof out));
+  MEASURE(format, DPX_OK, dpx_format_info(&info, format));
+  MEASURE(format, DPX_OK, dpx_layout_init(&layout, format));
+  MEASURE(format, DPX_OK, dpx_layout_init(&target, info.values_per_sample == 2 ? "sc12_le" : "sr12_le"));
+  MEASURE(format, DPX_OK, dpx_encoder_create(&encoder, &layout, DPX_ROUND_HALF_UP, NULL, NULL));
+  MEASURE(format, 1, dpx_encoder_encode(encoder, (float *)in, N, out, sizeof out));
+  MEASURE(format, DPX_OK, dpx_decoder_create(&decoder, &layout, NULL));
+  MEASURE(format, 1, dpx_decoder_decode(decoder, in, N, (float *)out, ROOM));
+  MEASURE(format, DPX_OK, dpx_transcoder_create(&transcoder, &layout, &target, DPX_ROUND_FLOOR, &(uint64_t){1}, NULL));
+  MEASURE(format, 1, dpx_transcoder_transcode(transcoder, in, N, out, sizeof out));
   measure_cic((dpx_cic_config_t){.ratio = 3, .passband = 0.2, .compensator_taps = 15}, &layout, format);
   measure_cic((dpx_cic_config_t){.ratio = 30}, &layout, format);
-  measure_cic((dpx_cic_config_t){.ratio = 100, .stages = 8, .passband = 0.2}, &layout, format);
-  measure_resampler(9600, 5, &layout, format);
-  measure_resampler(1, 50, &layout, format);
+  measure_cic((dpx_cic_config_t){.ratio = 50}, &layout, format);
+  measure_cic((dpx_cic_config_t){.ratio = 200}, &layout, format);
+  /* The larger ratio leaves room for only 10 bits, and so gives floats their limbs. */
+  measure_cic((dpx_cic_config_t){.ratio = info.is_float ? 100 : 16, .stages = 8, .passband = 0.2}, &layout, format);
+  measure_interpolator(&layout, format);
+  measure_resampler(9600, 5, 0, 4000, &layout, format);
+  measure_resampler(1, 50, 0, 160, &layout, format);
+  measure_resampler(96.0001, 10, 1, 4000, &layout, format);
 }
 
 static void measure_drop_in(void) {
   static float taps[2000] = {0.25f, 0.5f};
   for (uint32_t ratio = 2; ratio <= 4096; ratio *= 2) {
-    MEASURE("drop-in", cic_decimate(cic_create(ratio), (dpx_cf32_t *)in, N, (dpx_cf32_t *)out));
+    MEASURE("drop-in", 1, cic_decimate(cic_create(ratio), (dpx_cf32_t *)in, N, floats));
   }
   for (size_t count = 3; count < 2000; count *= 3) {
-    MEASURE("drop-in", hbdecim_q15_execute(hbdecim_q15_create(count, taps), (int16_t *)in, N, (int16_t *)out, N));
+    MEASURE("drop-in", 1, hbdecim_q15_execute(hbdecim_q15_create(count, taps), (int16_t *)in, N, (int16_t *)out, N));
   }
-  MEASURE("drop-in", f32_to_i16_steps(f32_to_i16_create(1.0f), (float *)in, (int16_t *)out, N));
-  MEASURE("drop-in", adc_steps(adc_create(12, 0.0f, 1), (float *)in, out, N));
-  MEASURE("in place", dpx_narrow_i64(out, (int32_t *)out, N, 3, DPX_ROUND_HALF_EVEN));
+  /* These two return nothing, so the last output shows that they ran. */
+  int16_t *codes = (int16_t *)out;
+  codes[N - 1] = -1, out[N - 1] = -1;
+  MEASURE("drop-in", 0, (f32_to_i16_steps(f32_to_i16_create(1.0f), (float *)in, codes, N), codes[N - 1]));
+  MEASURE("drop-in", 0, (adc_steps(adc_create(12, 0.0f, 0), (float *)in, out, N), out[N - 1]));
+  MEASURE("in place", 0, dpx_narrow_i64(out, (int32_t *)out, N, 3, DPX_ROUND_HALF_EVEN));
 }
 
 static void *measure_all(void *unused) {

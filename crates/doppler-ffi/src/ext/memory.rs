@@ -16,8 +16,13 @@ pub(super) trait Recipe {
 
     fn tail_len(&self) -> usize;
 
-    /// The tail is all zeros, and lives as long as the handle.
-    fn build(self, tail: &'static mut [Self::Tail]) -> Result<Self::Handle, Failure>;
+    /// Writes the handle, unless it fails. It does that in place, since each copy of a large one would
+    /// take stack. The tail is all zeros, and lives as long as the handle.
+    fn build(
+        self,
+        slot: &mut MaybeUninit<Self::Handle>,
+        tail: &'static mut [Self::Tail],
+    ) -> Result<(), Failure>;
 
     /// The bytes of the object.
     #[inline(always)]
@@ -51,8 +56,26 @@ impl<Handle, T: Pod> Recipe for WithTail<Handle, T> {
     }
 
     #[inline(always)]
-    fn build(self, _: &'static mut [T]) -> Result<Handle, Failure> {
-        Ok(self.handle)
+    fn build(self, slot: &mut MaybeUninit<Handle>, _: &'static mut [T]) -> Result<(), Failure> {
+        slot.write(self.handle);
+        Ok(())
+    }
+}
+
+/// The function that makes a handle with no tail.
+struct Fixed<F>(F);
+
+impl<Handle, F: FnOnce() -> Result<Handle, Failure>> Recipe for Fixed<F> {
+    type Handle = Handle;
+    type Tail = u8;
+
+    fn tail_len(&self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn build(self, slot: &mut MaybeUninit<Handle>, _: &'static mut [u8]) -> Result<(), Failure> {
+        self.0().map(|handle| _ = slot.write(handle))
     }
 }
 
@@ -103,11 +126,12 @@ pub(super) unsafe fn make<R: Recipe>(
             // Volatile, since on a microcontroller `memset` would add more code than this loop.
             (0..tail_len).for_each(|at| tail.add(at).write_volatile(Zeroable::zeroed()));
         }
-        let built = recipe.build(core::slice::from_raw_parts_mut(tail, tail_len));
+        let built =
+            recipe.build(&mut *start.cast(), core::slice::from_raw_parts_mut(tail, tail_len));
         if built.is_err() && matches!(memory, Memory::Heap) {
             pointer::free(start);
         }
-        start.write(built?);
+        built?;
     }
     *handle = start;
     Ok(())
@@ -120,7 +144,7 @@ pub(super) fn create<T>(
     new: impl FnOnce() -> Result<T, Failure>,
 ) -> dpx_status_t {
     // SAFETY: no memory is given.
-    explain(error, unsafe { make(handle, Memory::Heap, || new().map(without_tail)) })
+    explain(error, unsafe { make(handle, Memory::Heap, || Ok(Fixed(new))) })
 }
 
 /// [`create`] in the caller's memory.
@@ -132,12 +156,7 @@ pub(super) unsafe fn init<T>(
 ) -> dpx_status_t {
     let memory = Memory::Given(start, n_bytes);
     // SAFETY: the crate's contract.
-    explain(error, unsafe { make(handle, memory, || new().map(without_tail)) })
-}
-
-#[inline(always)]
-fn without_tail<T>(handle: T) -> WithTail<T, u8> {
-    WithTail::new(handle, 0)
+    explain(error, unsafe { make(handle, memory, || Ok(Fixed(new))) })
 }
 
 /// The two parts of an object, unless it is NULL.

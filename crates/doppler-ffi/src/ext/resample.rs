@@ -155,10 +155,23 @@ impl Recipe for Planned<'_> {
     }
 
     #[inline(always)]
-    fn build(self, floats: &'static mut [f32]) -> Result<dpx_resampler_t, Failure> {
-        let (layout, other) =
-            (self.layout.ok_or(Failure::Null)?, self.tables_from.map(|other| &other.0));
-        Ok(dpx_resampler_t(Resampler::lent(&self.plan, layout, floats, self.track, other)?))
+    fn build(
+        self,
+        slot: &mut MaybeUninit<dpx_resampler_t>,
+        floats: &'static mut [f32],
+    ) -> Result<(), Failure> {
+        #[inline(never)]
+        fn write<'a>(
+            slot: &'a mut MaybeUninit<dpx_resampler_t>,
+            (plan, layout): (&Plan, Layout),
+            storage: Lent<'static>,
+        ) -> &'a mut dpx_resampler_t {
+            slot.write(dpx_resampler_t(Resampler::unready(plan, layout, storage)))
+        }
+        let layout = self.layout.ok_or(Failure::Null)?;
+        let tables = self.tables_from.map(|other| other.0.tables_for(&self.plan)).transpose()?;
+        let storage = Lent::new(&self.plan, floats, self.track, tables)?;
+        Ok(write(slot, (&self.plan, layout), storage).0.lay_out()?)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The resampler, on typed samples or a wire format's bytes.
 
+use super::Plan;
 use super::engine::{Engine, Outlet};
 use super::storage::{self, Lent, Parts};
-use super::{Plan, TrackPoint};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::polyphase::bank::Cut;
@@ -38,7 +38,7 @@ impl<Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<u8, Out, S> {
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 mod owning {
     use super::*;
-    use crate::filter::resample::Owned;
+    use crate::filter::resample::{Owned, TrackPoint};
 
     impl<Out: FloatSample<Real = f32>> Resampler<u8, Out, Owned> {
         /// [`from_wire`](Self::from_wire), with storage of its own.
@@ -70,31 +70,23 @@ mod owning {
         /// phase of that correction is 0 at the first sample, and the output must be complex.
         pub fn with_track(mut self, track: &[TrackPoint]) -> Result<Self, Error> {
             self.storage.track = track.into();
-            self.engine.lay_out(self.storage.parts(self.cut))?;
-            Ok(self)
+            self.lay_out().map(|()| self)
         }
     }
 }
 
 #[doc(hidden)]
 impl<'a> Resampler<u8, Complex32, Lent<'a>> {
-    /// A resampler in [`Lent::len_for`] `floats`, with a copy of `track`. It may use the tables of
-    /// `other`, which has the same filters.
+    /// It must be moved to its place, and then [laid out](Self::lay_out).
     #[inline(always)]
-    pub fn lent(
-        plan: &Plan,
-        layout: Layout,
-        floats: &'a mut [f32],
-        track: &[TrackPoint],
-        other: Option<&Self>,
-    ) -> Result<Self, Error> {
-        if other.is_some_and(|other| other.plan().steps() != plan.steps()) {
-            return Err(Error::Incompatible(
-                "only resamplers with the same filters can share tables",
-            ));
-        }
-        let storage = Lent::new(plan, floats, track, other.map(|other| other.storage.tables))?;
-        Self::in_storage(plan, layout, storage, Cut::default(), Lent::parts)
+    pub fn unready(plan: &Plan, layout: Layout, storage: Lent<'a>) -> Self {
+        Self::assemble(plan, layout, storage, Cut::default(), Lent::parts)
+    }
+
+    /// Its tables, for another resampler with the same filters.
+    pub fn tables_for(&self, plan: &Plan) -> Result<&'a [f32], Error> {
+        let error = Error::Incompatible("only resamplers with the same filters can share tables");
+        (self.plan().steps() == plan.steps()).then_some(self.storage.tables).ok_or(error)
     }
 }
 
@@ -117,13 +109,30 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     fn in_storage(
         plan: &Plan,
         layout: Layout,
-        mut storage: S,
+        storage: S,
         cut: Cut,
         parts: Parts<S>,
     ) -> Result<Self, Error> {
-        let mut engine = Engine::new(plan, layout, Self::CHANNELS);
-        engine.lay_out(parts(&mut storage, cut))?;
-        Ok(Self { engine, storage, cut, parts, elements: PhantomData })
+        let mut resampler = Self::assemble(plan, layout, storage, cut, parts);
+        resampler.lay_out().map(|()| resampler)
+    }
+
+    #[inline(always)]
+    fn assemble(plan: &Plan, layout: Layout, storage: S, cut: Cut, parts: Parts<S>) -> Self {
+        Self {
+            engine: Engine::new(plan, layout, Self::CHANNELS),
+            storage,
+            cut,
+            parts,
+            elements: PhantomData,
+        }
+    }
+
+    /// Checks what it was made with, and starts a stream.
+    #[doc(hidden)]
+    pub fn lay_out(&mut self) -> Result<(), Error> {
+        let (engine, parts) = self.open();
+        engine.lay_out(parts)
     }
 
     fn open(&mut self) -> (&mut Engine, Lent<'_>) {

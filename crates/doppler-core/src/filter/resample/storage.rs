@@ -30,7 +30,7 @@ impl<'a> Lent<'a> {
     }
 
     /// Lays complex samples out in `floats`, with a copy of `track`, and with `tables` or else its own.
-    pub(super) fn new(
+    pub fn new(
         plan: &Plan,
         floats: &'a mut [f32],
         track: &[TrackPoint],

@@ -61,7 +61,8 @@ impl Cascade {
             MAX_BATCH.min((CIC_MOMENTS / size_of::<Moments>()) >> stride::<W>(stages).ilog2());
         let mut tile = Tile::<CIC_MOMENTS>::new();
         // On average an update takes a period, or half of the longest update.
-        let updates = most.min((left >> (ratio.min(longest / 2)).ilog2()) + 1);
+        let updates = if kernel == Kernel::OverlappedLookAhead { 1 } else { most };
+        let updates = updates.min((left >> (ratio.min(longest / 2)).ilog2()) + 1);
         let tile = tile.zeroed::<Moments>(updates * stride::<W>(stages));
         self.set_lagging(true);
         while unit > 0 && left >= unit {
