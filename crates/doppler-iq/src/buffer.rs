@@ -1,6 +1,7 @@
 //! Buffers that grow to fit a block.
 
 use doppler_core::Error;
+use doppler_core::filter::Stage;
 use doppler_core::wire::{Decoder, Float};
 
 /// `buffer`, grown to hold at least `len` elements.
@@ -11,12 +12,6 @@ pub fn room<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     buffer
 }
 
-/// The values that `bytes` more bytes and the end of the stream would give.
-pub fn values_to_end(decoder: &Decoder, bytes: usize) -> usize {
-    let format = decoder.layout().format();
-    format.samples_in((decoder.held_bytes() + bytes) as u64) as usize * format.values_per_sample()
-}
-
 /// Decodes a block into `values`, or ends the stream if there is none.
 pub fn decode<'a, F: Float + Default>(
     decoder: &mut Decoder,
@@ -25,7 +20,7 @@ pub fn decode<'a, F: Float + Default>(
 ) -> Result<&'a [F], Error> {
     let count = match block {
         Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-        None => decoder.finish(room(values, values_to_end(decoder, 0)))?.written,
+        None => decoder.finish(room(values, decoder.finish_len(0)))?.written,
     };
     Ok(&values[..count])
 }

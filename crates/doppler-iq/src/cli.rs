@@ -11,15 +11,16 @@ use crate::quantity::{self, Extent};
 use crate::recording::MAX_CHANNELS;
 use clap::{Args, Parser, Subcommand};
 use doppler_core::Round;
-use doppler_core::cic::Release;
+use doppler_core::compat::cic::Release;
 use doppler_core::wire::Format;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 /// Tune, resample, convert and look at IQ recordings: raw, SigMF, WAV, RF64, sdriq and BLUE
 #[derive(Parser)]
 #[command(name = "doppler-iq", version)]
 pub enum Command {
-    /// Tune a recording and change its rate, without aliases
+    /// Tune a recording and change its rate, with no aliases in the passband
     Resample(ResampleArgs),
     /// Change a recording's sample format or container
     Convert(ConvertArgs),
@@ -63,6 +64,15 @@ pub struct DecimateArgs {
     pub doppler: Option<Release>,
     #[command(flatten)]
     pub pruning: PruneArgs,
+    #[command(flatten)]
+    pub files: FilterFiles,
+}
+
+#[derive(Args)]
+pub struct FilterFiles {
+    /// Use at most this many threads on a file; the output is the same [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
     #[command(flatten)]
     pub files: ConvertArgs,
 }
@@ -176,9 +186,9 @@ pub struct InputOptions {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_CHANNELS as u64))]
     pub channels: Option<u64>,
-    /// The input code that stands for zero, such as 127.4
-    #[arg(long, value_name = "CODE", allow_negative_numbers = true)]
-    pub center: Option<f64>,
+    /// The input code that stands for zero, such as 127.4, or I's and Q's, such as 127.4,127.9
+    #[arg(long, value_name = "CODE", allow_hyphen_values = true, value_parser = parse_center)]
+    pub center: Option<(f64, Option<f64>)>,
     /// The input codes from zero to 1.0, such as 2047
     #[arg(long, value_name = "CODES", allow_negative_numbers = true)]
     pub full_scale: Option<f64>,
@@ -239,6 +249,14 @@ fn parse_format(name: &str) -> Result<Format, String> {
         let guess = nearest.map(|word| format!(" (is it {word}?)")).unwrap_or_default();
         format!("not a sample format{guess}; `doppler-iq formats` lists them")
     })
+}
+
+fn parse_center(text: &str) -> Result<(f64, Option<f64>), &'static str> {
+    let code = |text: &str| text.trim().parse().map_err(|_| "expected a code, or two as I,Q");
+    match text.split_once(',') {
+        Some((i, q)) => Ok((code(i)?, Some(code(q)?))),
+        None => Ok((code(text)?, None)),
+    }
 }
 
 fn parse_passband(text: &str) -> Result<f64, &'static str> {

@@ -8,7 +8,7 @@ use anyhow::Result;
 use doppler_core::wire::Transcoder;
 
 pub fn run(args: &ConvertArgs) -> Result<()> {
-    let (input, blocks) = input::open(&args.input, &args.reading)?;
+    let (mut input, blocks) = input::open(&args.input, &args.reading)?;
     let plan = Plan::new(&args.output, &args.writing, &input)?;
     let mut transcoder =
         Transcoder::new(input.layout, plan.layout)?.with_rounding(args.writing.round);
@@ -16,12 +16,14 @@ pub fn run(args: &ConvertArgs) -> Result<()> {
         transcoder = transcoder.with_dither(seed);
     }
     let to = plan.layout.format();
-    pipeline::run(input, blocks, transcoder, &plan, |transcoder, _, output| {
-        report_losses(
-            output,
-            transcoder.losses(),
-            &format!("at the limits of {to}"),
-            to.is_float(),
-        );
-    })
+    pipeline::run(&mut input, blocks, &plan, 1, |blocks, sink| {
+        pipeline::drive(&mut transcoder, blocks, |input, output| sink.write(input, output))
+    })?;
+    report_losses(
+        &plan.name,
+        transcoder.losses(),
+        &format!("at the limits of {to}"),
+        to.is_float(),
+    );
+    Ok(())
 }

@@ -4,27 +4,31 @@ mod filter;
 
 pub use filter::{DEFAULT_PASSBAND, design};
 
-use crate::channels::{Channels, report_encoding};
 use crate::cli::{DecimateArgs, FilterOptions};
 use crate::output::Plan;
-use crate::pipeline::{self, Encoded, report_losses};
-use crate::{input, text};
+use crate::pipeline::report_losses;
+use crate::{channels, input, text};
 use anyhow::{Context, Result};
-use doppler_core::Losses;
 use doppler_core::precise::Design;
-use filter::Filter;
 
 /// Below this rejection, `resample` is suggested.
 const CLEAN_DB: f64 = 60.0;
 
 pub fn run(args: &DecimateArgs) -> Result<()> {
-    let DecimateArgs { files, .. } = args;
-    let (input, blocks) = input::open(&files.input, &files.reading)?;
+    let files = &args.files.files;
+    let (mut input, blocks) = input::open(&files.input, &files.reading)?;
     let plan = Plan::new(&files.output, &files.writing, &input)?;
-    let filter =
-        Filter::new(args, &input).with_context(|| format!("cannot decimate {}", input.name))?;
-    let stage = Channels::encoded(filter, &input, &plan, &files.writing);
-    pipeline::run(input, blocks, stage, &plan, report)?;
+    let (output, cannot) = ((&plan, args.filter.ratio), format!("cannot decimate {}", input.name));
+    let (filtered, place) = if let Some(release) = args.doppler {
+        let cic = filter::dopplers(args.filter.ratio, release, input.layout).context(cannot)?;
+        let filtered = channels::run(cic, (&mut input, blocks), output, &args.files)?;
+        (filtered, "on entering doppler's filter; raise --full-scale")
+    } else {
+        let cic = filter::precise(args, input.layout).context(cannot)?;
+        let filtered = channels::run(cic, (&mut input, blocks), output, &args.files)?;
+        (filtered, "on entering the filter; raise --headroom or --full-scale")
+    };
+    report_losses(&input.name, filtered.input_losses, place, false);
     report_aliases(&args.filter, &plan.name)
 }
 
@@ -42,14 +46,4 @@ fn report_aliases(options: &FilterOptions, name: &str) -> Result<()> {
         format_args!("at {edge} of its rate, aliases are {only}{rejection:.0} dB down{advice}"),
     );
     Ok(())
-}
-
-fn report(Encoded { stage, encoder, .. }: &Encoded<Channels<Filter>>, input: &str, output: &str) {
-    let losses = stage.filters.iter().map(Filter::input_losses);
-    let losses = losses.fold(Losses::default(), |sum, channel| Losses {
-        clipped: sum.clipped + channel.clipped,
-        nan: sum.nan + channel.nan,
-    });
-    report_losses(input, losses, stage.filters[0].where_input_clips(), false);
-    report_encoding(encoder, output);
 }

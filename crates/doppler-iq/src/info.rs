@@ -18,7 +18,7 @@ const RETUNES_IN_TEXT: usize = 8;
 const RETUNES_IN_JSON: usize = 10_000;
 
 pub fn run(args: &InfoArgs) -> Result<()> {
-    let (input, blocks) = input::open(&args.file, &args.reading)?;
+    let (input, blocks) = input::open_as_stored(&args.file, &args.reading)?;
     let mut blocks = blocks.with_progress();
     let mut meter = Meter::new(&input);
     blocks.decode(meter.code_layout()?, |codes| {

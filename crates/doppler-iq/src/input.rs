@@ -19,13 +19,24 @@ use crate::recording::{FILE_NAME, Known, MAX_CHANNELS, Recording, known};
 use crate::sigmf::Metadata;
 use crate::text::{self, si};
 use anyhow::{Context, Result, ensure};
-use doppler_core::wire::Format;
+use doppler_core::wire::{Format, Layout};
 use jiff::Timestamp;
 use rework::Rework;
 use std::path::{Path, PathBuf};
 
 /// Options come first, then what the file says, then what its name says.
 pub fn open(path: &Path, options: &InputOptions) -> Result<(Recording, Blocks)> {
+    let (mut recording, mut blocks) = open_as_stored(path, options)?;
+    if recording.q_offset != 0.0 {
+        let recentering =
+            Rework::recentering(&mut recording.layout, std::mem::take(&mut recording.q_offset));
+        blocks.add_rework(recentering, recording.format());
+    }
+    Ok((recording, blocks))
+}
+
+/// [`open`] for a caller that sees to the recording's `q_offset` itself.
+pub fn open_as_stored(path: &Path, options: &InputOptions) -> Result<(Recording, Blocks)> {
     let path = with_implied_extension(path);
     let is_stdin = names::is_standard_stream(&path);
     let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
@@ -61,8 +72,9 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
     );
     let is_as_declared = format.with_complex(false) == declared.value.with_complex(false);
     let full_scale = options.full_scale.or(opened.full_scale.filter(|_| is_as_declared));
-    let layout =
-        formats::layout(format, options.center, full_scale)?.with_swap_iq(options.swap_iq)?;
+    let layout = formats::layout(format, options.center.map(|(i, _)| i), full_scale)?
+        .with_swap_iq(options.swap_iq)?;
+    let q_offset = q_offset(layout, options.center.and_then(|(_, q)| q))?;
 
     let mut source = opened.source;
     if let Some(metadata) = &opened.metadata {
@@ -78,6 +90,7 @@ fn open_as(path: &Path, name: &str, options: &InputOptions) -> Result<(Recording
         container: opened.container,
         stored,
         layout,
+        q_offset,
         channels,
         rate: rate.or(known(tuning.rate, FILE_NAME)),
         frequency: frequency.or(known(tuning.frequency, FILE_NAME)),
@@ -119,6 +132,20 @@ fn settle_time(
     };
     text::note(name, "its `auxi` chunk holds local time, so the time zone is taken from its name");
     known(local.checked_sub(zone).ok(), "auxi chunk and file name")
+}
+
+/// How far Q's centre lies above the layout's, as a value.
+fn q_offset(layout: Layout, q_center: Option<f64>) -> Result<f64> {
+    let Some(q_center) = q_center else { return Ok(0.0) };
+    let (format, apart) =
+        (layout.format(), layout.with_center(q_center)?.center() - layout.center());
+    ensure!(format.is_complex(), "{format} is real, so --center takes one code");
+    ensure!(
+        !format.is_offset_binary() || apart.abs() < format.default_full_scale() / 2.0,
+        "--center gives I and Q centres that lie {} codes apart; for a decimal, write a point",
+        text::decimal(apart.abs(), 1)
+    );
+    Ok(apart / layout.full_scale())
 }
 
 /// An `auxi` chunk has only the low 32 bits of its frequency, and the name may have the rest.

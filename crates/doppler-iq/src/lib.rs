@@ -48,7 +48,7 @@ pub fn run() -> ExitCode {
         Command::Resample(args) => resample::run(&args),
         Command::Decimate(mut args) => match args.pruning.prune {
             Some(output_bits) => {
-                args.files.writing.fills_word = true;
+                args.files.files.writing.fills_word = true;
                 prune::run(&args, output_bits)
             }
             None => decimate::run(&args),

@@ -8,6 +8,7 @@ mod publish;
 mod writer;
 
 pub use destination::Destination;
+pub use writer::Writer;
 
 use crate::cli::OutputOptions;
 use crate::names::{Container, Tuning};
@@ -21,7 +22,7 @@ use doppler_core::wire::{Format, Layout};
 use headers::Facts;
 use sha2::{Digest, Sha512};
 use std::path::{Path, PathBuf};
-use writer::{Sigmf, Wrapping, Writer};
+use writer::{Sigmf, Wrapping};
 
 /// Gives complete outputs their names: data, and then any description of it.
 pub fn publish(outputs: impl IntoIterator<Item = Destination>) -> Result<()> {
@@ -209,17 +210,22 @@ impl<'a> Plan<'a> {
     /// A raw file's name is all that it will be read by.
     fn warn_of_a_false_name(&self, facts: &Facts) {
         let named = Tuning::given_rate(self.path, facts.rate);
-        for (label, unit, named, actual) in [
-            ("rate", "S/s", named.rate, facts.rate),
-            ("frequency", "Hz", named.frequency, facts.frequency),
+        // A name may be rounded, but not so far that its centre lies outside the band.
+        let frequency_slack = named.frequency.map_or(0.0, |named| {
+            let digit = (0..12).map(|place| 10f64.powi(place)).rfind(|digit| named % digit == 0.0);
+            (digit.unwrap_or(1.0) / 2.0).min(facts.rate.unwrap_or(f64::MAX) / 2.0)
+        });
+        for (label, unit, named, actual, slack) in [
+            ("rate", "S/s", named.rate, facts.rate, f64::MAX),
+            ("frequency", "Hz", named.frequency, facts.frequency, frequency_slack),
         ] {
             if let Some((named, actual)) =
-                named.zip(actual).filter(|(a, b)| (a / b - 1.0).abs() > 1e-3)
+                named.zip(actual).filter(|(a, b)| (a - b).abs() > slack.min(1e-3 * b.abs()))
             {
                 let (named, actual) = (si(named, unit), si(actual, unit));
                 text::warn(
                     &self.name,
-                    format_args!("its name says {named}, but its {label} is {actual}"),
+                    format_args!("its name says {named}, but its {label} is {actual}; rename it"),
                 );
             }
         }

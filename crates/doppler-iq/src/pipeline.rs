@@ -1,13 +1,13 @@
-//! The loop that `convert`, `resample` and `decimate` share: read, transform, write, report.
+//! What `convert`, `resample` and `decimate` share: read, transform, write, report.
 
-mod encoded;
+mod encoding;
 mod silence;
 
-pub use encoded::Encoded;
+pub use encoding::Encoding;
 
 use crate::buffer::room;
 use crate::input::Blocks;
-use crate::output::Plan;
+use crate::output::{Plan, Writer};
 use crate::recording::Recording;
 use crate::text::{self, count};
 use anyhow::Result;
@@ -18,57 +18,49 @@ use silence::Silence;
 /// A block is cut into pieces that give about this much, so that going far up takes little memory.
 const PIECE_BYTES: u64 = 1 << 20;
 
-/// `stage` gets blocks of whole frames. `report` warns of the values that it lost, given the names
-/// of the input and the output.
-pub fn run<S: Stage<Input = u8, Output = u8>>(
-    input: Recording,
-    blocks: Blocks,
-    stage: S,
-    plan: &Plan,
-    report: impl FnOnce(&S, &str, &str),
-) -> Result<()> {
-    let decimation = u32::try_from(stage.rate().inputs())?;
-    run_with_decimation(input, blocks, stage, plan, decimation, report)
+/// The output, while it is being written.
+pub struct Sink {
+    writer: Writer,
+    silence: Silence,
 }
 
-/// [`run`], for an output whose facts are those of `input` at a rate `decimation` times lower.
-pub fn run_with_decimation<S: Stage<Input = u8, Output = u8>>(
-    mut input: Recording,
+impl Sink {
+    /// Writes the `output` that came of `input`.
+    pub fn write(&mut self, input: &[u8], output: &[u8]) -> Result<()> {
+        self.silence.watch(input, output)?;
+        self.writer.write(output)
+    }
+}
+
+/// How a run went.
+pub struct Outcome {
+    /// The input's samples in each channel.
+    pub samples: u64,
+    /// Whether the user has been told that the output is all zeros.
+    pub is_all_zeros: bool,
+}
+
+/// Has `work` take the blocks to an output whose facts are those of `input`, at a rate that is
+/// `decimation` times lower.
+pub fn run(
+    input: &mut Recording,
     blocks: Blocks,
-    mut stage: S,
     plan: &Plan,
     decimation: u32,
-    report: impl FnOnce(&S, &str, &str),
-) -> Result<()> {
-    let (mut writer, mut bytes) = (plan.create(&mut input, decimation)?, Vec::new());
+    work: impl FnOnce(&mut Blocks, &mut Sink) -> Result<()>,
+) -> Result<Outcome> {
+    let writer = plan.create(input, decimation)?;
+    let mut sink = Sink { writer, silence: Silence::new(input.layout, plan.layout) };
     let mut blocks = blocks.with_progress();
-    let mut silence = Silence::new(input.layout, plan.layout);
-    let growth = stage.rate().outputs().div_ceil(stage.rate().inputs());
-    let frame_bytes = input.format().group_bytes() * input.channels;
-    let piece_bytes = ((PIECE_BYTES / growth) as usize).next_multiple_of(frame_bytes);
-    let mut pass = |block: Option<&[u8]>| {
-        let written = match block {
-            Some(block) => stage.process(block, room(&mut bytes, stage.output_len(block.len())))?,
-            None => stage.finish(room(&mut bytes, stage.finish_len(0)))?,
-        };
-        let output = &bytes[..written];
-        silence.watch(block.unwrap_or_default(), output)?;
-        writer.write(output)
-    };
-    let mut pass_all = || {
-        while let Some(block) = blocks.next_block()? {
-            block.chunks(piece_bytes).try_for_each(|piece| pass(Some(piece)))?;
-        }
-        pass(None)
-    };
-    if let Err(error) = pass_all() {
-        return Err(writer.abandon(error));
+    if let Err(error) = work(&mut blocks, &mut sink) {
+        return Err(sink.writer.abandon(error));
     }
     let samples = blocks.finish()?.verified(&input.name)?.samples;
-    writer.finish()?;
-    report(&stage, &input.name, &plan.name);
+    sink.writer.finish()?;
     // With the format unchanged, it is the chosen rounding that has taken the last code.
-    if silence.has_swallowed_a_signal() && !(plan.rounds_unusually && plan.layout == input.layout) {
+    let is_all_zeros = sink.silence.has_swallowed_a_signal()
+        && !(plan.rounds_unusually && plan.layout == input.layout);
+    if is_all_zeros {
         let format = plan.layout.format();
         text::warn(
             &plan.name,
@@ -81,7 +73,28 @@ pub fn run_with_decimation<S: Stage<Input = u8, Output = u8>>(
         let samples = count(samples, "sample");
         text::warn(&plan.name, format_args!("it is empty: {samples} of input complete no output"));
     }
-    Ok(())
+    Ok(Outcome { samples, is_all_zeros })
+}
+
+/// Runs all the blocks through `stage`, in whole frames. `emit` gets each piece and what came of it.
+pub fn drive<S: Stage<Input = u8>>(
+    stage: &mut S,
+    blocks: &mut Blocks,
+    mut emit: impl FnMut(&[u8], &[S::Output]) -> Result<()>,
+) -> Result<()> {
+    let (growth, mut outputs) =
+        (stage.rate().outputs().div_ceil(stage.rate().inputs()), Vec::new());
+    let piece_bytes =
+        ((PIECE_BYTES / growth).max(1) as usize).next_multiple_of(blocks.frame_bytes());
+    while let Some(block) = blocks.next_block()? {
+        for piece in block.chunks(piece_bytes) {
+            let written =
+                stage.process(piece, room(&mut outputs, stage.output_len(piece.len())))?;
+            emit(piece, &outputs[..written])?;
+        }
+    }
+    let written = stage.finish(room(&mut outputs, stage.finish_len(0)))?;
+    emit(&[], &outputs[..written])
 }
 
 /// Warns of the values that clipped `place`, and of those that were NaN.

@@ -1,11 +1,10 @@
 //! `doppler-iq decimate --prune`: the codes of a pruned hardware CIC.
 
-use crate::buffer::{decode, room, values_to_end};
+use crate::buffer::{decode, room};
 use crate::cli::DecimateArgs;
 use crate::names::Container;
 use crate::output::Plan;
-use crate::pipeline;
-use crate::pipeline::Encoded;
+use crate::pipeline::{self, Encoding};
 use crate::recording::Recording;
 use crate::{input, sdriq};
 use anyhow::{Context, Result, ensure};
@@ -17,15 +16,20 @@ use doppler_core::filter::cic::pruned::{Config, Decimator};
 use doppler_core::wire::{Decoder, Encoder, Format, Layout};
 
 pub fn run(args: &DecimateArgs, output_bits: u32) -> Result<()> {
-    let DecimateArgs { files, filter, .. } = args;
+    let (files, filter) = (&args.files.files, &args.filter);
     let design = Design::new(filter.ratio, filter.stages, filter.delay)?;
-    let (input, blocks) = input::open(&files.input, &files.reading)?;
+    let (mut input, blocks) = input::open_as_stored(&files.input, &files.reading)?;
     let plan = Plan::new(&files.output, &files.writing, &input)?;
     let encoder = encoder(plan.layout.format(), Container::of(&files.output), output_bits)
         .with_context(|| plan.name.clone())?;
-    let pruning = Pruning::new(design, &input, output_bits)
+    let mut pruning = Pruning::new(design, &input, output_bits)
         .with_context(|| format!("cannot decimate {}", input.name))?;
-    pipeline::run(input, blocks, Encoded::new(pruning, encoder), &plan, |_, _, _| ())
+    let mut encoding = Encoding::new(encoder);
+    pipeline::run(&mut input, blocks, &plan, filter.ratio, |blocks, sink| {
+        pipeline::drive(&mut pruning, blocks, |input, codes| encoding.write(sink, input, codes))?;
+        encoding.finish(sink)
+    })?;
+    Ok(())
 }
 
 /// The bits of a value that `container` uses, or that a float holds exactly with its sign.
@@ -126,7 +130,8 @@ impl Stage for Pruning {
     }
 
     fn finish_len(&self, input_len: usize) -> usize {
-        self.values_from(values_to_end(&self.decoder, input_len)) - self.output_len(input_len)
+        let to_end = self.decoder.output_len(input_len) + self.decoder.finish_len(input_len);
+        self.values_from(to_end) - self.output_len(input_len)
     }
 
     fn finish(&mut self, output: &mut [f64]) -> Result<usize, Error> {

@@ -32,6 +32,8 @@ pub struct Recording {
     pub stored: Known<Format>,
     /// The meaning of its blocks. Their format is the stored one, unless that had to be unpacked.
     pub layout: Layout,
+    /// What is still to be taken off Q's values, where its centre differs from I's.
+    pub q_offset: f64,
     pub channels: usize,
     pub rate: Option<Known<f64>>,
     /// The centre at the first sample.

@@ -3,9 +3,9 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 /// Bytes that can be skipped, at least forwards.
-pub trait Medium: Read + Seek {}
+pub trait Medium: Read + Seek + Send {}
 
-impl<T: Read + Seek> Medium for T {}
+impl<T: Read + Seek + Send> Medium for T {}
 
 /// `N` bytes of a header, if it is long enough.
 pub fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {

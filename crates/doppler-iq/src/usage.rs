@@ -8,7 +8,7 @@ use clap::Parser;
 pub const STATUS: u8 = 2;
 
 /// Options whose value may be left out, and so must be joined to them.
-const JOINED_OPTIONS: [&str; 2] = ["--compensate", "--dither"];
+const JOINED_OPTIONS: [&str; 3] = ["--compensate", "--dither", "--remove-dc"];
 
 /// The process's command. Anything else, such as a request for help, ends the process.
 pub fn parse() -> Command {

@@ -1,17 +1,14 @@
 //! One channel's CIC: the precise one, or that of a doppler release.
 
-use crate::buffer::{decode, values_to_end};
-use crate::channels::Channel;
+use crate::channels::Filter;
 use crate::cli::{DecimateArgs, FilterOptions};
-use crate::recording::Recording;
 use crate::text;
 use anyhow::{Result, ensure};
-use doppler_core::compat::cic::{Cic, STAGES};
-use doppler_core::filter::{Rate, Stage};
+use doppler_core::compat::cic::{Cic, Release, STAGES};
+use doppler_core::filter::{Chain, Rate, Stage};
 use doppler_core::precise::{Decimator, Design, FloatWord};
-use doppler_core::wire::Decoder;
+use doppler_core::wire::{Decoder, Layout};
 use doppler_core::{Complex32, Error, Losses};
-use std::num::NonZeroU32;
 
 /// Half of the output's band.
 pub const DEFAULT_PASSBAND: f64 = 0.25;
@@ -45,128 +42,85 @@ pub fn design(options: &FilterOptions) -> Result<Design> {
     Ok(design)
 }
 
+pub fn precise(args: &DecimateArgs, input: Layout) -> Result<Decimator> {
+    let (design, format) = (design(&args.filter)?, input.format());
+    if !format.is_float() {
+        ensure!(args.headroom.is_none(), "--headroom is for float input, and this is {format}");
+        return Ok(Decimator::new(design, input)?);
+    }
+    let headroom_bits = args.headroom.unwrap_or(DEFAULT_HEADROOM_BITS);
+    Ok(Decimator::with_float_word(design, input, FloatWord { bits: None, headroom_bits })?)
+}
+
+impl Filter for Decimator {
+    fn warm_up_len(&self) -> u64 {
+        self.design().warm_up_len()
+    }
+
+    fn input_losses(&self) -> Losses {
+        self.input_losses()
+    }
+}
+
+/// The values that pass from one stage to the next at a time.
+const TILE: usize = 4096;
+
+type Dopplers = Chain<Decoder, Chain<Entrance, Cic, TILE>, TILE>;
+
+pub fn dopplers(ratio: u32, release: Release, input: Layout) -> Result<Dopplers> {
+    let (width, losses) = (input.format().values_per_sample(), Losses::default());
+    let entrance = Entrance { width, full_scale: release.full_scale(), losses };
+    Ok(Chain::new(Decoder::new(input), Chain::new(entrance, Cic::with_release(ratio, release)?)))
+}
+
+impl Filter for Dopplers {
+    fn warm_up_len(&self) -> u64 {
+        STAGES as u64 * self.period()
+    }
+
+    fn input_losses(&self) -> Losses {
+        self.stages().1.stages().0.losses
+    }
+}
+
+/// doppler's CIC takes only complex samples, and has only a flag for clipping. So this pairs the
+/// values up, or each with a zero, and counts those that it will lose.
 #[derive(Clone)]
-pub enum Filter {
-    Precise(Box<Decimator>),
-    Doppler(Box<DopplerCic>),
-}
-
-impl Filter {
-    pub fn new(args: &DecimateArgs, input: &Recording) -> Result<Self> {
-        if let Some(release) = args.doppler {
-            return Ok(Self::Doppler(Box::new(DopplerCic {
-                decoder: Decoder::new(input.layout),
-                cic: Cic::with_release(args.filter.ratio, release)?,
-                losses: Losses::default(),
-                values: Vec::new(),
-            })));
-        }
-        let (design, format) = (design(&args.filter)?, input.format());
-        if !format.is_float() {
-            ensure!(args.headroom.is_none(), "--headroom is for float input, and this is {format}");
-            return Ok(Self::Precise(Decimator::new(design, input.layout)?.into()));
-        }
-        let headroom_bits = args.headroom.unwrap_or(DEFAULT_HEADROOM_BITS);
-        let word = FloatWord { bits: None, headroom_bits };
-        Ok(Self::Precise(Decimator::with_float_word(design, input.layout, word)?.into()))
-    }
-
-    pub fn input_losses(&self) -> Losses {
-        match self {
-            Self::Precise(cic) => cic.input_losses(),
-            Self::Doppler(cic) => cic.losses,
-        }
-    }
-
-    pub fn where_input_clips(&self) -> &'static str {
-        match self {
-            Self::Precise(_) => "on entering the filter; raise --headroom or --full-scale",
-            Self::Doppler(_) => "on entering doppler's filter; raise --full-scale",
-        }
-    }
-}
-
-impl Channel for Filter {
-    fn stage(&self) -> &dyn Stage<Input = u8, Output = Complex32> {
-        match self {
-            Self::Precise(cic) => &**cic,
-            Self::Doppler(cic) => &**cic,
-        }
-    }
-
-    fn stage_mut(&mut self) -> &mut dyn Stage<Input = u8, Output = Complex32> {
-        match self {
-            Self::Precise(cic) => &mut **cic,
-            Self::Doppler(cic) => &mut **cic,
-        }
-    }
-}
-
-/// doppler's CIC takes complex floats, and has only a flag for clipping.
-#[derive(Clone)]
-pub struct DopplerCic {
-    decoder: Decoder,
-    cic: Cic,
+pub struct Entrance {
+    /// The values of a sample.
+    width: usize,
+    full_scale: f32,
     losses: Losses,
-    values: Vec<f32>,
 }
 
-impl DopplerCic {
-    fn run(&mut self, block: Option<&[u8]>, outputs: &mut [Complex32]) -> Result<usize, Error> {
-        let Self { decoder, cic, losses, values } = self;
-        let values = decode(decoder, block, values)?;
-        let full_scale = cic.release().full_scale();
-        let top = full_scale * (32767.0 / 32768.0);
-        losses.clipped += values.iter().filter(|&&x| (x < -full_scale) | (x > top)).count() as u64;
-        losses.nan += values.iter().filter(|x| x.is_nan()).count() as u64;
-
-        let paired_with_zero: Vec<_>;
-        let samples = if decoder.layout().format().is_complex() {
-            bytemuck::cast_slice(values)
-        } else {
-            paired_with_zero = values.iter().map(Complex32::from).collect();
-            &paired_with_zero[..]
-        };
-        cic.decimate(samples, outputs)
-    }
-
-    fn outputs_from(&self, values: usize) -> usize {
-        self.cic.output_len(values / self.decoder.layout().format().values_per_sample())
-    }
-}
-
-impl Stage for DopplerCic {
-    type Input = u8;
+impl Stage for Entrance {
+    type Input = f32;
     type Output = Complex32;
 
     fn output_len(&self, input_len: usize) -> usize {
-        self.outputs_from(self.decoder.output_len(input_len))
+        input_len / self.width
     }
 
-    fn process(&mut self, input: &[u8], output: &mut [Complex32]) -> Result<usize, Error> {
-        self.run(Some(input), output)
-    }
-
-    fn finish_len(&self, input_len: usize) -> usize {
-        self.outputs_from(values_to_end(&self.decoder, input_len)) - self.output_len(input_len)
-    }
-
-    fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
-        self.run(None, output)
+    fn process(&mut self, values: &[f32], samples: &mut [Complex32]) -> Result<usize, Error> {
+        let (low, high) = (-self.full_scale, self.full_scale * (32767.0 / 32768.0));
+        self.losses.clipped += values.iter().filter(|&&x| (x < low) | (x > high)).count() as u64;
+        self.losses.nan += values.iter().filter(|x| x.is_nan()).count() as u64;
+        match self.width {
+            1 => samples.iter_mut().zip(values).for_each(|(sample, value)| *sample = value.into()),
+            _ => samples[..values.len() / 2].copy_from_slice(bytemuck::cast_slice(values)),
+        }
+        Ok(self.output_len(values.len()))
     }
 
     fn reset(&mut self) {
-        self.decoder.reset();
-        self.cic.reset();
         self.losses = Losses::default();
     }
 
     fn rate(&self) -> Rate {
-        NonZeroU32::new(self.cic.ratio()).map_or(Rate::SAME, Rate::down)
+        Rate::SAME
     }
 
-    /// Each stage delays by half a period, and an output is due at its period's last input.
     fn delay(&self) -> f64 {
-        (STAGES as f64 / 2.0 - 1.0) * f64::from(self.cic.ratio() - 1)
+        0.0
     }
 }

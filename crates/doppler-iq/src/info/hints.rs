@@ -7,6 +7,7 @@ use crate::text::decimal;
 use anyhow::Result;
 
 const NOTABLE_CLIPPED_SHARE: f64 = 0.001;
+const LEAST_OFFSET_CODES: f64 = 0.25;
 
 /// `head` is the start of the recording's bytes.
 pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<String>> {
@@ -20,7 +21,8 @@ pub fn find(input: &Recording, levels: &Levels, head: &[u8]) -> Result<Vec<Strin
     if let Some(hint) = misread::find(input, levels, head)? {
         return Ok(vec![hint]);
     }
-    let hints = [narrow_word(input, levels), off_center(input, levels), too_loud(input, levels)];
+    let dc = two_centers(input, levels).or_else(|| off_center(input, levels));
+    let hints = [narrow_word(input, levels), dc, too_loud(input, levels)];
     Ok(hints.into_iter().flatten().collect())
 }
 
@@ -49,12 +51,27 @@ fn narrow_word(input: &Recording, levels: &Levels) -> Option<String> {
     })
 }
 
+/// I and Q come from two converters, each with an offset of its own.
+fn two_centers(input: &Recording, levels: &Levels) -> Option<String> {
+    let (layout, &[i, q]) = (input.layout, &levels.dc[..]) else { return None };
+    // Noise alone seldom moves a mean this far.
+    let chance = 4.0 * levels.peak / (levels.frames as f64).sqrt();
+    let least = chance.max(LEAST_OFFSET_CODES / layout.full_scale());
+    let is_code = layout.format().is_complex() && !layout.format().is_float();
+    let [i_code, q_code] =
+        [i, q + input.q_offset].map(|dc| decimal(layout.center() + dc * layout.full_scale(), 1));
+    (is_code && i_code != q_code && i.abs().max(q.abs()) > least).then(|| {
+        format!("the mean codes are {i_code} and {q_code}: --center {i_code},{q_code} would remove the DC")
+    })
+}
+
 fn off_center(input: &Recording, levels: &Levels) -> Option<String> {
     let layout = input.layout;
     let dc = levels.dc.iter().sum::<f64>() / levels.dc.len() as f64;
     let offset = dc * layout.full_scale();
     let is_shared = levels.dc.iter().all(|lane| (lane - dc).abs() < dc.abs() / 2.0);
-    let is_known_bias = layout.format().is_offset_binary() && (0.25..1.0).contains(&offset.abs());
+    let is_known_bias =
+        layout.format().is_offset_binary() && (LEAST_OFFSET_CODES..1.0).contains(&offset.abs());
     if is_shared && !layout.format().is_float() && (is_known_bias || dc.abs() > levels.peak / 4.0) {
         let mean = decimal(layout.center() + offset, 1);
         return Some(format!("the mean code is {mean}: --center {mean} would remove the DC"));

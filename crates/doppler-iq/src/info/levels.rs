@@ -16,6 +16,8 @@ const MAX_FLOAT_BITS: u32 = 24;
 pub struct Levels {
     /// The mean of each value of a frame.
     pub dc: Vec<f64>,
+    /// How many frames the means are of.
+    pub frames: u64,
     /// The largest magnitude of any value.
     pub peak: f64,
     /// The share of values on a rail, which for floats means at or beyond full scale.
@@ -34,6 +36,7 @@ impl Levels {
 /// Gathers [`Levels`] from signed codes.
 pub struct Meter {
     layout: Layout,
+    q_offset: f64,
     rails: (f64, f64),
     grid: f64,
     lanes: usize,
@@ -97,6 +100,7 @@ impl Meter {
         let lanes = input.values_per_frame();
         Self {
             layout,
+            q_offset: input.q_offset,
             rails,
             grid,
             lanes,
@@ -161,7 +165,8 @@ impl Meter {
         let zero = self.layout.center() - self.layout.format().default_center();
         let level = |code: f64| (code - zero) / self.layout.full_scale();
         (least <= most).then(|| Levels {
-            dc: (0..lanes).map(mean).map(level).collect(),
+            dc: (0..lanes).map(|lane| level(mean(lane)) - [0.0, self.q_offset][lane % 2]).collect(),
+            frames: self.values / lanes as u64,
             peak: level(least).abs().max(level(most).abs()),
             clipped_share: self.clipped as f64 / self.values as f64,
             active_bits: match self.layout.format().bits() {

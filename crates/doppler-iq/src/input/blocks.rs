@@ -2,7 +2,7 @@
 
 use super::rework::Rework;
 use super::source::{Integrity, Source};
-use crate::buffer::decode;
+use crate::buffer::{decode, room};
 use crate::recording::Recording;
 use crate::{interrupt, text};
 use anyhow::{Context, Result, ensure};
@@ -41,14 +41,13 @@ pub struct Blocks {
     stored: Format,
     format: Format,
     channels: usize,
-    rework: Option<Rework>,
+    reworks: Vec<Rework>,
     /// The part that was asked for, in samples.
     start: u64,
     duration: Option<u64>,
     buffer: Vec<u8>,
-    /// The buffer's bytes from `handed_out` to `filled` are the start of an unfinished frame.
-    handed_out: usize,
-    filled: usize,
+    /// The start of an unfinished frame.
+    held: Vec<u8>,
     head: Vec<u8>,
     total_bytes: u64,
     has_ended: bool,
@@ -63,12 +62,11 @@ impl Blocks {
             stored: input.stored.value,
             format: input.format(),
             channels: input.channels,
-            rework,
+            reworks: rework.into_iter().collect(),
             start: input.start,
             duration: input.duration,
-            buffer: vec![0; BLOCK_BYTES],
-            handed_out: 0,
-            filled: 0,
+            buffer: Vec::new(),
+            held: Vec::new(),
             head: Vec::new(),
             total_bytes: 0,
             has_ended: false,
@@ -76,41 +74,73 @@ impl Blocks {
         }
     }
 
+    /// Has each block changed once more, to `format`.
+    pub(super) fn add_rework(&mut self, rework: Rework, format: Format) {
+        self.reworks.push(rework);
+        self.format = format;
+    }
+
+    /// The fewest bytes that hold whole frames.
+    pub fn frame_bytes(&self) -> usize {
+        self.format.group_bytes() * self.channels
+    }
+
+    /// The stored bytes to come. A pipe does not know.
+    pub fn expected_bytes(&self) -> Option<u64> {
+        self.source.expected_bytes()
+    }
+
+    /// Whether the last block has been read.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
     /// The next whole frames, as soon as there are any. Only the last block can end inside a
     /// packed group.
     pub fn next_block(&mut self) -> Result<Option<&[u8]>> {
-        self.buffer.copy_within(self.handed_out..self.filled, 0);
-        (self.filled, self.handed_out) = (self.filled - self.handed_out, 0);
-        while self.handed_out == 0 && !self.has_ended {
-            let read = self.source.read(&mut self.buffer[self.filled..]);
-            let read = read.with_context(|| self.name.clone())?;
-            self.filled += read;
-            self.has_ended = read == 0;
-            self.handed_out = if self.has_ended {
-                self.last_block_bytes()
-            } else {
-                self.filled - self.filled % (self.stored.group_bytes() * self.channels)
-            };
+        let (mut buffer, mut len) = (std::mem::take(&mut self.buffer), 0);
+        while len == 0 && !self.has_ended {
+            len = self.read_into(&mut buffer, 0, BLOCK_BYTES)?;
         }
-        let block = match (&mut self.buffer[..self.handed_out], &mut self.rework) {
-            ([], _) => return Ok(None),
-            (block, None) => block,
-            (block, Some(rework)) => {
-                rework.apply(block, &self.name).with_context(|| self.name.clone())?
-            }
-        };
-        self.head.extend_from_slice(&block[..block.len().min(HEAD_BYTES - self.head.len())]);
-        self.total_bytes += block.len() as u64;
-        if let Some(progress) = &self.progress {
-            progress.inc(self.handed_out as u64);
-        }
-        Ok(Some(block))
+        self.buffer = buffer;
+        Ok((len > 0).then(|| &self.buffer[..len]))
     }
 
-    /// The bytes of the whole frames that are left at the end.
-    fn last_block_bytes(&self) -> usize {
+    /// Reads once, up to about `most` stored bytes. It puts any whole frames in `buffer` from `at` on,
+    /// and returns their length.
+    pub fn read_into(&mut self, buffer: &mut Vec<u8>, at: usize, most: usize) -> Result<usize> {
+        let (held, frame_bytes) = (self.held.len(), self.stored.group_bytes() * self.channels);
+        let end = at + held + most.clamp(1, BLOCK_BYTES);
+        let block = &mut room(buffer, end)[at..end];
+        block[..held].copy_from_slice(&self.held);
+        let read = self.source.read(&mut block[held..]).with_context(|| self.name.clone())?;
+        let filled = held + read;
+        self.has_ended = read == 0;
+        let mut len = if self.has_ended {
+            self.last_block_bytes(filled)
+        } else {
+            filled - filled % frame_bytes
+        };
+        block[len..filled].clone_into(&mut self.held);
+        if let Some(progress) = &self.progress {
+            progress.inc(len as u64);
+        }
+        for rework in &mut self.reworks {
+            let changed = rework.apply(&mut buffer[at..][..len], &self.name);
+            if let Some(changed) = changed.with_context(|| self.name.clone())? {
+                len = changed.len();
+                room(buffer, at + len)[at..][..len].copy_from_slice(changed);
+            }
+        }
+        self.head.extend_from_slice(&buffer[at..][..len.min(HEAD_BYTES - self.head.len())]);
+        self.total_bytes += len as u64;
+        Ok(len)
+    }
+
+    /// The bytes of the whole frames among the `filled` that are left at the end.
+    fn last_block_bytes(&self, filled: usize) -> usize {
         let (channels, group) = (self.channels as u64, self.stored.group_samples() as u64);
-        let mut samples = self.stored.samples_in(self.filled as u64) / channels * channels;
+        let mut samples = self.stored.samples_in(filled as u64) / channels * channels;
         // Unless bits are unpacked, all of a word is decoded, so it must end with a frame.
         while self.format.bits() == 1 && !samples.is_multiple_of(group) {
             samples -= channels;
@@ -157,7 +187,7 @@ impl Blocks {
     /// After the last block: checks the hash, and warns of a partial sample.
     pub fn finish(self) -> Result<Totals> {
         drop(self.progress);
-        let dropped_bytes = self.filled - self.handed_out;
+        let dropped_bytes = self.held.len();
         if dropped_bytes > 0 {
             let bytes = text::count(dropped_bytes as u64, "byte");
             text::warn(&self.name, format_args!("dropped a partial sample of {bytes} at the end"));

@@ -4,13 +4,15 @@ use crate::buffer::room;
 use crate::text;
 use anyhow::{Result, ensure};
 use doppler_core::filter::Stage;
-use doppler_core::wire::{Format, Layout, Transcoder};
+use doppler_core::wire::{Decoder, Encoder, Format, Layout, Transcoder};
 
 pub enum Rework {
     /// Moves 24-bit values to the top of their 4 bytes, if they prove to lie low.
     Justify(Place),
     /// Widens packed values to 16 bits, so that they can be cut at any sample.
     Unpack(Box<Unpacking>),
+    /// Decodes to floats, and takes an offset off Q alone.
+    Recenter(Box<Recentering>),
 }
 
 /// Where the values have been seen to lie.
@@ -33,7 +35,28 @@ pub struct Unpacking {
     bytes_left: u64,
 }
 
+pub struct Recentering {
+    from: Layout,
+    to: Format,
+    q_offset: f64,
+    values: Vec<f64>,
+    bytes: Vec<u8>,
+}
+
 impl Rework {
+    /// The layout becomes that of the result.
+    pub fn recentering(layout: &mut Layout, q_offset: f64) -> Self {
+        let to = if layout.format().bits() <= 16 { Format::CF32_LE } else { Format::CF64_LE };
+        let from = std::mem::replace(layout, to.into());
+        Self::Recenter(Box::new(Recentering {
+            from,
+            to,
+            q_offset,
+            values: Vec::new(),
+            bytes: Vec::new(),
+        }))
+    }
+
     pub fn justifying() -> Self {
         Self::Justify(Place::Unknown)
     }
@@ -63,15 +86,30 @@ impl Rework {
         })))
     }
 
-    /// `block` is of the recording called `name`, and ends inside a group only if it is the last.
-    pub fn apply<'a>(&'a mut self, block: &'a mut [u8], name: &str) -> Result<&'a [u8]> {
+    /// `block` is of the recording called `name`, and ends inside a group only if it is the last. It
+    /// is changed in place, or else the result is returned.
+    pub fn apply(&mut self, block: &mut [u8], name: &str) -> Result<Option<&[u8]>> {
         match self {
-            Self::Unpack(unpacking) => unpacking.apply(block),
-            Self::Justify(place) => {
-                justify(place, block.as_chunks_mut().0, name)?;
-                Ok(block)
-            }
+            Self::Unpack(unpacking) => unpacking.apply(block).map(Some),
+            Self::Recenter(recentering) => recentering.apply(block).map(Some),
+            Self::Justify(place) => justify(place, block.as_chunks_mut().0, name).map(|()| None),
         }
+    }
+}
+
+impl Recentering {
+    fn apply(&mut self, block: &[u8]) -> Result<&[u8]> {
+        let (mut decoder, mut encoder) = (Decoder::new(self.from), Encoder::new(self.to));
+        let values = room(
+            &mut self.values,
+            decoder.output_len(block.len()) + decoder.finish_len(block.len()),
+        );
+        let mut len = decoder.decode(block, values)?;
+        len += decoder.finish(&mut values[len..])?.written;
+        values[..len].as_chunks_mut().0.iter_mut().for_each(|[_, q]| *q -= self.q_offset);
+        let written =
+            encoder.encode(&values[..len], room(&mut self.bytes, encoder.output_len(len)))?;
+        Ok(&self.bytes[..written])
     }
 }
 

@@ -63,7 +63,7 @@ impl Source {
         }
     }
 
-    pub fn of_stream(stream: impl Read + 'static) -> Self {
+    pub fn of_stream(stream: impl Read + Send + 'static) -> Self {
         let medium = Box::new(Forward::new(stream));
         Self { promised: None, ..Self::of_spans(medium, [Range { start: 0, end: OPEN }]) }
     }

@@ -29,7 +29,7 @@ pub struct Archived<'a> {
 
 /// Opens an archive of any packing. A compressed tar archive is unpacked twice: once to list and
 /// check it, and again as its samples are read.
-pub fn open_archive<'a>(mut file: impl Read + Seek + 'a, packing: Packing) -> Result<Archived<'a>> {
+pub fn open_archive<'a>(mut file: impl Medium + 'a, packing: Packing) -> Result<Archived<'a>> {
     file.rewind()?;
     let (metadata, Member { stored, sparse }) = match packing {
         Packing::Zip => return open_zip(file),
@@ -156,7 +156,7 @@ fn tar_members(file: impl Read + Seek) -> io::Result<(Members<Member>, Vec<u8>)>
     Ok((Members(members), text))
 }
 
-fn open_zip<'a>(mut file: impl Read + Seek + 'a) -> Result<Archived<'a>> {
+fn open_zip<'a>(mut file: impl Medium + 'a) -> Result<Archived<'a>> {
     let members = zip_members(&mut file).context("not a readable zip archive")?;
     let locate = |path: &Path| {
         let (stored, zipped) = members.find(path)?.clone();

@@ -45,7 +45,7 @@ impl Packing {
     }
 
     /// The tar archive inside `file`.
-    pub(super) fn unpack<'a>(self, file: impl Read + 'a) -> Box<dyn Read + 'a> {
+    pub(super) fn unpack<'a>(self, file: impl Read + Send + 'a) -> Box<dyn Read + Send + 'a> {
         match self {
             Self::Gzip => Box::new(Gunzip(Some(GzDecoder::new(BufReader::new(file))))),
             Self::Xz => Box::new(Unxz(XzReader::new_mem_limit(
@@ -104,8 +104,8 @@ pub struct Zipped {
 
 impl Zipped {
     /// The member whose `stored` bytes these are.
-    pub fn unpack<'a>(self, stored: impl Read + 'a) -> impl Read + 'a {
-        let bytes: Box<dyn Read> =
+    pub fn unpack<'a>(self, stored: impl Read + Send + 'a) -> impl Read + Send + 'a {
+        let bytes: Box<dyn Read + Send> =
             if self.is_deflated { Box::new(DeflateDecoder::new(stored)) } else { Box::new(stored) };
         Checked { bytes: CrcReader::new(bytes).take(self.len), crc: self.crc }
     }

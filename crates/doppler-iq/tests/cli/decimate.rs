@@ -83,7 +83,7 @@ fn float_input_has_headroom_and_its_losses_are_counted() {
 fn output_is_rounded_and_dithered_as_asked() {
     let folder = Folder::with("a.s8", [0, 1].repeat(1000));
     let run = |option: &str| {
-        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).notes_only_aliases()
+        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).warns(&["its RMS is only"])
     };
     assert_eq!(run("--round half-up"), [1; 1000]);
     assert_eq!(run("--round floor"), [0; 1000]);

@@ -97,6 +97,15 @@ fn a_wrong_centre_or_scale_is_noticed() {
 }
 
 #[test]
+fn two_centres_are_suggested_and_taken() {
+    let biased = [[130, 121], [131, 126], [129, 122], [128, 125]].concat().repeat(1000);
+    assert!(hints("cu8", &biased).contains("--center 129.5,123.5"));
+    let info = Folder::with("a.cu8", biased).info("a.cu8 --center 129.5,123.5");
+    assert_eq!((&info["dc"], &info["hints"]), (&json!([0.0, 0.0]), &json!([])));
+    assert!(!hints("cu8", &noise(4000)).contains("--center"));
+}
+
+#[test]
 fn empty_files_and_nan_have_no_false_levels() {
     let folder = Folder::with("empty.cu8", []);
     folder.run("info empty.cu8").warns(&["holds no samples"]);

@@ -14,11 +14,14 @@ mod names;
 mod other_readers;
 mod parts;
 mod plot;
+mod receiver;
 mod released;
 mod resample;
 mod safety;
 mod sigmf;
 mod support;
+mod threads;
+mod track;
 mod usage;
 mod wav;
 #[cfg(windows)]

@@ -1,14 +1,5 @@
-use crate::support::{Folder, bytes_of, noise, tone, values_of};
+use crate::support::{Folder, assert_middles_agree, bytes_of, noise, tone};
 use serde_json::json;
-
-#[track_caller]
-fn assert_middles_agree(actual: &[u8], expected: &[f32]) {
-    let actual: Vec<f32> = values_of(actual);
-    assert_eq!(actual.len(), expected.len());
-    assert!(
-        (actual.len() / 4..actual.len() * 3 / 4).all(|at| (actual[at] - expected[at]).abs() < 1e-4)
-    );
-}
 
 #[test]
 fn output_is_the_signal_at_its_own_times() {
@@ -87,7 +78,7 @@ fn what_cannot_be_done_is_explained() {
     let folder = Folder::with("a.cu8", noise(100));
     let run = |options: &str| folder.run(&format!("resample a.cu8 b.cu8 {options}"));
     run("--out-rate 1k").fails(&["give --rate"]);
-    run("--rate 2.4M --out-rate 2").fails(&["the output rate must be from 2.4 to"]);
+    run("--rate 2.4M --out-rate 2").shows_usage_error("the output rate must be from 2.4 to");
     run("--rate 1M --tune 5M").fails(&["give --frequency"]);
     run("--rate 1M --frequency 4M --tune 5M").fails(&["from 3.5 MHz to 4.5 MHz"]);
     run("--rate 1M --rejection 131").shows_usage_error("from 40 to 130");

@@ -49,7 +49,7 @@ impl Folder {
     /// The tool with these space-separated arguments, and pipes for all three streams.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(TOOL);
-        command.args(arguments.split(' ')).current_dir(self.0.path());
+        command.args(arguments.trim_end_matches(' ').split(' ')).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -154,6 +154,16 @@ pub fn tone(samples: u32, cycles: f64, amplitude: f64) -> Vec<f32> {
         [(amplitude * cos) as f32, (amplitude * sin) as f32]
     };
     (0..samples).flat_map(sample).collect()
+}
+
+/// The ends of a filter's output are left out, since the signal starts and stops there.
+#[track_caller]
+pub fn assert_middles_agree(actual: &[u8], expected: &[f32]) {
+    let actual: Vec<f32> = values_of(actual);
+    assert_eq!(actual.len(), expected.len());
+    assert!(
+        (actual.len() / 4..actual.len() * 3 / 4).all(|at| (actual[at] - expected[at]).abs() < 1e-4)
+    );
 }
 
 /// Runs a shell script, in which `$0` is the tool.
