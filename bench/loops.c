@@ -108,6 +108,7 @@ DECODER_CALLS(i16u64)
 DECODER_CALLS(i8)
 DECODER_CALLS(i32)
 DECODER_CALLS(u8)
+CALLS(adc_steps, dp_adc_steps(AT(a), AT(b), AT(c), d))
 ARITH_CALLS(q15)
 ARITH_CALLS(q8)
 SHIFT_CALLS(i64)
@@ -144,3 +145,33 @@ __attribute__((always_inline)) static inline size_t plain_cic(dp_cic_state_t *ci
 
 CALLS(cic_decimate, result = dp_cic_decimate(AT(a), AT(b), c, AT(d), e))
 CALLS(plain_cic, result = plain_cic(AT(a), AT(b), c, AT(d), e))
+
+/* The shape of doppler's push interfaces: a call for each sample, into which a mixer and the CIC
+ * are inlined. The CIC comes from a struct, so it may be NULL, and its buffers are local variables. */
+typedef struct {
+  dp_cic_state_t *cic;
+  uint32_t phase, step;
+} down_converter_t;
+
+/* Small enough that no product clips. */
+float oscillator[4][2] = {{0.4f, 0.3f}, {-0.3f, 0.4f}, {-0.4f, -0.3f}, {0.3f, -0.4f}};
+
+#define PUSH_CALLS(name, decimate)                                                                  \
+  __attribute__((noinline)) size_t name(down_converter_t *ddc, float re, float im, float *out) {    \
+    const float *turn = oscillator[(ddc->phase += ddc->step) >> 30];                                \
+    float mixed[2] = {re * turn[0] - im * turn[1], re * turn[1] + im * turn[0]}, filtered[2];       \
+    if (!decimate(ddc->cic, AT(mixed), 1, AT(filtered), 1)) return 0;                               \
+    out[0] = filtered[0], out[1] = filtered[1];                                                     \
+    return 1;                                                                                       \
+  }                                                                                                 \
+  static size_t name##_each(dp_cic_state_t *cic, const float *in, size_t n, float *out) {           \
+    static down_converter_t ddc = {.step = 0x1999999a};                                             \
+    size_t count = 0;                                                                               \
+    ddc.cic = cic;                                                                                  \
+    for (size_t i = 0; i < n; i++) count += name(&ddc, in[2 * i], in[2 * i + 1], out + 2 * count);  \
+    return count;                                                                                   \
+  }                                                                                                 \
+  CALLS(name, result = name##_each(AT(a), AT(b), c, AT(d)))
+
+PUSH_CALLS(cic_push, dp_cic_decimate)
+PUSH_CALLS(plain_push, plain_cic)

@@ -40,13 +40,26 @@ def contenders(
 
 def converter(module: str, block: Block) -> Contenders:
     settings, source, target = cases.converter_data(module, block)
-    name, inline = f"{module.split()[0]}_steps", module.endswith("to_f32")
+    name, inline = f"{module.split()[0]}_steps", not module.startswith("f32")
     return contenders(name, "cvt", settings, source, target, block.n, inline=inline)
 
 
+def cic_data(block: Block) -> tuple[Any, ...]:
+    return block.floats(values=2, full_scale=2.0), block.n, block.room("f4", 2), block.n
+
+
 def cic(ratio: int, block: Block) -> Contenders:
-    arguments = (block.floats(values=2, full_scale=2.0), block.n, block.room("f4", 2), block.n)
-    return contenders("cic_decimate", "plain_cic", (ratio,), *arguments)
+    return contenders("cic_decimate", "plain_cic", (ratio,), *cic_data(block))
+
+
+def push(ratio: int, block: Block) -> Contenders:
+    """A mixer and the CIC behind a call for each sample, as in doppler's push interfaces."""
+    arguments = cic_data(block)
+
+    def timer(loop: str) -> Timer:
+        return looped(loop, create("OURS", "dp_cic_create", ratio), *arguments)
+
+    return {"ours": partial(timer, "cic_push"), "doppler": partial(timer, "plain_push")}
 
 
 def half_band(taps: int, block: Block) -> Contenders:
@@ -65,6 +78,7 @@ def all_cases() -> Iterator[Case]:
     case = partial(Case, SHORT_GROUP, is_short=True)
     for ratio in (4, 32):
         yield case(f"cic R={ratio}", partial(cic, ratio))
+        yield case(f"cic push R={ratio}", partial(push, ratio))
     for taps in (19, 51):
         yield case(f"hbdecim_q15 {taps} taps", partial(half_band, taps))
     for module in [*cases.ENCODERS, "adc", "adc dithered", *cases.DECODERS, "u8_to_f32"]:

@@ -3,6 +3,7 @@
 
 #include HEADER(acc_q15)
 #include HEADER(acc_q8)
+#include HEADER(adc)
 #include HEADER(arith)
 #include HEADER(i16_to_f32)
 #include HEADER(i16u32_to_f32)
@@ -88,7 +89,37 @@ INLINING static void check_short_calls(size_t n, int by) {
 #endif
 }
 
+/* One sample near a rail, near a tie or of any bits, at any address and perhaps in place. */
+INLINING static void check_short_adc(int bits, int dithering) {
+  API(adc_state_t) *adc = API(adc_create)(bits, bits % 3 ? 0.0f : random_float(20.0f), dithering);
+  context("adc_steps inline at bits and dithering", bits, dithering);
+  for (int round = 0; round < 300; round++) {
+    float quarters = (float)random_below(17) - 8.0f, rail = (float)random_below(3) - 1.0f;
+    float x = round % 2 ? random_float(1.1f) : rail + ldexpf(quarters, -1 - bits);
+    size_t start = random_below(8), target = 8 * random_below(2), missing = random_below(40);
+    unsigned char memory[2][24] = {{0}};
+    API(adc_state_t) states[2];
+    memcpy(memory[0] + start, &x, sizeof x);
+    if (round % 5 == 0) random_words(memory[0] + start, 1, sizeof x);
+    if (round % 50 == 0) memset(memory[0] + start, 0xff, sizeof x);
+    memcpy(memory[1], memory[0], sizeof memory[0]);
+    for (int path = 0; path < 2; path++) {
+      API(adc_state_t) *state = memcpy(states + path, adc, sizeof *adc);
+      void *in = missing == 0 ? NULL : memory[path] + start;
+      void *out = missing == 1 ? NULL : memory[path] + start + target;
+      if (missing == 2) state = NULL;
+      if (path == 0) EXPORTED(API(adc_steps))(state, in, out, 1);
+      if (path == 1) API(adc_steps)(state, in, out, 1);
+    }
+    CHECK(memcmp(memory[0], memory[1], sizeof memory[0]) == 0);
+    CHECK(memcmp(states, states + 1, sizeof *adc) == 0);
+    adc->rng = states[0].rng;
+  }
+  API(adc_destroy)(adc);
+}
+
 static void test_short_arrays(void) {
+  for (int i = 0; i < 128; i++) check_short_adc(1 + i / 2, i % 2);
   for (int round = 0; round < 8; round++) {
     for (int by = -1; by <= 65; by++) {
       for (size_t n = 0; n < SHORT_CALLS; n++) check_short_calls(n, by);

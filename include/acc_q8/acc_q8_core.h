@@ -218,7 +218,10 @@ int acc_q8_set_state(acc_q8_state_t *state, const void *blob);
  * Adds one sample.
  */
 static inline void acc_q8_step(acc_q8_state_t *state, int8_t x) {
-  if (state) state->acc = (int32_t)((uint32_t)state->acc + (uint32_t)x);
+  /* Unlike a branch on NULL, this leaves the caller's loop, so the sum stays in a register. */
+  static acc_q8_state_t discarded;
+  if (!state) state = &discarded;
+  state->acc = (int32_t)((uint32_t)state->acc + (uint32_t)x);
 }
 
 #ifdef DOPPLER_FFI_INLINE

@@ -181,7 +181,11 @@ static inline float i8_to_f32_step(const i8_to_f32_state_t *state, int8_t x) {
 DOPPLER_FFI_INLINE void i8_to_f32_steps(i8_to_f32_state_t *state, const int8_t *input, float *output, size_t n) {
   const doppler_ffi_int8_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3)) {
+    /* Each is a branch of its own, which costs less than combining them. */
+    if (__builtin_expect(!state, 0)) return;
+    if (__builtin_expect(!input, 0)) return;
+    if (__builtin_expect(!output, 0)) return;
     float iscale = state->iscale;
     int8_t x, first;
     /* Otherwise the compiler may warn of a third element that a short array lacks. */

@@ -209,7 +209,10 @@ int dp_acc_q15_set_state(dp_acc_q15_state_t *state, const void *blob);
  * Adds one sample.
  */
 static inline void dp_acc_q15_step(dp_acc_q15_state_t *state, int16_t x) {
-  if (state) state->acc = (int64_t)((uint64_t)state->acc + (uint64_t)x);
+  /* Unlike a branch on NULL, this leaves the caller's loop, so the sum stays in a register. */
+  static dp_acc_q15_state_t discarded;
+  if (!state) state = &discarded;
+  state->acc = (int64_t)((uint64_t)state->acc + (uint64_t)x);
 }
 
 #ifdef DOPPLER_FFI_INLINE

@@ -236,6 +236,41 @@ static inline int64_t dp_adc_step(dp_adc_state_t *state, float x) {
   return whole < state->clip_max ? whole : state->clip_max;
 }
 
+#ifdef DOPPLER_FFI_INLINE
+
+/* One sample that lies between the rails. It is judged by its bits, and its product is hidden from
+ * the compiler, so -ffast-math changes nothing. */
+DOPPLER_FFI_INLINE void dp_adc_steps(dp_adc_state_t *state, const float *input, int64_t *output, size_t n) {
+  if (__builtin_expect(n == 1 && state && input && output, 1)) {
+    const doppler_ffi_float *x = input;
+    doppler_ffi_int64_t *code = output;
+    double s = (double)*x * state->scale;
+    uint32_t rng = state->rng;
+    uint64_t bits;
+    __builtin_memcpy(&bits, &s, sizeof s);
+    DOPPLER_FFI_HIDE(bits);
+    __builtin_memcpy(&s, &bits, sizeof s);
+    if (__builtin_expect(bits << 1 < UINT64_C(0x4320000000000000) << 1, 1)) { /* Below 2^51. */
+      int64_t whole;
+      if (__builtin_expect(state->dithering, 0)) {
+        rng ^= rng << 13;
+        rng ^= rng >> 17;
+        rng ^= rng << 5;
+        s += (double)((int64_t)(int32_t)rng + (int32_t)(rng * 2654435761u)) / 4294967296.0;
+      }
+      whole = (int64_t)(2.0 * s) - (int64_t)s;
+      if (__builtin_expect(whole > state->clip_min && whole < state->clip_max, 1)) {
+        state->rng = rng;
+        *code = whole;
+        return;
+      }
+    }
+  }
+  DOPPLER_FFI_LIBRARY(dp_adc_steps)(state, input, output, n);
+}
+
+#endif
+
 #if defined(__GNUC__) || defined(__clang__)
 #pragma GCC diagnostic pop
 #endif

@@ -291,16 +291,19 @@ int dp_cic_set_state(dp_cic_state_t *state, const void *blob);
 #ifdef DOPPLER_FFI_INLINE
 
 /* doppler's push interfaces call this once for every sample. Floats are judged by their bits, so
- * -ffast-math changes nothing. */
+ * -ffast-math changes nothing. Keep it small: with a call or a second copy of the integrators in it,
+ * GCC stops inlining doppler's own caller, which costs more than all the checks here. */
 DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t dp_cic_decimate(dp_cic_state_t *state,
     const dpx_cf32_t *input, size_t n_in, dpx_cf32_t *output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
   const doppler_ffi_uint32_t *bits = (const doppler_ffi_uint32_t *)(const void *)input;
   doppler_ffi_float *stored = (doppler_ffi_float *)(void *)output;
   size_t count = 0;
   uint32_t ratio, phase;
-  if (!DOPPLER_FFI_IS_FEW(n_in, 8) || !state || !input || !output) {
+  if (!DOPPLER_FFI_IS_FEW(n_in, 8) || !output) {
     return DOPPLER_FFI_LIBRARY(dp_cic_decimate)(state, input, n_in, output DOPPLER_FFI_CIC_LAST(max_out));
   }
+  /* Not left to the library, so that a push of one sample holds no call. */
+  if (__builtin_expect(!state || !input, 0)) return 0;
   ratio = state->R;
   phase = state->phase;
   /* R must be one bit from 2 to the largest ratio. */

@@ -198,7 +198,11 @@ static inline float dp_u8_to_f32_step(const dp_u8_to_f32_state_t *state, uint8_t
 DOPPLER_FFI_INLINE void dp_u8_to_f32_steps(dp_u8_to_f32_state_t *state, const uint8_t *input, float *output, size_t n) {
   const doppler_ffi_uint8_t *codes = input;
   doppler_ffi_float *floats = output;
-  if (DOPPLER_FFI_IS_FEW(n, 3) && state && input && output) {
+  if (DOPPLER_FFI_IS_FEW(n, 3)) {
+    /* Each is a branch of its own, which costs less than combining them. */
+    if (__builtin_expect(!state, 0)) return;
+    if (__builtin_expect(!input, 0)) return;
+    if (__builtin_expect(!output, 0)) return;
     int is_midpoint = state->mode == U8_TO_F32_MIDPOINT;
     float iscale = is_midpoint ? 0.5f * state->iscale : 1.0f / 256.0f;
     uint8_t x, first;

@@ -73,6 +73,7 @@ pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
             state: Some("AdcState"),
             blob: Some(Adc::new(1, 1.0, false)?.blob_kind()),
             step: Some(template!("adc_step").into()),
+            short_calls: template!("adc_short").into(),
             ..Module::default()
         },
         Module {
