@@ -4,9 +4,15 @@
 #include "dp_state.h"
 #include "jm_perf.h"
 
+#define CIC_STATE_MAGIC DP_FOURCC('C', 'I', 'C', '_')
+#define CIC_STATE_VERSION (STANDIN_RELEASE >= 38 ? 2u : 1u)
+
 typedef struct {
   uint64_t integ_re[4], integ_im[4], comb_re[4], comb_im[4];
   uint32_t R, phase, shift;
+#if STANDIN_RELEASE >= 38
+  uint8_t clipped;
+#endif
 } cic_state_t;
 
 cic_state_t *cic_create(uint32_t R);

@@ -1,6 +1,10 @@
 #ifndef F32_TO_I16_CORE_H
 #define F32_TO_I16_CORE_H
 #include "clib_common.h"
+#include "dp_state.h"
+
+#define F32_TO_I16_STATE_MAGIC DP_FOURCC('F', '2', '1', '6')
+#define F32_TO_I16_STATE_VERSION 1u
 
 typedef struct {
   float scale;
