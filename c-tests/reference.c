@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-__extension__ typedef __int128 wide_t;
-
 int32_t ref_encode(int bits, float scale, float x, uint8_t *clipped) {
   double low = -(double)(INT64_C(1) << (bits - 1)), high = -low - 1.0;
   float product = scale * x;
@@ -87,8 +85,8 @@ int64_t ref_saturate(int bits, int64_t value) {
 
 /* floor((a + 2^(n-1)) / 2^n) */
 static int64_t round_half_up(int64_t a, int n) {
-  wide_t divisor = (wide_t)1 << n, sum = a + divisor / 2;
-  return (int64_t)(sum / divisor - (sum % divisor < 0));
+  int64_t divisor = INT64_C(1) << n, rest = a % divisor;
+  return a / divisor + (rest >= divisor / 2) - (rest < -divisor / 2);
 }
 
 /* One value of the pair that came `back` pairs before pair m. */

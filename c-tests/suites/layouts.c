@@ -1,4 +1,4 @@
-/* The released struct layouts and constants, for LP64. None of them may ever change. */
+/* The released struct layouts and constants. None of them may ever change. */
 
 /* Both spellings in one file, but for the two CIC headers, which exclude each other. */
 #include "acc_q15/acc_q15_core.h"
@@ -19,12 +19,22 @@
 #include "harness.h"
 #include "hbdecim_q15/hbdecim_q15_core.h"
 
-#define SIZE(type, bytes) CHECK(sizeof(type) == bytes)
+/* The list is for LP64. It holds on 32-bit Arm too, but for the structs that have pointers. */
+static int applies(const char *type) {
+  return sizeof(void *) == 8 ||
+         !strstr("hbdecim_q15_state_t dpx_layout_t dpx_format_info_t dpx_receiver_config_t", type);
+}
+
+#define SIZE(type, bytes) CHECK(!applies(#type) || sizeof(type) == bytes)
 #define FIELD(type, field, offset, bytes) \
-  CHECK(offsetof(type, field) == offset && sizeof((type *)0)->field == bytes)
+  CHECK(!applies(#type) || (offsetof(type, field) == offset && sizeof((type *)0)->field == bytes))
 
 void suite_layouts(void) {
 #include "abi/layouts.def"
+#ifdef __arm__
+  CHECK(sizeof(hbdecim_q15_state_t) == 64 && sizeof(dpx_layout_t) == 32);
+  CHECK(sizeof(dpx_format_info_t) == 28 && sizeof(dpx_receiver_config_t) == 120);
+#endif
 
   CHECK(DP_OK == 0 && DP_ERR_INIT == -1 && DP_ERR_SEND == -2 && DP_ERR_RECV == -3);
   CHECK(DP_ERR_INVALID == -4 && DP_ERR_TIMEOUT == -5 && DP_ERR_MEMORY == -6);
