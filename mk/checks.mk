@@ -14,9 +14,9 @@ test-headers:
 
 # The harness in `make test` checks the struct layouts.
 test-abi: lib
-	$(CHECK_EXPORTS) $(SHARED)
+	$(CHECK_EXPORTS) $(SHARED) $(PRELOAD)
 ifneq ($(FIRST_GLIBC),)
-	$(READELF) -W --dyn-syms $(SHARED) | awk -F '@GLIBC_2[.]' 'NF > 1 { seen = 1 } \
+	$(READELF) -W --dyn-syms $(SHARED) $(PRELOAD) | awk -F '@GLIBC_2[.]' 'NF > 1 { seen = 1 } \
 	    int($$2) > 17 { print "needs more than glibc 2.17:", $$0; late = 1 } END { exit late || !seen }'
 endif
 
@@ -42,7 +42,7 @@ parity: lib $(VENV_READY) $(RELEASES:%=$(WHEELS)/%/ready) ## Compare with dopple
 	for release in $(RELEASES); do echo "doppler $$release"; \
 	    DOPPLER_FFI_LIBRARY=$(SHARED) PYTHONPATH=$(WHEELS)/$$release \
 	    $(PYTHON) -m pytest c-tests/parity/test_doppler.py || exit; done
-	DOPPLER_FFI_LIBRARY=$(SHARED) DOPPLER_WHEELS=$(WHEELS) \
+	DOPPLER_FFI_LIBRARY=$(SHARED) DOPPLER_WHEELS=$(WHEELS) DOPPLER_RELEASES="$(RELEASES)" \
 	    $(PYTHON) -m pytest -s c-tests/parity/test_preload.py c-tests/parity/test_cmsis.py
 	$(PYTHON) c-tests/parity/record.py $(WHEELS) c-tests/vectors
 

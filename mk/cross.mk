@@ -6,9 +6,10 @@ WITH_CROSS_RUST := PATH="$(CROSS_ENV)/bin:$$PATH" CARGO_TARGET_DIR=$(TARGET_DIR)
     CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER="$(CC)"
 CROSS_CARGO := $(WITH_CROSS_RUST) cargo
 QEMU_AARCH64 := qemu-aarch64 -L /usr/aarch64-linux-gnu
+QEMU_ARMV7 := qemu-arm -L /usr/arm-linux-gnueabihf
 WITH_WINE := WINEPREFIX=$(TOOLS)/wine WINEDEBUG=-all
 
-.PHONY: test-aarch64 test-windows check-macos test-sse2 check-targets
+.PHONY: test-aarch64 test-armv7 test-windows test-bare-install check-macos test-sse2 check-targets
 
 $(CROSS_ENV)/ready:
 	rm -rf $(@D)
@@ -22,11 +23,24 @@ test-aarch64: $(CROSS_ENV)/ready ## The Rust tests, and the C harness on both li
 	    $(CROSS_CARGO) test --target aarch64-unknown-linux-gnu -p doppler-core --tests --features $(CORE_FEATURES)
 	$(WITH_CROSS_RUST) $(MAKE) test-libraries TARGET=aarch64-unknown-linux-gnu RUNNER="$(QEMU_AARCH64)"
 
-# conda-forge has no standard library for MinGW, so `core` is built from source.
+# conda-forge has no standard library for these two, so `core` is built from source.
+WITH_CORE_FROM_SOURCE := $(WITH_CROSS_RUST) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core
+
+test-armv7: $(CROSS_ENV)/ready ## The C harness on both libraries for 32-bit Arm Linux, under qemu
+	$(WITH_CORE_FROM_SOURCE) $(MAKE) test-libraries TARGET=armv7-unknown-linux-gnueabihf RUNNER="$(QEMU_ARMV7)"
+
 test-windows: $(CROSS_ENV)/ready ## The C harness on both MinGW libraries, under Wine
-	$(WITH_CROSS_RUST) $(WITH_WINE) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core \
-	    $(MAKE) test-libraries TARGET=x86_64-pc-windows-gnu RUNNER=wine
+	$(WITH_CORE_FROM_SOURCE) $(WITH_WINE) $(MAKE) test-libraries TARGET=x86_64-pc-windows-gnu RUNNER=wine
 	$(WITH_WINE) wineserver --wait
+
+BARE_PREFIX := $(TARGET_DIR)/cross/bare-prefix
+
+test-bare-install: $(CROSS_ENV)/ready ## Install for a Cortex-M4F, and link with the linker's warnings as errors
+	rm -rf $(BARE_PREFIX)
+	$(WITH_CORE_FROM_SOURCE) $(MAKE) install TARGET=thumbv7em-none-eabihf DESTDIR= PREFIX=$(BARE_PREFIX)
+	arm-none-eabi-gcc -mcpu=cortex-m4 -mfloat-abi=hard -O2 $(C_WARNINGS) -nostdlib -Wl,--fatal-warnings,-e,main \
+	    c-tests/adoption/bare.c -o $(BARE_PREFIX)/app \
+	    $$(PKG_CONFIG_PATH=$(BARE_PREFIX)/lib/pkgconfig pkg-config --cflags --libs doppler-ffi-static)
 
 # Nothing here can link it, so what it asks of the system is compared with a list.
 MACOS_PROVIDES := abort bzero calloc exp free memcmp memcpy memmove memset memset_pattern16 strlen write \

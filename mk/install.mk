@@ -5,13 +5,18 @@ SONAME_FOLDER ?= lib
 ROOT = $(DESTDIR)$(abspath $(PREFIX))
 PC_PREFIX = $(abspath $(PREFIX))
 IMPORT_LIBRARY := $(filter %.dll.a,$(notdir $(SHARED)))
-FILL_IN = sed $(foreach name,VERSION SONAME SONAME_FOLDER IMPORT_LIBRARY DROP_UNUSED POINTER_BITS PC_PREFIX,\
+# The bare-metal archive needs no C library, and there may be none.
+LIBM := $(if $(filter bare,$(OBJECT_FORMAT)),,-lm)
+FILL_IN = sed $(foreach name,VERSION SONAME SONAME_FOLDER IMPORT_LIBRARY DROP_UNUSED POINTER_BITS LIBM PC_PREFIX PC_RPATH,\
     -e 's|@$(name)@|$($(name))|')
 PACKAGE_FILES := $(patsubst packaging/%.in,lib/pkgconfig/%,$(wildcard packaging/*.pc.in)) \
     $(patsubst packaging/%.in,lib/cmake/doppler-ffi/%,$(wildcard packaging/*.cmake.in))
 HOOK := lib/cmake/doppler-ffi/replace.cmake
-INSTALLED := $(SONAME_FOLDER)/$(SONAME) lib/$(notdir $(SHARED)) lib/libdoppler_ffi.a share/doc/doppler-ffi/LICENSE \
-    $(PACKAGE_FILES) $(HOOK) $(HEADER_FILES:include/%=include/doppler-ffi/%)
+STATIC_ALIAS := lib/libdoppler_ffi_static.a
+INSTALLED := $(SONAME:%=$(SONAME_FOLDER)/%) $(addprefix lib/,$(notdir $(SHARED) $(STATIC) $(PRELOAD))) $(STATIC_ALIAS) \
+    share/doc/doppler-ffi/LICENSE $(PACKAGE_FILES) $(HOOK) $(HEADER_FILES:include/%=include/doppler-ffi/%)
+# Gives a library another name. Windows has no links, and gets a copy of the second argument.
+install_alias = $(if $(IMPORT_LIBRARY),install -C -m 644 $2,ln -sf $1)
 
 .PHONY: install uninstall dist
 
@@ -19,9 +24,12 @@ INSTALLED := $(SONAME_FOLDER)/$(SONAME) lib/$(notdir $(SHARED)) lib/libdoppler_f
 install: lib ## Install under PREFIX (/usr/local), and DESTDIR if it is set
 	@for folder in $(sort $(dir $(INSTALLED))); do \
 	    (umask 022 && mkdir -p "$(ROOT)/$$folder") || exit; done
-	install -C -m 755 $(LIB_DIR)/$(SONAME) "$(ROOT)/$(SONAME_FOLDER)"
-	$(if $(IMPORT_LIBRARY),install -C -m 644 $(SHARED),ln -sf $(SONAME)) "$(ROOT)/lib/$(notdir $(SHARED))"
+ifneq ($(SHARED),)
+	install -C -m 755 $(LIB_DIR)/$(SONAME) $(PRELOAD) "$(ROOT)/$(SONAME_FOLDER)"
+	$(call install_alias,$(SONAME),$(SHARED)) "$(ROOT)/lib/$(notdir $(SHARED))"
+endif
 	install -C -m 644 $(STATIC) "$(ROOT)/lib"
+	$(call install_alias,$(notdir $(STATIC)),$(STATIC)) "$(ROOT)/$(STATIC_ALIAS)"
 	install -C -m 644 LICENSE "$(ROOT)/share/doc/doppler-ffi"
 	install -C -m 644 packaging/replace.cmake "$(ROOT)/$(HOOK)"
 	@for file in $(HEADER_FILES:include/%=%); do \

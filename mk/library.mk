@@ -18,7 +18,7 @@ COMPILE_C := $(CC) -std=c99 -O2 $(C_WARNINGS) -Iinclude $(CFLAGS)
 
 .PHONY: lib static headers check-headers demo
 
-lib: $(SHARED) $(STATIC)
+lib: $(SHARED) $(STATIC) $(PRELOAD)
 
 static: $(STATIC) ## Build only the archive
 

@@ -6,11 +6,12 @@ DROP_UNUSED := -Wl,--gc-sections
 export CARGO_PROFILE_DIST_OPT_LEVEL ?= s
 
 # Rust's own memcpy, long division and soft floats are added and hidden, so that no C library is
-# needed but for the heap.
+# needed but for the heap. The note on the stack goes, since the linker warns when only some
+# objects have one, and those of a bare-metal C compiler do not.
 $(C_DIR)/whole.o: $(C_DIR)/symbols.txt
 	sed 's/^/-u /' $< > $(C_DIR)/roots.txt
 	$(LD) -r --force-group-allocation --gc-sections @$(C_DIR)/roots.txt $(RUST_LIB) -o $@
-	$(OBJCOPY) --keep-global-symbols=$< --strip-debug -R .llvmbc -R .llvmcmd $@
+	$(OBJCOPY) --keep-global-symbols=$< --strip-debug -R .llvmbc -R .llvmcmd -R .note.GNU-stack $@
 
 $(STATIC): $(C_DIR)/whole.o scripts/split-archive.sh
 	@mkdir -p $(@D)

@@ -4,6 +4,8 @@ SONAME := libdoppler_ffi.0.dylib
 SHARED := $(LIB_DIR)/libdoppler_ffi.dylib
 DROP_UNUSED := -Wl,-dead_strip
 RPATH := -Wl,-rpath,$(LIB_DIR)
+# The library's name begins with @rpath, so a program that has none does not load.
+PC_RPATH := -Wl,-rpath,$${libdir}
 
 $(SHARED): $(OBJECT)
 	$(if $(and $(CROSS_COMPILE),$(filter file,$(origin CC))),$(error Only a Mac can link the shared library; \

@@ -24,6 +24,10 @@ else ifeq ($(SYSTEM),windows)
 CROSS_COMPILE ?= $(firstword $(subst -, ,$(TARGET)))-w64-mingw32-
 else ifeq ($(SYSTEM)-$(CPU),none-arm)
 CROSS_COMPILE ?= arm-none-eabi-
+else ifneq ($(filter none-riscv%,$(SYSTEM)-$(CPU)),)
+CROSS_COMPILE ?= riscv64-unknown-elf-
+else ifneq ($(filter linux-arm linux-riscv64,$(SYSTEM)-$(CPU)),)
+CROSS_COMPILE ?= $(CPU)-linux-$(lastword $(subst -, ,$(TARGET)))-
 else ifeq ($(SYSTEM),macos)
 CROSS_COMPILE ?= $(if $(findstring -apple-,$(HOST)),,llvm-)
 else
@@ -38,7 +42,8 @@ CC := $(CROSS_COMPILE)gcc
 endif
 endif
 ifeq ($(origin LD),default)
-LD := $(CROSS_COMPILE)ld
+# One linker serves both widths of RISC-V, and assumes 64 bits.
+LD := $(CROSS_COMPILE)ld$(if $(filter riscv32,$(CPU)), -m elf32lriscv)
 endif
 ifeq ($(origin AR),default)
 AR := $(CROSS_COMPILE)ar

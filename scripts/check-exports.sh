@@ -1,9 +1,10 @@
 #!/bin/sh
-# Usage: check-exports.sh SYSTEM ARCHIVE [SHARED]
+# Usage: check-exports.sh SYSTEM ARCHIVE [SHARED [PRELOAD]]
 #
-# Fails unless the libraries offer exactly c-tests/abi/symbols.txt, each symbol once.
+# Fails unless the libraries offer exactly c-tests/abi/symbols.txt, each symbol once. The
+# library for preloading has only doppler's names, less the CIC's.
 set -eu
-system=$1 archive=$2 shared=${3:-}
+system=$1 archive=$2 shared=${3:-} preload=${4:-}
 
 # macOS and 32-bit Windows put an underscore before each name.
 compare() {
@@ -38,5 +39,7 @@ windows)
 *)
     elf_exports --syms "$archive" | compare "$archive"
     [ -z "$shared" ] || elf_exports --dyn-syms "$shared" | compare "$shared"
+    [ -z "$preload" ] || { elf_exports --dyn-syms "$preload"; grep -E '^(cic|dp_cic|dpx)_' c-tests/abi/symbols.txt; } |
+        compare "$preload"
     ;;
 esac

@@ -17,6 +17,17 @@ BESIDE_DOPPLER = [
     ("relink", SAME_SYMBOLS, "encoder half_band"),
 ]
 CMAKE_START = "cmake_minimum_required(VERSION 3.16)\nproject(app C)\nadd_executable(app app.c)\n"
+DDC_CALLER = """
+#include <complex.h>
+#include <stdio.h>
+#include "ddc.c"
+int main(void) {
+  static float _Complex in[4000], out[400];
+  for (int i = 0; i < 4000; i++) in[i] = 0.5 * cexp(6.283185307179586 * 0.125 * i * I);
+  ptrdiff_t count = down_convert(down_converter(-0.125, 10), in, 4000, out, 400);
+  printf("%td %d", count, cabsf(out[399] - out[398]) < 1e-4 && cabsf(out[399]) > 0.499);
+}
+"""
 
 
 def shell(home, commands, doppler=None):
@@ -38,7 +49,9 @@ def beside(project, doppler, kind):
 
 
 def test_no_command_of_the_page_goes_untested():
-    here = {"shared", "static", "cmake", "preload", "cross"} | {row[0] for row in BESIDE_DOPPLER}
+    here = {"shared", "static", "cmake", "preload", "cross", "ddc"} | {
+        row[0] for row in BESIDE_DOPPLER
+    }
     assert set(BLOCKS) == here | {"install", "own-build"}
     assert len(BLOCKS) == PAGE.read_text().count("```") / 2
     assert not re.search(r"`(cc|gcc|clang|c\+\+) ", PAGE.read_text())
@@ -76,12 +89,19 @@ def test_our_shared_library_first_changes_the_blobs_of_0_43(project, home, plain
     assert project.probe(shell(home, line + "./app", prefix))["library_blob"] == "164"
 
 
-@pytest.mark.parametrize("release", SAME_SYMBOLS)
+@pytest.mark.parametrize("release", SAME_SYMBOLS + OWN_CIC_SYMBOLS)
 def test_preload(project, home, plain, release):
     prefix = beside(project, plain(release), "shared")
     commands = f"cc app.o $(pkg-config --libs doppler) -o app\n{BLOCKS['preload']}"
     expected = plain(release).but_ours("encoder half_band")
     assert project.probe(shell(home, commands, prefix)) == expected
+
+
+def test_the_resampler_in_place_of_a_ddc(project, home):
+    """A tone at the carrier must come out at 0 Hz, at its own level and a tenth of the rate."""
+    project.write("ddc.c", BLOCKS["ddc"])
+    project.write("app.c", DDC_CALLER)
+    assert project.run(shell(home, BLOCKS["shared"].replace("-o", "-lm -o") + "./app")) == "400 1"
 
 
 def test_the_cross_builds_are_those_that_the_checks_run(project):

@@ -26,6 +26,14 @@ def test_recompile_with_our_headers_alone(project, headers, library, ours):
     assert calls_decimate(project, "app.c", headers)
 
 
+@pytest.mark.parametrize(("length", "calls"), [(1, False), (9, True)])
+def test_a_push_of_one_sample_holds_no_call(project, headers, length, calls):
+    body = f"float _Complex in[9] = {{x}}, out[9]; return cic_decimate(cic, in, {length}, out);"
+    push = f"size_t push(cic_state_t *cic, float _Complex x) {{ {body} }}"
+    project.write("push.c", f'#include "jm_perf.h"\n#include "cic/cic_core.h"\n{push}\n')
+    assert calls_decimate(project, "push.c", f"{headers} -Iinc") == calls
+
+
 def test_recompile_ahead_of_doppler(project, headers, library, ours):
     build = f"$CC -DWITH_THE_REST {headers} -Iinc app.c src/rate.c {library} -lm -o app"
     assert project.run(f"{build} && ./app") == ours
@@ -51,11 +59,12 @@ def test_relink_only(project, library, doppler, ours):
     assert not re.search("cic_decimate|_step$", project.run("nm -u app.o rate.o"), re.M)
 
 
-def test_preload(project, ours):
+@pytest.mark.parametrize("preloaded", ["libdoppler_ffi_preload.so", "libdoppler_ffi.so"])
+def test_preload(project, preloaded, ours):
     project.run("$CC -shared -fPIC -Iinc src/*.c -lm -o libdoppler.so")
     project.run("$CC -DWITH_THE_REST -Iinc app.c ./libdoppler.so -lm -o app")
     assert project.run("./app").startswith("doppler")
-    assert project.run(f"LD_PRELOAD={project.lib}/libdoppler_ffi.so ./app") == ours
+    assert project.run(f"LD_PRELOAD={project.lib}/{preloaded} ./app") == ours
 
 
 def test_a_doppler_from_before_state_blobs(project, headers):

@@ -1,5 +1,7 @@
 """Each way of getting the library, from a folder outside the checkout."""
 
+import re
+
 import pytest
 
 CMAKE_LISTS = """
@@ -16,6 +18,30 @@ add_executable(alone app.c)
 target_compile_options(alone PRIVATE -include clib_common.h)
 target_link_libraries(alone doppler-ffi::static doppler-ffi::standalone)
 """
+
+CMAKE_WITH_PKG_CONFIG = """
+cmake_minimum_required(VERSION 3.16)
+project(app C)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(ours REQUIRED IMPORTED_TARGET PACKAGE)
+add_executable(app app.c)
+target_link_libraries(app PkgConfig::ours)
+"""
+MESON_BUILD = """
+project('app', 'c')
+executable('app', 'app.c', dependencies: dependency('PACKAGE', method: 'pkg-config'))
+"""
+MAKEFILE = """
+CFLAGS := $(shell pkg-config --cflags PACKAGE)
+LDLIBS := $(shell pkg-config --libs PACKAGE)
+app: app.o
+"""
+# The file that each reads, its text, and the commands that make build/app.
+BUILD_SYSTEMS = {
+    "cmake": ("CMakeLists.txt", CMAKE_WITH_PKG_CONFIG, "cmake -B build && cmake --build build"),
+    "meson": ("meson.build", MESON_BUILD, "meson setup build && meson compile -C build"),
+    "make": ("build/Makefile", MAKEFILE, "make -C build VPATH=.."),
+}
 
 RUST_MAIN = """
 use doppler_core::convert::{Encoder, Uq15};
@@ -50,6 +76,46 @@ def test_pkg_config_and_cmake(project, prefix, ours):
     assert [project.run(f"build/{name}") for name in ("shared", "static", "alone")] == [ours] * 3
     assert "cic_decimate" in project.run("nm -u build/shared")
     assert "libdoppler_ffi" not in project.run("readelf -d build/static")
+
+
+@pytest.mark.parametrize("package", ["doppler-ffi", "doppler-ffi-static"])
+@pytest.mark.parametrize("system", BUILD_SYSTEMS)
+def test_pkg_config_from_a_build_system(project, prefix, ours, system, package):
+    name, text, command = BUILD_SYSTEMS[system]
+    project.write(name, text.replace("PACKAGE", package))
+    project.run(f"export PKG_CONFIG_PATH={prefix}/lib/pkgconfig && {command}")
+    assert project.run(f"LD_LIBRARY_PATH={prefix}/lib build/app") == ours
+    assert ("libdoppler_ffi" in project.run("readelf -d build/app")) == (package == "doppler-ffi")
+
+
+def test_only_macos_needs_an_rpath(project, home):
+    """Only a Mac can link the libraries, so empty files stand in for them."""
+    for name in ["libdoppler_ffi.0.dylib", "libdoppler_ffi.a"]:
+        project.write(f"empty/{name}", "")
+    place = f"LIB_DIR={project.folder}/empty PREFIX={project.folder}/mac"
+    make(project, f"-o lib install TARGET=aarch64-apple-darwin {place}")
+    ask = "PKG_CONFIG_PATH={}/lib/pkgconfig pkg-config --libs doppler-ffi"
+    assert f"-Wl,-rpath,{project.folder}/mac/lib" in project.run(ask.format("mac")).split()
+    assert "rpath" not in project.run(ask.format(home / ".local"))
+
+
+@pytest.mark.parametrize(
+    ("target", "tools", "machine"),
+    [
+        ("armv7-unknown-linux-gnueabihf", "arm-linux-gnueabihf-", "ELF32 ARM"),
+        ("aarch64-unknown-linux-gnu", "aarch64-linux-gnu-", "ELF64 AArch64"),
+        ("riscv64gc-unknown-linux-gnu", "riscv64-linux-gnu-", "ELF64 RISC-V"),
+        ("riscv32imac-unknown-none-elf", "riscv64-unknown-elf-", "ELF32 RISC-V"),
+        ("thumbv7em-none-eabihf", "arm-none-eabi-", "ELF32 ARM"),
+    ],
+)
+def test_a_target_finds_debians_tools(project, target, tools, machine):
+    answer = make(project, f"TARGET={target} --eval 'tools: ; @echo $(CC), $(LD)' tools")
+    compiler, linker = answer.split(", ")
+    assert compiler == f"{tools}gcc"
+    project.run(f"{linker} -r -b binary app.c -o linked.o")
+    header = project.run("readelf -h linked.o")
+    assert " ".join(re.findall(r"(?:Class|Machine): +(\S+)", header)) == machine
 
 
 def test_destdir_and_uninstall(project):

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pytest
 
-LIBRARY = os.environ["DOPPLER_FFI_LIBRARY"]
+WHOLE_LIBRARY = os.environ["DOPPLER_FFI_LIBRARY"]
+LIBRARY = str(Path(WHOLE_LIBRARY).with_name("libdoppler_ffi_preload.so"))
 OUR_SYMBOLS = set((Path(__file__).parent.parent / "abi/symbols.txt").read_text().split())
 SUITES = ["cvt/tests", "arith/tests", "resample/tests/test_cic.py"]
 SUITES += ["resample/tests/test_RateConverter.py", "resample/tests/test_hbdecim_q15.py"]
-releases = pytest.mark.parametrize("release", ["0.37.3", "0.75.0"])
+releases = pytest.mark.parametrize("release", os.environ["DOPPLER_RELEASES"].split())
 
 # One documented difference in each extension module, and one in the half-band.
 PROBE = """
@@ -34,6 +35,13 @@ print(
     refuses(lambda: resample.CIC(4).set_state(bytes(blob))),
     refuses(lambda: resample.HalfbandDecimatorQ15(np.full(4, np.nan, "f4"))),
 )
+"""
+CIC_STREAM = """
+import numpy as np
+from doppler import resample
+
+cic = resample.CIC(4)
+print(cic.decimate(np.linspace(-3, 3j, 42, dtype="c8")).tobytes().hex(), cic.get_state().hex())
 """
 
 
@@ -57,13 +65,27 @@ def test_their_suites_pass_and_bind_to_us(release, tmp_path):
     trace = "".join(path.read_text() for path in tmp_path.iterdir())
     pattern = r"binding file \S+/doppler/(\w+)/\S+ \[0\] to (\S+) \[0\]: normal symbol `(\w+)'"
     bindings = {row for row in re.findall(pattern, trace) if row[2] in OUR_SYMBOLS}
-    assert {target for _, target, _ in bindings} == {LIBRARY}
+    for _, target, symbol in bindings:
+        assert (target == LIBRARY) != symbol.startswith(("cic_", "dp_cic_")), symbol
+    bindings = {row for row in bindings if row[1] == LIBRARY}
     assert {module for module, _, _ in bindings} >= {"cvt", "arith", "resample"}
     assert any(symbol.endswith("hbdecim_q15_execute") for _, _, symbol in bindings)
-    print(f"\ndoppler {release} under preload: {summary}; {len(bindings)} bindings, all to us")
+    print(f"\ndoppler {release} under preload: {summary}; {len(bindings)} bindings to us")
 
 
 @releases
 def test_their_calls_run_our_code(release):
     assert python(release, "-c", PROBE) == "False False False False"
-    assert python(release, "-c", PROBE, LD_PRELOAD=LIBRARY) == "True True True True"
+    assert python(release, "-c", PROBE, LD_PRELOAD=LIBRARY) == "True True False True"
+
+
+@releases
+def test_their_cic_keeps_its_samples_and_its_blob(release):
+    assert python(release, "-c", CIC_STREAM, LD_PRELOAD=LIBRARY) == python(
+        release, "-c", CIC_STREAM
+    )
+
+
+@pytest.mark.parametrize("release", ["0.37.3", "0.75.0"])
+def test_the_whole_library_replaces_their_cic_too(release):
+    assert python(release, "-c", PROBE, LD_PRELOAD=WHOLE_LIBRARY) == "True True True True"
