@@ -69,7 +69,7 @@ pub unsafe extern "C" fn dpx_cic_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    create(handle, error, || unsafe { new_cic(config, layout) })
+    create(handle, error, unsafe { cic_maker(config, layout) })
 }
 
 /// dpx_cic_create in `memory`: dpx_cic_size() bytes, aligned as a uint64_t. There is
@@ -84,19 +84,24 @@ pub unsafe extern "C" fn dpx_cic_init(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    unsafe { init(handle, (memory, n_bytes), error, || new_cic(config, layout)) }
+    unsafe { init(handle, (memory, n_bytes), error, cic_maker(config, layout)) }
 }
 
-#[inline(always)]
-unsafe fn new_cic(
+/// The design is made first, so that its stack is free again when the filter is built.
+unsafe fn cic_maker(
     config: Option<&dpx_cic_config_t>,
     layout: Option<&dpx_layout_t>,
-) -> Result<dpx_cic_t, Failure> {
+) -> impl FnOnce() -> Result<dpx_cic_t, Failure> {
     // SAFETY: the crate's contract.
     let layout = unsafe { read_layout(layout) };
-    let config = config.ok_or(Failure::Null)?;
-    let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
-    Ok(dpx_cic_t(Decimator::with_float_word(design_of(config)?, layout?, word)?))
+    let settings = config.map(|config| {
+        let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
+        (design_of(config), word)
+    });
+    move || {
+        let (design, word) = settings.ok_or(Failure::Null)?;
+        Ok(dpx_cic_t(Decimator::with_float_word(design?, layout?, word)?))
+    }
 }
 
 #[inline(never)]

@@ -73,7 +73,7 @@ impl<Handle, F: FnOnce() -> Result<Handle, Failure>> Recipe for Fixed<F> {
         0
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn build(self, slot: &mut MaybeUninit<Handle>, _: &'static mut [u8]) -> Result<(), Failure> {
         self.0().map(|handle| _ = slot.write(handle))
     }

@@ -163,30 +163,25 @@ impl Engine {
                 let written =
                     self.registers.cascades()[0].run(&self.plan, self.backend, codes, sums);
                 let limbs = &mut cast_slice_mut(tile)[..floats.len()];
-                self.emit_with_limbs(floats, limbs, &sums[..written], sink);
+                let fine = &mut [0; FINE_BATCH][..written];
+                self.sum_limbs(floats, limbs, fine);
+                self.output.emit(self.backend, &sums[..written], fine, sink);
             } else {
                 self.filter_codes(codes, sums, sink);
             }
         }
     }
 
-    /// Sums the limbs of `floats`, whose words gave `sums`, and writes the two together.
+    /// Sums the limbs of `floats` into `fine`, which has an element for each output.
     #[inline(never)]
-    fn emit_with_limbs<F: Float>(
-        &mut self,
-        floats: Src<F>,
-        codes: &mut [i16],
-        sums: &[i64],
-        sink: &mut Sink,
-    ) {
+    fn sum_limbs<F: Float>(&mut self, floats: Src<F>, codes: &mut [i16], fine: &mut [i128]) {
         let (backend, mut limb) = (self.backend, self.first_limb());
-        let (mut fine, mut limb_sums) = ([0; FINE_BATCH], [0; FINE_BATCH]);
+        let mut sums = [0; FINE_BATCH];
         for cascade in &mut self.registers.cascades()[1..=self.plan.limbs] {
             kernel::apply(backend, limb, floats, codes.into());
-            cascade.run(&self.plan, backend, Src::from(&*codes), &mut limb_sums);
-            limb.append(&mut fine, &limb_sums[..sums.len()]);
+            cascade.run(&self.plan, backend, Src::from(&*codes), &mut sums);
+            limb.append(fine, &sums[..fine.len()]);
             limb.place += 1;
         }
-        self.output.emit(backend, sums, &fine[..sums.len()], sink);
     }
 }
