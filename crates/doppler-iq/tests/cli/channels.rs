@@ -1,6 +1,7 @@
 //! `--channels`: raw input in which several channels alternate.
 
-use crate::support::{Folder, noise, values_of};
+use crate::support::{Folder, bytes_of, noise, values_of};
+use doppler_core::wire::Format;
 
 /// What `command` makes of `a.bin`, as real values or as I and Q.
 fn values(folder: &Folder, command: &str, format: &str, rest: &str) -> Vec<f32> {
@@ -12,7 +13,8 @@ fn values(folder: &Folder, command: &str, format: &str, rest: &str) -> Vec<f32> 
 #[test]
 fn each_channel_gives_what_it_would_alone() {
     let folder = Folder::with("a.bin", noise(1728));
-    for format in ["ri16_le", "cu8", "cs12", "airspy12", "pdm", "pdm_lsb"] {
+    let one_bit = Format::ONE_BIT.iter().map(|format| format.name());
+    for format in ["ri16_le", "cu8", "cs12", "airspy12"].into_iter().chain(one_bit) {
         let width = if format.contains('c') { 2 } else { 1 };
         let all = values(&folder, "convert", format, "a.bin");
         for (channels, command) in [
@@ -24,7 +26,7 @@ fn each_channel_gives_what_it_would_alone() {
             let channel = |values: &[f32]| -> Vec<_> {
                 values.chunks(width).skip(1).step_by(channels).flatten().copied().collect()
             };
-            folder.write("one.bin", crate::support::bytes_of(&channel(&all)));
+            folder.write("one.bin", bytes_of(&channel(&all)));
             let float = if width == 2 { "cf32" } else { "f32" };
             let split = format!("convert one.bin alone.bin --force --from {float} --to {format}");
             folder.run(&split).succeeds();
