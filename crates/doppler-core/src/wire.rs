@@ -20,6 +20,7 @@ mod encoder;
 mod format;
 mod frames;
 mod layout;
+mod map;
 mod narrow;
 pub(crate) mod reader;
 mod rescale;

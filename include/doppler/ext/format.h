@@ -68,8 +68,8 @@ typedef struct {
 } dpx_layout_t;
 
 /**
- * The name of format number `index`, or NULL past the last. The one-bit formats, "pdm" and
- * "pdm_lsb", have no number, since callers may count on values of 8 bits or more.
+ * The name of format number `index`, or NULL past the last. The one-bit formats, whose names begin
+ * with "pdm", have no number, since callers may count on values of 8 bits or more.
  */
 const char *dpx_format_name(size_t index);
 

@@ -176,14 +176,10 @@ impl Encoder {
         check_room(written, output.len())?;
         if written > 0 && self.layout.format().is_one_bit() {
             let (format, backend) = (self.layout.format(), self.backend);
-            let padding = &super::bytes_of(&bits::PADDING)[self.frames.held_len()..];
+            let word = bytemuck::cast_slice(&bits::PADDING[..format.group_values() / 2]);
+            let padding = &word[self.frames.held_len()..];
             self.frames.feed(padding.into(), |codes, _| {
-                bits::pack(
-                    backend,
-                    format,
-                    codes,
-                    output.take(codes.len() / size_of_val(&bits::PADDING)),
-                );
+                bits::pack(backend, format, codes, output.take(written));
             });
         } else if written > 0 {
             words::pack(

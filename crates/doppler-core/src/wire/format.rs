@@ -6,8 +6,8 @@ use core::{ffi::CStr, fmt, str::FromStr};
 /// How values are laid out in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Container {
-    /// Eight to a byte, from the high bit down if big-endian.
-    Bit,
+    /// In little-endian words of so many bytes, from the high bit down if big-endian.
+    Bit(u8),
     Int8,
     Packed12(Packing),
     Int16,
@@ -24,7 +24,7 @@ impl Container {
     /// Whether the kernels in `words.rs` and `narrow.rs` handle such a row of the table.
     const fn supports(self, bits: u8, offset_binary: bool, big_endian: bool) -> bool {
         match self {
-            Bit => bits == 1 && !offset_binary,
+            Bit(bytes) => bits == 1 && !offset_binary && (bytes == 1 || big_endian),
             Int8 => bits == 8 && !big_endian,
             Packed12(packing) => bits == 12 && big_endian == matches!(packing, HighFirst),
             Int16 => bits == 16 || (bits > 8 && bits < 16 && !offset_binary),
@@ -138,23 +138,37 @@ impl Format {
     pub const PDM: Self = Self::from_row(
         c"pdm",
         false,
-        (Bit, 1, SIGNED, BIG),
+        (Bit(1), 1, SIGNED, BIG),
         "1-bit, high bit first (PDM microphones)",
     );
     /// [`Self::PDM`] with the first value in a byte's low bit.
     pub const PDM_LSB: Self =
-        Self::from_row(c"pdm_lsb", false, (Bit, 1, SIGNED, LITTLE), "1-bit, low bit first");
+        Self::from_row(c"pdm_lsb", false, (Bit(1), 1, SIGNED, LITTLE), "1-bit, low bit first");
+    /// [`Self::PDM`] in little-endian 16-bit words, each from its high bit down.
+    pub const PDM16: Self = Self::from_row(
+        c"pdm16",
+        false,
+        (Bit(2), 1, SIGNED, BIG),
+        "1-bit, high bit first in little-endian 16-bit words (I2S and SPI through DMA)",
+    );
+    /// [`Self::PDM`] in little-endian 32-bit words, each from its high bit down.
+    pub const PDM32: Self = Self::from_row(
+        c"pdm32",
+        false,
+        (Bit(4), 1, SIGNED, BIG),
+        "1-bit, high bit first in little-endian 32-bit words (I2S and SPI through DMA)",
+    );
 
     /// The formats of one bit a value. They have no code for zero and no complex twin, so they are
     /// kept apart from [`Self::ALL`].
-    pub const ONE_BIT: &[Self] = &[Self::PDM, Self::PDM_LSB];
+    pub const ONE_BIT: &[Self] = &[Self::PDM, Self::PDM_LSB, Self::PDM16, Self::PDM32];
 
     fn every() -> impl Iterator<Item = Self> {
         Self::ALL.iter().chain(Self::ONE_BIT).copied()
     }
 
     pub(crate) const fn is_one_bit(self) -> bool {
-        matches!(self.container, Bit)
+        matches!(self.container, Bit(_))
     }
 }
 
@@ -283,7 +297,8 @@ impl Format {
     pub(crate) const fn group_values(self) -> usize {
         match self.container {
             Packed12(LowFirst) => 2,
-            Packed12(_) | Bit => 8,
+            Packed12(_) => 8,
+            Bit(bytes) => 8 * bytes as usize,
             _ => self.values_per_sample(),
         }
     }
@@ -292,6 +307,7 @@ impl Format {
     const fn word_bytes(self) -> u64 {
         match self.container {
             Packed12(HighFirst | HighFirstSwapped) => 4,
+            Bit(bytes) => bytes as u64,
             _ => 1,
         }
     }

@@ -2,8 +2,8 @@
 
 use crate::buffer::{Dst, Src};
 
-/// The bytes of the largest group: a complex `f64`, or eight unpacked 12-bit values.
-const MAX_GROUP: usize = 16;
+/// The bytes of the largest group: the codes of a word of `pdm32`.
+const MAX_GROUP: usize = 64;
 
 /// Holds the start of a group until its end arrives.
 #[derive(Debug, Clone)]

@@ -1,11 +1,10 @@
 //! Between bytes and *codes*: native, signed words of 16, 32 or 64 bits, or floats.
 
 use super::format::Container;
+use super::map::map;
 use super::{Format, bits, narrow};
 use crate::Backend;
 use crate::buffer::{Dst, Src};
-use crate::kernel::{self, Kernel};
-use bytemuck::Pod;
 
 /// A run of unpacked values.
 #[derive(Clone, Copy)]
@@ -52,25 +51,6 @@ pub(super) fn swap_pairs(format: Format, codes: &mut [u8]) {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Map<F>(F);
-
-impl<T: Pod, U: Pod, F: Fn(T) -> U + Copy> Kernel<Src<'_, T>, U> for Map<F> {
-    #[inline(always)]
-    fn one(&mut self, x: T) -> U {
-        (self.0)(x)
-    }
-}
-
-pub(super) fn map<T: Pod, U: Pod>(
-    backend: Backend,
-    from: Src<u8>,
-    to: Dst<u8>,
-    f: impl Fn(T) -> U + Copy,
-) {
-    kernel::apply(backend, Map(f), from.cast(), to.cast());
-}
-
 /// What to invert in a 16 and a 32-bit code, and whether to reverse its bytes.
 fn flips(format: Format) -> (u16, u32, bool) {
     let offset = format.is_offset_binary();
@@ -83,7 +63,7 @@ pub(super) fn unpack(backend: Backend, format: Format, bytes: Src<u8>, mut codes
     let (flip16, flip32, reverse) = flips(format);
     match format.container {
         _ if is_native(format) => codes.append(bytes),
-        Container::Bit => bits::unpack(format, bytes, codes),
+        Container::Bit(_) => bits::unpack(format, bytes, codes),
         Container::Int8 | Container::Packed12(_) | Container::Int16 => {
             narrow::unpack(backend, format, narrow::KeepCodes, bytes, codes.cast());
         }
@@ -108,7 +88,7 @@ pub(super) fn pack(backend: Backend, format: Format, codes: Src<u8>, mut bytes: 
     let (flip16, flip32, reverse) = flips(format);
     match format.container {
         _ if is_native(format) => bytes.append(codes),
-        Container::Bit => bits::pack(backend, format, codes, bytes),
+        Container::Bit(_) => bits::pack(backend, format, codes, bytes),
         Container::Int8 | Container::Packed12(_) | Container::Int16 => {
             narrow::pack(backend, format, codes.cast(), bytes);
         }

@@ -52,8 +52,8 @@ pub(super) unsafe fn read_layout(layout: Option<&dpx_layout_t>) -> Result<Layout
     Ok(scaled.with_swap_iq(layout.swap_iq != 0)?)
 }
 
-/// The name of format number `index`, or NULL past the last. The one-bit formats, "pdm" and
-/// "pdm_lsb", have no number, since callers may count on values of 8 bits or more.
+/// The name of format number `index`, or NULL past the last. The one-bit formats, whose names begin
+/// with "pdm", have no number, since callers may count on values of 8 bits or more.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_format_name(index: usize) -> *const c_char {
     Format::ALL.get(index).map_or(core::ptr::null(), |format| format.c_name().as_ptr())

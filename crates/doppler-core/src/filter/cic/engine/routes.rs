@@ -36,12 +36,12 @@ impl Engine {
     #[inline(never)]
     fn run_bits(&mut self, mut bytes: Src<u8>, outputs: usize, sink: &mut Sink) {
         let mut sums = Tile::<CIC_SUMS>::new();
-        // A byte gives up to four outputs, so with room for those each turn takes at least one.
-        let sums = sums.zeroed::<i64>(outputs.max(4));
-        let is_low_first = !self.layout.format().is_big_endian();
+        // A word gives up to 16 outputs, so with room for those each turn takes at least one.
+        let sums = sums.zeroed::<i64>(outputs.max(16));
+        let format = self.layout.format();
         while !bytes.is_empty() {
-            let bytes = bytes.take(self.values_for(sums) / 8);
-            let written = self.registers.cascades()[0].run_bits(bytes, is_low_first, sums);
+            let bytes = bytes.take((self.values_for(sums) / 8) & !(format.group_bytes() - 1));
+            let written = self.registers.cascades()[0].run_bits(bytes, format, sums);
             self.output.emit(self.backend, &sums[..written], &[], sink);
         }
     }

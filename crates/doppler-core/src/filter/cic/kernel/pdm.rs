@@ -10,6 +10,7 @@ use super::cascade::{Cascade, first};
 use crate::Backend;
 use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
+use crate::wire::Format;
 
 /// Each stage's table, and its moment's first bit and width there.
 const FIELDS: [(usize, u32, u32); MAX_STAGES] = [
@@ -61,11 +62,10 @@ impl Cascade {
     pub(in crate::filter::cic) fn run_bits(
         &mut self,
         bytes: Src<u8>,
-        is_low_first: bool,
+        format: Format,
         sums: &mut [i64],
     ) -> usize {
-        let written =
-            by_stages!(self.stages, N => self.integrate_bits::<N>(bytes, is_low_first, sums));
+        let written = by_stages!(self.stages, N => self.integrate_bits::<N>(bytes, format, sums));
         self.comb(Backend::SCALAR, &mut sums[..written]);
         written
     }
@@ -74,14 +74,14 @@ impl Cascade {
     fn integrate_bits<const N: usize>(
         &mut self,
         mut input: Src<u8>,
-        is_low_first: bool,
+        format: Format,
         sums: &mut [i64],
     ) -> usize {
         let (mut stages, mut clock) = (*first::<N>(&mut self.integrators[0]), self.clock);
         let (mut tile, mut written) = ([0; TILE + 9], 0);
         let sums = bytemuck::cast_slice_mut::<_, u64>(sums);
         while !input.is_empty() {
-            let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), is_low_first, &mut tile));
+            let (mut at, end) = (0, 8 * copy_high_first(input.take(TILE), format, &mut tile));
             while at < end {
                 let ratio = clock.ratio as usize;
                 if clock.phase == 0 && ratio <= longest_update(N).min(end - at) {
@@ -119,11 +119,22 @@ impl Cascade {
 const TILE: usize = 1024;
 
 #[inline(never)]
-fn copy_high_first(bytes: Src<u8>, is_low_first: bool, tile: &mut [u8; TILE + 9]) -> usize {
+fn copy_high_first(bytes: Src<u8>, format: Format, tile: &mut [u8; TILE + 9]) -> usize {
     let copy = &mut tile[..bytes.len()];
     Dst::from(&mut *copy).append(bytes);
-    if is_low_first {
-        copy.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    match format.group_bytes() {
+        2 => copy
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .for_each(|w| *w = u16::from_le_bytes(*w).to_be_bytes()),
+        4 => copy
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .for_each(|w| *w = u32::from_le_bytes(*w).to_be_bytes()),
+        _ if format.is_big_endian() => {}
+        _ => copy.iter_mut().for_each(|byte| *byte = byte.reverse_bits()),
     }
     bytes.len()
 }
