@@ -3,7 +3,7 @@
 mod hardware;
 mod resample;
 
-pub use hardware::{DesignArgs, PruneArgs};
+pub use hardware::{DesignArgs, PruneArgs, RegisterBits};
 pub use resample::{QualityOptions, ResampleArgs, ResamplerArgs};
 
 use crate::names;

@@ -1,19 +1,20 @@
 //! `doppler-iq decimate --prune`: the codes of a pruned hardware CIC.
 
 use crate::buffer::{decode, room};
-use crate::cli::DecimateArgs;
+use crate::cli::{DecimateArgs, PruneArgs, RegisterBits};
+use crate::mistake::Mistake;
 use crate::names::Container;
 use crate::output::Plan;
 use crate::pipeline::{self, Encoding};
 use crate::recording::Recording;
 use crate::{input, sdriq};
 use anyhow::{Context, Result, ensure};
-use doppler_core::Error;
 use doppler_core::filter::Rate;
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::Design;
-use doppler_core::filter::cic::pruned::{Config, Decimator};
+use doppler_core::filter::cic::pruned::{Config, Decimator, Widths};
 use doppler_core::wire::{Decoder, Encoder, Format, Layout};
+use doppler_core::{Error, Round};
 
 pub fn run(args: &DecimateArgs, output_bits: u32) -> Result<()> {
     let (files, filter) = (&args.files.files, &args.filter);
@@ -22,7 +23,7 @@ pub fn run(args: &DecimateArgs, output_bits: u32) -> Result<()> {
     let plan = Plan::new(&files.output, &files.writing, &input)?;
     let encoder = encoder(plan.layout.format(), Container::of(&files.output), output_bits)
         .with_context(|| plan.name.clone())?;
-    let mut pruning = Pruning::new(design, &input, output_bits)
+    let mut pruning = Pruning::new(design, &args.pruning, &input, output_bits)
         .with_context(|| format!("cannot decimate {}", input.name))?;
     let mut encoding = Encoding::new(encoder);
     pipeline::run(&mut input, blocks, &plan, filter.ratio, |blocks, sink| {
@@ -58,6 +59,30 @@ fn encoder(format: Format, container: Container, bits: u32) -> Result<Encoder> {
     Ok(Encoder::new(Layout::new(format).with_full_scale(scale)?))
 }
 
+/// The core that the options describe.
+fn config(design: Design, args: &PruneArgs, input_bits: u32, output_bits: u32) -> Result<Config> {
+    let (stages, natural_bits) = (design.stages(), input_bits.saturating_add(design.bit_growth()));
+    let full_bits = args.full_bits.unwrap_or(natural_bits);
+    let own = |registers: Vec<u32>| Widths::new(input_bits, full_bits, &registers, output_bits);
+    let widths = match &args.register_bits {
+        None => design.decimator_widths(input_bits, output_bits),
+        Some(RegisterBits::Full) => own(vec![full_bits; 2 * stages as usize]),
+        Some(RegisterBits::Given(bits)) => {
+            own(bits.spread("--register-bits", stages).map_err(Mistake)?)
+        }
+    };
+    let [stage_rounding, output_rounding] =
+        [args.stage_rounding, args.output_rounding].map(|mode| mode.unwrap_or(Round::Floor));
+    let mut config = Config::new(design, widths?)?.with_rounding(stage_rounding, output_rounding);
+    if let Some(phase) = args.phase {
+        config = config.with_phase(phase)?;
+    }
+    if let Some(pipeline) = &args.pipeline {
+        config = config.with_pipeline(&pipeline.spread("--pipeline", stages).map_err(Mistake)?)?;
+    }
+    Ok(config)
+}
+
 struct Pruning {
     decoder: Decoder,
     /// The code that the decoder gives as 1.0.
@@ -71,7 +96,7 @@ struct Pruning {
 }
 
 impl Pruning {
-    fn new(design: Design, input: &Recording, output_bits: u32) -> Result<Self> {
+    fn new(design: Design, args: &PruneArgs, input: &Recording, output_bits: u32) -> Result<Self> {
         let format = input.format();
         ensure!(
             !format.is_float(),
@@ -82,7 +107,7 @@ impl Pruning {
             1 => (2, 1.0),
             bits => (bits, format.default_full_scale()),
         };
-        let config = Config::new(design, design.decimator_widths(input_bits, output_bits)?)?;
+        let config = config(design, args, args.in_bits.unwrap_or(input_bits), output_bits)?;
         Ok(Self {
             decoder: Decoder::new(Layout::new(format).with_swap_iq(input.layout.swap_iq())?),
             input_scale,
