@@ -1,6 +1,7 @@
 /* doppler/ext/fixed.h against exact rational arithmetic. */
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "doppler/ext/fixed.h"
@@ -38,6 +39,13 @@ static wide_t fit(unsigned bits, wide_t a) {
 static wide_t quotient(wide_t a, wide_t b, unsigned fraction) {
   saturated |= b == 0;
   return b == 0 ? a * power(32) : divide(a * power(fraction), b);
+}
+
+/* It is never a tie, so a quarter stands for the rest on either side of a half. */
+static wide_t root(uint64_t square) {
+  uint64_t down = 0;
+  for (uint64_t bit = 1u << 31; bit; bit /= 2) down += (down + bit) * (down + bit) <= square ? bit : 0;
+  return shift(4 * (wide_t)down + (square - down * down > down ? 3 : 1), 2);
 }
 
 static wide_t low_40(wide_t a) { return ((a & (power(40) - 1)) ^ power(39)) - power(39); }
@@ -82,6 +90,8 @@ static wide_t low_40(wide_t a) { return ((a & (power(40) - 1)) ^ power(39)) - po
     CHECK_FUNCTION(T, T, dpx_mul_##q(a, b, out, n, mode), shift(x * y, fraction));              \
     CHECK_FUNCTION(T, T, dpx_div_##q(a, b, out, n, mode), quotient(x, y, fraction));            \
     CHECK_FUNCTION(T, T, dpx_div_##q##_by(a, out, n, by, mode), quotient(x, by, fraction));     \
+    CHECK_FUNCTION(T, T, dpx_sqrt_##q(a, out, n, mode),                                         \
+                   (saturated = x < 0) ? 0 : root((uint64_t)x << fraction));                    \
     CHECK_FUNCTION(T, T, dpx_shr_##i(a, out, n, bits, mode), shift(x, bits));                   \
     CHECK_FUNCTION(T, T, dpx_shl_##i(a, out, n, bits), x * power(bits < 32 ? bits : 32));       \
   } while (0)
@@ -123,6 +133,16 @@ static void test_integers(size_t n, unsigned bits) {
       count -= saturated;                                                                       \
     }                                                                                           \
     CHECK(count == 0);                                                                          \
+    count = dpx_complex_magnitude_##q(a, out, N, mode);                                         \
+    for (size_t i = 0; i < N; i++) {                                                            \
+      uint64_t re = (uint64_t)a[2 * i], im = (uint64_t)a[2 * i + 1];                            \
+      saturated = 0;                                                                            \
+      CHECK(out[i] == fit(fraction + 1, root(re * re + im * im)));                              \
+      count -= saturated;                                                                       \
+    }                                                                                           \
+    CHECK(count == 0 && dpx_rms_##q(a, NULL, N, mode) == DPX_ERR_INVALID);                      \
+    a[1] = a[2] = a[3] = 0;                                                                     \
+    CHECK(dpx_rms_##q(a, out, 4, mode) == 0 && out[0] == shift(llabs(a[0]), 1));                \
     for (size_t i = 0; i < N; i++) {                                                            \
       doubles[i] = floats[i] = ldexpf(edge_value(i % EDGE_COUNT, ldexpf(1, fraction)), -fraction); \
     }                                                                                           \

@@ -27,8 +27,11 @@ mod divisor;
 #[cfg(feature = "fixed")]
 mod interop;
 mod kernels;
+mod microcontroller;
 mod mixed;
 mod operators;
+mod roots;
+mod short;
 pub mod slice;
 mod slice_list;
 mod types;
@@ -57,5 +60,12 @@ impl<T: Copy> Outcome<T> {
     /// The value, unless it saturated.
     pub const fn checked(self) -> Option<T> {
         if self.saturated { None } else { Some(self.value) }
+    }
+
+    /// The value, with any saturation added to `count`.
+    #[inline(always)]
+    const fn counted(self, count: &mut usize) -> T {
+        *count += self.saturated as usize;
+        self.value
     }
 }

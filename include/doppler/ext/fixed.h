@@ -131,6 +131,26 @@ ptrdiff_t dpx_div_q31_by(const int32_t *input,
                          dpx_round_t mode);
 
 /**
+ * Square roots in Q15. A negative input gives 0, and counts as saturated.
+ */
+ptrdiff_t dpx_sqrt_q15(const int16_t *input, int16_t *out, size_t n, dpx_round_t mode);
+
+/**
+ * Square roots in Q31. A negative input gives 0, and counts as saturated.
+ */
+ptrdiff_t dpx_sqrt_q31(const int32_t *input, int32_t *out, size_t n, dpx_round_t mode);
+
+/**
+ * Magnitudes of I, Q pairs in Q15, which saturate from 1 on. Counts are of pairs.
+ */
+ptrdiff_t dpx_complex_magnitude_q15(const int16_t *input, int16_t *out, size_t n, dpx_round_t mode);
+
+/**
+ * Magnitudes of I, Q pairs in Q31, which saturate from 1 on. Counts are of pairs.
+ */
+ptrdiff_t dpx_complex_magnitude_q31(const int32_t *input, int32_t *out, size_t n, dpx_round_t mode);
+
+/**
  * `input / 2^bits`, for any `bits`.
  */
 ptrdiff_t dpx_shr_i16(const int16_t *input,
@@ -246,6 +266,18 @@ ptrdiff_t dpx_q15_to_f32(const int16_t *input, float *out, size_t n);
  * Q31 to doubles, which is exact.
  */
 ptrdiff_t dpx_q31_to_f64(const int32_t *input, double *out, size_t n);
+
+/**
+ * Sets `*rms` to the root of the exact mean square of n values, or to 0 if there are none.
+ * It returns 1 if that saturated, and otherwise 0.
+ */
+ptrdiff_t dpx_rms_q15(const int16_t *input, int16_t *rms, size_t n, dpx_round_t mode);
+
+/**
+ * Sets `*rms` to the root of the exact mean square of n values, or to 0 if there are none.
+ * It returns 1 if that saturated, and otherwise 0.
+ */
+ptrdiff_t dpx_rms_q31(const int32_t *input, int32_t *rms, size_t n, dpx_round_t mode);
 
 #ifdef __cplusplus
 }

@@ -14,6 +14,7 @@
 
 mod accumulator;
 mod kernels;
+mod packed;
 mod product_sum;
 mod word;
 
@@ -30,7 +31,7 @@ use kernels::{Add, Clear, Dot, Mul, Shl, Shr, ShrToSign, Sub};
 pub use crate::On;
 
 macro_rules! elementwise {
-    ($($(#[$doc:meta])* $name:ident = $kernel:ident;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident = $kernel:ident $(or $packed:ident)?;)*) => {$(
         $(#[$doc])*
         #[inline]
         pub fn $name<T: Fraction>(a: &[T], b: &[T], output: &mut [T]) -> Result<(), Error> {
@@ -41,6 +42,7 @@ macro_rules! elementwise {
             $(#[$doc])*
             #[inline(always)]
             pub fn $name<T: Fraction>(self, a: Src<T>, b: Src<T>, output: Dst<T>) -> Result<(), Error> {
+                $(let ((a, b), output) = packed::$packed((a, b), output)?;)?
                 run(self.0, $kernel, (a, b), output).map(drop)
             }
         }
@@ -49,11 +51,11 @@ macro_rules! elementwise {
 
 elementwise! {
     /// `a + b`, saturated.
-    add = Add;
+    add = Add or add;
     /// `a - b`, saturated.
-    sub = Sub;
+    sub = Sub or sub;
     /// The fractional product, rounded half up and saturated.
-    mul = Mul;
+    mul = Mul or mul;
 }
 
 /// The unscaled sum of products, wrapping in [`Fraction::Sum`].
@@ -79,7 +81,8 @@ impl On {
     /// See [`dot`].
     #[inline(always)]
     pub fn dot<T: Fraction>(self, a: Src<T>, b: Src<T>) -> Result<T::Sum, Error> {
-        reduce(self.0, Dot(0), (a, b)).map(|dot| T::wrap_sum(dot.0))
+        let (sum, rest) = packed::dot((a, b))?;
+        reduce(self.0, Dot(sum), rest).map(|dot| T::wrap_sum(dot.0))
     }
 
     /// See [`shl`].

@@ -1,8 +1,9 @@
 //! Arithmetic that only some of the types have: narrowing, widening, complex products, and
 //! division without a divider.
 
-use super::{Outcome, Q7_8, Q15, Q16_15, Q31};
+use super::{Outcome, Q7_8, Q15, Q16_15, Q31, short};
 use crate::round::shift::{Shift32, Shift64, Shift128};
+use crate::round::short::IS_PREFERRED;
 use crate::{Complex, Round};
 
 impl Q15 {
@@ -81,7 +82,7 @@ impl From<Q7_8> for Q16_15 {
 }
 
 macro_rules! complex_product {
-    ($($name:ident in $wide:ty, $shift:ident;)*) => {$(
+    ($($name:ident in $wide:ty, $shift:ident, $short:ident;)*) => {$(
         impl $name {
             /// The complex product, with each component rounded once. It has saturated if either
             /// component has.
@@ -93,6 +94,12 @@ macro_rules! complex_product {
                 b: Complex<Self>,
                 mode: Round,
             ) -> Outcome<Complex<Self>> {
+                // The short rules are for fractions, whose only other bit is the sign.
+                if IS_PREFERRED && Self::FRACTION_BITS as usize + 1 == 8 * size_of::<Self>() {
+                    let (a, b) = ([a.re.to_bits(), a.im.to_bits()], [b.re.to_bits(), b.im.to_bits()]);
+                    let Outcome { value: [re, im], saturated } = short::$short(a, b, mode);
+                    return Outcome { value: Complex::new(Self::from_bits(re), Self::from_bits(im)), saturated };
+                }
                 let (a_re, a_im) = (a.re.to_bits() as $wide, a.im.to_bits() as $wide);
                 let (b_re, b_im) = (b.re.to_bits() as $wide, b.im.to_bits() as $wide);
                 let shift = $shift::new(Self::FRACTION_BITS, mode);
@@ -108,8 +115,8 @@ macro_rules! complex_product {
 }
 
 complex_product! {
-    Q15 in i64, Shift64;
-    Q7_8 in i64, Shift64;
-    Q31 in i128, Shift128;
-    Q16_15 in i128, Shift128;
+    Q15 in i64, Shift64, complex_mul_q15;
+    Q7_8 in i64, Shift64, complex_mul_q15;
+    Q31 in i128, Shift128, complex_mul_q31;
+    Q16_15 in i128, Shift128, complex_mul_q31;
 }

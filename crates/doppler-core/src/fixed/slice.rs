@@ -4,17 +4,19 @@
 //! [`Q15::as_bits`] and its kin turn slices of values into slices of raw integers.
 
 use super::kernels::{Counted, DivQ15, DivQ31, Each, MulQ15, NarrowTo16};
+use super::microcontroller::{self, in_each_mode, unrolled};
 use super::slice_list::{functions, list};
 use super::{Acc40, Outcome, Q7_8, Q15, Q15Divisor, Q16_15, Q31, Q31Divisor};
 use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel, Source};
 use crate::round::quantize::{Code, Quantize};
 use crate::round::shift::Shift32;
-use crate::round::short::{self, with_constant_mode};
+use crate::round::short::{self, IS_MICROCONTROLLER, IS_SMALL_ARM, with_constant_mode};
 use crate::wire::Float;
 use crate::{Complex, Error, Round};
 use bytemuck::{Pod, cast};
 
+pub use super::roots::{rms_q15, rms_q31};
 #[doc(no_inline)]
 pub use crate::On;
 
@@ -69,6 +71,9 @@ const fn q31(bits: i32) -> Q31 {
 list!(
     /// `a + b` in Q15 or Q7.8.
     pub fn add_q15(self, a: Src<i16>, b: Src<i16>, output: Dst<i16>) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return microcontroller::combine_q15((a, b), output, |a, b| a + b);
+        }
         self.run(each!(|a, b| q15(a).sum(q15(b))), (a, b), output)
     }
 
@@ -79,6 +84,9 @@ list!(
 
     /// `a - b` in Q15 or Q7.8.
     pub fn sub_q15(self, a: Src<i16>, b: Src<i16>, output: Dst<i16>) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return microcontroller::combine_q15((a, b), output, |a, b| a - b);
+        }
         self.run(each!(|a, b| q15(a).difference(q15(b))), (a, b), output)
     }
 
@@ -109,9 +117,9 @@ list!(
 
     /// `a * b` in Q15.
     pub fn mul_q15(self, a: Src<i16>, b: Src<i16>, output: Dst<i16>, mode: Round) -> Saturations {
-        if short::IS_PREFERRED {
-            return with_constant_mode!(mode => {
-                self.run(each!(|a, b| q15(a).mul_rounded(q15(b), MODE)), (a, b), output)
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(8, (a, b), output, mode, |(a, b), count| {
+                microcontroller::mul_q15(a, b, MODE, count)
             });
         }
         self.run(MulQ15(mode), (a, b), output)
@@ -119,6 +127,11 @@ list!(
 
     /// `a * b` in Q31.
     pub fn mul_q31(self, a: Src<i32>, b: Src<i32>, output: Dst<i32>, mode: Round) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(1, (a, b), output, mode, |(a, b), count| {
+                microcontroller::mul_q31(a, b, MODE, count)
+            });
+        }
         self.run(each!(|a, b| q31(a).mul_rounded(q31(b), mode)), (a, b), output)
     }
 
@@ -130,6 +143,14 @@ list!(
         output: Dst<Pair16>,
         mode: Round,
     ) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(1, (a, b), output, mode, |(a, b), count| Q15::complex_mul(
+                cast(a),
+                cast(b),
+                MODE
+            )
+            .counted(count));
+        }
         self.run(each!(|a, b| Q15::complex_mul(cast(a), cast(b), mode)), (a, b), output)
     }
 
@@ -141,6 +162,14 @@ list!(
         output: Dst<Pair32>,
         mode: Round,
     ) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(1, (a, b), output, mode, |(a, b), count| Q31::complex_mul(
+                cast(a),
+                cast(b),
+                MODE
+            )
+            .counted(count));
+        }
         self.run(each!(|a, b| Q31::complex_mul(cast(a), cast(b), mode)), (a, b), output)
     }
 
@@ -183,6 +212,12 @@ list!(
         divisor: Q15Divisor,
         mode: Round,
     ) -> Saturations {
+        // A divider is quicker than the reciprocal and its correction.
+        if IS_MICROCONTROLLER && !IS_SMALL_ARM {
+            return in_each_mode!(1, input, output, mode, |x, count| q15(x)
+                .div_rounded(divisor.divisor(), MODE)
+                .counted(count));
+        }
         self.run(each!(|x| divisor.divide(q15(x), mode)), input, output)
     }
 
@@ -195,6 +230,40 @@ list!(
         mode: Round,
     ) -> Saturations {
         self.run(each!(|x| divisor.divide(q31(x), mode)), input, output)
+    }
+
+    /// Square roots in Q15. A negative input gives 0, and counts as saturated.
+    pub fn sqrt_q15(self, input: Src<i16>, output: Dst<i16>, mode: Round) -> Saturations {
+        unrolled::<1, _, _, _>(input, output, |x, count| q15(x).sqrt(mode).counted(count))
+    }
+
+    /// Square roots in Q31. A negative input gives 0, and counts as saturated.
+    pub fn sqrt_q31(self, input: Src<i32>, output: Dst<i32>, mode: Round) -> Saturations {
+        unrolled::<1, _, _, _>(input, output, |x, count| q31(x).sqrt(mode).counted(count))
+    }
+
+    /// Magnitudes of I, Q pairs in Q15, which saturate from 1 on. Counts are of pairs.
+    pub fn complex_magnitude_q15(
+        self,
+        input: Src<Pair16>,
+        output: Dst<i16>,
+        mode: Round,
+    ) -> Saturations {
+        unrolled::<1, _, _, _>(input, output, |x, count| {
+            Q15::complex_magnitude(cast(x), mode).counted(count)
+        })
+    }
+
+    /// Magnitudes of I, Q pairs in Q31, which saturate from 1 on. Counts are of pairs.
+    pub fn complex_magnitude_q31(
+        self,
+        input: Src<Pair32>,
+        output: Dst<i32>,
+        mode: Round,
+    ) -> Saturations {
+        unrolled::<1, _, _, _>(input, output, |x, count| {
+            Q31::complex_magnitude(cast(x), mode).counted(count)
+        })
     }
 
     /// `input / 2^bits`, for any `bits`.
@@ -248,16 +317,27 @@ list!(
 
     /// `input * 2^bits`, for any `bits`.
     pub fn shl_i16(self, input: Src<i16>, output: Dst<i16>, bits: u32) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return microcontroller::shl_i16(input, output, bits);
+        }
         self.run(each!(|x| q15(x).shifted_left(bits)), input, output)
     }
 
     /// `input * 2^bits`, for any `bits`.
     pub fn shl_i32(self, input: Src<i32>, output: Dst<i32>, bits: u32) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return microcontroller::shl_i32(input, output, bits);
+        }
         self.run(each!(|x| q31(x).shifted_left(bits)), input, output)
     }
 
     /// Q31 to Q15.
     pub fn q31_to_q15(self, input: Src<i32>, output: Dst<i16>, mode: Round) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(8, input, output, mode, |x, count| microcontroller::q31_to_q15(
+                x, MODE, count
+            ));
+        }
         self.narrow_i32(input, output, 16, mode)
     }
 
@@ -297,14 +377,20 @@ list!(
 
     /// Floats to Q15. NaN gives 0, and counts as saturated.
     pub fn f32_to_q15(self, input: Src<f32>, output: Dst<i16>, mode: Round) -> Saturations {
-        if short::IS_PREFERRED {
-            return with_constant_mode!(mode => self.run(each!(|x| Q15::from_f32(x, MODE)), input, output));
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(1, input, output, mode, |x, count| microcontroller::f32_to_q15(
+                x, MODE, count
+            ));
         }
         self.quantize(input, output, mode)
     }
 
     /// Floats to Q31. NaN gives 0, and counts as saturated.
     pub fn f32_to_q31(self, input: Src<f32>, output: Dst<i32>, mode: Round) -> Saturations {
+        if IS_MICROCONTROLLER {
+            return in_each_mode!(1, input, output, mode, |x, count| Q31::from_f32(x, MODE)
+                .counted(count));
+        }
         self.quantize(input, output, mode)
     }
 

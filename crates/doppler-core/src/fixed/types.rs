@@ -31,6 +31,13 @@ macro_rules! fixed_type {
 
             /// Whether to compute in 32 bits.
             const IS_SHORT: bool = short::IS_PREFERRED && <$bits>::BITS == 16;
+            /// Whether this is Q31, on a CPU that computes in 32 bits.
+            const IS_SHORT_Q31: bool = short::IS_PREFERRED && $fraction == 31;
+
+            #[inline(always)]
+            const fn of_q31(Outcome { value, saturated }: Outcome<i32>) -> Outcome<Self> {
+                Outcome { value: Self(value as $bits), saturated }
+            }
 
             /// The value with this raw integer.
             pub const fn from_bits(bits: $bits) -> Self {
@@ -103,6 +110,9 @@ macro_rules! fixed_type {
                     let Outcome { value, saturated } = Self::saturate_short(short::halve(twice, mode));
                     return Outcome { value, saturated: saturated | x.is_nan() };
                 }
+                if Self::IS_SHORT_Q31 {
+                    return Self::of_q31(super::short::f32_to_q31(x, mode));
+                }
                 Self::from_f64(x as f64, mode)
             }
 
@@ -171,6 +181,9 @@ macro_rules! fixed_type {
                     let excess = (product.wrapping_add(1 << 30) as u32 >> 31) as i32;
                     return Outcome { value: Self((rounded - excess) as $bits), saturated: excess != 0 };
                 }
+                if Self::IS_SHORT_Q31 {
+                    return Self::of_q31(super::short::mul_q31(self.0 as i32, other.0 as i32, mode));
+                }
                 Self::saturate(mode.shift_right(self.0 as i64 * other.0 as i64, $fraction))
             }
 
@@ -182,6 +195,9 @@ macro_rules! fixed_type {
                 }
                 if Self::IS_SHORT && $fraction == 15 {
                     return Self::saturate_short(short::divide_q15(self.0 as i16, divisor.0 as i16, mode));
+                }
+                if Self::IS_SHORT_Q31 {
+                    return Self::of_q31(super::short::div_q31(self.0 as i32, divisor.0 as i32, mode));
                 }
                 Self::saturate(Divide64::new(mode).apply((self.0 as i64) << $fraction, divisor.0 as i64))
             }

@@ -1,10 +1,37 @@
-//! Rounding to 16 bits in `i32` and `f32` alone, for CPUs on which anything wider is a library
-//! call. Each rule gives the results of its usual form, and is short once its mode is a constant.
+//! Rounding in 32-bit registers and `f32` alone, for CPUs on which anything wider is slow or a
+//! library call. Each rule gives the results of its usual form, and is short once its mode is a constant.
 
 use super::Round;
+use crate::Backend;
 
 /// Whether the target should use these rules.
 pub(crate) const IS_PREFERRED: bool = usize::BITS <= 32;
+
+/// Whether it has no vectors either, so that its loops are worth writing for one value at a time.
+pub(crate) const IS_MICROCONTROLLER: bool = IS_PREFERRED && Backend::IS_ALWAYS_SCALAR;
+
+/// Whether it is an Arm core below the M3, with no divider and no unaligned loads. Stable Rust does
+/// not tell of Arm's features, but these cores are also the ones without atomics.
+pub(crate) const IS_SMALL_ARM: bool = cfg!(all(target_arch = "arm", not(target_has_atomic = "32")));
+
+/// Emits nothing, but makes Arm's compiler forget what it knew of `value`. Otherwise it trades a
+/// saturating instruction for three others, or multiplies twice, or puts a count off until it has
+/// run out of registers.
+#[inline(always)]
+pub(crate) fn opaque(#[allow(unused_mut)] mut value: i32) -> i32 {
+    // SAFETY: there is no instruction.
+    #[cfg(target_arch = "arm")]
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(reg) value, options(nomem, nostack, preserves_flags));
+    }
+    value
+}
+
+/// [`opaque`] for both words.
+#[inline(always)]
+pub(crate) fn opaque_wide(value: i64) -> i64 {
+    i64::from(opaque((value >> 32) as i32)) << 32 | i64::from(opaque(value as i32) as u32)
+}
 
 /// Calls a function of the mode with a constant, so that each mode gets a loop of its own.
 macro_rules! with_constant_mode {
@@ -23,18 +50,75 @@ macro_rules! with_constant_mode {
 
 pub(crate) use with_constant_mode;
 
-/// `product / 2^bits`, for a product of two 16-bit values and 1 to 15 `bits`.
+/// What to add to a value with these low and high words, so that dropping 1 to 31 `bits` rounds it.
 #[inline(always)]
-pub(crate) const fn shift(product: i32, bits: u32, mode: Round) -> i32 {
-    let (half, sign) = (1 << (bits - 1), product >> 31);
-    let bias = match mode {
+pub(crate) const fn bias(low: i32, high: i32, bits: u32, mode: Round) -> i32 {
+    let (half, sign) = (1 << (bits - 1), high >> 31);
+    match mode {
         Round::Floor => 0,
         Round::TowardZero => (sign as u32 >> (32 - bits)) as i32,
         Round::HalfUp => half,
         Round::HalfAway => half + sign,
-        Round::HalfEven => half - 1 + (product >> bits & 1),
+        Round::HalfEven => half - 1 + (low >> bits & 1),
+    }
+}
+
+/// `product / 2^bits`, for a product of two 16-bit values and 1 to 15 `bits`.
+#[inline(always)]
+pub(crate) const fn shift(product: i32, bits: u32, mode: Round) -> i32 {
+    (product + bias(product, product, bits, mode)) >> bits
+}
+
+/// `product` with the bias that rounds it to Q31.
+#[inline(always)]
+pub(crate) const fn biased_q62(product: i64, mode: Round) -> i64 {
+    product.wrapping_add(bias(product as i32, (product >> 32) as i32, 31, mode) as u32 as i64)
+}
+
+/// The quotient of Q31 values, where the dividend has the lesser magnitude. It is never a tie.
+#[inline(always)]
+pub(crate) const fn divide_q31(dividend: i32, divisor: i32, mode: Round) -> i32 {
+    let (sign, a, b) =
+        ((dividend ^ divisor) >> 31, dividend.unsigned_abs(), divisor.unsigned_abs());
+    let outwards = match mode {
+        Round::TowardZero => 0,
+        Round::Floor => sign as u32 & (b - 1),
+        _ => b / 2,
     };
-    (product + bias) >> bits
+    // Long division in two digits of 16 bits, by a divisor whose top bit is set.
+    let zeros = b.leading_zeros() % 32;
+    let (scaled, b) = ((((a as u64) << 31) + outwards as u64) << zeros, b << zeros | 1 << 31);
+    let (high, rest) = next_digit((scaled >> 32) as u32, (scaled >> 16) as u16, b);
+    let magnitude = (high << 16 | next_digit(rest, scaled as u16, b).0) as i32;
+    (magnitude ^ sign) - sign
+}
+
+/// The quotient and remainder of `rest * 2^16 + digit`, for a `rest` below `divisor`. The divisor's
+/// top half gives an estimate that is at most 2 too large (Knuth's algorithm D).
+#[inline(always)]
+const fn next_digit(rest: u32, digit: u16, divisor: u32) -> (u32, u32) {
+    let mut quotient = rest / (divisor >> 16);
+    let mut remainder = ((rest as i64) << 16 | digit as i64) - quotient as i64 * divisor as i64;
+    while remainder < 0 {
+        (quotient, remainder) = (quotient - 1, remainder + divisor as i64);
+    }
+    (quotient, remainder as u32)
+}
+
+/// `x` rounded, for `x` from -2^31 to below 2^31.
+#[inline(always)]
+pub(crate) const fn whole(x: f32, mode: Round) -> i32 {
+    let truncated = x as i32;
+    let fraction = x - truncated as f32;
+    let (is_up, is_down) = match mode {
+        Round::Floor => (false, fraction < 0.0),
+        Round::TowardZero => (false, false),
+        Round::HalfUp => (fraction >= 0.5, fraction < -0.5),
+        Round::HalfAway => (fraction >= 0.5, fraction <= -0.5),
+        Round::HalfEven if truncated & 1 == 0 => (fraction > 0.5, fraction < -0.5),
+        Round::HalfEven => (fraction >= 0.5, fraction <= -0.5),
+    };
+    truncated + is_up as i32 - is_down as i32
 }
 
 /// The quotient of Q15 values, as [`divide_q15_lanes`](super::divide::divide_q15_lanes) has it.

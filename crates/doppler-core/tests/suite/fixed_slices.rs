@@ -2,7 +2,7 @@
 
 use crate::oracle::{Noise, divide, fit, quotient, round};
 use doppler_core::fixed::{Q15, Q15Divisor, Q31, Q31Divisor, slice};
-use doppler_core::{Backend, Error, Round};
+use doppler_core::{Backend, Complex, Error, Round};
 
 /// Every pair of edge values, and then a seeded sample.
 fn operands<T: TryFrom<i64>>(bits: u32) -> (Vec<T>, Vec<T>) {
@@ -127,4 +127,64 @@ fn floats() {
 fn a_length_mismatch_is_an_error() {
     let result = slice::div_q15(&[1; 2], &[1; 2], &mut [0; 1], Round::Floor);
     assert_eq!(result, Err(Error::LengthMismatch { expected: 2, actual: 1 }));
+}
+
+/// The root of `numerator / denominator`, found by bisection and then rounded by its definition.
+fn root(numerator: i128, denominator: i128, bits: u32, mode: Round) -> (i64, bool) {
+    let fits = |quarters: i128| quarters * quarters * denominator <= 16 * numerator;
+    let halves =
+        (0..34).rev().fold(0, |at, bit| if fits(2 * (at | 1 << bit)) { at | 1 << bit } else { at });
+    let is_exact = halves * halves * denominator == 4 * numerator;
+    fit(divide(2 * halves + i128::from(!is_exact), 4, mode), bits)
+}
+
+#[test]
+fn square_roots_and_magnitudes() {
+    let sqrt =
+        |x: i128, bits, mode| if x < 0 { (0, true) } else { root(x << (bits - 1), 1, bits, mode) };
+    let all: Vec<i16> = (-9..=i16::MAX).chain([i16::MIN]).collect();
+    let want = |i: usize, mode| sqrt(all[i].into(), 16, mode);
+    check(all.len(), |on, out, mode| on.sqrt_q15(all[..].into(), out.into(), mode), want);
+
+    let ((a, b), (c, d), len) = (operands::<i16>(16), operands::<i32>(32), 20_000);
+    let want = |i: usize, mode| sqrt(c[i].into(), 32, mode);
+    check(len, |on, out, mode| on.sqrt_q31(c[..len].into(), out.into(), mode), want);
+    let narrow: Vec<_> = (0..len).map(|i| Complex::new(a[i], b[i])).collect();
+    let wide: Vec<_> = (0..len).map(|i| Complex::new(c[i], d[i])).collect();
+    let length = |x: i128, y: i128, bits, mode| root(x * x + y * y, 1, bits, mode);
+    check(
+        len,
+        |on, out, mode| on.complex_magnitude_q15(narrow[..].into(), out.into(), mode),
+        |i, mode| length(a[i].into(), b[i].into(), 16, mode),
+    );
+    check(
+        len,
+        |on, out, mode| on.complex_magnitude_q31(wide[..].into(), out.into(), mode),
+        |i, mode| length(c[i].into(), d[i].into(), 32, mode),
+    );
+}
+
+#[test]
+fn rms_is_exact_at_any_level() {
+    let mut noise = Noise(5);
+    // No values, the rails, and ties at 0.5, 1.5 and 2.5.
+    let mut blocks = vec![vec![], vec![i32::MIN; 99], vec![i32::MAX; 99]];
+    blocks.extend([1, 3, -5].map(|x| vec![x, 0, 0, 0]));
+    blocks.extend((2..=32).map(|bits| (0..40 * bits).map(|_| noise.code(bits) as i32).collect()));
+    for (wide, mode) in blocks.iter().flat_map(|block| Round::ALL.map(|mode| (block, mode))) {
+        let want = |values: Vec<i128>, bits| {
+            root(values.iter().map(|x| x * x).sum(), values.len().max(1) as i128, bits, mode)
+        };
+        let got = slice::rms_q31(wide, mode);
+        assert_eq!(
+            (got.value.to_bits().into(), got.saturated),
+            want(wide.iter().map(|&x| x.into()).collect(), 32)
+        );
+        let narrow: Vec<_> = wide.iter().map(|&x| x.clamp(-32768, 32767) as i16).collect();
+        let got = slice::rms_q15(&narrow, mode);
+        assert_eq!(
+            (got.value.to_bits().into(), got.saturated),
+            want(narrow.iter().map(|&x| x.into()).collect(), 16)
+        );
+    }
 }

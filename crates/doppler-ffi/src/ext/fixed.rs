@@ -12,7 +12,7 @@
 use super::common::{Failure, RoundArgument, count_or_status};
 use crate::pointer;
 use doppler_core::On;
-use doppler_core::fixed::{Q15, Q15Divisor, Q31, Q31Divisor};
+use doppler_core::fixed::{Outcome, Q15, Q15Divisor, Q31, Q31Divisor};
 
 /// How C spells a type of the core's list.
 macro_rules! c_type {
@@ -101,3 +101,32 @@ macro_rules! second {
 }
 
 doppler_core::with_slice_functions!(functions);
+
+macro_rules! root_mean_squares {
+    ($($name:ident = $method:ident($word:ty);)*) => {$(
+        /// Sets `*rms` to the root of the exact mean square of n values, or to 0 if there are none.
+        /// It returns 1 if that saturated, and otherwise 0.
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name(
+            input: *const $word,
+            rms: *mut $word,
+            n: usize,
+            mode: RoundArgument,
+        ) -> isize {
+            count_or_status(|| {
+                // SAFETY: the crate's contract.
+                let input = unsafe { pointer::input(input, n) }.ok_or(Failure::Null)?;
+                let Outcome { value, saturated } = On::default().$method(input, mode.get()?);
+                pointer::require(!rms.is_null()).ok_or(Failure::Null)?;
+                // SAFETY: the crate's contract. It may be misaligned, or lie in the input.
+                unsafe { rms.write_unaligned(value.to_bits()) };
+                Ok(saturated.into())
+            })
+        }
+    )*};
+}
+
+root_mean_squares! {
+    dpx_rms_q15 = rms_q15(i16);
+    dpx_rms_q31 = rms_q31(i32);
+}
