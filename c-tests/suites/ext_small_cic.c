@@ -92,6 +92,7 @@ static void test_settings(void) {
     CHECK(dpx_small_cic_register_bits(cic) == (config.ratio == 16 ? 32 : 64));
     dpx_small_cic_destroy(cic);
   }
+  CHECK(dpx_small_cic_init_with_table(&cic, memory, sizeof memory, &config, dpx_small_cic_table_5()) == DPX_ERR_INVALID);
   config.ratio = 65536;
   CHECK(dpx_small_cic_create(&cic, &config, &error) == DPX_ERR_BIT_GROWTH && strstr(error.message, "64 bits of"));
   struct { config_t config; uint32_t later; } grown = {{.struct_size = sizeof grown, .ratio = 16}, 0};
@@ -157,6 +158,10 @@ void suite_ext_small_cic(void) {
         test_filter(kind, up, shapes[i][0], shapes[i][1], shapes[i][2], shapes[i][3]);
       }
     }
+  }
+  for (uint32_t stages = 1; stages <= 8; stages++) {
+    test_filter(stages % 2, 0, 8, stages, 1 + stages % 2, 2);
+    test_filter(!(stages % 2), 0, stages <= 5 ? 192 : 24, stages, 1, 1);
   }
   test_settings();
   test_compensator();

@@ -11,6 +11,8 @@
 #include "doppler/adc/adc_core.h"
 #include "doppler/arith/arith_core.h"
 #include "doppler/ext/cic.h"
+#include "doppler/ext/microphone.h"
+#include "doppler/ext/pcm.h"
 #include "doppler/ext/resample.h"
 #include "doppler/ext/small_cic.h"
 #include "doppler/ext/pruned.h"

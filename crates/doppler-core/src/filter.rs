@@ -9,6 +9,7 @@
 //! | [`cic::Decimator`] | Lowers the rate by a whole ratio, in exact integer arithmetic |
 //! | [`fir::Fir`] | Convolves with your own taps |
 //! | [`precise::Decimator`](crate::precise::Decimator) | The same CIC, from the bytes of any wire format |
+//! | [`microphone::Microphone`] | Turns PDM into PCM on a microcontroller, from the parts in [`pcm`] |
 //! | [`Chain`] | Runs one stage into another |
 //!
 //! None of them allocates. A stream gives the same bits however it is split, and on every CPU.
@@ -33,7 +34,9 @@ mod dc_notch;
 mod f32x8;
 pub mod fir;
 mod low_pass;
+pub mod microphone;
 mod mixer;
+pub mod pcm;
 mod pointers;
 mod polyphase;
 pub(crate) mod pour;

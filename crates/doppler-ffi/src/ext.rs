@@ -52,6 +52,8 @@ mod config;
 pub mod fixed;
 pub mod format;
 mod memory;
+pub mod microphone;
+pub mod pcm;
 pub mod pruned;
 pub mod resample;
 pub mod small_cic;

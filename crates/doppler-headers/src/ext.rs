@@ -15,6 +15,8 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         ("cic_interpolator", includes("cic")),
         ("resample", includes("cic")),
         ("small_cic", includes("common") + "\n" + template!("small_cic")),
+        ("microphone", includes("common") + "\n" + template!("microphone")),
+        ("pcm", includes("common") + "\n" + template!("pcm")),
         ("pruned", includes("common")),
     ];
     let header = |(module, includes): (&str, String)| {
@@ -25,8 +27,11 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
             source.declarations(&path, Selection { include, ..Selection::default() })?;
         let body =
             includes + "\n" + &fill(template!("extern_c"), &[("declarations", &declarations)]);
-        let body =
-            if module == "cic" { body + "\n" + template!("ext_cic_overloads") } else { body };
+        let body = match module {
+            "cic" => body + "\n" + template!("ext_cic_overloads"),
+            "small_cic" => body + "\n" + template!("small_cic_tables"),
+            _ => body,
+        };
         let guard = format!("DPX_{}_H", module.to_uppercase());
         Ok((format!("doppler/ext/{module}.h"), guarded(&source.doc(&path)?, &guard, &body)))
     };

@@ -1,5 +1,7 @@
 /* The CIC for a microcontroller: integers alone, in your own memory, with no need of libc.
  *
+ * A CIC alone aliases and droops too much for audio: for that, use doppler/ext/microphone.h.
+ *
  * It gives the integers of doppler/ext/cic.h, or Q15 at unit gain, rounded half up. Lengths count
  * values, in all channels together. Channels take turns a value at a time, and a call takes as
  * many values for each. A PDM value is a byte of eight samples, in which a one is +1 and a zero -1.
@@ -27,6 +29,11 @@ extern "C" {
  * A decimator or an interpolator.
  */
 typedef struct dpx_small_cic_t dpx_small_cic_t;
+
+/**
+ * What lets a PDM decimator of some number of stages take a byte at a time.
+ */
+typedef struct dpx_small_cic_table_t dpx_small_cic_table_t;
 
 /**
  * A droop compensator in Q15.
@@ -69,6 +76,41 @@ typedef struct {
 } dpx_small_cic_config_t;
 
 /**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_1(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_2(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_3(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_5(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_6(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_7(void);
+
+/**
+ * The table of that many stages, for dpx_small_cic_init_with_table.
+ */
+const dpx_small_cic_table_t *dpx_small_cic_table_8(void);
+
+/**
  * The bytes that a filter needs, or a negative status. DPX_SMALL_CIC_WORDS is always enough.
  */
 ptrdiff_t dpx_small_cic_size(const dpx_small_cic_config_t *config);
@@ -76,11 +118,24 @@ ptrdiff_t dpx_small_cic_size(const dpx_small_cic_config_t *config);
 /**
  * Makes a filter in `memory`, which must be aligned as a uint64_t, or else sets `*handle` to NULL.
  * Too little memory gives DPX_ERR_MEMORY. There is nothing to destroy.
+ *
+ * Where GCC or Clang optimises and can see the config's values, this links only the table that
+ * they call for. Otherwise it links them all, which is 4 KiB.
  */
 dpx_status_t dpx_small_cic_init(dpx_small_cic_t **handle,
                                 void *memory,
                                 size_t n_bytes,
                                 const dpx_small_cic_config_t *config);
+
+/**
+ * dpx_small_cic_init, with the table of the config's stages. Four stages need none. With NULL,
+ * other PDM decimators step through the bits, for the same results in many times the instructions.
+ */
+dpx_status_t dpx_small_cic_init_with_table(dpx_small_cic_t **handle,
+                                           void *memory,
+                                           size_t n_bytes,
+                                           const dpx_small_cic_config_t *config,
+                                           const dpx_small_cic_table_t *table);
 
 /**
  * Makes a filter on the heap. `error` may be NULL.
@@ -110,8 +165,8 @@ size_t dpx_small_cic_output_len(const dpx_small_cic_t *handle, size_t n);
 uint32_t dpx_small_cic_register_bits(const dpx_small_cic_t *handle);
 
 /**
- * Decimates PDM, high bit first, to Q15. It is fastest with 4 stages and a ratio that is a
- * multiple of 8, up to 176. Output k is the filter's value at sample k R + R - 1.
+ * Decimates PDM, high bit first, to Q15. It takes a byte at a time if the ratio is a multiple
+ * of 8. Output k is the filter's value at sample k R + R - 1.
  */
 ptrdiff_t dpx_small_cic_decimate_pdm(dpx_small_cic_t *handle,
                                      const uint8_t *input,
@@ -288,6 +343,30 @@ ptrdiff_t dpx_small_compensator_run(dpx_small_compensator_t *handle,
 
 #ifdef __cplusplus
 }
+#endif
+
+/* Names only the table that a config calls for, where the compiler knows its values. */
+#if defined(__OPTIMIZE__) && (defined(__GNUC__) || defined(__clang__)) && !defined(DPX_NO_INLINE)
+static __inline__ __attribute__((__always_inline__)) dpx_status_t doppler_ffi_small_cic_init(
+    dpx_small_cic_t **handle, void *memory, size_t n_bytes, const dpx_small_cic_config_t *config) {
+  const dpx_small_cic_table_t *table = NULL;
+  if (!config || !__builtin_constant_p(config->word_bits)) return dpx_small_cic_init(handle, memory, n_bytes, config);
+  if (config->word_bits == 1) {
+    if (!__builtin_constant_p(config->stages)) return dpx_small_cic_init(handle, memory, n_bytes, config);
+    switch (config->interpolate ? 0 : config->stages) {
+      case 1: table = dpx_small_cic_table_1(); break;
+      case 2: table = dpx_small_cic_table_2(); break;
+      case 3: table = dpx_small_cic_table_3(); break;
+      case 5: table = dpx_small_cic_table_5(); break;
+      case 6: table = dpx_small_cic_table_6(); break;
+      case 7: table = dpx_small_cic_table_7(); break;
+      case 8: table = dpx_small_cic_table_8(); break;
+      default: break;
+    }
+  }
+  return dpx_small_cic_init_with_table(handle, memory, n_bytes, config, table);
+}
+#define dpx_small_cic_init(...) doppler_ffi_small_cic_init(__VA_ARGS__)
 #endif
 
 #endif /* DPX_SMALL_CIC_H */

@@ -1,9 +1,13 @@
-//! The small CIC and the one-bit formats, against direct convolution and each other.
+//! The parts for firmware and the one-bit formats, against direct convolution and each other.
 
 mod filters;
+mod microphone;
 mod one_bit;
 #[path = "../oracle/mod.rs"]
 mod oracle;
+mod pcm;
+
+use doppler_core::filter::Stage;
 
 /// `stages` moving sums of `span` samples.
 fn convolve(samples: &[i64], span: usize, stages: usize) -> Vec<i64> {
@@ -20,6 +24,21 @@ fn samples_of(bytes: &[u8], is_low_first: bool) -> Vec<i64> {
     let text = |b: &u8| format!("{:08b}", if is_low_first { b.reverse_bits() } else { *b });
     let bits: String = bytes.iter().map(text).collect();
     bits.chars().map(|bit| if bit == '1' { 1 } else { -1 }).collect()
+}
+
+/// High-first bytes as little-endian words of `width` bytes, or back.
+fn swapped(bytes: &[u8], width: usize) -> Vec<u8> {
+    bytes.chunks(width).flat_map(|word| word.iter().rev()).copied().collect()
+}
+
+/// The outputs of `stage`, which is given `input` in [`pieces`] and just the room that it asks for.
+fn in_pieces<S: Stage>(stage: &mut S, input: &[S::Input]) -> Vec<S::Output> {
+    let run = |piece: &[S::Input]| {
+        let mut output = vec![S::Output::default(); stage.output_len(piece.len())];
+        assert_eq!(stage.process(piece, &mut output), Ok(output.len()));
+        output
+    };
+    pieces(input).flat_map(run).collect()
 }
 
 /// Noise, then each rail for long enough to fill a filter.

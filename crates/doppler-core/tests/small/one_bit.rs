@@ -1,4 +1,4 @@
-use crate::{bytes, convolve, pieces, samples_of};
+use crate::{bytes, convolve, pieces, samples_of, swapped};
 use doppler_core::filter::cic::small::{self, Pdm};
 use doppler_core::filter::{Stage, cic::Design};
 use doppler_core::precise::Decimator;
@@ -6,15 +6,37 @@ use doppler_core::wire::{Decoder, Encoder, Format, Layout, Transcoder};
 use doppler_core::{Backend, Complex, Losses, Round};
 
 fn through(mut stage: impl Stage<Input = u8, Output = u8>, input: &[u8]) -> Vec<u8> {
-    let (mut output, mut at) = (vec![0; stage.output_len(input.len()) + 1], 0);
+    let (mut output, mut at) = (vec![0; stage.output_len(input.len()) + 4], 0);
     pieces(input).for_each(|piece| at += stage.process(piece, &mut output[at..]).unwrap());
     at += stage.finish(&mut output[at..]).unwrap();
     output[..at].to_vec()
 }
 
+fn samples_in(format: Format, input: &[u8]) -> Vec<i64> {
+    samples_of(&swapped(input, format.group_bytes()), format == Format::PDM_LSB)
+}
+
+#[test]
+fn words_lie_as_dma_stores_them() {
+    let between = |from, to| Transcoder::new(from, to).unwrap();
+    let bits = [0x12, 0x34, 0x56, 0x78, 0x9a];
+    assert_eq!(
+        through(between(Format::PDM, Format::PDM16), &bits),
+        [0x34, 0x12, 0x78, 0x56, 0xaa, 0x9a]
+    );
+    let words = [0x78, 0x56, 0x34, 0x12, 0xaa, 0xaa, 0xaa, 0x9a];
+    assert_eq!(through(between(Format::PDM, Format::PDM32), &bits), words);
+    // Part of a word holds its last bits, not its first, so it gives no samples.
+    assert_eq!(through(between(Format::PDM32, Format::PDM), &words[..7]), bits[..4]);
+    assert_eq!((Format::PDM32.bytes_for(33), Format::PDM32.samples_in(7)), (Some(8), 32));
+}
+
 #[test]
 fn they_have_names_but_stay_out_of_the_released_list() {
-    assert_eq!(["pdm", "PDM_lsb"].map(|name| name.parse::<Format>().unwrap()), Format::ONE_BIT);
+    assert_eq!(
+        ["pdm", "PDM_lsb", "pdm16", "PDM32"].map(|name| name.parse::<Format>().unwrap()),
+        Format::ONE_BIT
+    );
     assert!(Format::ALL.iter().all(|format| format.bits() >= 8));
     let pdm = Format::PDM;
     assert_eq!((pdm.bytes_for(9), pdm.samples_in(2), pdm.group_bytes()), (Some(2), 16, 1));
@@ -31,7 +53,7 @@ fn bits_decode_and_come_back_on_every_backend() {
             let layout = Layout::new(format).with_full_scale(full_scale).unwrap();
             let mut values = vec![0f32; 8 * input.len()];
             Decoder::new(layout).with_backend(backend).decode(&input, &mut values).unwrap();
-            let want = samples_of(&input, format == Format::PDM_LSB);
+            let want = samples_in(format, &input);
             assert!(
                 values.iter().copied().eq(want.iter().map(|&x| (x as f64 / full_scale) as f32))
             );
@@ -61,7 +83,7 @@ fn encoding_keeps_the_sign_and_pads_with_silence() {
 
 #[test]
 fn every_real_format_carries_the_bits() {
-    let (input, between) = (bytes(1001), |from, to| Transcoder::new(from, to).unwrap());
+    let (input, between) = (bytes(1004), |from, to| Transcoder::new(from, to).unwrap());
     for &format in Format::ALL.iter().chain(Format::ONE_BIT).filter(|format| !format.is_complex()) {
         let there = through(between(Format::PDM, format), &input);
         let back = through(between(format, Format::PDM_LSB), &there);
@@ -75,8 +97,9 @@ fn the_precise_cic_equals_convolution_at_any_ratio() {
     for (stages, ratio) in
         (1..=8).flat_map(|n| [2, 3, 7, 8, 16, 17, 32, 33, 50, 64, 65, 100].map(|ratio| (n, ratio)))
     {
-        let (delay, format) = (1 + (stages + ratio) % 2, Format::ONE_BIT[stages as usize / 2 % 2]);
-        let samples = samples_of(&input, format == Format::PDM_LSB);
+        let (delay, format) =
+            (1 + (stages + ratio) % 2, Format::ONE_BIT[(stages / 2 + ratio) as usize % 4]);
+        let samples = samples_in(format, &input);
         let all = convolve(&samples, (ratio * delay) as usize, stages as usize);
         let want: Vec<_> =
             all.chunks_exact(ratio as usize).map(|c| c[c.len() - 1].into()).collect();

@@ -56,3 +56,10 @@ pub(super) unsafe fn read_either<Short, Long>(config: *const Short) -> Result<Lo
 pub(super) fn set<T: Default + PartialEq>(field: T) -> Option<T> {
     (field != T::default()).then_some(field)
 }
+
+/// A count of interleaved channels.
+#[inline(always)]
+pub(super) fn channels(channels: u32) -> Result<usize, Failure> {
+    let error = Error::Incompatible("there must be 1 to 255 channels");
+    (1..=255).contains(&channels).then_some(channels as usize).ok_or(error.into())
+}

@@ -1,5 +1,7 @@
 //! The CIC for a microcontroller: integers alone, in your own memory, with no need of libc.
 //!
+//! A CIC alone aliases and droops too much for audio: for that, use doppler/ext/microphone.h.
+//!
 //! It gives the integers of doppler/ext/cic.h, or Q15 at unit gain, rounded half up. Lengths count
 //! values, in all channels together. Channels take turns a value at a time, and a call takes as
 //! many values for each. A PDM value is a byte of eight samples, in which a one is +1 and a zero -1.
@@ -16,10 +18,14 @@ use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use doppler_core::Error;
 use doppler_core::buffer::{Dst, Src};
-use doppler_core::filter::cic::small::{Pdm, PdmLsb, Plan, Taps};
+use doppler_core::filter::cic::small::{Pdm, PdmLsb, Plan, Table, Taps};
 
 /// A decimator or an interpolator.
-pub struct dpx_small_cic_t(Plan);
+// The empty array aligns it for the registers that follow.
+pub struct dpx_small_cic_t(Plan, Option<&'static Table>, [i64; 0]);
+
+/// What lets a PDM decimator of some number of stages take a byte at a time.
+pub struct dpx_small_cic_table_t;
 
 /// A droop compensator in Q15.
 pub struct dpx_small_compensator_t {
@@ -50,33 +56,69 @@ pub struct dpx_small_cic_config_t {
 #[inline(always)]
 unsafe fn recipe(
     config: *const dpx_small_cic_config_t,
+    table_of: impl FnOnce(u32) -> Option<&'static Table>,
 ) -> Result<WithTail<dpx_small_cic_t, i64>, Failure> {
     // SAFETY: the crate's contract.
     let config = unsafe { config::read(config) }?;
     let shape = [config.ratio, set(config.stages).unwrap_or(4), set(config.delay).unwrap_or(1)];
     let (word_bits, channels) = (set(config.word_bits).unwrap_or(16), config.channels.max(1));
     let plan = Plan::new(shape, word_bits, channels as usize, config.interpolate != 0)?;
-    Ok(WithTail::new(dpx_small_cic_t(plan), plan.memory_len()))
+    let table = table_of(shape[1]);
+    if table.is_some_and(|table| table.stages() != shape[1] as usize) {
+        return Err(Error::Incompatible("the table is for another number of stages").into());
+    }
+    Ok(WithTail::new(dpx_small_cic_t(plan, table, []), plan.memory_len()))
 }
+
+macro_rules! tables {
+    ($($name:ident = $stages:literal),*) => {
+        $(
+            /// The table of that many stages, for dpx_small_cic_init_with_table.
+            #[unsafe(no_mangle)]
+            pub extern "C" fn $name() -> *const dpx_small_cic_table_t {
+                core::ptr::from_ref(Table::of::<$stages>()).cast()
+            }
+        )*
+
+        fn any_table(stages: u32) -> Option<&'static Table> {
+            match stages {
+                $($stages => Some(Table::of::<$stages>()),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+tables!(
+    dpx_small_cic_table_1 = 1,
+    dpx_small_cic_table_2 = 2,
+    dpx_small_cic_table_3 = 3,
+    dpx_small_cic_table_5 = 5,
+    dpx_small_cic_table_6 = 6,
+    dpx_small_cic_table_7 = 7,
+    dpx_small_cic_table_8 = 8
+);
 
 #[inline(always)]
 unsafe fn parts<'a>(
     handle: *mut dpx_small_cic_t,
-) -> Result<(&'a mut Plan, &'a mut [i64]), Failure> {
+) -> Result<(&'a mut dpx_small_cic_t, &'a mut [i64]), Failure> {
     // SAFETY: by the contract it is NULL or came from `init`, which put the registers after it.
-    let parts = unsafe { memory::parts(handle, |cic| cic.0.memory_len()) };
-    parts.map(|(cic, memory)| (&mut cic.0, memory)).ok_or(Failure::Null)
+    unsafe { memory::parts(handle, |cic| cic.0.memory_len()) }.ok_or(Failure::Null)
 }
 
 /// The bytes that a filter needs, or a negative status. DPX_SMALL_CIC_WORDS is always enough.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_small_cic_size(config: *const dpx_small_cic_config_t) -> isize {
     // SAFETY: the crate's contract.
-    count_or_status(|| Ok(unsafe { recipe(config) }?.size()))
+    count_or_status(|| Ok(unsafe { recipe(config, |_| None) }?.size()))
 }
 
 /// Makes a filter in `memory`, which must be aligned as a uint64_t, or else sets `*handle` to NULL.
 /// Too little memory gives DPX_ERR_MEMORY. There is nothing to destroy.
+///
+/// Where GCC or Clang optimises and can see the config's values, this links only the table that
+/// they call for. Otherwise it links them all, which is 4 KiB.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_small_cic_init(
     handle: Option<&mut MaybeUninit<*mut dpx_small_cic_t>>,
@@ -85,7 +127,24 @@ pub unsafe extern "C" fn dpx_small_cic_init(
     config: *const dpx_small_cic_config_t,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    status(|| unsafe { make(handle, Memory::Given(memory, n_bytes), || recipe(config)) })
+    status(|| unsafe { make(handle, Memory::Given(memory, n_bytes), || recipe(config, any_table)) })
+}
+
+/// dpx_small_cic_init, with the table of the config's stages. Four stages need none. With NULL,
+/// other PDM decimators step through the bits, for the same results in many times the instructions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_small_cic_init_with_table(
+    handle: Option<&mut MaybeUninit<*mut dpx_small_cic_t>>,
+    memory: *mut c_void,
+    n_bytes: usize,
+    config: *const dpx_small_cic_config_t,
+    table: *const dpx_small_cic_table_t,
+) -> dpx_status_t {
+    // SAFETY: the crate's contract. A table is NULL, or came from `Table::of`.
+    status(|| unsafe {
+        let recipe = || recipe(config, |_| table.cast::<Table>().as_ref());
+        make(handle, Memory::Given(memory, n_bytes), recipe)
+    })
 }
 
 /// Makes a filter on the heap. `error` may be NULL.
@@ -96,7 +155,7 @@ pub unsafe extern "C" fn dpx_small_cic_create(
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> dpx_status_t {
     // SAFETY: the crate's contract.
-    explain(error, unsafe { make(handle, Memory::Heap, || recipe(config)) })
+    explain(error, unsafe { make(handle, Memory::Heap, || recipe(config, any_table)) })
 }
 
 /// Frees a filter that came from dpx_small_cic_create. NULL is harmless.
@@ -110,8 +169,8 @@ pub unsafe extern "C" fn dpx_small_cic_destroy(handle: *mut dpx_small_cic_t) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_small_cic_reset(handle: *mut dpx_small_cic_t) {
     // SAFETY: the crate's contract.
-    if let Ok((plan, memory)) = unsafe { parts(handle) } {
-        plan.reset(memory);
+    if let Ok((cic, memory)) = unsafe { parts(handle) } {
+        cic.0.reset(memory);
     }
 }
 
@@ -127,6 +186,14 @@ pub extern "C" fn dpx_small_cic_register_bits(handle: Option<&dpx_small_cic_t>) 
     handle.map_or(0, |handle| handle.0.register_bits())
 }
 
+macro_rules! decimate {
+    ($cic:ident, $($buffers:ident),*) => { $cic.0.decimate_with($cic.1, $($buffers),*) };
+}
+
+macro_rules! interpolate {
+    ($cic:ident, $($buffers:ident),*) => { $cic.0.interpolate_any($($buffers),*) };
+}
+
 /// Each row is one direction and input, with its two forms of output.
 macro_rules! filters {
     ($($(#[$doc:meta])* $q15:ident, $raw:ident = $method:ident($from:ty as $value:ty);)*) => {$(
@@ -134,14 +201,14 @@ macro_rules! filters {
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $q15(handle: *mut dpx_small_cic_t, input: *const $from, n: usize, out: *mut i16, capacity: usize) -> isize {
             // SAFETY: the crate's contract.
-            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, Plan::$method) }
+            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, |cic, memory, input, out| $method!(cic, memory, input, out)) }
         }
 
         /// The same, to the last stage's integers.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $raw(handle: *mut dpx_small_cic_t, input: *const $from, n: usize, out: *mut i64, capacity: usize) -> isize {
             // SAFETY: the crate's contract.
-            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, Plan::$method) }
+            unsafe { filter(handle, input.cast::<$value>(), n, out, capacity, |cic, memory, input, out| $method!(cic, memory, input, out)) }
         }
     )*};
 }
@@ -153,44 +220,39 @@ unsafe fn filter<V: bytemuck::Pod, O: bytemuck::Pod>(
     n: usize,
     out: *mut O,
     capacity: usize,
-    run: impl FnOnce(&mut Plan, &mut [i64], Src<V>, Dst<O>) -> Result<usize, Error>,
+    run: impl FnOnce(&mut dpx_small_cic_t, &mut [i64], Src<V>, Dst<O>) -> Result<usize, Error>,
 ) -> isize {
     // SAFETY: the crate's contract. No more is written than is due, whatever the capacity.
     count_or_status(|| unsafe {
-        let (plan, memory) = parts(handle)?;
-        let out = pointer::room(out, capacity, plan.output_len(n));
+        let (cic, memory) = parts(handle)?;
+        let out = pointer::room(out, capacity, cic.0.output_len(n));
         let (input, out) = pointer::input(input, n).zip(out).ok_or(Failure::Null)?;
-        Ok(run(plan, memory, input, out)?)
+        Ok(run(cic, memory, input, out)?)
     })
 }
 
 filters! {
-    /// Decimates PDM, high bit first, to Q15. It is fastest with 4 stages and a ratio that is a
-    /// multiple of 8, up to 176. Output k is the filter's value at sample k R + R - 1.
-    dpx_small_cic_decimate_pdm, dpx_small_cic_decimate_pdm_raw = decimate_any(u8 as Pdm);
+    /// Decimates PDM, high bit first, to Q15. It takes a byte at a time if the ratio is a multiple
+    /// of 8. Output k is the filter's value at sample k R + R - 1.
+    dpx_small_cic_decimate_pdm, dpx_small_cic_decimate_pdm_raw = decimate(u8 as Pdm);
     /// Decimates PDM, low bit first, to Q15.
-    dpx_small_cic_decimate_pdm_lsb, dpx_small_cic_decimate_pdm_lsb_raw = decimate_any(u8 as PdmLsb);
+    dpx_small_cic_decimate_pdm_lsb, dpx_small_cic_decimate_pdm_lsb_raw = decimate(u8 as PdmLsb);
     /// Decimates words of 2 to 16 bits to Q15.
-    dpx_small_cic_decimate_i16, dpx_small_cic_decimate_i16_raw = decimate_any(i16 as i16);
+    dpx_small_cic_decimate_i16, dpx_small_cic_decimate_i16_raw = decimate(i16 as i16);
     /// Decimates words of 2 to 32 bits to Q15.
-    dpx_small_cic_decimate_i32, dpx_small_cic_decimate_i32_raw = decimate_any(i32 as i32);
+    dpx_small_cic_decimate_i32, dpx_small_cic_decimate_i32_raw = decimate(i32 as i32);
     /// Interpolates PDM, high bit first, to Q15. Output k R is the first that sample k affects.
-    dpx_small_cic_interpolate_pdm, dpx_small_cic_interpolate_pdm_raw = interpolate_any(u8 as Pdm);
+    dpx_small_cic_interpolate_pdm, dpx_small_cic_interpolate_pdm_raw = interpolate(u8 as Pdm);
     /// Interpolates PDM, low bit first, to Q15.
-    dpx_small_cic_interpolate_pdm_lsb, dpx_small_cic_interpolate_pdm_lsb_raw = interpolate_any(u8 as PdmLsb);
+    dpx_small_cic_interpolate_pdm_lsb, dpx_small_cic_interpolate_pdm_lsb_raw = interpolate(u8 as PdmLsb);
     /// Interpolates words of 2 to 16 bits to Q15.
-    dpx_small_cic_interpolate_i16, dpx_small_cic_interpolate_i16_raw = interpolate_any(i16 as i16);
+    dpx_small_cic_interpolate_i16, dpx_small_cic_interpolate_i16_raw = interpolate(i16 as i16);
     /// Interpolates words of 2 to 32 bits to Q15.
-    dpx_small_cic_interpolate_i32, dpx_small_cic_interpolate_i32_raw = interpolate_any(i32 as i32);
+    dpx_small_cic_interpolate_i32, dpx_small_cic_interpolate_i32_raw = interpolate(i32 as i32);
 }
 
 /// One channel's past inputs.
 type Past = [i16; 15];
-
-fn checked_channels(channels: u32) -> Result<usize, Failure> {
-    let error = Error::Incompatible("there must be 1 to 255 channels");
-    (1..=255).contains(&channels).then_some(channels as usize).ok_or(error.into())
-}
 
 #[inline(always)]
 fn compensator(taps: Taps, channels: usize) -> WithTail<dpx_small_compensator_t, Past> {
@@ -201,7 +263,7 @@ fn compensator(taps: Taps, channels: usize) -> WithTail<dpx_small_compensator_t,
 /// DPX_SMALL_COMPENSATOR_WORDS is always enough.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_small_compensator_size(channels: u32) -> isize {
-    count_or_status(|| Ok(compensator(Taps::new(&[0; 3], 0)?, checked_channels(channels)?).size()))
+    count_or_status(|| Ok(compensator(Taps::new(&[0; 3], 0)?, config::channels(channels)?).size()))
 }
 
 /// Makes a compensator in `memory`, as dpx_small_cic_init does a filter. It copies an odd number of
@@ -217,7 +279,7 @@ pub unsafe extern "C" fn dpx_small_compensator_init(
     channels: u32,
 ) -> dpx_status_t {
     let recipe = || {
-        let channels = checked_channels(channels)?;
+        let channels = config::channels(channels)?;
         // SAFETY: the crate's contract.
         let bytes = unsafe { pointer::bytes(taps.cast(), count.saturating_mul(size_of::<i16>())) };
         let taps = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());

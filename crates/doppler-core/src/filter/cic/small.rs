@@ -4,10 +4,13 @@
 //! is rounded half up. Registers have 32 bits where the word and its growth fit, and 64 where they
 //! do not. Every constructor is `const`, so a filter can be made at compile time.
 //!
+//! A CIC alone aliases and droops too much for audio: for that, use the
+//! [microphone](crate::filter::microphone).
+//!
 //! ```
 //! use doppler_core::filter::{Stage, cic::small::{Decimator, Pdm}};
 //!
-//! // A microphone at 1.024 MHz, to 16 kHz: 4 stages, a ratio of 64 and a delay of 1.
+//! // One bit at 1.024 MHz, to 16 kHz: 4 stages, a ratio of 64 and a delay of 1.
 //! let mut cic = Decimator::<Pdm, 4>::new(64, 1)?;
 //! let (millisecond, mut audio) = ([0b1110_1110; 128], [0; 16]);
 //! assert_eq!(cic.process(Pdm::view(&millisecond), &mut audio)?, 16);
@@ -29,4 +32,10 @@ pub use compensator::Compensator;
 pub use filters::{Decimator, Interpolator};
 pub use frame::{Frame, Pdm, PdmLsb, Value};
 #[doc(hidden)]
-pub use {compensator::Taps, plan::Plan};
+pub use {compensator::Taps, plan::Plan, tables::Table};
+pub(crate) use {
+    frame::{channels, zeros},
+    plan::require_range,
+    registers::comb,
+    tables::integrate_byte,
+};

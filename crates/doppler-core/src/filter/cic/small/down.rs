@@ -5,7 +5,7 @@
 
 use super::registers::{Register, channels_in, comb, integrate, last};
 use super::scale::Form;
-use super::tables::integrate_byte;
+use super::tables::{Table, integrate_byte};
 use super::{Plan, Value};
 use crate::Error;
 use crate::buffer::{Dst, Src};
@@ -21,17 +21,16 @@ impl Plan {
         output: Dst<O>,
     ) -> Result<usize, Error> {
         self.run(false, input, output, |plan, input, output| {
-            match (plan.takes_whole_values::<V>(), plan.is_wide) {
+            match (plan.takes_whole_values::<V>(), plan.is_wide()) {
                 (true, false) => by_values::<V, O, i32, N, true>(plan, memory, input, output),
                 (true, true) => by_values::<V, O, i64, N, true>(plan, memory, input, output),
-                (false, false) => by_bits::<V, O, i32, N>(plan, memory, input, output),
-                (false, true) => by_bits::<V, O, i64, N>(plan, memory, input, output),
+                (false, false) => by_bits::<V, O, i32, N>(plan, memory, None, input, output),
+                (false, true) => by_bits::<V, O, i64, N>(plan, memory, None, input, output),
             }
         })
     }
 
-    /// For any number of stages. All that this can reach is linked, so it has few loops, and only
-    /// the table of 4 stages.
+    /// [`Self::decimate_with`] no table.
     #[inline(always)]
     pub fn decimate_any<V: Value, O: Form>(
         &mut self,
@@ -39,11 +38,31 @@ impl Plan {
         input: Src<V>,
         output: Dst<O>,
     ) -> Result<usize, Error> {
+        self.decimate_with(None, memory, input, output)
+    }
+
+    /// For any number of stages. All that this can reach is linked, so it has few loops, and only
+    /// the table of 4 stages. Other PDM filters bring their own, the same for a whole stream.
+    #[inline(always)]
+    pub fn decimate_with<V: Value, O: Form>(
+        &mut self,
+        table: Option<&Table>,
+        memory: &mut [i64],
+        input: Src<V>,
+        output: Dst<O>,
+    ) -> Result<usize, Error> {
         self.run(false, input, output, |plan, input, output| {
-            let filter = match (V::BITS, plan.stages, plan.is_wide) {
-                (1, 4, false) if plan.takes_whole_values::<V>() => by_values::<V, O, i32, 4, true>,
-                (1, _, false) => by_bits::<V, O, i32, MAX_STAGES>,
-                (1, _, true) => by_bits::<V, O, i64, MAX_STAGES>,
+            let is_whole = plan.takes_whole_values::<V>();
+            if V::BITS == 1 && !(is_whole && plan.stages == 4) {
+                let filter = match plan.is_wide() {
+                    false => by_bits::<V, O, i32, MAX_STAGES>,
+                    true => by_bits::<V, O, i64, MAX_STAGES>,
+                };
+                return filter(plan, memory, table.filter(|_| is_whole), input, output);
+            }
+            let filter = match (V::BITS, plan.stages, plan.is_wide()) {
+                (1, _, false) => by_values::<V, O, i32, 4, true>,
+                (1, _, true) => by_values::<V, O, i64, 4, true>,
                 (_, ..=4, false) => by_values::<V, O, i32, 4, false>,
                 (_, ..=4, true) => by_values::<V, O, i64, 4, false>,
                 (_, _, false) => by_values::<V, O, i32, MAX_STAGES, false>,
@@ -85,7 +104,7 @@ fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: b
 ) {
     let (stride, stages) = (plan.channels(), if IS_FULL { ROOM } else { plan.stages.into() });
     let values = |samples: u32| samples as usize / V::SAMPLES * stride;
-    let (period, past) = (values(plan.ratio.get()), values(plan.phase));
+    let (period, past) = (values(plan.ratio.get()), values(plan.phase.into()));
     for (mut at, [stored, combs @ ..]) in (0..stride).zip(channels_in::<W, ROOM>(memory)) {
         let (mut sums, mut outlet) = (*stored, Outlet { combs, turn: plan.turn, at });
         let mut due = at + period - past;
@@ -118,22 +137,31 @@ fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: b
     }
 }
 
-/// For PDM at any ratio.
+/// For PDM at any ratio. With a table, that is a multiple of 8, and a step takes a whole byte.
 #[inline(never)]
 fn by_bits<V: Value, O: Form, W: Register, const ROOM: usize>(
     plan: &Plan,
     memory: &mut [i64],
+    table: Option<&Table>,
     input: Src<V>,
     mut output: Dst<O>,
 ) {
     let (stride, ratio) = (plan.channels(), plan.ratio.get());
     for (mut at, [sums, combs @ ..]) in (0..stride).zip(channels_in::<W, ROOM>(memory)) {
-        let (mut left, mut outlet) = (ratio - plan.phase, Outlet { combs, turn: plan.turn, at });
+        let (mut left, mut outlet) =
+            (ratio - u32::from(plan.phase), Outlet { combs, turn: plan.turn, at });
         while at < input.len() {
             let byte = input.load::<V>(at);
-            for bit in 0..V::SAMPLES {
-                integrate(sums, byte.sample(bit).into());
-                left -= 1;
+            let mut bit = 0;
+            while bit < V::SAMPLES {
+                let samples = if let Some(table) = table {
+                    table.integrate_byte(sums, byte);
+                    8
+                } else {
+                    integrate(sums, byte.sample(bit).into());
+                    1
+                };
+                (bit, left) = (bit + samples, left - samples as u32);
                 if left == 0 {
                     left = ratio;
                     outlet.emit(plan, plan.stages.into(), *sums, &mut output);

@@ -115,12 +115,12 @@ impl<V: Value, const CHANNELS: usize> Frame for [V; CHANNELS] {
     type Of<T: Pod> = [T; CHANNELS];
 }
 
-pub(super) const fn channels<F: Frame>() -> usize {
+pub(crate) const fn channels<F: Frame>() -> usize {
     size_of::<F::Of<u8>>()
 }
 
 /// `Zeroable::zeroed`, for constants.
-pub(super) const fn zeros<T: Zeroable>() -> T {
+pub(crate) const fn zeros<T: Zeroable>() -> T {
     // SAFETY: that is what `Zeroable` promises.
     unsafe { core::mem::zeroed() }
 }

@@ -14,14 +14,13 @@ pub struct Plan {
     pub(super) scale: Scale,
     pub(super) ratio: NonZeroU32,
     /// A decimator's samples since its last output.
-    pub(super) phase: u32,
+    pub(super) phase: u16,
     pub(super) channels: NonZeroU8,
     pub(super) stages: u8,
     /// 1 if the combs have a delay of 2, and so take turns.
     pub(super) has_turns: u8,
     pub(super) turn: u8,
     pub(super) word_bits: u8,
-    pub(super) is_wide: bool,
     pub(super) interpolates: bool,
 }
 
@@ -35,7 +34,7 @@ macro_rules! require_range {
     };
 }
 
-pub(super) use require_range;
+pub(crate) use require_range;
 
 impl Plan {
     /// A `word_bits` of 1 means PDM.
@@ -77,21 +76,26 @@ impl Plan {
             has_turns: delay as u8 - 1,
             turn: 0,
             word_bits: word_bits as u8,
-            is_wide: code_bits + growth_bits > 32,
             interpolates,
         })
+    }
+
+    /// Whether the word and its growth exceed 32 bits. A bit counts as two, for +1 and -1.
+    #[inline(always)]
+    pub(super) const fn is_wide(&self) -> bool {
+        self.scale.full_scale() > if self.word_bits == 1 { 1 << 30 } else { 1 << 31 }
     }
 
     /// 32 or 64.
     #[inline]
     pub const fn register_bits(&self) -> u32 {
-        if self.is_wide { 64 } else { 32 }
+        if self.is_wide() { 64 } else { 32 }
     }
 
     /// The words of memory that [`Self::decimate_any`] and [`Self::interpolate_any`] need.
     #[inline]
     pub const fn memory_len(&self) -> usize {
-        (self.channels() * 3 * MAX_STAGES / 2) << self.is_wide as u32
+        (self.channels() * 3 * MAX_STAGES / 2) << self.is_wide() as u32
     }
 
     /// Starts a new stream.
@@ -158,7 +162,7 @@ impl Plan {
         self.turn ^= if interpolates { samples } else { due } as u8 & self.has_turns;
         if !interpolates {
             let spent = self.ratio.get().wrapping_mul(due as u32);
-            self.phase = self.phase.wrapping_add(samples as u32).wrapping_sub(spent);
+            self.phase = self.phase.wrapping_add(samples as u16).wrapping_sub(spent as u16);
         }
         Ok(written)
     }

@@ -73,14 +73,14 @@ pub(super) fn last<W: Register, const ROOM: usize>(sums: [W; ROOM], stages: usiz
 
 /// Passes `value` through `stages` combs.
 #[inline(always)]
-pub(super) fn comb<W: Register, const ROOM: usize>(
+pub(crate) fn comb<W: Register, const ROOM: usize>(
     delays: &mut [W; ROOM],
     stages: usize,
     mut value: W,
 ) -> W {
     let mut subtract =
         |delay: &mut W| value = value.wrapping_sub(&core::mem::replace(delay, value));
-    if const { ROOM > 4 } {
+    if const { ROOM > 5 } {
         delays.iter_mut().take(stages).for_each(subtract);
     } else {
         each_stage!(stage in stages.min(ROOM) => { subtract(&mut delays[stage]) });

@@ -5,13 +5,14 @@ use bytemuck::Pod;
 
 /// `sum * 2^15 / full_scale`, rounded half up and saturated, without a division.
 #[derive(Debug, Clone, Copy)]
+// Without padding, a C handle fits the words that `DPX_SMALL_CIC_WORDS` gives it.
+#[repr(C, packed(4))]
 pub struct Scale {
     /// The sum that stands for 1.0.
     full_scale: u64,
-    /// A little less than 2^63 over the top 32 bits of that.
-    reciprocal: u32,
-    /// The right shift that does the job, or 0 if none does.
-    shift: u32,
+    /// Below 64, one less than the right shift that does the job. If none does, a little less than
+    /// 2^63 over the top 32 bits of the full scale.
+    shift_or_reciprocal: u32,
 }
 
 impl Scale {
@@ -28,8 +29,8 @@ impl Scale {
             remainder = 2 * remainder - if fits { top } else { 0 };
             (reciprocal, bit) = (reciprocal << 1 | fits as u32, bit + 1);
         }
-        let shift = if is_shift { 48u32.saturating_sub(zeros) } else { 0 };
-        Self { full_scale, reciprocal, shift }
+        let shift_or_reciprocal = if is_shift && zeros < 48 { 47 - zeros } else { reciprocal };
+        Self { full_scale, shift_or_reciprocal }
     }
 
     pub(super) const fn full_scale(&self) -> u64 {
@@ -42,7 +43,7 @@ impl Scale {
         let divisor = self.full_scale;
         let magnitude = sum.unsigned_abs().min(divisor);
         let top = magnitude.wrapping_shl(divisor.leading_zeros()) >> 32;
-        let mut quotient = ((top * u64::from(self.reciprocal)) >> 48) as u32;
+        let mut quotient = ((top * u64::from(self.shift_or_reciprocal)) >> 48) as u32;
         let mut remainder = (magnitude << 15).wrapping_sub(divisor.wrapping_mul(quotient.into()));
         if remainder >= divisor {
             (quotient, remainder) = (quotient + 1, remainder - divisor);
@@ -67,9 +68,9 @@ impl Form for i64 {
 impl Form for i16 {
     #[inline(always)]
     fn from_sum<W: Register>(sum: W, scale: &Scale) -> Self {
-        let code = match scale.shift.checked_sub(1) {
-            Some(all_but_one) => sum.shifted(all_but_one).wrapping_add(1) >> 1,
-            None => scale.divide(sum.into()),
+        let code = match scale.shift_or_reciprocal {
+            all_but_one @ ..64 => sum.shifted(all_but_one).wrapping_add(1) >> 1,
+            _ => scale.divide(sum.into()),
         };
         code.clamp(i16::MIN.into(), i16::MAX.into()) as i16
     }

@@ -42,32 +42,40 @@ const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
     rows
 }
 
-/// Up to 4 stages, a row fits one word. These are its fields' first bits and widths, from the last
-/// stage back.
-const FIELDS: [(u32, u32); 4] = [(0, 8), (8, 9), (17, 7), (24, 8)];
+/// Up to this many stages, a row fits two words.
+const MOST_PACKED: usize = 5;
+
+/// The word, first bit and width of a stage's entry. Up to 4 stages, all fit the first word.
+#[inline(always)]
+const fn field(stages: usize, stage: usize) -> (usize, u32, u32) {
+    match stages {
+        ..=4 => [(0, 0, 8), (0, 8, 9), (0, 17, 7), (0, 24, 8)][(stages - 1 - stage) % 4],
+        _ => [(0, 0, 8), (0, 16, 16), (1, 0, 16), (1, 16, 16), (0, 8, 8)][stage % 5],
+    }
+}
 
 /// The rows as words. To fit, an earlier stage counts in a larger unit: a power of two that divides
 /// all its entries.
-struct Packed<const N: usize> {
-    words: [i32; 256],
+struct Packed<const N: usize, const WORDS: usize> {
+    words: [[i32; WORDS]; 256],
     unit_bits: [u32; N],
 }
 
-const fn pack<const N: usize>(is_low_first: bool) -> Packed<N> {
-    let (rows, mut words, mut unit_bits) = (rows::<N>(is_low_first), [0; 256], [0; N]);
+const fn pack<const N: usize, const WORDS: usize>(is_low_first: bool) -> Packed<N, WORDS> {
+    let (rows, mut words, mut unit_bits) = (rows::<N>(is_low_first), [[0; WORDS]; 256], [0; N]);
     let mut stage = 0;
-    while stage < N && N <= FIELDS.len() {
+    while stage < N && N <= MOST_PACKED {
         let (mut all, mut byte) = ((stage == N - 1) as i32, 0);
         while byte < 256 {
             (all, byte) = (all | rows[byte][stage], byte + 1);
         }
         unit_bits[stage] = all.trailing_zeros();
-        let (start, width) = FIELDS[N - 1 - stage];
-        while byte > 0 {
+        let (word, start, width) = field(N, stage);
+        while byte > 0 && word < WORDS {
             byte -= 1;
             let entry = rows[byte][stage] >> unit_bits[stage];
             assert!(entry.abs() < 1 << (width - 1), "an entry does not fit its field");
-            words[byte] |= (entry & ((1 << width) - 1)) << start;
+            words[byte][word] |= (entry & ((1 << width) - 1)) << start;
         }
         stage += 1;
     }
@@ -76,24 +84,74 @@ const fn pack<const N: usize>(is_low_first: bool) -> Packed<N> {
 
 /// Takes the eight samples of `byte`.
 #[inline(always)]
-pub(super) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [W; N], byte: V) {
+pub(crate) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [W; N], byte: V) {
     let byte = usize::from(byte.raw() as u8);
-    if const { N > FIELDS.len() } {
+    if const { N > MOST_PACKED } {
         let (row, mut before) = (&(const { &rows::<N>(V::IS_LOW_FIRST) })[byte], W::zeroed());
         return each_stage!(stage in N => {
             before = sums[stage].wrapping_add(&row[stage].into()).wrapping_add(&before);
             sums[stage] = before;
         });
     }
-    let word = (const { &pack::<N>(V::IS_LOW_FIRST).words })[byte];
-    let unit_bits = const { pack::<N>(V::IS_LOW_FIRST).unit_bits };
+    let words = if const { N == MOST_PACKED } {
+        (const { &pack::<N, 2>(V::IS_LOW_FIRST).words })[byte]
+    } else {
+        [(const { &pack::<N, 1>(V::IS_LOW_FIRST).words })[byte][0], 0]
+    };
+    let unit_bits = const { pack::<N, 1>(V::IS_LOW_FIRST).unit_bits };
     each_stage!(stage in N => {
-        let (start, width) = FIELDS[(N - 1 - stage) % FIELDS.len()];
-        let entry = word << (32 - start - width) >> (32 - width);
+        let (word, start, width) = field(N, stage);
+        let entry = words[word] << (32 - start - width) >> (32 - width);
         sums[stage] = sums[stage].wrapping_add(&entry.into());
         if let Some(before) = stage.checked_sub(1) {
             let carried = sums[before] << (unit_bits[before] - unit_bits[stage]);
             sums[stage] = sums[stage].wrapping_add(&carried);
         }
     });
+}
+
+/// The rows of a filter whose stages are set at run time, in little room: a byte's row is
+/// the sum of one for each of its halves.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Table {
+    /// For each stage, what the high half adds, and what the low half does.
+    halves: &'static [[[i32; 16]; 2]],
+}
+
+const fn halves<const N: usize>() -> [[[i32; 16]; 2]; N] {
+    let (rows, mut halves, mut at) = (rows::<N>(false), [[[0; 16]; 2]; N], 0);
+    while at < 16 * N {
+        let (stage, half) = (at / 16, at % 16);
+        halves[stage][0][half] = rows[half << 4][stage];
+        halves[stage][1][half] = rows[half][stage] - rows[0][stage];
+        at += 1;
+    }
+    halves
+}
+
+impl Table {
+    /// The table of `N` stages. Only those that a program names are linked.
+    #[inline(always)]
+    pub const fn of<const N: usize>() -> &'static Self {
+        const { &Self { halves: &const { halves::<N>() } } }
+    }
+
+    /// The stages that it is for.
+    #[inline]
+    pub const fn stages(&self) -> usize {
+        self.halves.len()
+    }
+
+    /// Takes the eight samples of `byte`.
+    #[inline(always)]
+    pub(super) fn integrate_byte<V: Value, W: Register>(&self, sums: &mut [W], byte: V) {
+        let (byte, mut before) = (byte.raw() as u8, W::zeroed());
+        let byte = usize::from(if V::IS_LOW_FIRST { byte.reverse_bits() } else { byte });
+        for (sum, [high, low]) in sums.iter_mut().zip(self.halves) {
+            let entry = high[byte >> 4].wrapping_add(low[byte & 15]);
+            before = sum.wrapping_add(&entry.into()).wrapping_add(&before);
+            *sum = before;
+        }
+    }
 }

@@ -16,7 +16,7 @@ impl Plan {
         input: Src<V>,
         output: Dst<O>,
     ) -> Result<usize, Error> {
-        self.run(true, input, output, |plan, input, output| match plan.is_wide {
+        self.run(true, input, output, |plan, input, output| match plan.is_wide() {
             false => raise::<V, O, i32, N, true>(plan, memory, input, output),
             true => raise::<V, O, i64, N, true>(plan, memory, input, output),
         })
@@ -31,7 +31,7 @@ impl Plan {
         output: Dst<O>,
     ) -> Result<usize, Error> {
         self.run(true, input, output, |plan, input, output| {
-            let filter = match (plan.stages, plan.is_wide) {
+            let filter = match (plan.stages, plan.is_wide()) {
                 (..=4, false) => raise::<V, O, i32, 4, false>,
                 (..=4, true) => raise::<V, O, i64, 4, false>,
                 (_, false) => raise::<V, O, i32, MAX_STAGES, false>,

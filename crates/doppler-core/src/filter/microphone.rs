@@ -1,0 +1,102 @@
+//! A PDM microphone to PCM, with no heap and no floats.
+//!
+//! Up to 0.4 of the audio rate the response is flat within 0.04 dB, and aliases are 85 dB down.
+//!
+//! ```
+//! use doppler_core::filter::Stage;
+//! use doppler_core::filter::microphone::{Microphone, Settings};
+//!
+//! // 1.024 MHz to 16 kHz, from the 16-bit words of an I2S peripheral.
+//! let mut microphone = Microphone::<u16, i16>::new(Settings::new(64).with_gain_db(24))?;
+//! let (millisecond, mut audio) = ([0xaaaa; 64], [1; 16]);
+//! assert_eq!(microphone.process(&millisecond, &mut audio)?, 16);
+//! assert_eq!(audio, [0; 16]);
+//! # Ok::<(), doppler_core::Error>(())
+//! ```
+
+mod channel;
+mod plan;
+mod settings;
+mod taps;
+mod wiring;
+
+pub use settings::Settings;
+pub use wiring::PdmWord;
+#[doc(hidden)]
+pub use {channel::Channel, plan::Plan};
+
+use super::cic::small::{Frame, channels, zeros};
+use super::pcm::Word;
+use super::{Rate, Stage};
+use crate::error::{Error, check_room};
+use bytemuck::{cast_slice, cast_slice_mut};
+use core::{fmt, marker::PhantomData, slice};
+
+/// Turns words of PDM into frames of PCM. A one is +1 and a zero is -1, so at 0 dB a stream of ones
+/// is full scale.
+///
+/// `W` is the word that the peripheral stores: `u8`, `u16` or `u32`. `F` is `i16` or `i32` for one
+/// microphone. For two whose bits alternate it is `[i16; 2]` or `[i32; 2]`, and the stream's first
+/// bit belongs to the first.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Microphone<W, F: Frame> {
+    plan: Plan,
+    channels: F::Of<Channel>,
+    word: PhantomData<W>,
+}
+
+impl<W: PdmWord, F: Frame<Value: Word>> Microphone<W, F> {
+    /// It is `const`, so a microphone can be a `static`.
+    pub const fn new(settings: Settings) -> Result<Self, Error> {
+        match Plan::new(settings, 8 * size_of::<W>() as u32, channels::<F>()) {
+            Ok(plan) => Ok(Self { plan, channels: zeros(), word: PhantomData }),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Changes the gain from the next output on.
+    pub const fn set_gain_db(&mut self, db: i32) -> Result<(), Error> {
+        self.plan.set_gain_db(db)
+    }
+
+    /// How many values have saturated since the stream began.
+    pub const fn saturated(&self) -> u64 {
+        self.plan.saturated()
+    }
+}
+
+/// The rate and the delay count one microphone's bits.
+impl<W: PdmWord, F: Frame<Value: Word> + Default> Stage for Microphone<W, F> {
+    type Input = W;
+    type Output = F;
+
+    fn output_len(&self, input_len: usize) -> usize {
+        self.plan.frames_from(input_len.saturating_mul(size_of::<W>()))
+    }
+
+    fn process(&mut self, input: &[W], output: &mut [F]) -> Result<usize, Error> {
+        check_room(self.output_len(input.len()), output.len())?;
+        let states = cast_slice_mut(slice::from_mut(&mut self.channels));
+        let (input, output) = (cast_slice(input).into(), cast_slice_mut(output).into());
+        Ok(self.plan.run::<F::Value>(states, input, output)? / channels::<F>())
+    }
+
+    fn reset(&mut self) {
+        self.plan.reset(cast_slice_mut(slice::from_mut(&mut self.channels)));
+    }
+
+    fn rate(&self) -> Rate {
+        self.plan.rate()
+    }
+
+    fn delay(&self) -> f64 {
+        self.plan.delay()
+    }
+}
+
+impl<W, F: Frame> fmt::Debug for Microphone<W, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Microphone").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,95 @@
+//! From a peripheral's words to one microphone's bytes, with the first bit in time at the top.
+//!
+//! The bits `12 34 56 78`, sent high bit first, lie in memory as `34 12 78 56` in 16-bit words and
+//! as `78 56 34 12` in a 32-bit word. Any four bytes are put right by one shuffle.
+
+use crate::buffer::Src;
+use bytemuck::Pod;
+
+/// What a peripheral stores its bits in: `u8`, `u16` or `u32`.
+pub trait PdmWord: Pod + sealed::PdmWord {}
+
+mod sealed {
+    pub trait PdmWord {}
+}
+
+impl<W: Pod + sealed::PdmWord> PdmWord for W {}
+impl sealed::PdmWord for u8 {}
+impl sealed::PdmWord for u16 {}
+impl sealed::PdmWord for u32 {}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Wiring {
+    pub word_bytes: u8,
+    pub is_low_bit_first: bool,
+    pub is_stereo: bool,
+}
+
+/// The most bytes of one microphone that are filtered at a time.
+pub(super) const TILE_BYTES: usize = 64;
+
+impl Wiring {
+    /// Copies one `channel`'s bits from `input`, which has whole words and whole bytes of each.
+    #[inline(never)]
+    pub(super) fn gather<'a>(
+        self,
+        input: Src<u8>,
+        channel: usize,
+        tile: &'a mut [u8; TILE_BYTES],
+    ) -> &'a [u8] {
+        let len = (input.len() >> u8::from(self.is_stereo)).min(TILE_BYTES);
+        if self.is_stereo {
+            let ours = |bits: u32| every_other_bit(bits << channel).to_be_bytes();
+            self.fill(input, tile.as_chunks_mut().0, ours);
+        } else {
+            self.fill(input, tile.as_chunks_mut().0, u32::to_be_bytes);
+        }
+        &tile[..len]
+    }
+
+    /// Fills a slot from each 32 bits, with zeros for any beyond the end.
+    #[inline(always)]
+    fn fill<T>(self, mut input: Src<u8>, slots: &mut [T], convert: impl Fn(u32) -> T) {
+        let whole = input.take(input.len() & !3).cast::<u32>();
+        let count = whole.len().min(slots.len());
+        let (slots, rest) = slots.split_at_mut(count);
+        let slots = slots.iter_mut().enumerate();
+        let words = slots.map(|(at, slot)| (u32::from_le(whole.load(at)), slot));
+        // Apart, so that neither loop tests the word's width.
+        if self.is_low_bit_first || self.word_bytes == 1 {
+            words.for_each(|(word, slot)| *slot = convert(self.in_time(word)));
+        } else {
+            words.for_each(|(word, slot)| *slot = convert(self.first_word_on_top(word)));
+        }
+        if let Some(slot) = rest.first_mut() {
+            let byte = |at: usize| u32::from(input.load::<u8>(at)) << (8 * at);
+            *slot = convert(self.in_time((0..input.len()).map(byte).sum()));
+        }
+    }
+
+    /// Four stored bytes, with their first bit in time at the top.
+    #[inline(always)]
+    fn in_time(self, stored: u32) -> u32 {
+        match self.word_bytes {
+            _ if self.is_low_bit_first => stored.reverse_bits(),
+            1 => stored.swap_bytes(),
+            _ => self.first_word_on_top(stored),
+        }
+    }
+
+    /// Swaps two 16-bit words, and leaves one of 32 bits as it is.
+    #[inline(always)]
+    fn first_word_on_top(self, stored: u32) -> u32 {
+        stored.rotate_right(8 * u32::from(self.word_bytes))
+    }
+}
+
+/// Bits 31, 29 and so on down to 1.
+#[inline(always)]
+fn every_other_bit(word: u32) -> u16 {
+    let ones = word >> 1 & 0x5555_5555;
+    let twos = (ones | ones >> 1) & 0x3333_3333;
+    let fours = (twos | twos >> 2) & 0x0f0f_0f0f;
+    let eights = (fours | fours >> 4) & 0x00ff_00ff;
+    (eights | eights >> 8) as u16
+}
