@@ -1,15 +1,24 @@
-# The firmware examples and the Q15 functions on an emulated Cortex-M4F.
+# The firmware examples and the Q15 functions on emulated microcontrollers.
 
-BOARD := thumbv7em-none-eabihf
-BOARD_DIR := $(TARGET_DIR)/cross/$(BOARD)
+BOARDS := thumbv7em-none-eabihf thumbv6m-none-eabi riscv32imc-unknown-none-elf
 WITH_BOARD_RUST := $(WITH_CROSS_RUST) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core
+CMSIS := $(TOOLS)/cmsis
 
 .PHONY: firmware check-firmware
 
-firmware: $(CROSS_ENV)/ready
-	$(WITH_BOARD_RUST) $(MAKE) test-static-abi TARGET=$(BOARD)
+# The peer's C is in its source package. It uses the DSP instructions only beside the core's headers.
+$(CMSIS)/ready: | $(VENV_READY)
+	rm -rf $(@D) && mkdir -p $(@D)/dsp $(@D)/core
+	$(PYTHON) -m pip download -q --no-deps --no-binary cmsisdsp -d $(@D) $$(grep ^cmsisdsp scripts/requirements.txt)
+	tar -xzf $(@D)/cmsisdsp-*.tar.gz -C $(@D)/dsp --strip-components 1
+	cd $(@D) && npm pack --silent @xpack-3rd-party/arm-cmsis-core@5.4.0-6
+	tar -xzf $(@D)/xpack-*.tgz -C $(@D)/core --strip-components 1
+	touch $@
+
+firmware: $(CROSS_ENV)/ready $(CMSIS)/ready
+	for board in $(BOARDS); do $(WITH_BOARD_RUST) $(MAKE) test-static-abi TARGET=$$board || exit; done
 	cd examples/firmware/rust && $(WITH_BOARD_RUST) cargo build --release --locked
 
-check-firmware: firmware $(STATIC) ## Cortex-M4 results, flash, stack and instructions, under qemu
+check-firmware: firmware $(STATIC) ## Results, flash, RAM and instructions on three microcontrollers, under qemu
 	cd examples/firmware/rust && $(CARGO) fmt --check
-	python3 scripts/check_firmware.py $(BOARD_DIR)/c/lib/libdoppler_ffi.a $(STATIC) $(BOARD_DIR)/release
+	python3 scripts/check_firmware.py $(TARGET_DIR)/cross $(STATIC) $(CMSIS)

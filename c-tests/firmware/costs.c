@@ -1,4 +1,4 @@
-/* One call on 1024 values. scripts/check_firmware.py names the CALL, and the type that it takes. */
+/* One call on each block of 1024 values. scripts/firmware_costs.py names the CALL, and the type that it takes. */
 
 #include <stdint.h>
 
@@ -14,6 +14,10 @@
 #include "doppler/i16u64_to_f32/i16u64_to_f32_core.h"
 #include "doppler/uq15_to_f32/uq15_to_f32_core.h"
 
+#ifdef CMSIS
+#include "arm_math.h"
+#endif
+
 #define N 1024
 /* Not a constant, as in a library's loop. */
 size_t n = N;
@@ -26,15 +30,17 @@ size_t n = N;
   static dp_##name##_state_t state = {.iscale = 1.0f / 32768}; \
   dp_##name##_steps(&state, a, out, n)
 
-/* The peers: plain loops, which keep no count of what saturates. */
+/* CMSIS-DSP's functions of one value. */
+#define CMSIS_DIVIDE(q) \
+  int16_t shift; \
+  for (size_t i = 0; i < n; i++) arm_divide_##q(a[i], b[i], (q##_t *)out + i, &shift)
+#define CMSIS_SQRT(q) \
+  for (size_t i = 0; i < n; i++) arm_sqrt_##q(a[i], (q##_t *)out + i)
+
+/* The peers where CMSIS-DSP has none: plain loops, which keep no count of what saturates. */
 #define EACH(type, value) \
   for (size_t i = 0; i < n; i++) ((type *)out)[i] = (type)(value)
-#define PLAIN_ADD EACH(int16_t, saturate(a[i] + b[i]))
-#define PLAIN_MUL EACH(int16_t, saturate((a[i] * b[i] + 16384) >> 15))
-#define PLAIN_DOT \
-  for (size_t i = 0; i < n; i++) result += a[i] * b[i]
 #define PLAIN_DIV EACH(int16_t, divide(a[i], b[i]))
-#define PLAIN_ENCODE EACH(int16_t, encode(a[i] * 32768))
 #define PLAIN_DECODE EACH(float, (int16_t)a[i] * (1.0f / 32768))
 
 static inline int32_t saturate(int32_t x) { return x < -32768 ? -32768 : x > 32767 ? 32767 : x; }
@@ -43,22 +49,20 @@ static inline int32_t divide(int32_t a, int32_t b) {
   return saturate(b == 0 ? a * 32768 : (a * 32768 + ((a ^ b) < 0 ? -b : b) / 2) / b);
 }
 
-static inline int32_t encode(float x) {
-  x = x > 32767 ? 32767 : x > -32768 ? x : -32768;
-  return (int32_t)(x + (x < 0 ? -0.5f : 0.5f));
-}
-
 int run(void) {
-  static INPUT values[2 * N];
+  /* WIDTH is 2 for complex values. */
+  static INPUT values[2 * N * WIDTH];
   static uint64_t output[N + 1];
   while (board_read(values, sizeof values)) {
-    const INPUT *a = values, *b = values + N;
+    const INPUT *a = values, *b = values + N * WIDTH;
     void *out = output;
     int64_t result = 0;
     CALL;
     (void)a, (void)b, (void)out;
     output[N] = (uint64_t)result;
     board_write(output, sizeof output);
+    /* Later blocks leave a few values over from a loop's whole turns. */
+    n = n > N - 16 ? n - 3 : N;
   }
   return 0;
 }

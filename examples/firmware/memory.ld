@@ -1,4 +1,4 @@
-/* Arm's MPS2 board with a Cortex-M4F (AN386), which qemu emulates. */
+/* Arm's MPS2 board with a Cortex-M4F (AN386), which qemu emulates. Its micro:bit has the same origins. */
 MEMORY {
   FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 4M
   RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4M

@@ -1,19 +1,28 @@
-/* A PDM microphone at 1.024 MHz to Q15 at 16 kHz, a millisecond at a time. */
+/* A PDM microphone at 1.024 MHz to 16-bit PCM at 16 kHz, a millisecond at a time. */
+
+#include "doppler/ext/microphone.h"
 
 #include "board.h"
-#include "doppler/ext/small_cic.h"
 
-static const dpx_small_cic_config_t config = {
-    .struct_size = sizeof config, .ratio = 64, .stages = 4, .word_bits = 1};
-static uint64_t memory[DPX_SMALL_CIC_WORDS(1)];
-static uint8_t bits[128];
-static int16_t audio[16];
+/* For another microphone, define these. */
+#ifndef RATIO
+#define RATIO 64
+#define SAMPLES_PER_MS 16
+#define CHANNELS 1
+#endif
+
+static const dpx_microphone_config_t config = {
+    .struct_size = sizeof config, .ratio = RATIO, .word_bits = 16, .channels = CHANNELS, .gain_db = 24};
+static uint64_t memory[DPX_MICROPHONE_WORDS(CHANNELS)];
+/* As an I2S peripheral's DMA fills it. */
+static uint16_t pdm[SAMPLES_PER_MS * CHANNELS * RATIO / 16];
+static int16_t audio[SAMPLES_PER_MS * CHANNELS];
 
 int run(void) {
-  dpx_small_cic_t *cic;
-  if (dpx_small_cic_init(&cic, memory, sizeof memory, &config) != DPX_OK) return 1;
-  while (board_read(bits, sizeof bits)) {
-    ptrdiff_t count = dpx_small_cic_decimate_pdm(cic, bits, sizeof bits, audio, 16);
+  dpx_microphone_t *microphone;
+  if (dpx_microphone_init(&microphone, memory, sizeof memory, &config) != DPX_OK) return 1;
+  while (board_read(pdm, sizeof pdm)) {
+    ptrdiff_t count = dpx_microphone_to_i16(microphone, pdm, sizeof pdm, audio, SAMPLES_PER_MS * CHANNELS);
     if (count < 0) return 1;
     board_write(audio, (size_t)count * sizeof *audio);
   }
