@@ -58,6 +58,14 @@ impl<T: Code> Decimator<T> {
         Ok(due)
     }
 
+    /// Replaces each word of the state with what `map` makes of it, to save or restore a stream.
+    #[doc(hidden)]
+    pub fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
+        let used = self.config.widths.register_bits().len();
+        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
+        self.wait = map(self.wait.into()) as u32 % self.config.design.ratio();
+    }
+
     fn clock(&mut self, mut value: i128) -> Option<i128> {
         let Config { design, widths, stage_rounding, output_rounding, .. } = &self.config;
         let stages = design.stages() as usize;

@@ -78,6 +78,13 @@ impl<T: Code> Interpolator<T> {
         Ok(due)
     }
 
+    /// Replaces each word of the state with what `map` makes of it, to save or restore a stream.
+    #[doc(hidden)]
+    pub fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
+        let used = self.config.widths.register_bits().len();
+        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
+    }
+
     fn phase(&self) -> u32 {
         self.config.phase.unwrap_or(0)
     }

@@ -52,6 +52,12 @@ impl Register {
         self.pass_on(input.wrapping_sub(delayed))
     }
 
+    /// Replaces each word that it remembers with what `map` makes of it.
+    pub(super) fn map_state(&mut self, map: &mut impl FnMut(i128) -> i128) {
+        self.result = wrap(map(self.result), self.bits);
+        (self.last, self.before_last) = (map(self.last), map(self.before_last));
+    }
+
     fn pass_on(&mut self, result: i128) -> i128 {
         let previous = self.result;
         self.result = wrap(result, self.bits);
