@@ -6,7 +6,8 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
 CORE_FEATURES := doppler-core/alloc,doppler-core/fixed,doppler-core/serde
 # Cargo builds everything again for another choice of packages, so native test runs share this one.
-CARGO_TEST := $(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --features $(CORE_FEATURES)
+CARGO_TEST := $(CARGO) test --workspace --exclude doppler-headers --exclude doppler-bench --exclude doppler-python \
+    --features $(CORE_FEATURES)
 
 .DELETE_ON_ERROR:
 .PHONY: all test test-exhaustive lint help clean FORCE
@@ -14,7 +15,7 @@ CARGO_TEST := $(CARGO) test --workspace --exclude doppler-headers --exclude dopp
 all: lib ## Build libdoppler_ffi.so and .a in target/c/lib
 
 include mk/library.mk mk/tools.mk mk/checks.mk mk/cross.mk mk/bench.mk
-include mk/iq.mk mk/released.mk mk/budgets.mk mk/resample.mk mk/fpga.mk mk/firmware.mk
+include mk/iq.mk mk/released.mk mk/budgets.mk mk/resample.mk mk/fpga.mk mk/firmware.mk mk/python.mk
 
 test: test-headers test-abi ## Run the Rust tests and the C harness
 	$(CARGO_TEST)

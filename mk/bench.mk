@@ -9,7 +9,7 @@ CHARTS = $(if $(IS_SMOKE),$(TABLES),docs/images)
 .PHONY: bench bench-criterion bench-peers bench-ratios bench-doppler bench-iq
 
 bench: ## Criterion, then the side-by-side runs against doppler and other peers
-	$(MAKE) -j1 bench-criterion bench-peers bench-ratios bench-resample bench-iq
+	$(MAKE) -j1 bench-criterion bench-peers bench-ratios bench-resample bench-python bench-iq
 
 bench-criterion:
 	$(CARGO) bench -p doppler-bench -- $(if $(IS_SMOKE),--test)

@@ -1,0 +1,68 @@
+//! Releasing the GIL, and taking turns on an object meanwhile.
+
+use pyo3::prelude::*;
+use std::cell::{Cell, UnsafeCell};
+use std::time::Duration;
+
+/// Fewer values than this take less time than another thread would keep the GIL for.
+const LONG_CALL: usize = 1 << 14;
+const WAIT: Duration = Duration::from_micros(50);
+
+/// Runs `work`, without the GIL if it handles many `values`.
+///
+/// # Safety
+///
+/// `work` must not use Python.
+#[inline(always)]
+pub unsafe fn run<R: Send>(py: Python, values: usize, work: impl FnOnce() -> R) -> R {
+    struct SameThread<F>(F);
+    // SAFETY: `detach` stays on this thread. It asks for `Send` only to keep Python's objects out,
+    // which the caller does, and so would keep out the core's views of raw memory too.
+    unsafe impl<F> Send for SameThread<F> {}
+
+    if values < LONG_CALL {
+        return work();
+    }
+    let work = SameThread(work);
+    py.detach(move || ({ work }.0)())
+}
+
+/// A value that one thread uses at a time. The GIL guards the flag, so a turn costs no atomic
+/// operation, which would show in a call on one value.
+pub struct Exclusive<T> {
+    is_busy: Cell<bool>,
+    value: UnsafeCell<T>,
+}
+
+// SAFETY: the flag is used only with the GIL, and the value only by the thread that set the flag.
+unsafe impl<T: Send> Sync for Exclusive<T> {}
+
+impl<T> Exclusive<T> {
+    pub fn new(value: T) -> Self {
+        Self { is_busy: Cell::new(false), value: UnsafeCell::new(value) }
+    }
+
+    /// Waits for its turn. `action` may release the GIL, but must not run the caller's Python
+    /// code, which could wait for this same turn.
+    #[inline(always)]
+    pub fn with<R>(&self, py: Python, action: impl FnOnce(&mut T) -> R) -> R {
+        struct Turn<'a>(&'a Cell<bool>);
+        impl Drop for Turn<'_> {
+            fn drop(&mut self) {
+                self.0.set(false);
+            }
+        }
+
+        while self.is_busy.replace(true) {
+            wait(py);
+        }
+        let _turn = Turn(&self.is_busy);
+        // SAFETY: this thread set the flag, so there is no other reference until the turn ends.
+        action(unsafe { &mut *self.value.get() })
+    }
+}
+
+#[cold]
+fn wait(py: Python) {
+    py.detach(|| std::thread::sleep(WAIT));
+}

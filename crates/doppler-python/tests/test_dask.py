@@ -1,0 +1,71 @@
+"""`resample` on Dask arrays, on a cluster of two worker processes."""
+
+import os
+
+import dask.array as da
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from doppler_ffi import encode, resample
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, Client(cluster) as client:
+        assert len(set(client.run(os.getpid).values()) - {os.getpid()}) == 2
+        yield client
+
+
+def assert_single_run(x, chunks, *rates, **settings):
+    lazy = resample(da.from_array(x, chunks), *rates, **settings)
+    expected = resample(x, *rates, **settings)
+    assert (lazy.shape, lazy.dtype) == (expected.shape, expected.dtype)
+    assert lazy.compute().tobytes() == expected.tobytes()
+    return lazy
+
+
+@pytest.mark.parametrize(
+    ("rates", "settings"),
+    [
+        ((2.4e6, 250e3, -600e3), {}),
+        ((44100, 48000, 1e3), {"track": [(0, 0), (1, 50)]}),
+        ((48000, 8000.123), {"remove_dc": 200, "ppm": 20, "frequency": 1e6}),
+        ((1, 1, 0.1), {}),
+    ],
+)
+def test_the_bits_are_a_single_runs(noise, rates, settings):
+    lazy = assert_single_run(noise, 7001, *rates, **settings)
+    assert lazy.numblocks[0] > 2
+    assert np.array_equal(lazy[3000:3100].compute(), resample(noise, *rates, **settings)[3000:3100])
+
+
+@pytest.mark.parametrize("chunks", [(0, 1, 2, 2000, 0, 5, 2990, 2), 50, 5000])
+def test_chunks_shorter_than_the_warm_up(noise, chunks):
+    assert_single_run(noise.real[:5000], (chunks,), 10, 1)
+
+
+@pytest.mark.parametrize("length", [0, 3])
+def test_an_array_shorter_than_the_warm_up(noise, length):
+    assert_single_run(noise[:length], 1, 10, 1)
+
+
+def test_channels_and_formats(noise):
+    assert_single_run(noise.reshape(-1, 3), (4001, 2), 5, 2, axis=0)
+    for format in "cu8", "cs12", "ci24_le":
+        assert_single_run(encode(noise, format), 30_001, 5, 2, format=format)
+    pairs = encode(noise, "cs16").view(np.int16).reshape(-1, 2)
+    assert_single_run(pairs, (20_001, 1), 5, 2, format="cs16")
+
+
+def test_it_is_lazy():
+    def fail(block):
+        raise ZeroDivisionError
+
+    x = da.zeros(10**11, chunks=10**8, dtype="c8").map_blocks(fail, meta=np.zeros(0, "c8"))
+    assert resample(x, 10, 1).shape == (10**10,)
+    with pytest.raises(TypeError, match="int64"):
+        resample(da.arange(9), 2, 1)

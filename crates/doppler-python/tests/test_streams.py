@@ -1,0 +1,100 @@
+"""What every object with a state promises: copies in mid-stream, and threads."""
+
+import copy
+import pickle
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from doppler_ffi import Resampler, cic, pruned
+from doppler_ffi.compat import cvt, resample
+
+LONGEST = cic.Design(3, 8, 2).with_compensator(0.1, 15)
+PLAIN = cic.Design(7, 3, 2)
+STREAMS = {
+    "resampler": lambda: Resampler(48000, 44100, 50, remove_dc=True, track=[(0, 0), (1, 9)]),
+    "packed resampler": lambda: Resampler(5, 2, format="cs12"),
+    "decimator": lambda: cic.Decimator(LONGEST, format="cs12"),
+    "interpolator": lambda: cic.Interpolator(LONGEST),
+    "packed interpolator": lambda: cic.Interpolator(LONGEST, format="cs12"),
+    "float interpolator": lambda: cic.Interpolator(4, format="rf32_le"),
+    "pruned decimator": lambda: pruned.Decimator(
+        PLAIN, pruned.Widths.for_decimator(PLAIN, 9, 8), pipeline=[True] * 6
+    ),
+    "pruned interpolator": lambda: pruned.Interpolator(
+        PLAIN, pruned.Widths.for_interpolator(PLAIN, 9, 8)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", STREAMS)
+@pytest.mark.parametrize("split", [0, 5, 1001])
+def test_copies_carry_on(rng, name, split):
+    x, original = rng.integers(0, 256, (2, 2400), dtype=np.uint8), STREAMS[name]()
+    for block in np.array_split(x[:, :split], 3, axis=1):
+        original.process(block)
+    if name == "resampler":
+        original.retune(-70)
+    copies = [copy.copy(original), copy.deepcopy(original), pickle.loads(pickle.dumps(original))]
+
+    def rest(stream):
+        y = np.concatenate([stream.process(x[:, split:]), stream.finish()], axis=1)
+        assert y.size
+        return y.tobytes(), getattr(stream, "losses", None)
+
+    expected = rest(original)
+    assert [rest(each) for each in copies] == [expected] * 3
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: Resampler(3, 2).process, lambda: resample.CIC(8).decimate]
+)
+def test_threads_take_turns_on_one_object(noise, make):
+    alone, shared, blocks = make(), make(), [noise[:59_999]] * 40
+    with ThreadPoolExecutor(4) as pool:
+        results = [y.tobytes() for y in pool.map(shared, blocks)]
+    assert sorted(results) == sorted(alone(block).tobytes() for block in blocks)
+
+
+def test_destroying_waits_for_a_call():
+    encoder, x = cvt.F32ToI16(), np.full(4_000_000, 0.5, np.float32)
+    has_begun = threading.Event()
+
+    def encode_until_destroyed():
+        while True:
+            has_begun.set()
+            assert encoder.steps(x)[-1] == 16384
+
+    with ThreadPoolExecutor(1) as pool:
+        work = pool.submit(encode_until_destroyed)
+        has_begun.wait()
+        encoder.destroy()
+        assert isinstance(work.exception(), RuntimeError)
+
+
+@pytest.mark.parametrize("make", [lambda: Resampler(3, 2).process, lambda: cvt.ADC().steps])
+def test_long_calls_release_the_gil(make):
+    """With switching all but off, this thread can run meanwhile only if the other lets it."""
+    call, x, seen = make(), np.zeros(1_000_000, np.float32), []
+    call(x)
+
+    def work():
+        for _ in range(2000):
+            if "main" in seen:
+                break
+            call(x)
+        seen.append("worker")
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        thread = threading.Thread(target=work)
+        thread.start()
+        seen.append("main")
+        thread.join()
+    finally:
+        sys.setswitchinterval(interval)
+    assert seen == ["main", "worker"]
