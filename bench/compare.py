@@ -71,7 +71,7 @@ def main() -> None:
     for _ in range(0 if options.smoke else options.passes - 1):
         again = (measure(case, block, ROUNDS) for case, block in plan)
         results = [old.or_better(new) for old, new in zip(results, again, strict=True)]
-    print(*results, sep="\n")
+    print(*results, "", report.slowest_defaults(results), sep="\n")
     if not options.only and not options.sizes:
         print(f"\n{report.summary(results)}")
         if options.tables:

@@ -1,4 +1,4 @@
-"""The CICs at the ratios that radios use, and the wire encoder, on AVX2 where there is one."""
+"""The CICs at the ratios that radios use, and the wire encoder."""
 
 import argparse
 import ctypes as c
@@ -13,8 +13,11 @@ import numpy as np
 import report
 import timing
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from signals import Block
 from timing import Timer, call
+
+Times = NDArray[np.float64]
 
 BLOCK = Block(32768)
 CLIPPING = Block(BLOCK.n, clipping=True)
@@ -68,12 +71,7 @@ def to_q15(mode: int) -> Timer:
 
 
 def volk(code: str, block: Block = BLOCK) -> Timer:
-    """On AVX2 if ours is, though VOLK would choose AVX-512 where there is one."""
-    if timing.backends()[0] != "avx2":
-        return cases.converter(f"f32_to_{code}", block)["VOLK"]()
-    (scale,), source, target = cases.converter_data(f"f32_to_{code}", block)
-    kernel = f"volk_32f_s32f_convert_{cases.VOLK_TYPES[code]}_manual"
-    return call("VOLK", kernel, target, source, scale, block.n, np.frombuffer(b"a_avx2\0", "u1"))
+    return cases.converter(f"f32_to_{code}", block)["VOLK"]()
 
 
 def cic_rows() -> Iterator[Row]:
@@ -137,31 +135,29 @@ def sweep_rows() -> Iterator[Row]:
             yield Row(name, partial(precise, name, ratio), "doppler", partial(doppler, ratio))
 
 
-def measure(rows: list[Row], passes: int, rounds: int) -> list[tuple[float, float]]:
-    """Our nanoseconds for each element, and the peer's, or NaN if it is missing."""
+def measure(rows: list[Row], passes: int, rounds: int, backends: list[str]) -> Times:
+    """Nanoseconds for each element: the peer's, or NaN if it is missing, then ours by backend."""
 
-    def once(row: Row) -> tuple[float, float]:
+    def once(row: Row) -> list[float]:
         # Each makes its own signal in the same memory, so they are timed one after the other.
-        def best(make: Callable[[], Timer]) -> float:
+        def best(make: Callable[[], Timer], backend: str) -> float:
+            timing.library("OURS").dpx_backend_select(backend.encode())
             try:
-                timer = timing.on_backend(timing.backends()[0], make())
+                return 1e9 * timing.race({"": make()}, rounds)[""] / row.block.n
             except timing.Missing:
                 return float("nan")
-            return 1e9 * timing.race({"": timer}, rounds)[""] / row.block.n
 
-        return best(row.ours), best(row.peer)
+        return [best(row.peer, backends[0]), *(best(row.ours, backend) for backend in backends)]
 
-    runs = [[once(row) for row in rows] for _ in range(passes)]
-    times = zip(*runs, strict=True)
-    return [(min(ours for ours, _ in row), min(peer for _, peer in row)) for row in times]
+    return np.asarray(np.min([[once(row) for row in rows] for _ in range(passes)], axis=0))
 
 
-def draw(rows: list[Row], times: list[tuple[float, float]], path: Path) -> None:
+def draw(rows: list[Row], times: Times, path: Path) -> None:
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     axes = figure.subplots()
     for name in dict.fromkeys(row.name for row in rows):
         pairs = (time for row, time in zip(rows, times, strict=True) if row.name == name)
-        axes.plot(SWEEP, [peer / ours for ours, peer in pairs], ".-", label=name, linewidth=1)
+        axes.plot(SWEEP, [peer / ours for peer, ours in pairs], ".-", label=name, linewidth=1)
     axes.set(xlabel="Ratio R", ylabel="Times as fast as doppler's CIC", xlim=(0, 130), ylim=0)
     axes.set_title(f"The precise CIC on {timing.backends()[0]}: {report.cpu_name()}")
     axes.grid(alpha=0.3)
@@ -179,16 +175,17 @@ def main() -> None:
     passes, rounds = (1, 1) if options.smoke else (options.passes, 6)
 
     rows = [row for row in [*cic_rows(), *encoder_rows()] if re.search(options.only, row.name)]
+    backends = timing.published_backends()
     cells = (
-        [row.name, f"{ours:.3f}", row.peer_name, f"{peer / ours:.2f}".replace("nan", "missing")]
-        for row, (ours, peer) in zip(rows, measure(rows, passes, rounds), strict=True)
+        [row.name, f"{ours[0]:.3f}", row.peer_name]
+        + [f"{peer / ns:.2f}".replace("nan", "missing") for ns in ours]
+        for row, (peer, *ours) in zip(rows, measure(rows, passes, rounds, backends), strict=True)
     )
-    print(
-        report.table([f"Kernel, on {timing.backends()[0]}", "ns", "Peer", "Times as fast"], cells)
-    )
+    speeds = [f"Times as fast, on {backend}" for backend in backends]
+    print(report.table(["Kernel", "ns", "Peer", *speeds], cells))
     if options.chart and not options.only:
         rows = list(sweep_rows())
-        draw(rows, measure(rows, passes, rounds), options.chart)
+        draw(rows, measure(rows, passes, rounds, backends[:1]), options.chart)
 
 
 if __name__ == "__main__":

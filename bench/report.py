@@ -107,6 +107,13 @@ def summary(results: list[Result]) -> str:
     return table(header, (row for row in rows if any(row[1:])))
 
 
+def slowest_defaults(results: list[Result]) -> str:
+    """Where the backend that the library picks does worst against AVX2."""
+    speeds = sorted((r.ours["avx2"] / r.ours["avx512"], r.name) for r in results if len(r.ours) > 2)
+    rows = ([f"`{name}`", f"{speed:.2f}"] for speed, name in speeds[:5])
+    return table(["Kernel", "The default's speed over AVX2's"], rows) if speeds else ""
+
+
 def cpu_name() -> str:
     text = Path("/proc/cpuinfo").read_text()
     fields = (re.search(rf"^{key}\s*: (.*)", text, re.M) for key in ("model name", "cpu family"))

@@ -23,6 +23,7 @@ class Job:
     """The most input samples in a call."""
     is_bytes: bool = False
     """Whether the input is cu8, for those who take it, or else complex floats."""
+    bandwidth: float = 0.0
 
     @property
     def ratio(self) -> float:
@@ -33,7 +34,9 @@ class Job:
 
 
 class Config(c.Structure):
-    _fields_ = (("struct_size", c.c_uint32), ("is_aligned", c.c_uint32), ("rest", c.c_double * 6))
+    """dpx_receiver_config_t, up to its bandwidth."""
+
+    _fields_ = (("struct_size", c.c_uint32), ("is_aligned", c.c_uint32), ("rest", c.c_double * 8))
 
 
 def _module(name: str) -> Any:
@@ -49,7 +52,8 @@ def _address(array: NDArray[Any]) -> c.c_void_p:
 
 def _create(job: Job) -> c.c_void_p:
     dpx, handle, layout = library("OURS"), c.c_void_p(), (c.c_uint64 * 4)()
-    config = Config(c.sizeof(Config), 0, (job.input_rate, job.output_rate, job.shift))
+    numbers = (job.input_rate, job.output_rate, job.shift, 0, 0, 0, 0, job.bandwidth)
+    config = Config(c.sizeof(Config), 0, numbers)
     dpx.dpx_layout_init(layout, b"cu8" if job.is_bytes else b"cf32_le")
     if dpx.dpx_resampler_create(c.byref(handle), c.byref(config), layout, None) != 0:
         raise ValueError(job)
@@ -59,7 +63,13 @@ def _create(job: Job) -> c.c_void_p:
 def ours(job: Job) -> Run:
     handle, out, process = _create(job), job.room(), library("OURS").dpx_resampler_process
     room = _address(out), c.c_size_t(len(out))
-    return lambda x: out[: process(handle, _address(x), c.c_size_t(x.nbytes), *room)]
+
+    def run(x: NDArray[Any]) -> Samples:
+        count = process(handle, _address(x), c.c_size_t(x.nbytes), *room)
+        assert count > 0, count
+        return out[:count]
+
+    return run
 
 
 def _execute(converter: Any, job: Job) -> Run:

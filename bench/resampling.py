@@ -2,17 +2,22 @@
 
 Times are the best of several passes, in ns for each sample at the higher rate. We and VOLK read
 bytes and mix. doppler and soxr are given floats, and of those only doppler's DDC mixes.
+The tool reads a file in the page cache, and writes to the null device.
 """
 
 import argparse
+import os
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import resamplers
 from resamplers import Job, Run
-from timing import Missing, backends, library
+from timing import Missing, library, published_backends
 
 Maker = Callable[[Job], Run]
 
@@ -28,14 +33,21 @@ UP: dict[str, Maker] = {
     "soxr HQ": resamplers.soxr_hq,
 }
 TAKE_BYTES = (resamplers.ours, resamplers.volk_chain)
-JOBS = [Job(2.4e6, rate, -601e3, BLOCK) for rate in (240e3, 250e3, 48e3)] + [
-    Job(2.4e6 / ratio, 2.4e6, 601e3, BLOCK // ratio) for ratio in (8, 50)
+WHOLE_RATIOS = [Job(2.4e6, rate, -601e3, BLOCK) for rate in (240e3, 250e3, 48e3)]
+NARROW = replace(WHOLE_RATIOS[2], bandwidth=10e3)
+# Each odd ratio follows a simple one that is near it.
+ODD_RATIOS = [(2400037.2, 250e3), (10e6, 50e3), (10e6, 44100)]
+JOBS = [
+    *WHOLE_RATIOS,
+    NARROW,
+    *(Job(*rates, -601e3, BLOCK) for rates in ODD_RATIOS),
+    *(Job(2.4e6 / ratio, 2.4e6, 601e3, BLOCK // ratio) for ratio in (8, 50)),
 ]
 
 
 def rejection_db(make: Maker, job: Job, tones: int) -> float:
     """How far the worst alias into the passband, or the worst image of it, is down."""
-    job = replace(job, shift=0.0, block=4 * job.block)
+    job = replace(job, shift=0.0, block=4 * job.block, bandwidth=0.0)
     lower, worst = min(job.input_rate, job.output_rate), 0.0
     offsets = np.linspace(-PASSBAND, PASSBAND, tones)
     folds = [0] if job.ratio > 1 else range(1, min(round(0.5 / job.ratio), 5) + 1)
@@ -72,28 +84,49 @@ def timer(make: Maker, job: Job, backend: str, calls: int) -> Callable[[], float
     return nanoseconds
 
 
+def tool_timer(job: Job, file: Path, threads: int) -> Callable[[], float]:
+    command = [os.environ["DOPPLER_IQ"], "resample", str(file), "-", f"--threads={threads}"]
+    command += [f"--rate={job.input_rate}", f"--out-rate={job.output_rate}", f"--shift={job.shift}"]
+
+    def nanoseconds() -> float:
+        start = time.perf_counter()
+        subprocess.run([*command, "--to=cf32"], stdout=subprocess.DEVNULL, check=True)
+        return (time.perf_counter() - start) / (file.stat().st_size / 2) * 1e9
+
+    return nanoseconds
+
+
+def measure(job: Job, file: Path, passes: int, calls: int, tones: int) -> None:
+    name = f"{job.input_rate / 1e3:.8g}k to {job.output_rate / 1e3:g}k"
+    name += f", {job.bandwidth / 1e3:g}k wide" if job.bandwidth else ""
+    peers = UP if job.ratio > 1 else DOWN if job in WHOLE_RATIOS else {"soxr HQ": DOWN["soxr HQ"]}
+    backends = published_backends()
+    timers = {f"ours, {each}": timer(resamplers.ours, job, each, calls) for each in backends}
+    rejections = {f"ours, {backends[0]}": rejection_db(resamplers.ours, job, tones)}
+    if job in WHOLE_RATIOS:
+        timers |= {f"the tool, --threads {n}": tool_timer(job, file, n) for n in (1, 2)}
+    for label, make in peers.items():
+        try:
+            timers[label] = timer(make, job, backends[0], calls)
+            rejections[label] = rejection_db(make, job, tones)
+        except Missing:
+            print(f"| {name} | {label} | missing | | |")
+    best = np.min([[each() for each in timers.values()] for _ in range(passes)], axis=0)
+    for label, ns in zip(timers, best, strict=True):
+        rejection = f"{rejections[label]:.0f}" if label in rejections else ""
+        print(f"| {name} | {label} | {ns:.2f} | {ns / best[0]:.2f} | {rejection} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--smoke", action="store_true", help="run everything once, briefly")
-    passes, calls, tones = (1, 1, 2) if parser.parse_args().smoke else (15, 20, 9)
-    backend = "avx2" if "avx2" in backends() else backends()[0]
+    passes, calls, tones, mebibytes = (1, 1, 2, 1) if parser.parse_args().smoke else (9, 20, 9, 256)
     print("| Job | Contender | ns | Its time over ours | Rejection, dB |\n|---|---|---|---|---|")
-    for job in JOBS:
-        name = f"{job.input_rate / 1e3:g}k to {job.output_rate / 1e3:g}k"
-        makers = {f"ours, {backend}": resamplers.ours, **(UP if job.ratio > 1 else DOWN)}
-        timers = {}
-        for label, make in makers.items():
-            try:
-                timers[label] = timer(make, job, backend, calls)
-            except Missing:
-                print(f"| {name} | {label} | missing | | |")
-        best = np.min([[each() for each in timers.values()] for _ in range(passes)], axis=0)
-        for label, ns in zip(timers, best, strict=True):
-            rejection = rejection_db(makers[label], job, tones)
-            print(
-                f"| {name} | {label} | {ns:.2f} | {ns / best[0]:.1f} | {rejection:.0f} |",
-                flush=True,
-            )
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "noise.cu8")
+        np.random.default_rng(0).integers(64, 192, mebibytes << 20, np.uint8).tofile(file)
+        for job in JOBS:
+            measure(job, file, passes, calls, tones)
 
 
 if __name__ == "__main__":

@@ -32,9 +32,14 @@ def library(name: str) -> c.CDLL:
 
 
 def backends() -> list[str]:
-    """The vector backends that this CPU has, with AVX2 first: most CPUs have no more."""
+    """The vector backends that this CPU has, with the library's own choice first."""
     select = library("OURS").dpx_backend_select
-    return [name for name in ("avx2", "avx512", "sse2", "neon") if select(name.encode()) == 0]
+    return [name for name in ("avx512", "avx2", "sse2", "neon") if select(name.encode()) == 0]
+
+
+def published_backends() -> list[str]:
+    """The default, and AVX2 beside it, since many CPUs have no more."""
+    return [name for name in backends() if name in (backends()[0], "avx2")]
 
 
 def create(source: str, name: str, *arguments: Any) -> int:

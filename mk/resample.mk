@@ -20,7 +20,7 @@ $(C_DIR)/volk_chain.so: bench/volk_chain.c $(VOLK)/ready
 	$(COMPILE_C) -isystem $(VOLK)/include -shared -fPIC $< -L$(VOLK)/lib -Wl,-rpath,$(abspath $(VOLK))/lib -lvolk -lm -o $@
 
 # A peer that cannot be installed is reported as missing.
-bench-resample: $(SHARED) $(VENV_READY) ## Time the resampler beside doppler, soxr and VOLK, and measure their rejection
+bench-resample: iq $(SHARED) $(VENV_READY) ## Time the resampler beside doppler, soxr and VOLK, and measure their rejection
 	-$(MAKE) -k $(BENCH_DOPPLER)/ready $(C_DIR)/volk_chain.so
-	BENCH_OURS=$(SHARED) BENCH_VOLK_CHAIN=$(C_DIR)/volk_chain.so PYTHONPATH=$(BENCH_DOPPLER) \
+	DOPPLER_IQ='$(IQ)' BENCH_OURS=$(SHARED) BENCH_VOLK_CHAIN=$(C_DIR)/volk_chain.so PYTHONPATH=$(BENCH_DOPPLER) \
 	    $(PYTHON) bench/resampling.py $(BENCH_FLAGS)

@@ -60,17 +60,16 @@ def test_one_command_undoes_a_clock_error_dc_and_a_doppler_ramp(tmp_path: Path) 
     np.round(heard.view(np.float64) * 128 + 128).astype(np.uint8).tofile(recording)
     table.write_text(f"time,doppler\r\n0,{doppler}\r\n{times[-1]},{-doppler}\r\n")
     out = tmp_path / "bell_868.3M_250k.cf32"
-    command = [TOOL, "resample", recording, out, "--out-rate", "250k", "--tune", "868.3M"]
-    remedies = ["--ppm", str(ppm), "--remove-dc", "--track", table]
+    command = (TOOL, "resample", recording, out, "--out-rate", "250k", "--tune", "868.3M")
 
     def error_db() -> float:
-        sent, got = doorbell_at(250e3), np.fromfile(out, np.complex64)[:400_000]
+        both = doorbell_at(250e3), np.fromfile(out, np.complex64)[:400_000]
         # The notch has settled by then, and the ends of the band are not flat.
-        sent, got = (np.convolve(x, np.hanning(17))[100_000:-100] for x in (sent, got))
+        sent, got = (np.convolve(x, np.hanning(17))[100_000:-100] for x in both)
         fitted = sent * np.vdot(sent, got).real / np.vdot(sent, sent).real
         return float(20 * np.log10(np.linalg.norm(got - fitted) / np.linalg.norm(got)))
 
-    run(*command, *remedies)
+    run(*command, "--ppm", str(ppm), "--remove-dc", "--track", table)
     assert set(doorbell_ids(out)) == {ID}
     assert error_db() < -20
     run(*command, "--force")

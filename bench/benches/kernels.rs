@@ -1,11 +1,12 @@
 //! The main kernels through the Rust API, on each backend. `compare.py` measures against peers.
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use doppler_core::convert::{Decoder, Encoder, I16, Uq15};
+use doppler_core::compat::convert::{Decoder, Encoder, I16, Uq15};
+use doppler_core::compat::{arith, cic::Cic};
 use doppler_core::filter::{Stage, cic::Interpolator};
 use doppler_core::precise::{Decimator, Design};
 use doppler_core::wire::{self, Format, bytes_of};
-use doppler_core::{Backend, Complex, Complex32, Round, arith, cic::Cic, fixed::slice};
+use doppler_core::{Backend, Complex, Complex32, Round, fixed::slice};
 use dsp_process::Process;
 use std::{hint::black_box, time::Duration};
 

@@ -44,7 +44,7 @@ BUILD_SYSTEMS = {
 }
 
 RUST_MAIN = """
-use doppler_core::convert::{Encoder, Uq15};
+use doppler_core::compat::convert::{Encoder, Uq15};
 fn main() { println!("{}", Encoder::<Uq15>::default().step(0.5)); }
 """
 

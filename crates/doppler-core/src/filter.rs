@@ -2,17 +2,27 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | [`Resampler`] | Tunes, and changes the rate by any ratio without aliases: start at [`resample`] |
+//! | [`Resampler`] | Tunes, and changes the rate by any ratio: start at [`resample`] |
 //! | [`Mixer`] | Shifts the spectrum |
+//! | [`DcNotch`] | Takes DC out |
 //! | [`Polyphase`] | Interpolates and decimates through a FIR, such as a [`LowPass`] |
-//! | [`cic::Interpolator`] | Raises the rate by a whole ratio, in exact integer arithmetic |
-//! | [`cic::Decimator`] | Lowers the rate by a whole ratio, in exact integer arithmetic |
 //! | [`fir::Fir`] | Convolves with your own taps |
-//! | [`precise::Decimator`](crate::precise::Decimator) | The same CIC, from the bytes of any wire format |
 //! | [`microphone::Microphone`] | Turns PDM into PCM on a microcontroller, from the parts in [`pcm`] |
 //! | [`Chain`] | Runs one stage into another |
 //!
-//! None of them allocates. A stream gives the same bits however it is split, and on every CPU.
+//! A CIC changes the rate by a whole ratio, in integer arithmetic. It droops and aliases, so for a
+//! clean signal take the [`Resampler`]. If it is a CIC that you want, pick by your job:
+//!
+//! | Job | Down | Up |
+//! |---|---|---|
+//! | Typed samples, exactly and at full speed: the usual choice | [`cic::Decimator`] | [`cic::Interpolator`] |
+//! | The same, from the bytes of any wire format | [`precise::Decimator`](crate::precise::Decimator) | |
+//! | Firmware: little code and state, and no floats | [`cic::small::Decimator`] | [`cic::small::Interpolator`] |
+//! | A test bench: the very bits of an FPGA core with pruned registers | [`cic::pruned::Decimator`] | [`cic::pruned::Interpolator`] |
+//! | The very bits of doppler's | [`compat::cic::Cic`](crate::compat::cic::Cic) | |
+//!
+//! None of them allocates while it runs. A stream gives the same bits however it is split, and on
+//! every CPU, but for the sign and payload of a NaN.
 //!
 //! ```
 //! use doppler_core::filter::{Stage, cic, fir::Fir};

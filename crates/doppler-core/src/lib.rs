@@ -21,12 +21,23 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 //!
-//! The instruction set is chosen at run time (see [`Backend`]), and never changes a result. No call
-//! takes 16 KiB of stack.
+//! Unoptimised, the kernels are hundreds of times slower. With these lines in your `Cargo.toml`,
+//! `cargo run` and `cargo test` have them at full speed:
+//!
+//! ```toml
+//! [profile.dev.package.doppler-core]
+//! opt-level = 3
+//! debug-assertions = false
+//! overflow-checks = false
+//! ```
+//!
+//! The instruction set is chosen at run time (see [`Backend`]). It never changes a result, but for the
+//! sign and payload of a NaN from a float filter. No call takes 16 KiB of stack.
 //!
 //! | Cargo feature | Adds |
 //! |---|---|
-//! | `alloc` | The methods of [`filter::Stage`] that append to a `Vec` |
+//! | `alloc` | Filters that own their storage, boxed stages, and the methods of [`filter::Stage`] that append to a `Vec` |
+//! | `std` | `alloc`, and the methods of [`Complex32`] that need `std`, such as `norm` and `arg` |
 //! | `serde` | `Serialize` and `Deserialize` for settings, formats and the Q types |
 //! | `fixed` | Conversions to and from the types of the `fixed` crate |
 

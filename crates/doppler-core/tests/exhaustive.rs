@@ -2,7 +2,7 @@
 
 mod oracle;
 
-use doppler_core::convert::{Encoder, I16};
+use doppler_core::compat::convert::{Encoder, I16};
 use doppler_core::fixed::{Q15, Q15Divisor, slice};
 use doppler_core::{Backend, Round};
 
@@ -82,7 +82,7 @@ fn every_q15_product() {
         |all, b, mode, want, _| {
             if mode == Round::HalfUp {
                 let mut got = vec![0; all.len()];
-                doppler_core::arith::mul(all, &vec![b; all.len()], &mut got).unwrap();
+                doppler_core::compat::arith::mul(all, &vec![b; all.len()], &mut got).unwrap();
                 assert!(got == want, "doppler's mul_q15 by {b}");
             }
         },

@@ -7,7 +7,7 @@ mod short_calls;
 use crate::bindings::{Selection, Source};
 use crate::template::{fill, guarded, template};
 use crate::{Header, Result};
-use doppler_core::state::BlobKind;
+use doppler_core::compat::state::BlobKind;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Spelling {

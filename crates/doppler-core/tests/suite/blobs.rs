@@ -1,9 +1,9 @@
 //! The blob reader against damaged, short and foreign blobs.
 
-use doppler_core::arith::{AccQ8, AccQ15};
-use doppler_core::cic::{Cic, Release};
-use doppler_core::convert::*;
-use doppler_core::{Complex32, state::Snapshot};
+use doppler_core::compat::arith::{AccQ8, AccQ15};
+use doppler_core::compat::cic::{Cic, Release};
+use doppler_core::compat::convert::*;
+use doppler_core::{Complex32, compat::state::Snapshot};
 use proptest::prelude::*;
 
 fn used_cic(release: Release) -> Cic {

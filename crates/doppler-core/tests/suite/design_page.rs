@@ -1,8 +1,8 @@
 //! The tables and claims of doppler's page on quantisation.
 
 use crate::oracle::{snr_db, tone};
-use doppler_core::convert::*;
-use doppler_core::{Complex32, cic::Cic};
+use doppler_core::compat::convert::*;
+use doppler_core::{Complex32, compat::cic::Cic};
 
 fn rails<C: Code>() -> [C::Word; 3] {
     [1.0, 0.0, -1.0].map(|x| Encoder::<C>::default().step(x))

@@ -1,9 +1,9 @@
 //! What the Rust API adds to doppler's: errors, slices of complex samples, named backends.
 
 use crate::oracle::Noise;
-use doppler_core::cic::{Cic, CicState, Release};
-use doppler_core::convert::*;
-use doppler_core::{Backend, Complex32, Error, arith};
+use doppler_core::compat::cic::{Cic, CicState, Release};
+use doppler_core::compat::convert::*;
+use doppler_core::{Backend, Complex32, Error, compat::arith};
 
 #[test]
 fn bad_settings_are_typed_errors() {

@@ -5,8 +5,8 @@ use super::structs::{AccQ8State, AccQ15State};
 use crate::pointer;
 use bytemuck::Pod;
 use core::ffi::c_int;
-use doppler_core::arith::{AccQ8, AccQ15, Accumulator, Fraction};
 use doppler_core::buffer::{Dst, Src};
+use doppler_core::compat::arith::{AccQ8, AccQ15, Accumulator, Fraction};
 use doppler_core::{Error, On};
 
 #[inline(always)]

@@ -7,8 +7,8 @@ use bytemuck::Pod;
 use core::ffi::c_int;
 use doppler_core::Error;
 use doppler_core::buffer::{Dst, Src};
-use doppler_core::convert::{Adc, AdcState as AdcFields, Code, Decoder, Encoder};
-use doppler_core::convert::{U8Decoder, U8Mode};
+use doppler_core::compat::convert::{Adc, AdcState as AdcFields, Code, Decoder, Encoder};
+use doppler_core::compat::convert::{U8Decoder, U8Mode};
 
 /// An object that turns each input element into one output element.
 pub(super) trait Converter: Object {

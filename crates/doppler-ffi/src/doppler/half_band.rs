@@ -6,7 +6,7 @@ use crate::pointer::{self, require};
 use core::slice;
 use doppler_core::buffer::Dst;
 use doppler_core::compat::half_band::{HalfBand, Position};
-use doppler_core::state::BlobKind;
+use doppler_core::compat::state::BlobKind;
 
 /// doppler pads its coefficients to a multiple of this.
 const PADDING: usize = 16;

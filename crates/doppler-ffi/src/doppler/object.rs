@@ -4,7 +4,7 @@ use crate::pointer;
 use bytemuck::Zeroable;
 use core::ffi::{c_int, c_void};
 use doppler_core::buffer::Dst;
-use doppler_core::state::{BlobKind, Snapshot};
+use doppler_core::compat::state::{BlobKind, Snapshot};
 
 const DP_OK: c_int = 0;
 const DP_ERR_INVALID: c_int = -4;

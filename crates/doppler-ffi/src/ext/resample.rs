@@ -1,8 +1,10 @@
 //! Tuning and any change of rate, with no aliases in the passband: any wire format in, complex floats
 //! out.
 //!
-//! It starts from silence, allocates nothing while it runs, and gives the same bits on every CPU,
-//! however the stream is split. `capacity` and the result count complex outputs; when there is too
+//! It starts from silence, allocates nothing while it runs, and gives the same bits however the
+//! stream is split, and on every CPU but for the sign and payload of a NaN.
+//!
+//! `capacity` and the result count complex outputs; when there is too
 //! little room the call returns DPX_ERR_NO_ROOM and consumes nothing. Real input that is not shifted
 //! gives outputs whose Q is zero. Input and output must not overlap. Rates and frequencies share a
 //! unit, such as Hz.

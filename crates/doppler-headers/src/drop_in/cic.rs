@@ -5,8 +5,8 @@ use crate::Result;
 use crate::bindings::{Selection, Source};
 use crate::template::{fill, template};
 use cbindgen::ItemType;
-use doppler_core::cic::{Cic, Release};
-use doppler_core::state::Snapshot;
+use doppler_core::compat::cic::{Cic, Release};
+use doppler_core::compat::state::Snapshot;
 
 const STATE: &str = "CicState";
 

@@ -3,10 +3,10 @@
 use super::{Module, Spelling, short_calls};
 use crate::Result;
 use crate::template::{fill, template};
-use doppler_core::arith::{AccQ8, AccQ15};
+use doppler_core::compat::arith::{AccQ8, AccQ15};
+use doppler_core::compat::convert::{Adc, Code, Encoder, I8, I16, I16U32, I16U64, I32, Uq15};
 use doppler_core::compat::half_band::HalfBand;
-use doppler_core::convert::{Adc, Code, Encoder, I8, I16, I16U32, I16U64, I32, Uq15};
-use doppler_core::state::Snapshot;
+use doppler_core::compat::state::Snapshot;
 
 fn converter_pair<C: Code>(word: &str, encoder: &'static str, decoder: &'static str) -> [Module; 2]
 where

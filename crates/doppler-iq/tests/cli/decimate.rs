@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, bytes_of, noise, tone, values_of};
 use doppler_core::Complex32;
-use doppler_core::cic::Cic;
+use doppler_core::compat::cic::Cic;
 use serde_json::json;
 
 /// The definition of a CIC: moving averages in a row, then every `ratio`th value.

@@ -148,7 +148,7 @@ macro_rules! accumulators {
         pub mod $module {
             use crate::doppler::{arith, object, structs::$state};
             use core::ffi::{c_int, c_void};
-            type Core = doppler_core::arith::Accumulator<$word>;
+            type Core = doppler_core::compat::arith::Accumulator<$word>;
 
             /// A new accumulator that starts at `acc`.
             #[unsafe(export_name = concat!($prefix, stringify!($module), "_create"))]

@@ -6,7 +6,7 @@ macro_rules! encoders {
         pub mod $module {
             use crate::doppler::{convert, object, structs::EncoderState};
             use core::ffi::{c_int, c_void};
-            type Core = doppler_core::convert::Encoder<doppler_core::convert::$code>;
+            type Core = doppler_core::compat::convert::Encoder<doppler_core::compat::convert::$code>;
 
             /// A new encoder, or NULL unless `scale` is positive and finite.
             #[unsafe(export_name = concat!($prefix, stringify!($module), "_create"))]
@@ -72,7 +72,7 @@ macro_rules! decoders {
         /// Codes to floats: each value times the float nearest to 1 / scale.
         pub mod $module {
             use crate::doppler::{convert, object, structs::DecoderState};
-            type Core = doppler_core::convert::Decoder<doppler_core::convert::$code>;
+            type Core = doppler_core::compat::convert::Decoder<doppler_core::compat::convert::$code>;
 
             /// A new decoder, or NULL unless `scale` and 1 / `scale` are positive and finite.
             #[unsafe(export_name = concat!($prefix, stringify!($module), "_create"))]
@@ -117,7 +117,7 @@ macro_rules! u8_decoder {
         /// Unsigned bytes to floats.
         pub mod u8_to_f32 {
             use crate::doppler::{convert, object, structs::U8DecoderState};
-            use doppler_core::convert::U8Decoder as Core;
+            use doppler_core::compat::convert::U8Decoder as Core;
 
             /// A new decoder, or NULL unless `mode` is a u8_to_f32_mode_t.
             #[unsafe(export_name = concat!($prefix, "u8_to_f32_create"))]
@@ -163,7 +163,7 @@ macro_rules! adc {
         pub mod adc {
             use crate::doppler::{convert, object, structs::AdcState};
             use core::ffi::{c_int, c_void};
-            use doppler_core::convert::Adc as Core;
+            use doppler_core::compat::convert::Adc as Core;
 
             /// A new ADC whose full scale is an input of `dbfs` dB. NULL unless `bits` is from
             /// 1 to 64, `dithering` is not negative and the resulting scale is finite.
