@@ -103,10 +103,11 @@ impl Pruning {
             "--prune is for integer input, and this is {format}; convert it to the core's word first"
         );
         // One bit stands for +1 or -1, which take two.
-        let (input_bits, input_scale) = match word_bits(format, input.container) {
-            1 => (2, 1.0),
-            bits => (bits, format.default_full_scale()),
+        let input_bits = match input.stored.value.bits() {
+            1 => 2,
+            _ => word_bits(format, input.container),
         };
+        let input_scale = if format.bits() == 1 { 1.0 } else { format.default_full_scale() };
         let config = config(design, args, args.in_bits.unwrap_or(input_bits), output_bits)?;
         Ok(Self {
             decoder: Decoder::new(Layout::new(format).with_swap_iq(input.layout.swap_iq())?),

@@ -38,6 +38,26 @@ pub(crate) fn in_tiles<S: Stage + ?Sized>(
     Ok(())
 }
 
+/// For a stage that can give more than a tile for one input: `produce` hands its outputs over singly.
+pub(crate) fn singly<T: Copy, R>(
+    tile: &mut [T],
+    consume: &mut dyn FnMut(&[T]),
+    produce: impl FnOnce(&mut dyn FnMut(T)) -> Result<R, Error>,
+) -> Result<(), Error> {
+    if tile.is_empty() {
+        return Err(TILE_TOO_SHORT);
+    }
+    let mut len = 0;
+    produce(&mut |output| {
+        (tile[len], len) = (output, len + 1);
+        if len == tile.len() {
+            consume(&tile[..core::mem::take(&mut len)]);
+        }
+    })?;
+    consume(&tile[..len]);
+    Ok(())
+}
+
 /// Has `write` make `len` outputs in the tile, or on the heap if they do not fit.
 fn in_room<T: Copy + Default>(
     len: usize,

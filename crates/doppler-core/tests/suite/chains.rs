@@ -3,7 +3,7 @@
 use crate::oracle::{Noise, tone};
 use crate::stages::run;
 use doppler_core::compat::{cic::Cic, half_band::HalfBand};
-use doppler_core::filter::cic::{Design, Interpolator};
+use doppler_core::filter::cic::{Design, Interpolator, pruned, small};
 use doppler_core::filter::resample::{Resampler, Settings};
 use doppler_core::filter::{Chain, Mixer, Polyphase, Rate, Stage};
 use doppler_core::wire::{Decoder, Encoder, Format, Transcoder};
@@ -70,6 +70,28 @@ fn a_first_stage_may_give_far_more_than_a_tile() {
         let mut chain = first.then(Mixer::new(0.1).unwrap());
         assert!(run(&mut chain, &noise.pieces(&input, 1)) == want && want.len() >= 45, "{at}");
     }
+}
+
+/// Runs `first` into itself through a tile of 7, and the same in two steps.
+fn assert_chains_with_itself<T, S>(first: S, input: &[T])
+where
+    T: Copy + Default + PartialEq,
+    S: Stage<Input = T, Output = T> + Clone,
+{
+    let want = run(&mut first.clone(), &[&run(&mut first.clone(), &[input])]);
+    let mut chain = Chain::<_, _, 7>::new(first.clone(), first);
+    assert!(run(&mut chain, &[&input[..3], &input[3..]]) == want && want.contains(&input[5]));
+}
+
+#[test]
+fn the_small_and_the_pruned_interpolators_need_no_room_for_a_period() {
+    let stereo = [[[-900, 7]; 3], [[31_000, -3]; 3], [[31_000, -3]; 3], [[31_000, -3]; 3]].concat();
+    assert_chains_with_itself(small::Interpolator::<[i16; 2], 2>::new(10, 2).unwrap(), &stereo);
+    assert_chains_with_itself(small::Interpolator::<[i16; 2], 6>::new(20, 1).unwrap(), &stereo);
+    let design = Design::new(16, 2, 1).unwrap();
+    let config = pruned::Config::new(design, design.interpolator_widths(12, Some(12)).unwrap());
+    let model = pruned::Interpolator::<i16>::new(config.unwrap()).unwrap();
+    assert_chains_with_itself(model, &[-5, 2000, 0, 77, 77, 77, 77]);
 }
 
 #[cfg(not(feature = "alloc"))]

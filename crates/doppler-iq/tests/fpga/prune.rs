@@ -68,6 +68,17 @@ fn a_packed_format_gives_its_12_bits() {
 }
 
 #[test]
+fn pdm_that_is_cut_within_a_byte_keeps_its_width() {
+    let folder = Folder::with("in", [0xee; 100]);
+    let last_codes = |start: u32| {
+        let arguments =
+            format!("decimate -R 16 --prune 16 --from pdm --start {start} --to ri16_le");
+        values_of::<i16>(&folder.run(&format!("{arguments} in -")).succeeds())[10..40].to_vec()
+    };
+    assert_eq!([last_codes(0), last_codes(3)], [[8192; 30]; 2]);
+}
+
+#[test]
 fn what_would_change_the_codes_is_refused() {
     let folder = Folder::with("in", noise(800));
     let run = |options: &str| folder.run(&format!("decimate -R 4 {options} in out"));

@@ -5,7 +5,7 @@ use super::{Code, Config, MAX_REGISTERS};
 use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::filter::{Rate, Stage};
+use crate::filter::{Rate, Stage, pour};
 use core::marker::PhantomData;
 
 /// A bit-true model of an interpolator, on one real channel. Each input gives R outputs.
@@ -57,10 +57,19 @@ impl<T: Code> Interpolator<T> {
         input: Src<In>,
         mut output: Dst<Out>,
     ) -> Result<usize, Error> {
-        let (due, phase) = (self.output_len(input.len()), self.phase());
-        let Config { design, widths, output_rounding, .. } = &self.config;
-        widths.check_types::<In, Out>()?;
+        let due = self.output_len(input.len());
+        self.config.widths.check_types::<In, Out>()?;
         check_room(due, output.len())?;
+        self.run(input, |code| output.push(code)).map(|()| due)
+    }
+
+    fn run<In: Code, Out: Code>(
+        &mut self,
+        input: Src<In>,
+        mut put: impl FnMut(Out),
+    ) -> Result<(), Error> {
+        let phase = self.phase();
+        let Config { design, widths, output_rounding, .. } = &self.config;
         widths.check_codes(input)?;
         let (stages, full_bits) = (design.stages() as usize, widths.full_bits());
         let (combs, integrators) = self.registers[..2 * stages].split_at_mut(stages);
@@ -72,10 +81,10 @@ impl<T: Code> Interpolator<T> {
                 let sum = integrators.iter_mut().fold(stuffed, |x, stage| stage.integrate(x));
                 let full = wrap(sum, full_bits);
                 let code = align_top(full, full_bits, widths.output_bits(), *output_rounding);
-                output.push(Out::from_low_bits(code));
+                put(Out::from_low_bits(code));
             }
         }
-        Ok(due)
+        Ok(())
     }
 
     /// Replaces each word of the state with what `map` makes of it, to save or restore a stream.
@@ -100,6 +109,15 @@ impl<T: Code> Stage for Interpolator<T> {
 
     fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
         self.process_raw::<T, T>(input.into(), output.into())
+    }
+
+    fn pour(
+        &mut self,
+        input: Option<&[T]>,
+        tile: &mut [T],
+        consume: &mut dyn FnMut(&[T]),
+    ) -> Result<(), Error> {
+        pour::singly(tile, consume, |put| self.run::<T, T>(input.unwrap_or_default().into(), put))
     }
 
     fn reset(&mut self) {

@@ -6,7 +6,7 @@ use super::registers::Channel;
 use super::scale::Form;
 use super::{Frame, Plan};
 use crate::Error;
-use crate::filter::{Rate, Stage};
+use crate::filter::{Rate, Stage, pour};
 use bytemuck::{cast_slice, cast_slice_mut};
 use core::{fmt, slice};
 
@@ -78,6 +78,26 @@ macro_rules! filter {
             #[inline]
             fn process(&mut self, input: &[F], output: &mut [Self::Output]) -> Result<usize, Error> {
                 self.run::<i16>(input, output)
+            }
+
+            fn pour(
+                &mut self,
+                input: Option<&[F]>,
+                tile: &mut [Self::Output],
+                consume: &mut dyn FnMut(&[Self::Output]),
+            ) -> Result<(), Error> {
+                if !$interpolates || self.output_len(1) <= tile.len() {
+                    return pour::in_tiles(self, 1, input, tile, consume);
+                }
+                let raise = match self.plan.is_wide() {
+                    false => Plan::interpolate_singly::<F, i32, STAGES>,
+                    true => Plan::interpolate_singly::<F, i64, STAGES>,
+                };
+                let memory = cast_slice_mut(slice::from_mut(&mut self.registers));
+                pour::singly(tile, consume, |put| {
+                    raise(&mut self.plan, memory, input.unwrap_or_default(), put);
+                    Ok(())
+                })
             }
 
             fn reset(&mut self) {

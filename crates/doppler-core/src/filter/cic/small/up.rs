@@ -2,10 +2,12 @@
 
 use super::registers::{Register, channels_in, comb, integrate, last};
 use super::scale::Form;
-use super::{Plan, Value};
+use super::{Frame, Plan, Value, frame::sealed::Value as _};
 use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use core::{iter::repeat, slice};
 
 impl Plan {
     /// For a filter of `N` stages.
@@ -20,6 +22,31 @@ impl Plan {
             false => raise::<V, O, i32, N, true>(plan, memory, input, output),
             true => raise::<V, O, i64, N, true>(plan, memory, input, output),
         })
+    }
+
+    /// [`Self::interpolate`] a frame at a time, which is slower but needs no room for a whole period.
+    pub(super) fn interpolate_singly<F: Frame, W: Register, const N: usize>(
+        &mut self,
+        memory: &mut [i64],
+        input: &[F],
+        put: &mut dyn FnMut(F::Of<i16>),
+    ) {
+        let mut output = F::Of::<i16>::zeroed();
+        for (frame, at) in input.iter().flat_map(|frame| repeat(frame).zip(0..F::Value::SAMPLES)) {
+            let values: &[F::Value] = cast_slice(slice::from_ref(frame));
+            for tick in 0..self.ratio.get() {
+                let codes: &mut [i16] = cast_slice_mut(slice::from_mut(&mut output));
+                let channels = channels_in::<W, N>(memory).iter_mut().zip(values).zip(codes);
+                for (([sums, combs @ ..], value), code) in channels {
+                    let combs = &mut combs[usize::from(self.turn & 1)];
+                    let sample = value.sample(at).into();
+                    integrate(sums, if tick == 0 { comb(combs, N, sample) } else { W::zeroed() });
+                    *code = Form::from_sum(last(*sums, N), &self.scale);
+                }
+                put(output);
+            }
+            self.turn ^= self.has_turns;
+        }
     }
 
     /// For any number of stages.
