@@ -24,7 +24,8 @@ $(C_DIR)/whole.o: $(C_DIR)/symbols.txt
 $(C_DIR)/shared.o: $(C_DIR)/whole.o
 	$(OBJCOPY) $(FIRST_GLIBC:%=--redefine-sym exp=exp@GLIBC_%) $< $@
 
-LINK_LIBRARY = $(CC) -shared -Wl,-z,defs,-z,relro,-z,now $(DROP_UNUSED) $(LDFLAGS) $< -lm
+# The names of our inner functions stay in the archive, for whoever profiles them.
+LINK_LIBRARY = $(CC) -shared -Wl,--discard-all,-z,defs,-z,relro,-z,now $(DROP_UNUSED) $(LDFLAGS) $< -lm
 
 $(SHARED): $(C_DIR)/shared.o
 	@mkdir -p $(@D)

@@ -11,7 +11,8 @@ use core::{ffi::CStr, fmt, str::FromStr};
 /// instruction set's features.
 pub(crate) trait Task {
     type Output;
-    /// Whether AVX-512 gains enough to be worth a copy. If not, that backend runs the AVX2 code.
+    /// Whether AVX-512 gains enough to be worth a copy, and loses nothing on a CPU that runs it as two
+    /// halves. If not, that backend runs the AVX2 code.
     const GAINS_FROM_AVX512: bool = false;
     fn scalar(self) -> Self::Output;
     fn vector<S: Simd>(self, simd: S) -> Self::Output;

@@ -36,7 +36,7 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     const HAS_SHORT_FORM: bool = Self::HAS_SMALL_BLOCKS;
 
     /// See [`Task::GAINS_FROM_AVX512`].
-    const GAINS_FROM_AVX512: bool = true;
+    const GAINS_FROM_AVX512: bool = false;
 
     /// The specification.
     fn one(&mut self, x: I::Item) -> O;
@@ -108,7 +108,7 @@ pub(crate) fn apply<K: Kernel<I, O>, I: Source, O: Pod>(
     output: Dst<O>,
 ) -> K {
     if output.len() <= K::SHORT_LEN && backend.has_vectors() {
-        run_short(Job { kernel, stream: Stream::new(input, output) })
+        run_short(Job { kernel, stream: Stream::new(input, output) }, true)
     } else {
         run_long(backend, kernel, input, output)
     }
@@ -129,8 +129,8 @@ pub(crate) fn reduce<K: Kernel<I, ()>, I: Source>(
 pub(crate) fn rarely() {}
 
 #[inline(never)]
-fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(job: Job<K, I, O>) -> K {
-    Backend::run_baseline(job)
+fn run_short<K: Kernel<I, O>, I: Source, O: Pod>(job: Job<K, I, O>, has_vectors: bool) -> K {
+    Backend::run_baseline(Short { job, has_vectors })
 }
 
 #[inline(never)]
@@ -167,6 +167,29 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Job<'_, K, I, O> {
     }
 }
 
+/// A job whose vectors may be left out, so that its scalar loop serves the scalar backend too.
+struct Short<'a, K, I, O> {
+    job: Job<'a, K, I, O>,
+    has_vectors: bool,
+}
+
+impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Short<'_, K, I, O> {
+    type Output = K;
+
+    #[inline(always)]
+    fn scalar(self) -> K {
+        self.job.scalar()
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(mut self, simd: S) -> K {
+        if self.has_vectors {
+            self.job.kernel.short_vectors(simd, &mut self.job.stream);
+        }
+        self.job.scalar()
+    }
+}
+
 /// A job in wide vectors, between a head and a tail in narrow ones.
 struct Long<'a, K, I, O>(Job<'a, K, I, O>);
 
@@ -176,7 +199,7 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
 
     #[inline(always)]
     fn scalar(self) -> K {
-        self.0.scalar()
+        if Backend::IS_ALWAYS_SCALAR { self.0.scalar() } else { run_short(self.0, false) }
     }
 
     #[inline(always)]
@@ -189,7 +212,7 @@ impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
                 kernel.vectors(simd, &mut span);
             }
             if let Some(tail) = span.next_span(SPAN) {
-                kernel = run_short(Job { kernel, stream: tail });
+                kernel = run_short(Job { kernel, stream: tail }, true);
             }
             most = SPAN;
         }

@@ -126,6 +126,8 @@ fn divide_to_q15_lanes<S: Simd>(s: S, dividend: S::V, divisor: S::V, mode: Round
 pub(super) struct DivQ15(pub Round);
 
 impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
+    const GAINS_FROM_AVX512: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (i16, i16)) -> O {
         let (a, b) = (Q15::from_bits(a), Q15::from_bits(b));
@@ -176,6 +178,8 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
 pub(super) struct DivQ31(pub Round);
 
 impl Kernel<Pair<'_, i32>, i32> for Counted<DivQ31> {
+    const GAINS_FROM_AVX512: bool = true;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (i32, i32)) -> i32 {
         self.count(Q31::from_bits(a).div_rounded(Q31::from_bits(b), self.op.0))

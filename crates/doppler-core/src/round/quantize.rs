@@ -142,6 +142,8 @@ impl Quantize {
 }
 
 impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
+    const GAINS_FROM_AVX512: bool = size_of::<I>() > size_of::<O>();
+
     #[inline(always)]
     fn one(&mut self, x: I) -> O {
         let dither = self.dither.as_mut().map_or(0.0, next_dither);

@@ -228,6 +228,8 @@ impl ToF32 {
 }
 
 impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
+    const GAINS_FROM_AVX512: bool = true;
+
     #[inline(always)]
     fn one(&mut self, code: T) -> f32 {
         Finish::one(*self, code.into())
@@ -238,6 +240,8 @@ impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
 struct Unpack<const B: usize, F>(Blocks<B>, F);
 
 impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpack<B, F> {
+    const GAINS_FROM_AVX512: bool = true;
+
     const SHORT_LEN: usize = 1;
 
     #[inline(always)]

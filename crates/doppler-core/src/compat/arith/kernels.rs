@@ -33,6 +33,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Sub {
 pub(super) struct Mul;
 
 impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
+    const GAINS_FROM_AVX512: bool = true;
     const HAS_SMALL_BLOCKS: bool = true;
 
     #[inline(always)]
@@ -144,6 +145,7 @@ impl Dot {
 }
 
 impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
+    const GAINS_FROM_AVX512: bool = true;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]
@@ -200,6 +202,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
 pub(super) struct Sum(pub i64);
 
 impl<T: Fraction> Kernel<Src<'_, T>, ()> for Sum {
+    const GAINS_FROM_AVX512: bool = true;
+
     #[inline(always)]
     fn one(&mut self, a: T) {
         self.0 = self.0.wrapping_add(i64::from(a.into()));

@@ -200,6 +200,7 @@ impl AdcState {
 }
 
 impl Kernel<Src<'_, f32>, i64> for AdcState {
+    const GAINS_FROM_AVX512: bool = true;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

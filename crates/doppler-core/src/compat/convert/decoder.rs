@@ -204,6 +204,7 @@ struct DecodeU8 {
 }
 
 impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
+    const GAINS_FROM_AVX512: bool = true;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

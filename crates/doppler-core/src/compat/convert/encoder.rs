@@ -141,6 +141,7 @@ struct Encode<C> {
 }
 
 impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
+    const GAINS_FROM_AVX512: bool = true;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

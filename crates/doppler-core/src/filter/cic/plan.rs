@@ -13,6 +13,20 @@
 //!
 //! A float counts as the word that it is rounded to, and each of its limbs as a 16-bit word.
 //! `tests/suite/cic_plans.txt` has an example of each row.
+//!
+//! A path stays only if it gains 15% on a usual case. Without each, a block of 32768 samples takes
+//! this many times as long on a Zen 4:
+//!
+//! | Path | Case | AVX2 | SSE2 |
+//! |---|---|---|---|
+//! | The FIR | `ci16_le` at R = 10; at 40 | 4.8; 1.14 | 2.6; 0.91 |
+//! | The look-ahead | `ci16_le` at R = 64 | 3.7 | 2.5 |
+//! | Its overlapped form | `ci16_le` at R = 50 | 1.21, and 1.47 on AVX-512 | 1.08 |
+//! | Its route for bytes | `cu8` at R = 50; at 64 | 1.26; 1.13 | 1.15; 1.05 |
+//! | Its form for wide words | `cf32_le` at R = 256 | 1.39 | |
+//! | Lane-parallel steps | `cf32_le` at R = 16; at 64 | 1.9; 1.32 | 1.40; 1.33 |
+//! | PDM by table | R = 32; 64 | 1.30; 2.7 | 2.5; 3.8 |
+//! | Unit gain without a division, in `output/gain.rs` | `ci16_le` at R = 2, to floats; to Q15 | 1.20; 1.73 | 1.18; 1.32 |
 
 use super::{Design, FloatWord};
 use crate::Error;

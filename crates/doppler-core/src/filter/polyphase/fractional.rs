@@ -64,13 +64,10 @@ impl<const C: usize> FloatTask for Fractional<'_, C> {
                     }
                 }
             }
-            let mut totals = [[0.0; C]; GROUP];
-            for (slot, sums) in totals.iter_mut().zip(sums) {
-                *slot = total(o, if C == 2 { o.add(sums[0], sums[C - 1]) } else { sums[0] });
-            }
-            match group.first_chunk_mut() {
-                Some(whole) => *whole = totals,
-                None => group.copy_from_slice(&totals[..group.len()]),
+            for (at, sums) in sums.into_iter().enumerate() {
+                if let Some(slot) = group.get_mut(at) {
+                    *slot = total(o, if C == 2 { o.add(sums[0], sums[C - 1]) } else { sums[0] });
+                }
             }
         }
     }

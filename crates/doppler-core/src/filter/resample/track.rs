@@ -125,8 +125,6 @@ impl Parabola {
 }
 
 impl Kernel<Src<'_, [f32; 2]>, [f32; 2]> for Parabola {
-    const GAINS_FROM_AVX512: bool = false;
-
     #[inline(always)]
     fn one(&mut self, [i, q]: [f32; 2]) -> [f32; 2] {
         // Half the angle is within a quarter turn, where these series are good to 1e-7.

@@ -130,7 +130,6 @@ impl Body<'_> {
 
 impl Task for Body<'_> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = true;
 
     fn scalar(self) {
         let Self { fir, codes, sums } = self;
