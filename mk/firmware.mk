@@ -1,7 +1,6 @@
 # The firmware examples and the Q15 functions on emulated microcontrollers.
 
 BOARDS := thumbv7em-none-eabihf thumbv6m-none-eabi riscv32imc-unknown-none-elf
-WITH_BOARD_RUST := $(WITH_CROSS_RUST) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=core
 CMSIS := $(TOOLS)/cmsis
 
 .PHONY: firmware check-firmware
@@ -16,8 +15,8 @@ $(CMSIS)/ready: | $(VENV_READY)
 	touch $@
 
 firmware: $(CROSS_ENV)/ready $(CMSIS)/ready
-	for board in $(BOARDS); do $(WITH_BOARD_RUST) $(MAKE) test-static-abi TARGET=$$board || exit; done
-	cd examples/firmware/rust && $(WITH_BOARD_RUST) cargo build --release --locked
+	for board in $(BOARDS); do $(WITH_CORE_FROM_SOURCE) $(MAKE) test-static-abi TARGET=$$board || exit; done
+	cd examples/firmware/rust && $(WITH_CORE_FROM_SOURCE) cargo build --release --locked
 
 check-firmware: firmware $(STATIC) ## Results, flash, RAM and instructions on three microcontrollers, under qemu
 	cd examples/firmware/rust && $(CARGO) fmt --check
