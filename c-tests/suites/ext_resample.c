@@ -106,6 +106,7 @@ static void test_receiver(void) {
   CHECK(dpx_resampler_size(&config.resampler, NULL) < size);
   CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);
   memset(track, 0, sizeof track);
+  CHECK(dpx_resampler_size(&config.resampler, NULL) == DPX_ERR_INVALID);
 
   size_t cut = sizeof input / 2 + 3, state_bytes = dpx_resampler_state_bytes(first);
   CHECK(dpx_resampler_process(first, input, cut, out, COUNT(out)) > 0);
@@ -124,6 +125,7 @@ static void test_receiver(void) {
   config = (dpx_receiver_config_t){.resampler = CHANNEL, .tables_from = first};
   config.resampler.shift = -1.15e6;
   config.resampler.struct_size = sizeof config;
+  CHECK(dpx_resampler_size(&config.resampler, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_ERR_INVALID);
   config.tables_from = NULL;
   CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);

@@ -85,7 +85,12 @@ impl Stream {
         self.0.with(py, |channels| {
             let (count, all) = (channels.len(), bytes.unwrap_or_default());
             let rows = rows(all, count)?;
-            let due = channels[0].output_len(bytes.map(|bytes| bytes.len() / count));
+            let len = bytes.map(|bytes| bytes.len() / count);
+            let due = channels[0].output_len(len);
+            // Otherwise a row would be left unwritten.
+            if channels[1..].iter().any(|channel| channel.output_len(len) != due) {
+                return Err(refused(Error::InvalidBlob("its channels are out of step")));
+            }
             let mut output = Output::new(py, due.saturating_mul(count))?;
             let mut room = output.dst();
             let values = all.len().max(room.len());

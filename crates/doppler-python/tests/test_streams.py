@@ -49,6 +49,17 @@ def test_copies_carry_on(rng, name, split):
     assert [rest(each) for each in copies] == [expected] * 3
 
 
+def test_channels_restored_out_of_step_are_refused():
+    early, late, x = cic.Decimator(8), cic.Decimator(8), np.ones((2, 7), np.int16)
+    early.process(x[:, :0])
+    late.process(x)
+    state = late.__getstate__()
+    state["_opened"][2][1] = early.__getstate__()["_opened"][2][1]
+    late.__setstate__(state)
+    with pytest.raises(ValueError, match="out of step"):
+        late.process(x)
+
+
 @pytest.mark.parametrize(
     "make", [lambda: Resampler(3, 2).process, lambda: resample.CIC(8).decimate]
 )

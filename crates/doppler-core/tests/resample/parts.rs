@@ -143,4 +143,6 @@ fn the_interpolator_clips_floats_and_has_room_for_its_compensator() {
         assert_eq!(run(&mut cic, &wild, RAGGED), expected);
         assert_eq!((cic.input_losses().nan, cic.input_losses().clipped), (50, 100));
     }
+    let huge = design.with_compensator_taps(&[1e308; 3]).unwrap();
+    assert!(matches!(Interpolator::<f32>::new(huge), Err(Error::BitGrowth { .. })));
 }

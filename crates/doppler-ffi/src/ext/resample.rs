@@ -120,7 +120,8 @@ fn settings(given: &dpx_receiver_config_t) -> Settings {
 struct Planned<'a> {
     plan: Plan,
     track: &'a [TrackPoint],
-    tables_from: Option<&'a dpx_resampler_t>,
+    tables: Option<&'static [f32]>,
+    floats: usize,
     /// The size does not depend on it, so `_size` has none.
     layout: Option<Layout>,
 }
@@ -144,7 +145,10 @@ impl Planned<'_> {
             let tables_from = given.tables_from.as_ref();
             (given, track.ok_or(Failure::Null)?, tables_from)
         };
-        Ok(Self { plan: settings(&given).plan()?, track, tables_from, layout })
+        let plan = settings(&given).plan()?;
+        let tables = tables_from.map(|other| other.0.tables_for(&plan)).transpose()?;
+        let floats = Lent::len_for(&plan, track, tables.is_none())?;
+        Ok(Self { plan, track, tables, floats, layout })
     }
 }
 
@@ -153,7 +157,7 @@ impl Recipe for Planned<'_> {
     type Tail = f32;
 
     fn tail_len(&self) -> usize {
-        Lent::len_for(&self.plan, self.track.len(), self.tables_from.is_none())
+        self.floats
     }
 
     #[inline(always)]
@@ -171,8 +175,7 @@ impl Recipe for Planned<'_> {
             slot.write(dpx_resampler_t(Resampler::unready(plan, layout, storage)))
         }
         let layout = self.layout.ok_or(Failure::Null)?;
-        let tables = self.tables_from.map(|other| other.0.tables_for(&self.plan)).transpose()?;
-        let storage = Lent::new(&self.plan, floats, self.track, tables)?;
+        let storage = Lent::new(&self.plan, floats, self.track, self.tables)?;
         Ok(write(slot, (&self.plan, layout), storage).0.lay_out()?)
     }
 }

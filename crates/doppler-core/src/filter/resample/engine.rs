@@ -19,6 +19,9 @@ use crate::filter::polyphase::shape::TILE;
 use crate::wire::{Decoder, Layout, Tail};
 use crate::{Backend, Error};
 
+/// A stream starts no later than this output, so that its count has room to grow.
+const LAST_START: u64 = u64::MAX - (1 << 48);
+
 #[derive(Debug, Clone)]
 pub(super) struct Engine {
     pub plan: Plan,
@@ -103,6 +106,7 @@ impl Engine {
 
     /// Returns the index of the next output.
     pub(super) fn start_at(&mut self, index: u64, parts: &mut Lent) -> u64 {
+        let index = index.min(self.plan.rate().inverse().outputs_for(LAST_START));
         self.decoder.reset();
         self.notch.iter_mut().for_each(|notch| notch.start_at(index));
         self.tracker = Tracker::new(parts.track, self.plan.settings().true_input_rate());

@@ -157,7 +157,7 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     }
 
     /// Starts at input sample `index` of a stream, as if after silence, and returns the index of the
-    /// next output.
+    /// next output. An index whose output 64 bits cannot count is lowered to one that they can.
     ///
     /// To share a file, each worker starts [`Plan::warm_up_len`] or more samples before its part,
     /// and discards the outputs that those give. The rest are the very bits of a single run.

@@ -1,6 +1,6 @@
 //! Where a resampler's floats lie: tables that it only reads, and the state of its stream.
 
-use super::{Plan, TrackPoint};
+use super::{Plan, TrackPoint, track};
 use crate::Error;
 use crate::filter::polyphase::bank::{self, Cut};
 
@@ -22,11 +22,15 @@ pub(super) fn of_floats<S: AsMut<[f32]>>(floats: &mut S, cut: Cut) -> Lent<'_> {
 }
 
 impl<'a> Lent<'a> {
-    /// The floats that [`Self::new`] needs.
-    pub fn len_for(plan: &Plan, track_len: usize, has_own_tables: bool) -> usize {
+    /// The floats that [`Self::new`] needs, unless the track is unfit.
+    pub fn len_for(
+        plan: &Plan,
+        track: &[TrackPoint],
+        has_own_tables: bool,
+    ) -> Result<usize, Error> {
+        track::check(track, plan.settings().input_rate)?;
         let tables = if has_own_tables { plan.table_len(2) } else { 0 };
-        let track = track_len.saturating_mul(size_of::<TrackPoint>() / size_of::<f32>());
-        (bank::ALIGN + tables + plan.state_len(2)).saturating_add(track)
+        Ok(bank::ALIGN + tables + plan.state_len(2) + size_of_val(track) / size_of::<f32>())
     }
 
     /// Lays complex samples out in `floats`, with a copy of `track`, and with `tables` or else its own.
@@ -37,7 +41,7 @@ impl<'a> Lent<'a> {
         tables: Option<&'a [f32]>,
     ) -> Result<Self, Error> {
         let own_len = if tables.is_none() { plan.table_len(2) } else { 0 };
-        let cut = Cut::new(floats, own_len, Self::len_for(plan, track.len(), tables.is_none()))?;
+        let cut = Cut::new(floats, own_len, Self::len_for(plan, track, tables.is_none())?)?;
         let (own, rest) = cut.apply(floats);
         let (state, rest) = rest.split_at_mut(plan.state_len(2));
         let copy = bytemuck::cast_slice_mut(&mut rest[..size_of_val(track) / size_of::<f32>()]);

@@ -49,7 +49,7 @@ impl WireInterpolator {
         let word_bits = if has_codes { integer_bits(format) } else { LEAST_FLOAT_BITS };
         let peak: f64 = design.compensator_taps().iter().map(|tap| tap.abs()).sum();
         // A code of 1.0 itself takes one more bit than a signed word has.
-        let headroom = if is_exact { 0 } else { 1 + libm::log2(peak) as u32 };
+        let headroom = if is_exact { 0 } else { 1 + libm::log2(peak).min(64.0) as u32 };
         let gain = design.gain() / f64::from(design.ratio());
         let growth_bits = libm::ceil(libm::log2(gain)) as u32 + headroom;
         // The compensator's peak must also fit what is rounded.
