@@ -203,7 +203,7 @@ fn a_stream_ends_even_if_it_starts_beyond_what_64_bits_count() {
     for (ratio, index) in [(2, i64::MAX as u64), (2, 1 << 63), (1000, u64::MAX), (1, u64::MAX)] {
         let mut worker = resampler(&Settings::new(1.0, ratio as f64).aligned().plan().unwrap());
         assert!(worker.start_at(index) > 1 << 63);
-        let held = worker.finish_len();
+        let held = worker.finish_len(0);
         assert_eq!(run(&mut worker, &complex_noise(100), WHOLE).len(), held + 100 * ratio);
     }
 }

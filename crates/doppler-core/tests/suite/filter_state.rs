@@ -2,7 +2,7 @@
 
 use crate::oracle::Noise;
 use crate::stages::run;
-use crate::wire_model::{code_bits, plain_bytes};
+use crate::wire_model::{plain_bytes, random_codes};
 use doppler_core::filter::cic::{self, Design};
 use doppler_core::precise::Decimator;
 use doppler_core::wire::{Encoder, Format, Layout};
@@ -46,8 +46,7 @@ fn assert_resumes(fresh: &Decimator, bytes: &[u8], noise: &mut Noise) {
 }
 
 fn random_bytes(format: Format, len: u32, noise: &mut Noise) -> Vec<u8> {
-    let codes: Vec<i64> = (0..len).map(|_| noise.code(code_bits(format))).collect();
-    plain_bytes(format, &codes)
+    plain_bytes(format, &random_codes(format, len as usize, noise))
 }
 
 #[test]

@@ -52,15 +52,16 @@ proptest! {
         let Ok(made) = made else { return Ok(()) };
 
         let samples = (taps.len() + noise.below(3000)) / 8 * 8 + 2;
-        let rail = [None, None, Some(-1 << (code_bits(format) - 1))][noise.below(3)];
-        let codes: Vec<i64> = (0..samples * channels).map(|_| rail.unwrap_or_else(|| noise.code(code_bits(format)))).collect();
+        let bits = code_bits(format);
+        let rail = [None, None, Some(-1 << (bits - 1))][noise.below(3)];
+        let codes: Vec<i64> = (0..samples * channels).map(|_| rail.unwrap_or_else(|| noise.code(bits))).collect();
         let channel = |at: usize| {
             let stored = at ^ usize::from(layout.swap_iq());
             let input: Vec<i128> = codes.chunks(channels).map(|s| s.get(stored).map_or(0, |&c| c.into())).collect();
             convolve(&taps, &input, ratio as usize)
         };
-        prop_assert_eq!(channel(0).len(), samples / ratio as usize);
         let want: Vec<_> = channel(0).into_iter().zip(channel(1)).map(|(i, q)| Complex::new(i as i64, q as i64)).collect();
+        prop_assert_eq!(want.len(), samples / ratio as usize);
         let bytes = plain_bytes(format, &codes);
         for backend in Backend::available() {
             prop_assert!(raw(&mut made.clone().with_backend(backend), &noise.pieces(&bytes, 1)) == want, "{backend}");

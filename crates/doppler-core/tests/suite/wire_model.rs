@@ -1,5 +1,6 @@
 //! Each format written a bit at a time, going by its name alone.
 
+use crate::oracle::Noise;
 use doppler_core::wire::Format;
 
 /// The bits of a value and the bits that it takes up, as the name gives them.
@@ -30,22 +31,20 @@ fn the_table_says_what_the_names_do() {
 pub fn bytes(format: Format, codes: &[i64], floats: impl Fn(i64) -> f64) -> Vec<u8> {
     let name = format.name();
     let unsigned = name[1..].starts_with('u') || name == "airspy12";
-    let word = |code: i64| match (&name[1..3], widths(format).0) {
+    let ((code_width, width), is_q11) = (widths(format), name.ends_with("q11"));
+    let word = |code: i64| match (&name[1..3], code_width) {
         ("f3", _) => (floats(code) as f32).to_bits().into(),
         ("f6", _) => floats(code).to_bits(),
-        _ if name.ends_with("q11") => code as u64,
+        _ if is_q11 => code as u64,
         (_, bits) => (code + (i64::from(unsigned) << (bits - 1))) as u64 & ((1 << bits) - 1),
     };
     let in_words = name.contains("12_") || name == "airspy12";
-    let (width, top_first) = (widths(format).1, in_words || name.ends_with("_be"));
+    let top_first = in_words || name.ends_with("_be");
     let order = |count: u32| (0..count).map(move |i| if top_first { count - 1 - i } else { i });
-    let mut bits: Vec<u8> = codes
-        .iter()
-        .flat_map(|&code| order(width).map(move |i| (code, i)))
-        .map(|(code, i)| (word(code) >> i) as u8 & 1)
-        .collect();
+    let bits_of = |word: u64| order(width).map(move |i| (word >> i) as u8 & 1);
+    let mut bits: Vec<u8> = codes.iter().map(|&code| word(code)).flat_map(bits_of).collect();
     // The padding is what mid-scale codes would give.
-    let padding = order(width).map(|i| (word(0) >> i) as u8 & 1).collect::<Vec<_>>().repeat(3);
+    let padding = bits_of(word(0)).collect::<Vec<_>>().repeat(3);
     let missing = bits.len().next_multiple_of(if in_words { 32 } else { 8 }) - bits.len();
     bits.extend(&padding[..missing]);
     let mut bytes: Vec<u8> = bits
@@ -61,6 +60,11 @@ pub fn bytes(format: Format, codes: &[i64], floats: impl Fn(i64) -> f64) -> Vec<
 /// The width of the codes that tests draw for a format.
 pub fn code_bits(format: Format) -> u32 {
     if format.is_float() { 24 } else { widths(format).0 }
+}
+
+pub fn random_codes(format: Format, len: usize, noise: &mut Noise) -> Vec<i64> {
+    let bits = code_bits(format);
+    (0..len).map(|_| noise.code(bits)).collect()
 }
 
 /// [`bytes`] with floats at a full scale of 1.0.

@@ -1,7 +1,7 @@
 //! Every format, backend and setting against the bit-level model, split at random.
 
 use crate::oracle::{Noise, divide, fit, round};
-use crate::wire_model::{bytes, code_bits, is_complex, plain_bytes};
+use crate::wire_model::{bytes, code_bits, is_complex, plain_bytes, random_codes};
 use doppler_core::wire::*;
 use doppler_core::{Backend, Round};
 
@@ -57,7 +57,7 @@ fn decoding() {
     }
     for_each_case(|layout, backend, len, noise| {
         let format = layout.format();
-        let codes: Vec<i64> = (0..len).map(|_| noise.code(code_bits(format))).collect();
+        let codes = random_codes(format, len, noise);
         let stream = bytes(format, &swapped(codes.clone(), &layout), |code| code as f64);
         let offset = layout.center() - format.default_center();
         let want: Vec<f64> =
@@ -82,9 +82,9 @@ fn encode_in_pieces<F: Float>(encoder: &mut Encoder, values: &[F], noise: &mut N
 fn encoding() {
     for_each_case(|layout, backend, len, noise| {
         let (format, mode) = (layout.format(), Round::ALL[noise.below(5)]);
-        let near_a_code = |noise: &mut Noise| {
-            noise.code(code_bits(format)) as f64 + noise.below(9) as f64 / 4.0 - 1.0
-        };
+        let bits = code_bits(format);
+        let near_a_code =
+            |noise: &mut Noise| noise.code(bits) as f64 + noise.below(9) as f64 / 4.0 - 1.0;
         let values: Vec<f32> =
             (0..len).map(|_| (near_a_code(noise) / layout.full_scale()) as f32).collect();
         let offset = layout.center() - format.default_center();
@@ -95,7 +95,7 @@ fn encoding() {
         let (codes, clips): (Vec<i64>, Vec<bool>) = if format.is_float() {
             (0..len as i64).map(|index| (index, false)).unzip()
         } else {
-            exact.iter().map(|&x| fit(round(x, mode) as i128, code_bits(format))).unzip()
+            exact.iter().map(|&x| fit(round(x, mode) as i128, bits)).unzip()
         };
         let want = bytes(format, &codes, |index| exact.get(index as usize).copied().unwrap_or(0.0));
 
@@ -140,14 +140,14 @@ fn transcoding_loses_only_what_the_target_cannot_hold() {
         assert_eq!(made.is_ok(), is_complex(from) == is_complex(to), "{from} to {to}");
         let Ok(transcoder) = made else { continue };
         // A length that leaves a tail, but no room in its padding for another sample.
-        let codes: Vec<i64> = (0..1202).map(|_| noise.code(code_bits(from))).collect();
+        let codes = random_codes(from, 1202, &mut noise);
         let (mode, unit) = (Round::ALL[noise.below(5)], 1i128 << (code_bits(from) - 1));
         let want = if to.is_float() {
             bytes(to, &codes, |code| code as f64 / unit as f64)
         } else {
-            let convert = |&code: &i64| {
-                fit(divide(i128::from(code) << (code_bits(to) - 1), unit, mode), code_bits(to)).0
-            };
+            let bits = code_bits(to);
+            let convert =
+                |&code: &i64| fit(divide(i128::from(code) << (bits - 1), unit, mode), bits).0;
             plain_bytes(to, &codes.iter().map(convert).collect::<Vec<_>>())
         };
         let got = transcode_in_pieces(
