@@ -65,6 +65,8 @@ def show(node: Node | None) -> str:
             return f"{sigil}{'mut ' * inner['is_mutable']}{show(inner['type'])}"
         case "impl_trait":
             return f"impl {show_bounds(inner)}"
+        case "dyn_trait":
+            return f"dyn {' + '.join(show_path(one['trait']) for one in inner['traits'])}"
         case "qualified_path":
             return f"{show(inner['self_type'])}::{inner['name']}"
     raise SystemExit(f"a type of the kind {kind} cannot be listed yet")
@@ -133,7 +135,9 @@ class Crate:
                 yield f"{path}: {kind} {show(inner['type'])}"
             case "struct":
                 fields = self.fields(inner["kind"]) | ({"..": ""} if is_open else {})
-                yield f"{path}: struct{show_generics(inner['generics'])} {' '.join(fields)}".strip()
+                # No user can name every field of an open struct, so it may gain more.
+                names = [".."] if ".." in fields else list(fields)
+                yield f"{path}: struct{show_generics(inner['generics'])} {' '.join(names)}".strip()
                 yield from (f"{path}.{name}: {of}" for name, of in fields.items() if of)
             case "enum":
                 variants = self.items(inner["variants"])
