@@ -2,7 +2,7 @@
 
 PYTHON_DIR := $(TARGET_DIR)/python
 WHEEL_DIR := $(TARGET_DIR)/wheels
-INSTALLED := $(PYTHON_DIR)/installed
+WHEEL_ENV := $(PYTHON_DIR)/installed
 PYTHON_TESTS := $(CURDIR)/crates/doppler-python/tests
 PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(shell find crates/doppler-core/src \
     crates/doppler-core/Cargo.toml $(addprefix crates/doppler-python/,Cargo.toml src python) -type f)
@@ -17,15 +17,15 @@ $(WHEEL_DIR)/ready: $(PACKAGE_SOURCES) | $(VENV_READY)
 	touch $@
 
 # The wheel, in an environment that also sees the tools' packages.
-$(INSTALLED)/ready: $(WHEEL_DIR)/ready $(VENV_READY)
+$(WHEEL_ENV)/ready: $(WHEEL_DIR)/ready $(VENV_READY)
 	python3 -m venv --clear --without-pip $(@D)
 	$(PYTHON) -m pip --python $(@D)/bin/python install -q --no-deps $(WHEEL_DIR)/doppler_ffi-*.whl
 	$(PYTHON) -c 'import site; print(site.getsitepackages()[0])' \
 	    > "$$($(@D)/bin/python -c 'import site; print(site.getsitepackages()[0])')/tools.pth"
 	touch $@
 
-test-python: iq $(INSTALLED)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's own tests and on Dask
-	DOPPLER_IQ='$(IQ)' DOPPLER_WHEELS='$(WHEELS)' $(INSTALLED)/bin/python -m pytest $(PYTHON_TESTS)
+test-python: iq $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's own tests and on Dask
+	DOPPLER_IQ='$(IQ)' DOPPLER_WHEELS='$(WHEELS)' $(WHEEL_ENV)/bin/python -m pytest $(PYTHON_TESTS)
 
 python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment, rtl_433 decodes the doorbell behind the wheel; needs CAPTURES=folder
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && cd "$$folder" && \
@@ -33,5 +33,5 @@ python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment, rtl_433 decodes 
 	    $(PYTHON) -m pip --python env/bin/python install -q $(WHEEL_DIR)/doppler_ffi-*.whl && \
 	    env/bin/python -I $(PYTHON_TESTS)/doorbell.py '$(abspath $(CAPTURES))/g001_868.3M_250k.cu8'
 
-bench-python: $(INSTALLED)/ready $(BENCH_DOPPLER)/ready ## Time the Python package beside doppler, soxr and scipy
-	PYTHONPATH=$(BENCH_DOPPLER) $(INSTALLED)/bin/python bench/from_python.py $(BENCH_FLAGS)
+bench-python: $(WHEEL_ENV)/ready $(BENCH_DOPPLER)/ready ## Time the Python package beside doppler, soxr and scipy
+	PYTHONPATH=$(BENCH_DOPPLER) $(WHEEL_ENV)/bin/python bench/from_python.py $(BENCH_FLAGS)

@@ -13,6 +13,7 @@ pub(crate) trait Task {
     type Output;
     /// Whether AVX-512 gains enough to be worth a copy, and loses nothing on a CPU that runs it as two
     /// halves. If not, that backend runs the AVX2 code.
+    #[allow(dead_code, reason = "only x86-64 reads it")]
     const GAINS_FROM_AVX512: bool = false;
     fn scalar(self) -> Self::Output;
     fn vector<S: Simd>(self, simd: S) -> Self::Output;

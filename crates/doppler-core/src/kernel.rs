@@ -36,6 +36,7 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     const HAS_SHORT_FORM: bool = Self::HAS_SMALL_BLOCKS;
 
     /// See [`Task::GAINS_FROM_AVX512`].
+    #[allow(dead_code, reason = "only x86-64 reads it")]
     const GAINS_FROM_AVX512: bool = false;
 
     /// The specification.
