@@ -64,6 +64,7 @@ test-sse2: ## The Rust tests and the C harness on an emulated x86-64 CPU that ha
 
 check-targets: export RUSTFLAGS := -Dwarnings
 check-targets: $(CROSS_ENV)/ready ## Build for thumbv7em and wasm32, and check for Windows MSVC
-	RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) build -p doppler-core --all-features -Zbuild-std=core,alloc --target thumbv7em-none-eabihf
+	RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) build -p doppler-core --features $(CORE_FEATURES) -Zbuild-std=core,alloc \
+	    --target thumbv7em-none-eabihf
 	$(CROSS_CARGO) build -p doppler-core --all-features --target wasm32-unknown-unknown
 	$(CROSS_CARGO) check --workspace --exclude doppler-python --target x86_64-pc-windows-msvc

@@ -39,9 +39,10 @@ $(PRELOAD): $(C_DIR)/shared.o
 	echo '{ local: cic_*; dp_cic_*; dpx_*; };' > $(C_DIR)/preload.map
 	$(LINK_LIBRARY) -Wl,-soname,$(@F),--version-script,$(C_DIR)/preload.map -o $@
 
+# The tool runs on the host, so it takes the host's standard library even where the target's is built.
 $(STATIC): $(C_DIR)/whole.o scripts/split-archive.sh crates/doppler-archive/src/main.rs
 	@mkdir -p $(@D)
-	$(CARGO) run -q -p doppler-archive -- $< $(C_DIR)/splittable.o
+	env -u CARGO_UNSTABLE_BUILD_STD $(CARGO) run -q -p doppler-archive -- $< $(C_DIR)/splittable.o
 	$(WITH_BINUTILS) scripts/split-archive.sh $(C_DIR)/splittable.o $(C_DIR)/symbols.txt $(C_DIR)/members
 	rm -f $@
 	$(AR) rcsD $@ $(C_DIR)/members/*.o
