@@ -27,37 +27,40 @@ pub unsafe fn run<R: Send>(py: Python, values: usize, work: impl FnOnce() -> R) 
     py.detach(move || ({ work }.0)())
 }
 
-/// A value that one thread uses at a time. The GIL guards the flag, so a turn costs no atomic
+/// A value that one thread uses at a time, in the order of their tickets, so that a thread which
+/// calls in a loop cannot keep another out. The GIL guards the counters, so a turn costs no atomic
 /// operation, which would show in a call on one value.
 pub struct Exclusive<T> {
-    is_busy: Cell<bool>,
+    next_ticket: Cell<u32>,
+    now_serving: Cell<u32>,
     value: UnsafeCell<T>,
 }
 
-// SAFETY: the flag is used only with the GIL, and the value only by the thread that set the flag.
+// SAFETY: the counters are used only with the GIL, and the value only by the thread being served.
 unsafe impl<T: Send> Sync for Exclusive<T> {}
 
 impl<T> Exclusive<T> {
     pub fn new(value: T) -> Self {
-        Self { is_busy: Cell::new(false), value: UnsafeCell::new(value) }
+        Self { next_ticket: Cell::new(0), now_serving: Cell::new(0), value: UnsafeCell::new(value) }
     }
 
     /// Waits for its turn. `action` may release the GIL, but must not run the caller's Python
     /// code, which could wait for this same turn.
     #[inline(always)]
     pub fn with<R>(&self, py: Python, action: impl FnOnce(&mut T) -> R) -> R {
-        struct Turn<'a>(&'a Cell<bool>);
+        struct Turn<'a>(&'a Cell<u32>);
         impl Drop for Turn<'_> {
             fn drop(&mut self) {
-                self.0.set(false);
+                self.0.set(self.0.get().wrapping_add(1));
             }
         }
 
-        while self.is_busy.replace(true) {
+        let ticket = self.next_ticket.replace(self.next_ticket.get().wrapping_add(1));
+        while self.now_serving.get() != ticket {
             wait(py);
         }
-        let _turn = Turn(&self.is_busy);
-        // SAFETY: this thread set the flag, so there is no other reference until the turn ends.
+        let _turn = Turn(&self.now_serving);
+        // SAFETY: no other thread has this ticket, so there is no other reference until the turn ends.
         action(unsafe { &mut *self.value.get() })
     }
 }

@@ -51,7 +51,7 @@ def test_copies_carry_on(rng, name, split):
 
 def test_channels_restored_out_of_step_are_refused():
     early, late, x = cic.Decimator(8), cic.Decimator(8), np.ones((2, 7), np.int16)
-    early.process(x[:, :0])
+    early.process(np.ones((2, 8), np.int16))
     late.process(x)
     state = late.__getstate__()
     state["_opened"][2][1] = early.__getstate__()["_opened"][2][1]
