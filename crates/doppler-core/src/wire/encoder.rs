@@ -178,8 +178,8 @@ impl Encoder {
             let (format, backend) = (self.layout.format(), self.backend);
             let word = bytemuck::cast_slice(&bits::PADDING[..format.group_values() / 2]);
             let padding = &word[self.frames.held_len()..];
-            self.frames.feed(padding.into(), |codes, _| {
-                bits::pack(backend, format, codes, output.take(written));
+            self.frames.feed(padding.into(), |codes, words| {
+                bits::pack(backend, format, codes, output.take(words * written));
             });
         } else if written > 0 {
             words::pack(

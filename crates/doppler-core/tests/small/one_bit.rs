@@ -69,11 +69,11 @@ fn bits_decode_and_come_back_on_every_backend() {
 #[test]
 fn encoding_keeps_the_sign_and_pads_with_silence() {
     for mode in Round::ALL {
-        let (mut encoder, mut output) = (Encoder::new(Format::PDM).with_rounding(mode), [0; 2]);
+        let (mut encoder, mut output) = (Encoder::new(Format::PDM).with_rounding(mode), [0; 3]);
         let values = [0.0, 1e-30, -1e-30, 0.3, -0.3, 2.5, -9.0, f32::NAN, -1.0, -1.0];
         assert_eq!(encoder.encode(&values, &mut output), Ok(1));
         assert_eq!(encoder.finish(&mut output[1..]), Ok(1));
-        assert_eq!(output, [0b1101_0101, 0b0010_1010]);
+        assert_eq!(output, [0b1101_0101, 0b0010_1010, 0]);
         assert_eq!(
             (encoder.losses(), encoder.finish(&mut [])),
             (Losses { clipped: 2, nan: 1 }, Ok(0))
