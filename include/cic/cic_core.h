@@ -551,30 +551,35 @@ int dpx_api43_cic_set_state(cic_state_t *state, const void *blob);
  * GCC stops inlining doppler's own caller, which costs more than all the checks here. */
 DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t cic_decimate(cic_state_t *state,
     const dpx_cf32_t *input, size_t n_in, dpx_cf32_t *output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
-  const doppler_ffi_uint32_t *bits = (const doppler_ffi_uint32_t *)(const void *)input;
+  const doppler_ffi_float *values = (const doppler_ffi_float *)(const void *)input;
   doppler_ffi_float *stored = (doppler_ffi_float *)(void *)output;
   size_t count = 0;
-  uint32_t ratio, phase;
   if (!DOPPLER_FFI_IS_FEW(n_in, 8) || !output) {
     return DOPPLER_FFI_LIBRARY(cic_decimate)(state, input, n_in, output DOPPLER_FFI_CIC_LAST(max_out));
   }
   /* Not left to the library, so that a push of one sample holds no call. */
-  if (__builtin_expect(!state || !input, 0)) return 0;
-  ratio = state->R;
-  phase = state->phase;
-  /* R must be one bit from 2 to the largest ratio. */
-  if (__builtin_expect(ratio & ((ratio - 1) | ~(2u * DOPPLER_FFI_CIC_MAX_RATIO - 2)), 0)) return 0;
-  if (__builtin_expect(phase >= ratio || state->shift > 63, 0)) return 0;
+  if (__builtin_expect(!input, 0)) return 0;
   do {
+    /* Read as floats, and before the tests of the state, it can stay in the caller's registers. */
+    const float sample[2] = {values[0], values[1]};
+    uint32_t ratio, phase;
     uint64_t sums[2];
+    if (__builtin_expect(!state, 0)) return 0;
+    ratio = state->R;
+    phase = state->phase;
+    /* R must be one bit from 2 to the largest ratio. */
+    if (__builtin_expect(ratio & ((ratio - 1) | ~(2u * DOPPLER_FFI_CIC_MAX_RATIO - 2)), 0)) return 0;
+    if (__builtin_expect(phase >= ratio || state->shift > 63, 0)) return 0;
     DOPPLER_FFI_UNROLL for (int part = 0; part < 2; part++) {
       uint64_t *integ = part ? state->integ_im : state->integ_re;
-      uint32_t magnitude = bits[part] << 1;
+      uint32_t bits, magnitude;
       int64_t code = 0;
+      __builtin_memcpy(&bits, &sample[part], sizeof bits);
+      magnitude = bits << 1;
       if (__builtin_expect(magnitude <= DOPPLER_FFI_CIC_HIGH_BITS << 1, 1)) {
-        code = (int64_t)(((const doppler_ffi_float *)(const void *)bits)[part] * DOPPLER_FFI_CIC_SCALE);
+        code = (int64_t)(sample[part] * DOPPLER_FFI_CIC_SCALE);
       } else if (magnitude <= 0x7f800000u << 1) { /* It is no NaN. */
-        int is_negative = (int)(bits[part] >> 31);
+        int is_negative = (int)(bits >> 31);
         code = is_negative ? -32767 - (magnitude >= DOPPLER_FFI_CIC_FULL_BITS << 1) : 32767;
         state->clipped |= (uint8_t)(!is_negative | (magnitude > DOPPLER_FFI_CIC_FULL_BITS << 1));
       }
@@ -595,9 +600,9 @@ DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t cic_decimate(cic_state_t *state,
       }
       if (has_room) count++, stored += 2;
     }
-    bits += 2;
+    state->phase = phase;
+    values += 2;
   } while (--n_in);
-  state->phase = phase;
   return count;
 }
 
