@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Small enough that a block stays in the second-level cache.
 const BLOCK_BYTES: usize = 256 << 10;
+const PAGE_BYTES: usize = 4096;
 const HEAD_BYTES: usize = 512 << 10;
 
 /// What a recording turned out to hold.
@@ -99,11 +100,14 @@ impl Blocks {
     /// packed group.
     pub fn next_block(&mut self) -> Result<Option<&[u8]>> {
         let (mut buffer, mut len) = (std::mem::take(&mut self.buffer), 0);
+        // A Zen 3 copies five times more slowly to just past a page's start, where a large `Vec` lies.
+        let at =
+            room(&mut buffer, PAGE_BYTES + BLOCK_BYTES).as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         while len == 0 && !self.has_ended {
-            len = self.read_into(&mut buffer, 0, BLOCK_BYTES)?;
+            len = self.read_into(&mut buffer, at, BLOCK_BYTES)?;
         }
         self.buffer = buffer;
-        Ok((len > 0).then(|| &self.buffer[..len]))
+        Ok((len > 0).then(|| &self.buffer[at..][..len]))
     }
 
     /// Reads once, up to about `most` stored bytes. It puts any whole frames in `buffer` from `at` on,
