@@ -4,7 +4,7 @@
 //! rows gets taps on the straight line between them. Its time is still exact, as a count of `up`ths
 //! of a sample, so it never drifts and can start anywhere.
 
-use super::kernels::{total, vectors};
+use super::kernels::total;
 use crate::filter::f32x8::{FloatTask, Floats, LANES};
 
 /// Outputs that share each turn of the loop.
@@ -34,25 +34,27 @@ impl<const C: usize> FloatTask for Fractional<'_, C> {
         let (whole, [part, up, mut phase]) =
             ((down / up) as usize, [down % up, up, phase].map(|x| x << shift));
         let reciprocal = ((1u128 << 126) - 1) / u128::from(up);
+        let (table, line) = (table.as_chunks().0.as_chunks::<2>().0, line.as_chunks::<C>().0);
+        let (Some(last_row), Some(last_start)) =
+            (table.len().checked_sub(len), line.len().checked_sub(len * LANES))
+        else {
+            return assert!(output.is_empty());
+        };
         let mut start = 0;
         for group in output.chunks_mut(GROUP) {
             let mut jobs = [(&[][..], &[][..], o.repeat([0.0])); GROUP];
-            for (at, job) in jobs.iter_mut().enumerate() {
+            for job in &mut jobs {
                 let fraction = ((u128::from(phase) * u128::from(reciprocal as u64)) >> 64) as u64;
-                let (row, place) =
-                    (fraction >> (62 - row_bits), fraction << (2 + row_bits) >> (64 - PLACE_BITS));
-                let taps =
-                    &table[row as usize * 2 * window..].as_chunks().0.as_chunks::<2>().0[..len];
-                let samples = &vectors(&line[start * C..], len * C).as_chunks::<C>().0[..len];
-                *job = (taps, samples, o.repeat([place as i32 as f32 / (1 << PLACE_BITS) as f32]));
-                // A last group that is short repeats its last output.
-                if at + 1 < group.len() || group.len() == GROUP {
-                    let carry = phase + part >= up;
-                    (start, phase) = (
-                        start + whole + usize::from(carry),
-                        phase + part - if carry { up } else { 0 },
-                    );
-                }
+                let time = fraction >> (62 - PLACE_BITS - row_bits);
+                let (row, place) = (time >> PLACE_BITS, time as i32 & ((1 << PLACE_BITS) - 1));
+                // The limits spare the bounds checks. Only the unused end of a last group meets one.
+                let taps = &table[last_row.min(row as usize * len)..][..len];
+                let samples = line[last_start.min(start)..][..len * LANES].as_flattened();
+                let samples = &samples.as_chunks::<LANES>().0.as_chunks::<C>().0[..len];
+                *job = (taps, samples, o.repeat([place as f32 / (1 << PLACE_BITS) as f32]));
+                let carry = phase + part >= up;
+                start += whole + usize::from(carry);
+                phase = phase + part - if carry { up } else { 0 };
             }
             let mut sums = [[o.repeat([0.0]); C]; GROUP];
             for at in 0..len {
