@@ -31,8 +31,14 @@ impl Track {
     fn parse(name: String, table: &str, input: &Recording, rate: f64) -> Result<Self> {
         let (mut points, mut lines) = (Vec::<TrackPoint>::new(), Vec::new());
         let mut is_swapped = false;
-        for (line, text) in (1..).zip(table.replace("\r\n", "\n").split(['\n', '\r'])) {
-            let point = row(text, points.last(), &mut is_swapped, rate);
+        let table = table.replace("\r\n", "\n").replace('\u{2212}', "-");
+        let rows = table.split(['\n', '\r']).map(|text| text.split('#').next().unwrap_or_default());
+        let has_decimal_commas = rows
+            .clone()
+            .flat_map(cells)
+            .any(|cell| cell.rfind(',') > cell.rfind('.') && number(cell, false).is_ok());
+        for (line, text) in (1..).zip(rows) {
+            let point = row(text, points.last(), (&mut is_swapped, has_decimal_commas), rate);
             let point =
                 point.with_context(|| format!("line {line}, `{}`", shorten(text.trim())))?;
             lines.extend(point.map(|_| line));
@@ -84,16 +90,15 @@ impl Track {
 fn row(
     text: &str,
     previous: Option<&TrackPoint>,
-    is_swapped: &mut bool,
+    (is_swapped, has_decimal_commas): (&mut bool, bool),
     rate: f64,
 ) -> Result<Option<TrackPoint>> {
-    let text = text.split('#').next().unwrap_or_default().replace('\u{2212}', "-");
-    let cells = cells(&text);
+    let cells = cells(text);
     let Some(first) = cells.first() else { return Ok(None) };
     if previous.is_none()
         && !first.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
     {
-        *is_swapped = puts_offset_first(&text)?;
+        *is_swapped = puts_offset_first(text)?;
         return Ok(None);
     }
     let [time, offset] = cells[..] else {
@@ -103,7 +108,8 @@ fn row(
         );
     };
     let (time, offset) = if *is_swapped { (offset, time) } else { (time, offset) };
-    let point = TrackPoint { time: number(time)?, offset: number(offset)? };
+    let [time, offset] = [time, offset].map(|cell| number(cell, has_decimal_commas));
+    let point = TrackPoint { time: time?, offset: offset? };
     ensure!(
         previous.is_none_or(|earlier| earlier.time < point.time),
         "its time is not after that of the line before"
@@ -128,18 +134,20 @@ fn cells(text: &str) -> Vec<&str> {
     ways.into_iter().map(split).find(|cells| cells.len() > 1).unwrap_or_else(|| split(&[]))
 }
 
-fn number(cell: &str) -> Result<f64> {
+/// A point can mark thousands only in a table that `has_decimal_commas`.
+fn number(cell: &str, has_decimal_commas: bool) -> Result<f64> {
     // Where there are both a point and a comma, the first marks thousands.
     let first_mark = cell.chars().find(|c| ".,".contains(*c));
     let thousands = first_mark.filter(|_| cell.contains('.') && cell.contains(','));
     let cell = &cell.replace(|c| "\u{a0}\u{202f}".contains(c) || Some(c) == thousands, "");
-    let is_doubtful = cell.split_once(',').is_some_and(|(whole, part)| {
+    let marks = if has_decimal_commas { &[',', '.'][..] } else { &[','] };
+    let is_doubtful = cell.split_once(marks).is_some_and(|(whole, part)| {
         let whole = whole.trim_start_matches(['+', '-']);
         part.len() == 3 && whole.len() <= 3 && whole != "0" && thousands.is_none()
     });
     ensure!(
         !is_doubtful,
-        "the comma in {cell} may mark decimals or thousands; write a point, or no mark"
+        "the mark in {cell} may part decimals or thousands; write all numbers with decimal points, and no other marks"
     );
     let number = cell.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite());
     number.with_context(|| format!("{} is not a plain number", shorten(cell)))

@@ -78,6 +78,7 @@ fn a_bad_table_gets_its_line_and_its_cause() {
         ("t f\n0.5 1\n2 2\n", ["line 2", "0.5 s after the recording starts"]),
         ("0 1 45\n2 2 46\n", ["line 1", "3 columns"]),
         ("0;1,500\n2;2\n", ["line 1", "decimals or thousands"]),
+        ("0;9.800\n2;9.410,5\n", ["line 1", "decimals or thousands"]),
         ("0 1\n2 nan\n", ["line 2", "not a plain number"]),
         ("0 437800000\n2 437800100\n", ["line 1", "not its frequency"]),
         ("time_s offset_kHz\n0 1\n2 2\n", ["line 1", "khz"]),
