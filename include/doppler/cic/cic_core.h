@@ -304,7 +304,8 @@ DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t dp_cic_decimate(dp_cic_state_t *stat
   /* Not left to the library, so that a push of one sample holds no call. */
   if (__builtin_expect(!input, 0)) return 0;
   do {
-    /* Read as floats, and before the tests of the state, it can stay in the caller's registers. */
+    /* Reading the sample as floats, before the state is checked, lets GCC keep it in the caller's
+     * registers. That is why the checks are inside the loop. */
     const float sample[2] = {values[0], values[1]};
     uint32_t ratio, phase;
     uint64_t sums[2];

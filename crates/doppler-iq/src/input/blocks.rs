@@ -100,7 +100,8 @@ impl Blocks {
     /// packed group.
     pub fn next_block(&mut self) -> Result<Option<&[u8]>> {
         let (mut buffer, mut len) = (std::mem::take(&mut self.buffer), 0);
-        // A Zen 3 copies five times more slowly to just past a page's start, where a large `Vec` lies.
+        // Read to the start of a page. A large `Vec` begins 16 bytes into one, and on a Zen 3 the
+        // kernel copies to such an address five times more slowly.
         let at =
             room(&mut buffer, PAGE_BYTES + BLOCK_BYTES).as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         while len == 0 && !self.has_ended {

@@ -147,7 +147,7 @@ fn number(cell: &str, has_decimal_commas: bool) -> Result<f64> {
     });
     ensure!(
         !is_doubtful,
-        "the mark in {cell} may part decimals or thousands; write all numbers with decimal points, and no other marks"
+        "the separator in {cell} may mark decimals or thousands; write every number with a decimal point and no thousands separator"
     );
     let number = cell.replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite());
     number.with_context(|| format!("{} is not a plain number", shorten(cell)))

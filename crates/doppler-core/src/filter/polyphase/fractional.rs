@@ -4,7 +4,7 @@
 //! rows gets taps on the straight line between them. Its time is still exact, as a count of `up`ths
 //! of a sample, so it never drifts and can start anywhere.
 
-use super::kernels::total;
+use super::kernels::{total, vectors};
 use crate::filter::f32x8::{FloatTask, Floats, LANES};
 
 /// Outputs that share each turn of the loop.
@@ -47,10 +47,11 @@ impl<const C: usize> FloatTask for Fractional<'_, C> {
                 let fraction = ((u128::from(phase) * u128::from(reciprocal as u64)) >> 64) as u64;
                 let time = fraction >> (62 - PLACE_BITS - row_bits);
                 let (row, place) = (time >> PLACE_BITS, time as i32 & ((1 << PLACE_BITS) - 1));
-                // The limits spare the bounds checks. Only the unused end of a last group meets one.
+                // Clamping lets the compiler drop the bounds checks. It affects only the spare
+                // outputs of a short last group, which are thrown away.
                 let taps = &table[last_row.min(row as usize * len)..][..len];
                 let samples = line[last_start.min(start)..][..len * LANES].as_flattened();
-                let samples = &samples.as_chunks::<LANES>().0.as_chunks::<C>().0[..len];
+                let samples = &vectors(samples, len * C).as_chunks::<C>().0[..len];
                 *job = (taps, samples, o.repeat([place as f32 / (1 << PLACE_BITS) as f32]));
                 let carry = phase + part >= up;
                 start += whole + usize::from(carry);
