@@ -12,6 +12,8 @@ use crate::{Backend, Complex32, Error};
 use core::f64::consts::TAU;
 
 const BLOCK: usize = 128;
+/// The blocks whose factors are worked out together, in vectors.
+const BLOCKS_AT_ONCE: usize = 8;
 const TURN: f64 = (1u128 << 64) as f64;
 
 /// Moves a spectrum up by a frequency, given in cycles for each sample.
@@ -75,9 +77,7 @@ impl Mixer {
 
     pub(super) fn set_tuning(&mut self, [step, origin]: [u64; 2]) {
         (self.step, self.origin) = (step, origin);
-        for at in 0..BLOCK {
-            [self.table[0][at], self.table[1][at]] = factors(step.wrapping_mul(at as u64));
-        }
+        self.table = factors(0, step);
     }
 
     /// Carries on as if `index` samples had passed at this frequency, with the very same bits.
@@ -115,19 +115,25 @@ impl Mixer {
     }
 }
 
-/// What a sample, and the sample with I and Q exchanged, are multiplied by to turn it by `phase`.
+/// What a sample, and the sample with I and Q exchanged, are multiplied by to turn it by each of
+/// `N` phases that lie `step` apart.
 #[inline(always)]
-fn factors(phase: u64) -> [[f32; 2]; 2] {
-    // Within an eighth of a turn of an axis, these series are good to 3e-8.
-    let quadrant = phase.wrapping_add(1 << 61) >> 62;
-    let x = ((phase << 2) as i64) as f64 * (TAU / 4.0 / TURN);
-    let (x2, x4) = (x * x, (x * x) * (x * x));
-    let series = |[a, b, c, d]: [f64; 4]| (1.0 + a * x2) + x4 * ((b + c * x2) + d * x4);
-    let cos = series([-1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0]) as f32;
-    let sin = (x * series([-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0])) as f32;
-    let around = [sin, cos, -sin, -cos];
-    let at = |quarters: u64| around[((quadrant + quarters) % 4) as usize];
-    [[at(1), at(1)], [at(2), at(0)]]
+fn factors<const N: usize>(first: u64, step: u64) -> [[[f32; 2]; N]; 2] {
+    let [mut straight, mut crossed] = [[[0.0; 2]; N]; 2];
+    for at in 0..N {
+        let phase = first.wrapping_add(step.wrapping_mul(at as u64));
+        // Within an eighth of a turn of an axis, these series are good to 3e-8.
+        let quadrant = phase.wrapping_add(1 << 61) >> 62;
+        let x = ((phase << 2) as i64) as f64 * (TAU / 4.0 / TURN);
+        let (x2, x4) = (x * x, (x * x) * (x * x));
+        let series = |[a, b, c, d]: [f64; 4]| (1.0 + a * x2) + x4 * ((b + c * x2) + d * x4);
+        let cos = series([-1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0]) as f32;
+        let sin = (x * series([-1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0])) as f32;
+        let (sin, cos) = if quadrant & 1 == 0 { (sin, cos) } else { (cos, -sin) };
+        let (sin, cos) = if quadrant & 2 == 0 { (sin, cos) } else { (-sin, -cos) };
+        (straight[at], crossed[at]) = ([cos, cos], [-sin, sin]);
+    }
+    [straight, crossed]
 }
 
 struct Mixing<'a> {
@@ -179,34 +185,38 @@ impl Mixing<'_> {
         }
         place + len
     }
+
+    /// Turns the samples from `place` to the end of the block, or of the input.
+    #[inline(always)]
+    fn block<O: Floats>(&mut self, o: O, place: usize, by_block: [O::F32x8; 2]) {
+        let (end, [straight, crossed]) = (BLOCK.min(place + self.input.len()), &self.mixer.table);
+        let place = self.runs::<O, 4>(o, place, end, by_block);
+        if place < end {
+            for place in self.runs::<O, 1>(o, place, end, by_block)..end {
+                let x = o.repeat::<2>(self.input.take(1).load(0));
+                let by_place = [o.repeat(straight[place]), o.repeat(crossed[place])];
+                let [i, q, ..] = o.values(turn(o, turn(o, [x], [by_place]), [by_block])[0]);
+                self.output.push([i, q]);
+            }
+        }
+    }
 }
 
 impl FloatTask for Mixing<'_> {
     #[inline(always)]
     fn run<O: Floats>(mut self, o: O) {
-        let mixer = self.mixer;
-        let mut place = (mixer.index % BLOCK as u64) as usize;
-        let mut phase = mixer.phase().wrapping_sub(mixer.step.wrapping_mul(place as u64));
-        let mut next = factors(phase);
-        while !self.input.is_empty() {
-            let (end, by_block) =
-                (BLOCK.min(place + self.input.len()), [o.repeat(next[0]), o.repeat(next[1])]);
-            // The next block's factors are ready by the time that this one is done.
-            if place + self.input.len() > BLOCK {
-                phase = phase.wrapping_add(mixer.step.wrapping_mul(BLOCK as u64));
-                next = factors(phase);
-            }
-            place = self.runs::<O, 4>(o, place, end, by_block);
-            if place < end {
-                for place in self.runs::<O, 1>(o, place, end, by_block)..end {
-                    let x = o.repeat::<2>(self.input.take(1).load(0));
-                    let by_place =
-                        [o.repeat(mixer.table[0][place]), o.repeat(mixer.table[1][place])];
-                    let [i, q, ..] = o.values(turn(o, turn(o, [x], [by_place]), [by_block])[0]);
-                    self.output.push([i, q]);
+        let (step, mut place) = (self.mixer.step, (self.mixer.index % BLOCK as u64) as usize);
+        let mut phase = self.mixer.phase().wrapping_sub(step.wrapping_mul(place as u64));
+        let block_step = step.wrapping_mul(BLOCK as u64);
+        loop {
+            let [straight, crossed] = factors::<BLOCKS_AT_ONCE>(phase, block_step);
+            for (&straight, &crossed) in straight.iter().zip(&crossed) {
+                self.block(o, place, [o.repeat(straight), o.repeat(crossed)]);
+                if self.input.is_empty() {
+                    return;
                 }
+                (place, phase) = (0, phase.wrapping_add(block_step));
             }
-            place = 0;
         }
     }
 }

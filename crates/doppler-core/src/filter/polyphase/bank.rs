@@ -9,10 +9,10 @@
 //! Whatever comes before a filter writes straight into its line, so a chain copies nothing. Only
 //! offsets are kept, so the storage may move.
 
-use super::fractional::Fractional;
+use super::fractional::{Fractional, GROUP};
 use super::kernels::{Dots, HalfBand, Interpolate, Mirrored};
 pub(in crate::filter) use super::shape::ALIGN;
-use super::shape::{Form, Shape};
+use super::shape::{self, Form, Shape};
 use crate::filter::f32x8::FloatTask;
 use crate::{Backend, Error};
 use core::ops::Range;
@@ -56,6 +56,9 @@ pub(in crate::filter) struct Places {
 pub(in crate::filter) struct Bank {
     pub shape: Shape,
     channels: usize,
+    /// What `shape` gives for these channels, kept since it takes divisions.
+    form: Form,
+    window: usize,
     table: usize,
     scratch: usize,
     /// Where the history starts, and where it ends and the new samples start.
@@ -73,6 +76,8 @@ impl Bank {
         Self {
             shape,
             channels: 1,
+            form: Form::Dots,
+            window: 1,
             table: 0,
             scratch: 0,
             line: 0,
@@ -88,10 +93,11 @@ impl Bank {
         let ([scratch_len, history_len, rest], Places { table, state: scratch }) =
             (shape.state_parts(channels), *places);
         let fresh = scratch + scratch_len + history_len;
-        let line = fresh - (shape.window(channels) - 1) * channels;
+        let (form, window) = (shape.form(channels), shape.window(channels));
+        let line = fresh - (window - 1) * channels;
         (places.table, places.state) =
             (table + shape.table_len(channels).next_multiple_of(ALIGN), fresh + rest);
-        Self { shape, channels, table, scratch, line, fresh, ..Self::UNUSED }
+        Self { shape, channels, form, window, table, scratch, line, fresh, ..Self::UNUSED }
     }
 
     /// Where the next input goes.
@@ -106,7 +112,7 @@ impl Bank {
 
     /// The inputs that fit.
     pub(in crate::filter) fn room(&self) -> usize {
-        self.shape.capacity(self.channels) - self.filled
+        shape::capacity(self.window) - self.filled
     }
 
     /// Counts inputs that were written at [`end`](Self::end).
@@ -159,7 +165,7 @@ impl Bank {
         room: usize,
     ) -> usize {
         let due = self.outputs_from(0);
-        let count = match self.shape.form(self.channels) {
+        let count = match self.form {
             _ if due <= room as u64 => due as usize,
             Form::Dots | Form::Fractional => room,
             _ => room - room % self.shape.up as usize,
@@ -186,19 +192,20 @@ impl Bank {
         output: &mut [f32],
         count: usize,
     ) {
-        let (shape, window) = (self.shape, self.shape.window(C));
+        let (shape, window) = (self.shape, self.window);
         let (up, down, phase) = (shape.up as usize, shape.down as usize, self.phase);
         let (scratch, line) = own.split_at_mut(self.line);
         let (scratch, line) = (&mut scratch[self.scratch..], &line[self.passed as usize * C..]);
         let table = &tables[self.table..][..shape.table_len(C)];
-        match shape.form(C) {
+        match self.form {
             Form::Dots => {
                 let (phase, output) = (phase as usize, &mut output.as_chunks_mut().0[..count]);
                 Dots::<C> { table, up, down, window, phase, line, output }.run_on(backend);
             }
             Form::Fractional => {
+                let groups = output.as_chunks_mut().0.as_chunks_mut().0;
                 let (output, ratio) =
-                    (&mut output.as_chunks_mut().0[..count], [shape.up, shape.down]);
+                    (&mut groups[..count.div_ceil(GROUP)], [shape.up, shape.down]);
                 Fractional::<C> { table, ratio, window, phase, line, output }.run_on(backend);
             }
             Form::Interpolate => {

@@ -4,13 +4,13 @@
 //! rows gets taps on the straight line between them. Its time is still exact, as a count of `up`ths
 //! of a sample, so it never drifts and can start anywhere.
 
-use super::kernels::{total, vectors};
+use super::kernels::{totals, vectors};
 use crate::filter::f32x8::{FloatTask, Floats, LANES};
 
-/// Outputs that share each turn of the loop.
-const GROUP: usize = 4;
-/// The bits of the place between two rows, which an `f32` holds exactly.
-const PLACE_BITS: u32 = 24;
+/// Outputs are written in whole groups of this many.
+pub(super) const GROUP: usize = 4;
+/// The groups whose sums are added up together. Doing so apart from the products gains a tenth.
+const BATCH: usize = 8;
 
 /// Each row of `table` has eight taps, then their steps to the next row, and so on. For complex
 /// samples the eight lie as 0 4 1 5 2 6 3 7, so that one shuffle gives four of them to I and Q.
@@ -21,7 +21,30 @@ pub(super) struct Fractional<'a, const C: usize> {
     pub window: usize,
     pub phase: u64,
     pub line: &'a [f32],
-    pub output: &'a mut [[f32; C]],
+    pub output: &'a mut [[[f32; C]; GROUP]],
+}
+
+/// A time in 2^-32ths of a sample, and the `up`ths of such a step that are left over.
+#[derive(Clone, Copy)]
+struct Time {
+    steps: u64,
+    rest: u64,
+}
+
+impl Time {
+    #[inline(always)]
+    fn new(ticks: u64, up: u64) -> Self {
+        let scaled = u128::from(ticks) << 32;
+        let steps = scaled / u128::from(up);
+        Self { steps: steps as u64, rest: (scaled - steps * u128::from(up)) as u64 }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, by: Self, up: u64) {
+        let carry = self.rest + by.rest >= up;
+        self.steps += by.steps + u64::from(carry);
+        self.rest = self.rest + by.rest - if carry { up } else { 0 };
+    }
 }
 
 impl<const C: usize> FloatTask for Fractional<'_, C> {
@@ -29,48 +52,49 @@ impl<const C: usize> FloatTask for Fractional<'_, C> {
     fn run<O: Floats>(self, o: O) {
         let Self { table, ratio: [up, down], window, phase, line, output } = self;
         let (len, row_bits) = (window / LANES, (table.len() / (2 * window)).ilog2());
-        // With `up` moved to the top of the word, one multiplication gives the phase in 2^-62ths.
-        let shift = up.leading_zeros() - 1;
-        let (whole, [part, up, mut phase]) =
-            ((down / up) as usize, [down % up, up, phase].map(|x| x << shift));
-        let reciprocal = ((1u128 << 126) - 1) / u128::from(up);
+        let (mut time, period) = (Time::new(phase, up), Time::new(down, up));
         let (table, line) = (table.as_chunks().0.as_chunks::<2>().0, line.as_chunks::<C>().0);
         let (Some(last_row), Some(last_start)) =
             (table.len().checked_sub(len), line.len().checked_sub(len * LANES))
         else {
             return assert!(output.is_empty());
         };
-        let mut start = 0;
-        for group in output.chunks_mut(GROUP) {
-            let mut jobs = [(&[][..], &[][..], o.repeat([0.0])); GROUP];
-            for job in &mut jobs {
-                let fraction = ((u128::from(phase) * u128::from(reciprocal as u64)) >> 64) as u64;
-                let time = fraction >> (62 - PLACE_BITS - row_bits);
-                let (row, place) = (time >> PLACE_BITS, time as i32 & ((1 << PLACE_BITS) - 1));
-                // Clamping lets the compiler drop the bounds checks. It affects only the spare
-                // outputs of a short last group, which are thrown away.
-                let taps = &table[last_row.min(row as usize * len)..][..len];
-                let samples = line[last_start.min(start)..][..len * LANES].as_flattened();
-                let samples = &vectors(samples, len * C).as_chunks::<C>().0[..len];
-                *job = (taps, samples, o.repeat([place as f32 / (1 << PLACE_BITS) as f32]));
-                let carry = phase + part >= up;
-                start += whole + usize::from(carry);
-                phase = phase + part - if carry { up } else { 0 };
-            }
-            let mut sums = [[o.repeat([0.0]); C]; GROUP];
-            for at in 0..len {
-                for (sums, (taps, samples, place)) in sums.iter_mut().zip(jobs) {
-                    let taps = o.add_product(o.load(&taps[at][0]), place, o.load(&taps[at][1]));
-                    for half in 0..C {
-                        let taps = if C == 2 { o.copy_to_both(taps, half) } else { taps };
-                        sums[half] = o.add_product(sums[half], taps, o.load(&samples[at][half]));
+        let zero = o.repeat([0.0]);
+        let mut sums = [[zero; GROUP]; BATCH];
+        for batch in output.chunks_mut(BATCH) {
+            for pair in sums[..batch.len()].as_flattened_mut().as_chunks_mut::<2>().0 {
+                let mut jobs = [(&[][..], &[][..], zero); 2];
+                for job in &mut jobs {
+                    let (start, within) = ((time.steps >> 32) as usize, time.steps as u32);
+                    let in_rows = u64::from(within) << row_bits;
+                    // An `f32` holds 24 bits of the place between two rows exactly.
+                    let (row, place) = ((in_rows >> 32) as usize, in_rows as u32 >> 8);
+                    // Clamping lets the compiler drop the bounds checks. It affects only the spare
+                    // outputs of the last group, which are thrown away.
+                    let taps = &table[last_row.min(row * len)..][..len];
+                    let samples = line[last_start.min(start)..][..len * LANES].as_flattened();
+                    let samples = &vectors(samples, len * C).as_chunks::<C>().0[..len];
+                    *job = (taps, samples, o.repeat([place as f32 / (1 << 24) as f32]));
+                    time.advance(period, up);
+                }
+                let mut running = [zero; 2];
+                for at in 0..len {
+                    for (sum, (taps, samples, place)) in running.iter_mut().zip(jobs) {
+                        let taps = o.add_product(o.load(&taps[at][0]), place, o.load(&taps[at][1]));
+                        let (first, last) = (o.load(&samples[at][0]), o.load(&samples[at][C - 1]));
+                        let products = if C == 1 {
+                            o.mul(taps, first)
+                        } else {
+                            let first = o.mul(o.copy_to_both(taps, 0), first);
+                            o.add_product(first, o.copy_to_both(taps, 1), last)
+                        };
+                        *sum = o.add(*sum, products);
                     }
                 }
+                *pair = running;
             }
-            for (at, sums) in sums.into_iter().enumerate() {
-                if let Some(slot) = group.get_mut(at) {
-                    *slot = total(o, if C == 2 { o.add(sums[0], sums[C - 1]) } else { sums[0] });
-                }
+            for (group, sums) in batch.iter_mut().zip(&sums) {
+                *group = totals(o, *sums);
             }
         }
     }

@@ -11,6 +11,8 @@
 //! call. In each, `line` starts with the oldest sample that the first output needs.
 
 use crate::filter::f32x8::{FloatTask, Floats, LANES};
+use bytemuck::cast;
+use core::ops::Range;
 
 /// The floats that the last two make at a time, and so may read and write beyond its work.
 pub(super) const SLACK: usize = 4 * LANES;
@@ -52,41 +54,65 @@ impl<const C: usize> Dots<'_, C> {
         }
         sums
     }
+
+    /// Writes a phase's outputs `N` at a time, from `due.start` on, and returns where it stopped.
+    #[inline(always)]
+    fn in_groups<O: Floats, const N: usize>(
+        &self,
+        o: O,
+        (start, phase): (usize, usize),
+        due: Range<usize>,
+        output: &mut [[f32; C]],
+    ) -> usize {
+        let mut done = due.start;
+        // A last group that overlaps the one before is quicker than half as many outputs apart.
+        while due.end >= N && due.end - done > N / 2 {
+            done = done.min(due.end - N);
+            let group = &mut output[done * self.up..][..(N - 1) * self.up + 1];
+            let sums = self.dots::<O, N>(o, start + done * self.down, phase);
+            for (four, sums) in sums.as_chunks().0.iter().enumerate() {
+                for (at, total) in totals(o, *sums).into_iter().enumerate() {
+                    group[(4 * four + at) * self.up] = total;
+                }
+            }
+            done += N;
+        }
+        done
+    }
 }
 
-/// Adds up the samples in `sums`.
+/// Adds up the samples in each of four `sums`: first the halves, and then the quarters.
 #[inline(always)]
-pub(super) fn total<O: Floats, const C: usize>(o: O, sums: O::F32x8) -> [f32; C] {
-    let [.., e, f, g, h] = o.values(sums);
-    let halved = o.add(sums, o.load(&[e, f, g, h, e, f, g, h]));
-    let [_, _, c, d, _, _, g, h] = o.values(halved);
-    let [i, q, ..] = o.values(o.add(halved, o.load(&[c, d, c, d, g, h, g, h])));
-    core::array::from_fn(|channel| if C == 1 { i + q } else { [i, q][channel] })
+pub(super) fn totals<O: Floats, const C: usize>(o: O, sums: [O::F32x8; 4]) -> [[f32; C]; 4] {
+    let mut halved = [[[0f32; 2]; 4]; 2];
+    for (at, halved) in halved.iter_mut().enumerate() {
+        let [[a, b], [c, d]]: [[[f32; 4]; 2]; 2] =
+            cast([o.values(sums[at]), o.values(sums[at + 2])]);
+        *halved = cast(o.values(o.add(o.load(&cast([a, c])), o.load(&cast([b, d])))));
+    }
+    let [[a, b, c, d], [e, f, g, h]] = halved;
+    let pairs = o.values(o.add(o.load(&cast([a, e, c, g])), o.load(&cast([b, f, d, h]))));
+    let total = |at: usize| match [pairs[2 * at], pairs[2 * at + 1]] {
+        [i, q] if C == 1 => [i + q; C],
+        pair => core::array::from_fn(|channel| pair[channel]),
+    };
+    [total(0), total(1), total(2), total(3)]
 }
 
 impl<const C: usize> FloatTask for Dots<'_, C> {
     #[inline(always)]
     fn run<O: Floats>(mut self, o: O) {
-        const GROUP: usize = 6;
         let (up, down, output) = (self.up, self.down, core::mem::take(&mut self.output));
         let (mut start, mut phase) = (0, self.phase);
         let ((whole, part), rounds, rest) =
             ((down / up, down % up), output.len() / up, output.len() % up);
         for first in 0..up.min(output.len()) {
-            let (count, mut done) = (rounds + usize::from(first < rest), 0);
-            // A last group that overlaps the one before is quicker than a few outputs one by one.
-            while count >= GROUP && count - done > 1 {
-                done = done.min(count - GROUP);
-                let group = &mut output[first + done * up..][..(GROUP - 1) * up + 1];
-                let sums = self.dots::<O, GROUP>(o, start + done * down, phase);
-                for (at, sums) in sums.into_iter().enumerate() {
-                    group[at * up] = total(o, sums);
-                }
-                done += GROUP;
-            }
+            let (count, output) = (rounds + usize::from(first < rest), &mut output[first..]);
+            let done = self.in_groups::<O, 8>(o, (start, phase), 0..count, output);
+            let done = self.in_groups::<O, 4>(o, (start, phase), done..count, output);
             for at in done..count {
                 let [sums] = self.dots::<O, 1>(o, start + at * down, phase);
-                output[first + at * up] = total(o, sums);
+                output[at * up] = totals(o, [sums; 4])[0];
             }
             (start, phase) = match phase + part {
                 phase if phase < up => (start + whole, phase),
@@ -165,7 +191,7 @@ fn fold<O: Floats, const C: usize>(
         }
     }
     let [a, b, c, d] = sums;
-    bytemuck::cast([o.values(a), o.values(b), o.values(c), o.values(d)])
+    cast([o.values(a), o.values(b), o.values(c), o.values(d)])
 }
 
 #[inline(always)]

@@ -133,14 +133,9 @@ impl Shape {
         rest
     }
 
-    /// The new samples that its line holds.
-    pub(super) fn capacity(&self, channels: usize) -> usize {
-        TILE.max(self.window(channels))
-    }
-
     /// The floats of the scratch, the history and the rest of the line.
     pub(super) fn state_parts(&self, channels: usize) -> [usize; 3] {
-        let (history, fresh) = (self.window(channels) - 1, self.capacity(channels));
+        let (history, fresh) = (self.window(channels) - 1, capacity(self.window(channels)));
         let scratch = if self.form(channels) == Form::HalfBand {
             (history + fresh + 2) * channels + 4 * SLACK
         } else {
@@ -149,6 +144,11 @@ impl Shape {
         [scratch, history * channels, fresh * channels + SLACK]
             .map(|len| len.next_multiple_of(ALIGN))
     }
+}
+
+/// The new samples that the line of a filter with this window holds.
+pub(super) fn capacity(window: usize) -> usize {
+    TILE.max(window)
 }
 
 /// The floats of these filters' tables.

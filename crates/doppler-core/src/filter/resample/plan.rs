@@ -107,11 +107,8 @@ impl Plan {
         let (links, steps) = (&route.links[..route.len], &mut self.steps[self.len..][..route.len]);
         for (at, link) in links.iter().enumerate() {
             let Link { rate, rows, passband, stopband, .. } = *link;
-            // Interpolating makes an image for each phase, and these are down by enough even when added up.
-            let least = if is_up { 3.0 } else { 0.0 };
             let phases = rate.outputs() as f64;
-            let rejection_db =
-                leg.rejection_db + (4.0 * libm::log10(phases / 2.0)).clamp(least, 6.0);
+            let rejection_db = leg.rejection_db + link.margin_db(is_up);
             let taps = match link.kind {
                 Kind::Flat => Taps::Flat(LowPass::new(passband, stopband, rejection_db)?),
                 Kind::HalfBand => Taps::HalfBand(LowPass::half_band(passband, rejection_db)?),

@@ -70,6 +70,17 @@ impl Link {
     pub(super) fn droops(&self) -> bool {
         self.kind == Kind::Drooping
     }
+
+    /// Interpolating makes an image for each phase. With this much more rejection, they are down by
+    /// enough even when added up.
+    pub(super) fn margin_db(&self, is_up: bool) -> f64 {
+        let (up, down) = (self.rate.outputs(), self.rate.inputs());
+        // Going down by 3, all but the nearest image are so far out that they add only 0.2 dB.
+        if u64::from(self.rows) != up && down / up >= 3 {
+            return 0.0;
+        }
+        (4.0 * libm::log10(up as f64 / 2.0)).clamp(if is_up { 3.0 } else { 0.0 }, 6.0)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -128,7 +139,9 @@ impl Search {
         }
         for ratio in (2..=largest).rev().filter(|&ratio| rate / ratio as f64 >= LEAST_WHOLE_RATE) {
             // A ratio that does not divide the rest makes its table longer, so few are worth trying.
-            if over.is_multiple_of(ratio) || ratio.is_power_of_two() {
+            // Between phases it does not, and the lowest rate there is the cheapest.
+            let is_lowest = !self.leg.is_exact && ratio == (rate / LEAST_WHOLE_RATE) as u64;
+            if over.is_multiple_of(ratio) || ratio.is_power_of_two() || is_lowest {
                 let cost = cost + self.link(depth, rate, (1, ratio), false);
                 if cost < self.best_cost * WORTHWHILE {
                     let (times, over) = reduced(times * ratio, over);
@@ -206,7 +219,7 @@ impl Search {
             Form::HalfBand => low * (0.09 * taps + 2.0),
             Form::Mirrored => low * (0.18 * taps + 0.5),
             Form::Interpolate => outputs * (0.07 * table / up as f64 + 0.5),
-            Form::Fractional => outputs * (0.3 * window + 8.0),
+            Form::Fractional => outputs * (0.42 * window + 6.0),
             // Few phases share their taps, and many do not stay in the cache.
             Form::Dots if up <= 16 && table < 8192.0 => outputs * (0.19 * window + 3.0),
             Form::Dots => outputs * (0.35 * window + 5.0),
