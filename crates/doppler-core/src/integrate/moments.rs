@@ -128,17 +128,23 @@ fn dot_products<S: Simd, const N: usize, const C: usize, const K: usize>(
             moments[run][four] = s.total_iq(sums[run][four]);
             if C == 1 {
                 // A real signal's even and odd lanes have come out as I and Q.
-                let pairs: [u64; 4] = bytemuck::cast(moments[run][four]);
-                moments[run][four] = bytemuck::cast(fold_pairs(s.narrow(), pairs));
+                moments[run][four] = if const { S::BYTES == size_of::<Moments>() } {
+                    fold_pairs::<_, 1>(s, moments[run][four])
+                } else {
+                    fold_pairs::<_, 2>(s.narrow(), moments[run][four])
+                };
             }
         }
     }
     moments
 }
 
-/// Adds the high half of each of `pairs` to its low half.
+/// Adds each Q to its I, in `K` registers.
 #[inline(always)]
-fn fold_pairs<S: Simd>(s: S, pairs: [u64; 4]) -> [S::V; 2] {
-    let [a, b]: [S::V; 2] = Src::from(&pairs[..]).load(0);
-    [s.add_i32(a, s.shr_u64(a, 32)), s.add_i32(b, s.shr_u64(b, 32))]
+fn fold_pairs<S: Simd, const K: usize>(s: S, moments: Moments) -> Moments {
+    let mut registers: [S::V; K] = bytemuck::cast(moments);
+    for pairs in &mut registers {
+        *pairs = s.add_i32(*pairs, s.shr_u64(*pairs, 32));
+    }
+    bytemuck::cast(registers)
 }

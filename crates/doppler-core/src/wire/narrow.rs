@@ -228,8 +228,6 @@ impl ToF32 {
 }
 
 impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
-    const GAINS_FROM_AVX512: bool = true;
-
     #[inline(always)]
     fn one(&mut self, code: T) -> f32 {
         Finish::one(*self, code.into())

@@ -56,8 +56,8 @@ const LEAST_WIDE_LOOK_AHEAD_RATIO: u32 = 32;
 pub(super) const LEAST_WIDE_LOOK_AHEAD_BYTES: usize = 32;
 /// Fewer values than this do not repay moving the registers into lanes and back.
 const LEAST_LANE_PARALLEL_VALUES: usize = 128;
-/// Up to this many stages, unpacking bytes would add a quarter or more to the look-ahead's work.
-pub(super) const MOST_STAGES_FOR_BYTES: usize = 4;
+/// Up to this many stages, unpacking bytes would add an eighth or more to the look-ahead's work.
+pub(super) const MOST_STAGES_FOR_BYTES: usize = 6;
 
 /// The ways to run the integrators. All of them give the same sums.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

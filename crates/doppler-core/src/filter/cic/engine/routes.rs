@@ -108,7 +108,10 @@ impl Engine {
         let unpacked = Run::unpacked_size(&self.layout);
         let word = usize::from(self.layout.format().is_float())
             * if self.plan.word == Word::Narrow { 2 } else { 4 };
-        let given = CIC_CODES_AND_SUMS as u32 / (8 + clock.ratio * (unpacked + word) as u32);
+        let given = match unpacked + word {
+            0 => CIC_CODES_AND_SUMS as u32 / 8,
+            size => CIC_CODES_AND_SUMS as u32 / (8 + clock.ratio * size as u32),
+        };
         let sums = (outputs * channels).min(given as usize) + FIR_GROUP * channels;
         let most = if self.plan.limbs == 0 { CIC_SUMS } else { 8 * FINE_BATCH };
         let sum_bytes = (8 * sums).next_multiple_of(LINE).min(most);

@@ -21,7 +21,7 @@ use crate::tile::{CIC_MOMENTS, Tile};
 use bytemuck::Pod;
 
 /// The most updates in a batch.
-const MAX_BATCH: usize = 32;
+const MAX_BATCH: usize = 64;
 
 /// Stretches of equal length, one after another. They are whole periods, or else there is one.
 #[derive(Clone, Copy)]
@@ -116,11 +116,11 @@ impl Cascade {
         tile: &mut [Moments],
     ) {
         if const { size_of::<W>() == 1 } {
-            by_stages!(self.stages, N => measure::<W, N, 2>(backend, block, batch, tile), 1 2 3, MOST_STAGES_FOR_BYTES)
+            by_stages!(self.stages, N => backend.run(Measure::<W, N, 2>::new(block, batch, tile)), 1 2 3 4 5, MOST_STAGES_FOR_BYTES)
         } else if self.channels == 1 {
-            by_stages!(self.stages, N => measure::<W, N, 1>(backend, block, batch, tile))
+            by_stages!(self.stages, N => backend.run(Measure::<W, N, 1>::new(block, batch, tile)))
         } else {
-            by_stages!(self.stages, N => measure::<W, N, 2>(backend, block, batch, tile))
+            by_stages!(self.stages, N => backend.run(Measure::<W, N, 2>::new(block, batch, tile)))
         }
     }
 
@@ -197,16 +197,6 @@ fn apply<W, const N: usize>(
     *stored = stages;
 }
 
-#[inline(never)]
-fn measure<W: Pod, const N: usize, const C: usize>(
-    backend: Backend,
-    (input, flip): (Src<W>, i8),
-    batch: Batch,
-    tile: &mut [Moments],
-) {
-    backend.run(Measure::<W, N, C> { input: input.cast(), flip, batch, tile });
-}
-
 /// Fills `tile` with the moments of the full updates, and then with those of the shorter ones.
 struct Measure<'a, W, const N: usize, const C: usize> {
     input: Src<'a, [W; C]>,
@@ -215,9 +205,16 @@ struct Measure<'a, W, const N: usize, const C: usize> {
     tile: &'a mut [Moments],
 }
 
+impl<'a, W: Pod, const N: usize, const C: usize> Measure<'a, W, N, C> {
+    #[inline(always)]
+    fn new((input, flip): (Src<'a, W>, i8), batch: Batch, tile: &'a mut [Moments]) -> Self {
+        Self { input: input.cast(), flip, batch, tile }
+    }
+}
+
 impl<W: Pod, const N: usize, const C: usize> Task for Measure<'_, W, N, C> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = size_of::<W>() < 4 && N == 4;
+    const GAINS_FROM_AVX512: bool = size_of::<W>() == 2 && N == 4;
 
     fn scalar(self) {
         unreachable!("the scalar backend steps");
@@ -295,7 +292,8 @@ impl<W: Pod, const C: usize> Task for Overlap<'_, W, C> {
         cascade.with_integrators(
             #[inline(always)]
             |integrators: &mut Integrators<4, C, 0>, clock| {
-                integrators.update_overlapped(
+                // Kept in memory, since with the carries they outnumber the CPU's registers.
+                core::hint::black_box(integrators).update_overlapped(
                     ratio,
                     sums.len(),
                     clock,
