@@ -8,36 +8,47 @@
 
 use super::Value;
 use super::registers::{Register, each_stage};
+use core::marker::PhantomData;
 
-/// For each byte, what it adds to each of `N` integrators.
+/// What a one with `age` later bits in its byte adds to each of `N` integrators.
+const fn weights<const N: usize>(age: i64) -> [i64; N] {
+    // P(-1), P(-2) and so on, and then their differences, with the highest first.
+    let (mut weights, mut stage) = ([1i64; N], 0);
+    while stage < N {
+        let (start, mut factor) = (age - 8 * (N - stage) as i64, 1);
+        while factor < N as i64 {
+            weights[stage] = weights[stage] * (start + factor) / factor;
+            factor += 1;
+        }
+        stage += 1;
+    }
+    while stage > 1 {
+        let mut at = 0;
+        while at + 1 < stage {
+            weights[at] = weights[at + 1] - weights[at];
+            at += 1;
+        }
+        stage -= 1;
+    }
+    weights
+}
+
+/// For each byte, what it adds to each of `N` integrators. The compiler interprets this slowly, so
+/// each bit doubles the rows made so far, which visits an entry once.
 const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
-    let (mut rows, mut age) = ([[0; N]; 256], 0);
-    while age < 8 {
-        // P(-1), P(-2) and so on, and then their differences, with the highest first.
-        let (mut weights, mut stage) = ([1i64; N], 0);
+    let (mut rows, mut bit) = ([[0; N]; 256], 0);
+    while bit < 8 {
+        let (weights, mut stage) = (weights::<N>(if is_low_first { 7 - bit } else { bit }), 0);
         while stage < N {
-            let (start, mut factor) = (age - 8 * (N - stage) as i64, 1);
-            while factor < N as i64 {
-                weights[stage] = weights[stage] * (start + factor) / factor;
-                factor += 1;
+            let (weight, made, mut byte) = (weights[stage] as i32, 1 << bit, 0);
+            while byte < made {
+                rows[byte + made][stage] = rows[byte][stage] + weight;
+                rows[byte][stage] -= weight;
+                byte += 1;
             }
             stage += 1;
         }
-        while stage > 1 {
-            let mut at = 0;
-            while at + 1 < stage {
-                weights[at] = weights[at + 1] - weights[at];
-                at += 1;
-            }
-            stage -= 1;
-        }
-        let (bit, mut at) = (if is_low_first { 7 - age } else { age }, 0);
-        while at < 256 * N {
-            let sample = ((at / N) >> bit & 1) as i32 * 2 - 1;
-            rows[at / N][at % N] += sample * weights[at % N] as i32;
-            at += 1;
-        }
-        age += 1;
+        bit += 1;
     }
     rows
 }
@@ -61,17 +72,20 @@ struct Packed<const N: usize, const WORDS: usize> {
     unit_bits: [u32; N],
 }
 
-const fn pack<const N: usize, const WORDS: usize>(is_low_first: bool) -> Packed<N, WORDS> {
-    let (rows, mut words, mut unit_bits) = (rows::<N>(is_low_first), [[0; WORDS]; 256], [0; N]);
-    let mut stage = 0;
-    while stage < N && N <= MOST_PACKED {
+/// Constants in a branch that is never taken are still made, so one that is not used stays empty.
+const fn pack<const N: usize, const WORDS: usize>(
+    rows: &[[i32; N]; 256],
+    is_used: bool,
+) -> Packed<N, WORDS> {
+    let (mut words, mut unit_bits, mut stage) = ([[0; WORDS]; 256], [0; N], 0);
+    while stage < N && is_used {
         let (mut all, mut byte) = ((stage == N - 1) as i32, 0);
         while byte < 256 {
             (all, byte) = (all | rows[byte][stage], byte + 1);
         }
         unit_bits[stage] = all.trailing_zeros();
         let (word, start, width) = field(N, stage);
-        while byte > 0 && word < WORDS {
+        while byte > 0 {
             byte -= 1;
             let entry = rows[byte][stage] >> unit_bits[stage];
             assert!(entry.abs() < 1 << (width - 1), "an entry does not fit its field");
@@ -82,23 +96,33 @@ const fn pack<const N: usize, const WORDS: usize>(is_low_first: bool) -> Packed<
     Packed { words, unit_bits }
 }
 
+/// The tables for `V`'s order of bits. As constants of a type, they are made once for all registers.
+struct Tables<V, const N: usize>(PhantomData<V>);
+
+impl<V: Value, const N: usize> Tables<V, N> {
+    const ROWS: &[[i32; N]; 256] = &rows(V::IS_LOW_FIRST);
+    const IN_ONE_WORD: &Packed<N, 1> = &pack(Self::ROWS, N < MOST_PACKED);
+    const IN_TWO_WORDS: &Packed<N, 2> = &pack(Self::ROWS, N == MOST_PACKED);
+}
+
 /// Takes the eight samples of `byte`.
 #[inline(always)]
 pub(crate) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [W; N], byte: V) {
     let byte = usize::from(byte.raw() as u8);
     if const { N > MOST_PACKED } {
-        let (row, mut before) = (&(const { &rows::<N>(V::IS_LOW_FIRST) })[byte], W::zeroed());
+        let (row, mut before) = (&Tables::<V, N>::ROWS[byte], W::zeroed());
         return each_stage!(stage in N => {
             before = sums[stage].wrapping_add(&row[stage].into()).wrapping_add(&before);
             sums[stage] = before;
         });
     }
-    let words = if const { N == MOST_PACKED } {
-        (const { &pack::<N, 2>(V::IS_LOW_FIRST).words })[byte]
+    let (words, unit_bits) = if const { N == MOST_PACKED } {
+        let packed = Tables::<V, N>::IN_TWO_WORDS;
+        (packed.words[byte], packed.unit_bits)
     } else {
-        [(const { &pack::<N, 1>(V::IS_LOW_FIRST).words })[byte][0], 0]
+        let packed = Tables::<V, N>::IN_ONE_WORD;
+        ([packed.words[byte][0], 0], packed.unit_bits)
     };
-    let unit_bits = const { pack::<N, 1>(V::IS_LOW_FIRST).unit_bits };
     each_stage!(stage in N => {
         let (word, start, width) = field(N, stage);
         let entry = words[word] << (32 - start - width) >> (32 - width);
