@@ -25,7 +25,7 @@ $(C_DIR)/shared.o: $(C_DIR)/whole.o
 	$(OBJCOPY) $(FIRST_GLIBC:%=--redefine-sym exp=exp@GLIBC_%) $< $@
 
 # The names of our inner functions stay in the archive, for whoever profiles them.
-LINK_LIBRARY = $(CC) -shared -Wl,--discard-all,-z,defs,-z,relro,-z,now $(DROP_UNUSED) $(LDFLAGS) $< -lm
+LINK_LIBRARY = $(CC) -shared -Wl,--strip-all,-z,defs,-z,relro,-z,now $(DROP_UNUSED) $(LDFLAGS) $< -lm
 
 $(SHARED): $(C_DIR)/shared.o
 	@mkdir -p $(@D)
