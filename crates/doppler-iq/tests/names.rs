@@ -24,7 +24,12 @@ impl Number {
 prop_compose! {
     fn number(prefixes: &'static [(&'static str, u32)])(
         integer in prop_oneof![1..10u32, 10..1000u32, 1000..3000u32],
-        thousandths in prop_oneof![3 => Just(0u32), 1 => (1..10u32).prop_map(|x| 100 * x), 1 => (1..100u32).prop_map(|x| 10 * x), 1 => 1..1000u32],
+        thousandths in prop_oneof![
+            3 => Just(0u32),
+            1 => (1..10u32).prop_map(|tenths| 100 * tenths),
+            1 => (1..100u32).prop_map(|hundredths| 10 * hundredths),
+            1 => 1..1000u32,
+        ],
         (prefix, exponent) in select(prefixes),
     ) -> Number {
         let fraction = format!("{thousandths:03}").trim_end_matches('0').to_owned();

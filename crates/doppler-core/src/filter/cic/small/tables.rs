@@ -33,8 +33,8 @@ const fn weights<const N: usize>(age: i64) -> [i64; N] {
     weights
 }
 
-/// For each byte, what it adds to each of `N` integrators. The compiler interprets this slowly, so
-/// each bit doubles the rows made so far, which visits an entry once.
+/// For each byte, what it adds to each of `N` integrators. The compiler runs this slowly, so it
+/// takes few steps: each bit splits the rows so far into those where it is 0 and those where it is 1.
 const fn rows<const N: usize>(is_low_first: bool) -> [[i32; N]; 256] {
     let (mut rows, mut bit) = ([[0; N]; 256], 0);
     while bit < 8 {
@@ -72,7 +72,7 @@ struct Packed<const N: usize, const WORDS: usize> {
     unit_bits: [u32; N],
 }
 
-/// Constants in a branch that is never taken are still made, so one that is not used stays empty.
+/// The compiler makes a constant even for a branch that is never taken, so an unused table is left empty.
 const fn pack<const N: usize, const WORDS: usize>(
     rows: &[[i32; N]; 256],
     is_used: bool,
