@@ -20,12 +20,13 @@ awk -v module="^(dp_|dpx_api[0-9]+_)?($modules)_" -v folder="$folder" '{
     print > (folder "/" member ".txt")
 }' "$symbols"
 
+imports=$($NM -u "$object" | awk '{ print $2 }')
 for exports in "$folder"/*.txt; do
     member=${exports%.txt}
     sed 's/^/-u /' "$exports" > "$member.roots"
     $LD -r --gc-sections "@$member.roots" "$object" -o "$member.o"
     # Other members' names for identical functions are still here, and so are their imports.
-    { grep -vxFf "$exports" "$symbols"; $NM -u "$object" | awk '{ print $2 }'; } > "$member.others"
+    { grep -vxFf "$exports" "$symbols"; echo "$imports"; } > "$member.others"
     $OBJCOPY --keep-global-symbols="$exports" --wildcard --keep-global-symbol='dpx_shared_*' \
         --strip-unneeded-symbols="$member.others" --discard-locals "$member.o"
 done
