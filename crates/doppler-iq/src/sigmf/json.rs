@@ -55,7 +55,7 @@ pub fn check_syntax(text: &str) -> Result<()> {
 /// `text` with each bare `NaN` or `Infinity` made a string, and how many there were.
 pub fn quote_not_finite(text: String) -> (String, u64) {
     let (mut quoted, mut copied, mut count) = (String::new(), 0, 0);
-    for (at, ..) in outline(&text).filter(|(_, byte, _)| b"-IN".contains(byte)) {
+    for (at, ..) in outline(&text).filter(|mark| matches!(mark.1, b'-' | b'I' | b'N')) {
         if let Some(word) =
             NOT_FINITE.iter().find(|&word| at >= copied && text[at..].starts_with(word))
         {
@@ -92,7 +92,7 @@ impl Allowance {
     pub const FULL: Self = Self(MAX_VALUES);
 
     pub fn parse(&mut self, text: &str) -> Result<Value> {
-        let values = 1 + outline(text).filter(|(_, byte, _)| b",[{".contains(byte)).count();
+        let values = 1 + outline(text).filter(|mark| matches!(mark.1, b',' | b'[' | b'{')).count();
         self.0 = self.0.checked_sub(values).with_context(|| {
             format!(
                 "the metadata has more than the limit of {MAX_VALUES} values in `global` and one \
