@@ -15,6 +15,12 @@ pub(crate) trait Task {
     /// halves. If not, that backend runs the AVX2 code.
     #[allow(dead_code, reason = "only x86-64 reads it")]
     const GAINS_FROM_AVX512: bool = false;
+    /// Whether this piece of work is an exception, on which that copy would be the slower one.
+    #[allow(dead_code, reason = "only x86-64 asks")]
+    #[inline(always)]
+    fn prefers_avx2(&self) -> bool {
+        false
+    }
     fn scalar(self) -> Self::Output;
     fn vector<S: Simd>(self, simd: S) -> Self::Output;
 }
@@ -188,6 +194,7 @@ mod platform {
         }
         if const { T::GAINS_FROM_AVX512 }
             && level == Level::Avx512
+            && !task.prefers_avx2()
             && let Some(avx512) = Avx512::detect()
         {
             avx512.run(task)

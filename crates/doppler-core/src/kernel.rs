@@ -39,6 +39,13 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     #[allow(dead_code, reason = "only x86-64 reads it")]
     const GAINS_FROM_AVX512: bool = false;
 
+    /// See [`Task::prefers_avx2`].
+    #[allow(dead_code, reason = "only x86-64 asks")]
+    #[inline(always)]
+    fn prefers_avx2(&self) -> bool {
+        false
+    }
+
     /// The specification.
     fn one(&mut self, x: I::Item) -> O;
 
@@ -197,6 +204,11 @@ struct Long<'a, K, I, O>(Job<'a, K, I, O>);
 impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
     type Output = K;
     const GAINS_FROM_AVX512: bool = K::GAINS_FROM_AVX512;
+
+    #[inline(always)]
+    fn prefers_avx2(&self) -> bool {
+        self.0.kernel.prefers_avx2()
+    }
 
     #[inline(always)]
     fn scalar(self) -> K {

@@ -144,6 +144,12 @@ impl Quantize {
 impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
     const GAINS_FROM_AVX512: bool = size_of::<I>() > size_of::<O>();
 
+    /// Rounding half up has 0.89 of AVX2's speed on a Zen 4.
+    #[inline(always)]
+    fn prefers_avx2(&self) -> bool {
+        self.mode == Round::HalfUp
+    }
+
     #[inline(always)]
     fn one(&mut self, x: I) -> O {
         let dither = self.dither.as_mut().map_or(0.0, next_dither);

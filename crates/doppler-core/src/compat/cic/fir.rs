@@ -56,6 +56,12 @@ impl Task for Fir<'_> {
     type Output = ();
     const GAINS_FROM_AVX512: bool = true;
 
+    /// AVX-512 is slower to start: on a Zen 4 it loses up to 8% on 256 samples.
+    #[inline(always)]
+    fn prefers_avx2(&self) -> bool {
+        self.0.input.len() < 1024
+    }
+
     fn scalar(self) {
         unreachable!("the scalar backend steps");
     }

@@ -18,7 +18,6 @@ pub(super) struct Truncate {
 }
 
 impl Kernel<Src<'_, f32>, i16> for Truncate {
-    const GAINS_FROM_AVX512: bool = true;
     const SHORT_LEN: usize = 64;
 
     #[inline(always)]
