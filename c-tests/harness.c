@@ -49,17 +49,20 @@ uint64_t random_u64(void) {
   return (seed ^ seed >> 32) * 0xd6e8feb86659fd93u ^ seed >> 29;
 }
 
-size_t random_below(size_t limit) { return (size_t)(random_u64() >> 16) % limit; }
+/* For limits up to 2^32. The suites ask for so many that a division would be most of their time. */
+size_t random_below(size_t limit) { return (size_t)((random_u64() >> 32) * limit >> 32); }
 
 float random_float(float amplitude) {
   return amplitude * ((float)(random_u64() >> 40) / 8388608.0f - 1.0f);
 }
 
 void random_words(void *words, size_t count, size_t word_bytes) {
+  unsigned char *next = words;
   for (size_t i = 0; i < count; i++) {
-    uint64_t word = random_u64();
-    if (random_below(4) == 0) word = ((word & 1) << (8 * word_bytes - 1)) + random_below(4) - 2;
-    memcpy((char *)words + i * word_bytes, &word, word_bytes);
+    uint64_t word = random_u64(), choice = seed >> 60;
+    uint64_t edge = ((word & 1) << (8 * word_bytes - 1)) + choice - 2;
+    word = choice < 4 ? edge : word;
+    for (size_t byte = 0; byte < word_bytes; byte++) *next++ = (unsigned char)(word >> 8 * byte);
   }
 }
 
