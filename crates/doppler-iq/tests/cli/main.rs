@@ -5,6 +5,7 @@ mod channels;
 mod containers;
 mod convert;
 mod decimate;
+mod design;
 mod doppler_files;
 mod info;
 #[cfg(unix)]
@@ -14,6 +15,7 @@ mod names;
 mod other_readers;
 mod parts;
 mod plot;
+mod prune;
 mod receiver;
 mod released;
 mod resample;

@@ -1,6 +1,8 @@
 //! Property tests of the readers.
 
+#[path = "../invariants/mod.rs"]
 mod invariants;
+mod names;
 
 use doppler_core::wire::Format;
 use doppler_iq::sigmf::Metadata;
@@ -148,14 +150,14 @@ proptest! {
 
     #[test]
     fn a_damaged_compressed_archive_is_refused_or_in_bounds(file in damaged(select(vec![
-        include_bytes!("archives/tiny.sigmf.xz").to_vec(),
-        include_bytes!("archives/tiny.sigmf.zip").to_vec(),
+        include_bytes!("../archives/tiny.sigmf.xz").to_vec(),
+        include_bytes!("../archives/tiny.sigmf.zip").to_vec(),
     ]))) {
         check_archive(&file);
     }
 
     #[test]
-    fn a_damaged_blue_header_is_refused_or_sane(file in damaged(Just(include_bytes!("seeds/tiny.blue").to_vec()))) {
+    fn a_damaged_blue_header_is_refused_or_sane(file in damaged(Just(include_bytes!("../seeds/tiny.blue").to_vec()))) {
         check_blue(&file);
     }
 
