@@ -16,28 +16,34 @@ pub const MAX_VALUES: usize = 400_000;
 /// What Python writes for floats that JSON has no numbers for.
 const NOT_FINITE: [&str; 3] = ["-Infinity", "Infinity", "NaN"];
 
-/// The bytes of `text` that lie outside strings: each one's place, itself, and the brackets that
+/// The places outside strings at which `wanted` holds, given the byte there and how many brackets
 /// are open after it.
-fn outline(text: &str) -> impl Iterator<Item = (usize, u8, usize)> {
-    let (mut is_in_string, mut is_escaped, mut depth) = (false, false, 0usize);
-    text.bytes().enumerate().filter_map(move |(at, byte)| {
-        if is_in_string {
-            (is_in_string, is_escaped) = (is_escaped || byte != b'"', !is_escaped && byte == b'\\');
-            return None;
+fn marks(text: &str, wanted: impl Fn(u8, usize) -> bool) -> impl Iterator<Item = usize> {
+    let (bytes, mut next) = (text.as_bytes(), 0);
+    let (mut is_in_string, mut depth) = (false, 0usize);
+    std::iter::from_fn(move || {
+        while next < bytes.len() {
+            let byte = bytes[next];
+            next += 1;
+            match byte {
+                b'"' => is_in_string = !is_in_string,
+                b'\\' if is_in_string => next += 1,
+                _ if is_in_string => {}
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' if depth > 0 => depth -= 1,
+                _ => {}
+            }
+            if !is_in_string && wanted(byte, depth) {
+                return Some(next - 1);
+            }
         }
-        match byte {
-            b'"' => is_in_string = true,
-            b'[' | b'{' => depth += 1,
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        Some((at, byte, depth))
+        None
     })
 }
 
 /// Fails if `text` would be nested too deeply inside `outer` brackets.
 pub fn check_depth(text: &str, outer: usize) -> Result<()> {
-    let is_shallow = outline(text).all(|(.., depth)| outer + depth <= MAX_DEPTH);
+    let is_shallow = marks(text, |_, depth| outer + depth > MAX_DEPTH).next().is_none();
     ensure!(is_shallow, "the metadata is nested deeper than the limit of {MAX_DEPTH}");
     Ok(())
 }
@@ -55,7 +61,7 @@ pub fn check_syntax(text: &str) -> Result<()> {
 /// `text` with each bare `NaN` or `Infinity` made a string, and how many there were.
 pub fn quote_not_finite(text: String) -> (String, u64) {
     let (mut quoted, mut copied, mut count) = (String::new(), 0, 0);
-    for (at, ..) in outline(&text).filter(|mark| matches!(mark.1, b'-' | b'I' | b'N')) {
+    for at in marks(&text, |byte, _| matches!(byte, b'-' | b'I' | b'N')) {
         if let Some(word) =
             NOT_FINITE.iter().find(|&word| at >= copied && text[at..].starts_with(word))
         {
@@ -68,15 +74,15 @@ pub fn quote_not_finite(text: String) -> (String, u64) {
 
 /// The items of a valid array, or the `key: value` pairs of a valid object.
 pub fn items(text: &str) -> impl Iterator<Item = &str> {
-    let ends = outline(text).filter(|mark| matches!(mark, (_, b',', 1) | (_, b']' | b'}', 0)));
+    let ends = marks(text, |byte, depth| matches!((byte, depth), (b',', 1) | (b']' | b'}', 0)));
     let mut start = 1;
-    let items = ends.map(move |(end, ..)| text[std::mem::replace(&mut start, end + 1)..end].trim());
+    let items = ends.map(move |end| text[std::mem::replace(&mut start, end + 1)..end].trim());
     items.filter(|item| !item.is_empty())
 }
 
 /// The key of a pair, and the text of its value.
 pub fn split_pair(pair: &str) -> Result<(String, &str)> {
-    let (colon, ..) = outline(pair).find(|mark| mark.1 == b':').context("a key has no value")?;
+    let colon = marks(pair, |byte, _| byte == b':').next().context("a key has no value")?;
     Ok((parse_as(&pair[..colon])?, pair[colon + 1..].trim()))
 }
 
@@ -92,7 +98,7 @@ impl Allowance {
     pub const FULL: Self = Self(MAX_VALUES);
 
     pub fn parse(&mut self, text: &str) -> Result<Value> {
-        let values = 1 + outline(text).filter(|mark| matches!(mark.1, b',' | b'[' | b'{')).count();
+        let values = 1 + marks(text, |byte, _| matches!(byte, b',' | b'[' | b'{')).count();
         self.0 = self.0.checked_sub(values).with_context(|| {
             format!(
                 "the metadata has more than the limit of {MAX_VALUES} values in `global` and one \
