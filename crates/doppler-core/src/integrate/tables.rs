@@ -36,15 +36,21 @@ pub(crate) const fn multichoose(n: i64, k: usize) -> i128 {
     result
 }
 
-/// The weight of a sample that has `later` samples after it in its update.
-const fn weight(row: usize, later: usize) -> i64 {
-    let a = later as i64;
-    match row {
-        ..REDUCED_ROW => multichoose(a + 1, row) as i64,
-        REDUCED_ROW => (a - 8) * (a - 31) * (a - 54) / 6,
-        _ => multichoose(a - LAG + 1, row - FIRST_LAGGING_ROW) as i64,
+/// In each row, the weight of a sample by how many come after it in its update. The compiler runs
+/// such code slowly, so the other tables are copied from this one.
+const WEIGHTS: &[[i64; MAX_UPDATE]; ROWS] = &{
+    let (mut weights, mut at) = ([[0; MAX_UPDATE]; ROWS], 0);
+    while at < ROWS * MAX_UPDATE {
+        let (row, later) = (at / MAX_UPDATE, (at % MAX_UPDATE) as i64);
+        weights[row][at % MAX_UPDATE] = match row {
+            ..REDUCED_ROW => multichoose(later + 1, row) as i64,
+            REDUCED_ROW => (later - 8) * (later - 31) * (later - 54) / 6,
+            _ => multichoose(later - LAG + 1, row - FIRST_LAGGING_ROW) as i64,
+        };
+        at += 1;
     }
-}
+    weights
+};
 
 /// The row of weights that `stage`, one of `stages`, uses in an update of `len`.
 #[inline(always)]
@@ -59,12 +65,24 @@ pub(super) const fn row_of(stages: usize, stage: usize, len: usize) -> usize {
 }
 
 /// The longest power of two for which every weight fits 16 bits, and every moment 32.
+#[inline(always)]
 pub(crate) const fn longest_update(stages: usize) -> usize {
+    const LENGTHS: &[usize; MAX_STAGES] = &{
+        let (mut lengths, mut at) = ([0; MAX_STAGES], 0);
+        while at < MAX_STAGES {
+            (lengths[at], at) = (find_longest_update(at + 1), at + 1);
+        }
+        lengths
+    };
+    LENGTHS[stages - 1]
+}
+
+const fn find_longest_update(stages: usize) -> usize {
     let (mut update, mut stage) = (MAX_UPDATE, 0);
     while stage < stages {
         let (row, mut total, mut later) = (row_of(stages, stage, update), 0, 0);
-        while later < update && weight(row, later).abs() < 1 << 15 {
-            total += weight(row, later).abs();
+        while later < update && WEIGHTS[row][later].abs() < 1 << 15 {
+            total += WEIGHTS[row][later].abs();
             later += 1;
         }
         if later == update && total < 1 << 16 {
@@ -101,7 +119,7 @@ const fn table<const LEN: usize, const ROWS: usize>(
         };
         if skipped + sample < MAX_UPDATE {
             // Weights that overflow here lie beyond the longest update of a cascade with that row.
-            rows[row][at] = weight(row, MAX_UPDATE - 1 - skipped - sample) as i16;
+            rows[row][at] = WEIGHTS[row][MAX_UPDATE - 1 - skipped - sample] as i16;
         }
         index += 1;
     }
@@ -137,7 +155,7 @@ pub(super) static TOTALS: [[i32; ROWS]; MAX_UPDATE + 1] = {
     let (mut totals, mut at) = ([[0i32; ROWS]; MAX_UPDATE + 1], 0);
     while at < MAX_UPDATE * ROWS {
         let (later, row) = (at / ROWS, at % ROWS);
-        totals[later + 1][row] = totals[later][row].wrapping_add(weight(row, later) as i32);
+        totals[later + 1][row] = totals[later][row].wrapping_add(WEIGHTS[row][later] as i32);
         at += 1;
     }
     totals

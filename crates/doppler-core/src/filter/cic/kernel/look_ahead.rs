@@ -53,7 +53,7 @@ impl Cascade {
         let backend = backend.resolved();
         let (stages, shift, ratio) = (self.stages, self.channels - 1, self.clock.ratio as usize);
         let unit = (backend.vector_bytes() / size_of::<i16>()) >> shift;
-        let longest = const { &longest_updates() }[stages - 1];
+        let longest = longest_update(stages);
         // An update reads on to a whole register.
         let spare = if unit > longest { unit } else { 0 };
         let (mut left, room) = ((input.len() >> shift).saturating_sub(spare), sums.len());
@@ -148,14 +148,6 @@ impl Cascade {
             }
         }
     }
-}
-
-const fn longest_updates() -> [usize; MAX_STAGES] {
-    let (mut lengths, mut at) = ([0; MAX_STAGES], 0);
-    while at < MAX_STAGES {
-        (lengths[at], at) = (longest_update(at + 1), at + 1);
-    }
-    lengths
 }
 
 #[inline(never)]

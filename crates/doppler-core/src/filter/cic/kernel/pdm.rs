@@ -43,16 +43,21 @@ static TOTALS: [[u64; MAX_STAGES]; 65] = {
 
 /// The shares of the moments, by table, by a byte's place in the word, and by that byte.
 static SHARES: [[[u64; 256]; 8]; 3] = {
-    let (mut shares, mut at) = ([[[0u64; 256]; 8]; 3], 0);
-    while at < 64 * MAX_STAGES {
-        let (age, stage) = (at / MAX_STAGES, at % MAX_STAGES);
-        let ((table, start, _), bit) = (FIELDS[stage], 1 << (age % 8));
-        let weight = (TOTALS[age + 1][stage] - TOTALS[age][stage]) << start;
-        let (row, mut byte) = (&mut shares[table][age / 8], bit);
-        while byte < 256 {
-            (row[byte], byte) = (row[byte].wrapping_add(weight), (byte + 1) | bit);
+    let (mut shares, mut age) = ([[[0u64; 256]; 8]; 3], 0);
+    while age < 64 {
+        let (mut weights, mut stage) = ([0u64; 3], 0);
+        while stage < MAX_STAGES {
+            let (table, start, _) = FIELDS[stage];
+            let weight = (TOTALS[age + 1][stage] - TOTALS[age][stage]) << start;
+            (weights[table], stage) = (weights[table].wrapping_add(weight), stage + 1);
         }
-        at += 1;
+        // A byte whose highest bit is this one adds its weight to the share of the lower bits.
+        let (bit, mut at) = (1 << (age % 8), 0);
+        while at < 3 * bit {
+            let (row, lower) = (&mut shares[at / bit][age / 8], at % bit);
+            (row[bit + lower], at) = (row[lower].wrapping_add(weights[at / bit]), at + 1);
+        }
+        age += 1;
     }
     shares
 };
