@@ -48,6 +48,7 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+mod array;
 mod backend;
 mod blob;
 pub mod buffer;

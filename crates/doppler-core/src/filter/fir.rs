@@ -193,7 +193,7 @@ impl<F: Float, const C: usize> Task for Convolution<'_, F, C> {
     /// Four registers at a time keep the adders busy while each sum waits for itself.
     #[inline(always)]
     fn vector<S: Simd>(mut self, _: S) {
-        let done = match 4 * S::BYTES / size_of::<F>() {
+        let done = match const { 4 * S::BYTES / size_of::<F>() } {
             ..=8 => self.in_blocks::<8>(),
             16 => self.in_blocks::<16>(),
             _ => self.in_blocks::<32>(),

@@ -11,7 +11,7 @@ pub(crate) fn comb_pairs<S: Simd, const N: usize>(
     sums: &mut [[u64; 2]],
     step: usize,
 ) {
-    let mut delays: [<S::Narrow as Simd>::V; N] = core::array::from_fn(
+    let mut delays: [<S::Narrow as Simd>::V; N] = crate::array::from_fn(
         #[inline(always)]
         |stage| cast([re[stage], im[stage]]),
     );

@@ -30,7 +30,7 @@ impl<const N: usize, const C: usize, const OFFSET: u64> Integrators<N, C, OFFSET
     /// Each channel's last stage.
     #[inline(always)]
     pub(crate) fn last(&self) -> [u64; C] {
-        core::array::from_fn(|channel| self.registers[channel][N - 1])
+        crate::array::from_fn(|channel| self.registers[channel][N - 1])
     }
 
     #[inline(always)]

@@ -162,20 +162,23 @@ impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
             self.dither = Some(self.dithered_vectors(s, state, stream));
             return;
         }
-        let Some(gain) = self.exact_f32_gain::<I>().filter(|_| float_traps_are_masked()) else {
-            return compiled_loop(
-                stream,
-                #[inline(always)]
-                |x| self.code::<O>(x.into(), 0.0),
-            );
-        };
-        loop {
-            self.single_vectors(s, gain, stream);
-            // A whole block is left only if it has a NaN.
-            let Some((input, mut output)) = stream.next(4 * S::LANES_32) else { return };
-            for at in 0..output.len() {
-                output.store(at, self.code::<O>(input.load::<I>(at).into(), 0.0));
+        if const { size_of::<I>() == 4 }
+            && let Some(gain) = self.exact_f32_gain::<I>()
+            && float_traps_are_masked()
+        {
+            loop {
+                self.single_vectors(s, gain, stream);
+                // A whole block is left only if it has a NaN.
+                let Some((input, mut output)) = stream.next(4 * S::LANES_32) else { return };
+                for at in 0..output.len() {
+                    output.store(at, self.code::<O>(input.load::<I>(at).into(), 0.0));
+                }
             }
         }
+        compiled_loop(
+            stream,
+            #[inline(always)]
+            |x| self.code::<O>(x.into(), 0.0),
+        );
     }
 }

@@ -250,7 +250,7 @@ impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpa
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<[u8; B]>, [F::Value; 8]>) {
         // Bytes take so little work that one register a turn would spend its time on the loop.
-        if B == 8 {
+        if const { B == 8 } {
             self.in_blocks::<S, 4>(s, stream);
         }
         self.in_blocks::<S, 1>(s, stream);

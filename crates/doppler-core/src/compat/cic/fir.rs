@@ -29,12 +29,12 @@
 use super::quantize::{Quantizer, UNIT};
 use super::registers::{Body, CicState, OffsetIntegrators, STAGES, code};
 use crate::Complex32;
+use crate::array::from_fn;
 use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::integrate::{Integrators, Phases, comb};
 use crate::simd::Simd;
 use crate::tile::{DROP_IN_CODES, DROP_IN_SUMS, Tile};
-use core::array::from_fn;
 
 /// The gain is R^4, so this is the last ratio at which a 16-bit sample's sum fits 32 bits.
 pub(super) const MAX_RATIO: usize = 16;
@@ -205,15 +205,11 @@ const fn taps<const R: usize>() -> [[i16; 2 * UNIT]; STAGES] {
     response[0] = 1;
     let mut stage = 0;
     while stage < STAGES {
-        // A moving sum of R, from the far end so that it can be done in place.
-        let mut at = response.len();
-        while at > 0 {
-            at -= 1;
-            let mut back = 1;
-            while back < R && back <= at {
-                response[at] += response[at - back];
-                back += 1;
-            }
+        // A moving sum of R.
+        let (before, mut at) = (response, 1);
+        while at < STAGES * R {
+            response[at] = response[at - 1] + before[at] - if at < R { 0 } else { before[at - R] };
+            at += 1;
         }
         stage += 1;
     }

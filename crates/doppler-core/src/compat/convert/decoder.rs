@@ -108,7 +108,7 @@ impl<C: Code> Kernel<Src<'_, C::Word>, f32> for Decode<C> {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<C::Word>, f32>) {
-        if size_of::<C::Word>() > 2 || S::BYTES > 16 {
+        if const { size_of::<C::Word>() > 2 || S::BYTES > 16 } {
             return compiled_blocks::<S, _, _>(
                 stream,
                 #[inline(always)]
@@ -225,7 +225,7 @@ impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<u8>, f32>) {
         let (rest, factor) = (s.splat_f32(self.center - 128.0), s.splat_f32(self.inverse_scale));
-        if S::BYTES > 16 {
+        if const { S::BYTES > 16 } {
             compiled_blocks::<S, _, _>(
                 stream,
                 #[inline(always)]

@@ -162,7 +162,7 @@ impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
 
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, s: S, stream: &mut Stream<Src<f32>, C::Word>) {
-        if C::BITS == 32 && !is_power_of_two(self.scale.into()) {
+        if const { C::BITS == 32 } && !is_power_of_two(self.scale.into()) {
             // The product needs f64.
             return kernel::compiled_loop(
                 stream,
@@ -170,7 +170,7 @@ impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
                 |x| self.one(x),
             );
         }
-        if C::BITS < 32 {
+        if const { C::BITS < 32 } {
             quiet_blocks(
                 s,
                 stream,

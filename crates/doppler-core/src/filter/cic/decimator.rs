@@ -105,7 +105,7 @@ impl<T: Sample> Decimator<T> {
     pub fn step(&mut self, x: T) -> Option<T::Of<f32>> {
         let mut output = [T::Of::default()];
         let sink = &mut Sink { form: Form::Float(values(&mut output)), adds_q: false };
-        let is_due = if T::FORMAT.is_complex() {
+        let is_due = if const { T::FORMAT.is_complex() } {
             self.step_into::<2>(x, sink)
         } else {
             self.step_into::<1>(x, sink)
@@ -152,12 +152,14 @@ impl<T: Sample> Decimator<T> {
 
     #[inline(always)]
     fn step_into<const C: usize>(&mut self, x: T, sink: &mut Sink) -> bool {
-        fn each<V: Pod + Into<U>, U, const C: usize>(sample: &[impl Pod]) -> [U; C] {
-            core::array::from_fn(|at| cast_slice::<_, V>(sample)[at].into())
+        fn each<V: Pod + Into<U>, U: Pod, const C: usize>(sample: &[impl Pod]) -> [U; C] {
+            crate::array::from_fn(|at| cast_slice::<_, V>(sample)[at].into())
         }
         let (format, x) = (T::FORMAT, &[x]);
-        let codes: [i32; C] = match format.bits() {
-            32 if format.is_float() => return self.engine.step_floats(each::<f32, _, C>(x), sink),
+        let codes: [i32; C] = match const { T::FORMAT.bits() } {
+            32 if const { T::FORMAT.is_float() } => {
+                return self.engine.step_floats(each::<f32, _, C>(x), sink);
+            }
             64 => return self.engine.step_floats(each::<f64, _, C>(x), sink),
             8 => each::<i8, _, C>(x),
             16 => each::<i16, _, C>(x),

@@ -53,7 +53,9 @@ impl Quantize {
         mut state: u64,
         stream: &mut Stream<Src<I>, O>,
     ) -> u64 {
-        if let Some(gain) = self.exact_f32_gain::<I>().filter(|_| size_of::<O>() <= 2) {
+        if const { size_of::<I>() == 4 && size_of::<O>() <= 2 }
+            && let Some(gain) = self.exact_f32_gain::<I>()
+        {
             state = self.quiet_dithered_blocks(s, gain, state, stream);
         }
         compiled_loop(
@@ -84,7 +86,7 @@ impl Quantize {
         };
         let (bias, negative_bias) = (s.splat_i32(bias + 1 + DOUBT), s.splat_i32(negative_bias));
         let firsts: [u64; 8] =
-            core::array::from_fn(|at| state.wrapping_add(INCREMENT.wrapping_mul(at as u64 + 1)));
+            crate::array::from_fn(|at| state.wrapping_add(INCREMENT.wrapping_mul(at as u64 + 1)));
         let mut states = Src::from(&firsts[..]).load(0);
         // Hidden from the compiler, which would keep each multiple of it in a register.
         let stride =

@@ -88,7 +88,7 @@ impl Quantize {
             Round::Floor => blocks!(|x| s.floor(x)),
             Round::TowardZero => blocks!(|x| s.truncate(s.max_f32(x, s.splat_f32(f32::MIN)))),
             Round::HalfEven => blocks!(|x| s.round_even(x)),
-            Round::HalfUp | Round::HalfAway if size_of::<O>() == 4 => {
+            Round::HalfUp | Round::HalfAway if const { size_of::<O>() == 4 } => {
                 let down = if self.mode == Round::HalfUp { -0.5 } else { -BELOW_HALF };
                 blocks!(|x| {
                     let whole = s.truncate(x);
@@ -115,7 +115,7 @@ impl Quantize {
         round: impl Fn(S::V) -> S::V + Copy,
     ) {
         let (least, greatest) = self.unclipped_range();
-        if size_of::<O>() == 4 {
+        if const { size_of::<O>() == 4 } {
             quiet_wide_blocks(s, stream, gain, greatest, round);
         } else {
             quiet_blocks(

@@ -50,7 +50,7 @@ impl Cascade {
                 integrate(&mut self.integrators[channel][..stages], codes[channel] as u64);
         }
         self.clock.tick(1).then(|| {
-            core::array::from_fn(|channel| {
+            crate::array::from_fn(|channel| {
                 comb_in_turn(&mut self.combs[channel], stages, self.delay, sums[channel]) as i64
             })
         })
@@ -96,7 +96,7 @@ impl Cascade {
         &mut self,
         work: impl FnOnce(&mut Integrators<N, C, 0>, &mut Clock) -> R,
     ) -> R {
-        let registers = core::array::from_fn(|channel| *first(&mut self.integrators[channel]));
+        let registers = crate::array::from_fn(|channel| *first(&mut self.integrators[channel]));
         let (mut integrators, mut clock) = (Integrators { registers }, self.clock);
         let result = work(&mut integrators, &mut clock);
         for (stored, stages) in self.integrators.iter_mut().zip(integrators.registers) {

@@ -11,6 +11,7 @@
 //! ```
 
 use super::cascade::Cascade;
+use crate::array::from_fn;
 use crate::backend::{Backend, Task};
 use crate::buffer::Src;
 use crate::integrate::MAX_STAGES;
@@ -66,11 +67,11 @@ impl<const N: usize> Task for Segments<'_, N> {
         let sums: &mut [[u64; 2]] = bytemuck::cast_slice_mut(sums);
         let (count, ratio, early) = (S::BYTES / 16, clock.ratio as usize, N * *delay - 1);
         let periods = (sums.len() + (count - 1) * early).div_ceil(count).min(sums.len());
-        let starts: [usize; MOST] = core::array::from_fn(|part| {
-            (part * periods.saturating_sub(early)).min(sums.len() - periods)
-        });
+        let starts: [usize; MOST] =
+            from_fn(|part| (part * periods.saturating_sub(early)).min(sums.len() - periods));
 
-        let has_state = Src::from(&starts.map(|start| [-i64::from(start == 0); 2])[..]).load(0);
+        let has_state: [_; MOST] = from_fn(|part| [-i64::from(starts[part] == 0); 2]);
+        let has_state = Src::from(&has_state[..]).load(0);
         let mut stages = into_lanes::<S, N>(s, has_state, [&integrators[0], &integrators[1]]);
         let mut delays = into_lanes::<S, N>(s, has_state, [&combs[0][0], &combs[1][0]]);
         let mut later_delays = into_lanes::<S, N>(s, has_state, [&combs[0][1], &combs[1][1]]);
@@ -121,7 +122,7 @@ fn step<S: Simd, const N: usize, const LEN: usize>(
         *block = part.load(at);
     }
     for index in 0..LEN {
-        let samples = blocks.map(|block| block[index]);
+        let samples: [_; MOST] = from_fn(|part| blocks[part][index]);
         let mut carry = s.load_i32(samples.as_flattened().into());
         for stage in &mut *stages {
             *stage = s.add_i64(*stage, carry);

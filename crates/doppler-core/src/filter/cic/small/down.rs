@@ -24,6 +24,7 @@ impl Plan {
             match (plan.takes_whole_values::<V>(), plan.is_wide()) {
                 (true, false) => by_values::<V, O, i32, N, true>(plan, memory, input, output),
                 (true, true) => by_values::<V, O, i64, N, true>(plan, memory, input, output),
+                (false, _) if const { V::SAMPLES == 1 } => unreachable!("only PDM has parts"),
                 (false, false) => by_bits::<V, O, i32, N>(plan, memory, None, input, output),
                 (false, true) => by_bits::<V, O, i64, N>(plan, memory, None, input, output),
             }
@@ -53,7 +54,7 @@ impl Plan {
     ) -> Result<usize, Error> {
         self.run(false, input, output, |plan, input, output| {
             let is_whole = plan.takes_whole_values::<V>();
-            if V::BITS == 1 && !(is_whole && plan.stages == 4) {
+            if const { V::BITS == 1 } && !(is_whole && plan.stages == 4) {
                 let filter = match plan.is_wide() {
                     false => by_bits::<V, O, i32, MAX_STAGES>,
                     true => by_bits::<V, O, i64, MAX_STAGES>,
