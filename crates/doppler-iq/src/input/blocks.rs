@@ -66,7 +66,7 @@ impl Blocks {
             reworks: rework.into_iter().collect(),
             start: input.start,
             duration: input.duration,
-            buffer: Vec::new(),
+            buffer: vec![0; PAGE_BYTES + BLOCK_BYTES],
             held: Vec::new(),
             head: Vec::new(),
             total_bytes: 0,

@@ -52,9 +52,10 @@ impl Metadata {
 
 fn pairs(object: &str) -> Result<Pairs<'_>> {
     ensure!(object.starts_with('{'), "the metadata is not a JSON object");
-    let has_few = json::items(object).count() <= MAX_VALUES;
+    let items: Vec<_> = json::items(object).take(MAX_VALUES + 1).collect();
+    let has_few = items.len() <= MAX_VALUES;
     ensure!(has_few, "the metadata has more than the limit of {MAX_VALUES} keys at its top level");
-    json::items(object).map(json::split_pair).collect()
+    items.into_iter().map(json::split_pair).collect()
 }
 
 /// Removes `key`. Of several, the last counts, as in other readers.
