@@ -93,6 +93,29 @@ pub(crate) fn update<const N: usize, const OFFSET: u64>(
     }
 }
 
+/// The multiples of stages 0, 1 and 2 that the reduced cubic leaves out of stage 3.
+#[inline(always)]
+pub(crate) fn excess(stages: &[u64]) -> u64 {
+    let terms = stages.iter().zip(STAGE_3_EXCESS);
+    terms.fold(0, |sum, (stage, multiple)| sum.wrapping_add(stage.wrapping_mul(multiple as u64)))
+}
+
+/// The longest [`update`] of four stages, whose last is held less its [`excess`]. The reduced cubic
+/// is then that stage's own weight, and a run of updates needs correcting only once.
+#[inline(always)]
+pub(crate) fn update_less_excess(stages: &mut [u64], moment: impl Fn(usize) -> i64) {
+    const LEN: usize = tables::longest_update(4);
+    // The carries into stage 3, less the excess of those into stages 1 and 2.
+    const LAST_CARRIES: [u64; MAX_STAGES] = {
+        let ([_, of_1, of_2], [near, middle, far, ..]) = (STAGE_3_EXCESS, CARRIES[LEN]);
+        let [near, middle, far] = [near as i64, middle as i64, far as i64];
+        let (middle, far) = (middle - of_2 * near, far - of_2 * middle - of_1 * near);
+        [near as u64, middle as u64, far as u64, 0, 0, 0, 0, 0]
+    };
+    stages[3] = carried(stages, &LAST_CARRIES).wrapping_add_signed(moment(3));
+    update::<3, 0>(stages.first_chunk_mut().expect("there are four stages"), LEN, moment);
+}
+
 impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
     /// Makes `count` updates of `len`, one at least, and returns how many `sums` it wrote. The ratio
     /// and the phase are multiples of `len`. `moments` gives each update's in turn.

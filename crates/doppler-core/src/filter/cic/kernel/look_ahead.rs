@@ -12,7 +12,7 @@ use super::cascade::{Cascade, first};
 use crate::backend::{Backend, Task};
 use crate::buffer::Src;
 use crate::filter::cic::plan::{Kernel, LEAST_WIDE_LOOK_AHEAD_BYTES, MOST_STAGES_FOR_BYTES};
-use crate::integrate::look_ahead::{output, set_lagging, update};
+use crate::integrate::look_ahead::{excess, output, set_lagging, update, update_less_excess};
 use crate::integrate::moments::{self, Moments};
 use crate::integrate::tables::{lags, longest_update};
 use crate::integrate::{Integrators, MAX_STAGES};
@@ -160,32 +160,53 @@ fn apply<W, const N: usize>(
 ) {
     let (stride, mut stages) = (stride::<W>(N), *stored);
     let (mut full_updates, mut rests) = tile.split_at(count * full * stride);
-    let take = core::convert::identity(
+    let moment = core::convert::identity(
         #[inline(always)]
-        |stages: &mut [u64; N], moments: &[Moments], len: usize| {
-            let of = |half: usize, j: usize| moments[half * stride / 2 + j / 4][j % 4][channel & 1];
-            update::<N, 0>(
-                stages,
-                len,
-                #[inline(always)]
-                |j| match size_of::<W>() {
-                    4 => moments::join_halves(of(0, j), of(1, j), N, j, len),
-                    _ => of(0, j).into(),
-                },
-            );
+        |moments: &[Moments], len: usize, j: usize| {
+            let of = |half: usize| moments[half * stride / 2 + j / 4][j % 4][channel & 1];
+            match size_of::<W>() {
+                4 => moments::join_halves(of(0), of(1), N, j, len),
+                _ => of(0).into(),
+            }
         },
     );
+    let held_back = |stages: &[u64; N]| if N == 4 { excess(stages) } else { 0 };
+    let longest = const { longest_update(N) };
+    stages[N - 1] = stages[N - 1].wrapping_sub(held_back(&stages));
     for at in 0..count {
         let updates = full_updates.split_off(..full * stride).unwrap_or_default();
         for moments in updates.chunks_exact(stride) {
-            take(&mut stages, moments, const { longest_update(N) });
+            if const { N == 4 } {
+                update_less_excess(
+                    &mut stages,
+                    #[inline(always)]
+                    |j| moment(moments, longest, j),
+                );
+            } else {
+                update::<N, 0>(
+                    &mut stages,
+                    longest,
+                    #[inline(always)]
+                    |j| moment(moments, longest, j),
+                );
+            }
         }
+        let mut whole = stages;
+        whole[N - 1] = whole[N - 1].wrapping_add(held_back(&stages));
         if rest > 0 {
             let moments = rests.split_off(..stride).expect("each update has been measured");
-            take(&mut stages, moments, rest);
+            update::<N, 0>(
+                &mut whole,
+                rest,
+                #[inline(always)]
+                |j| moment(moments, rest, j),
+            );
+            stages = whole;
+            stages[N - 1] = stages[N - 1].wrapping_sub(held_back(&stages));
         }
-        sums[at * channels] = output(&stages) as i64;
+        sums[at * channels] = output(&whole) as i64;
     }
+    stages[N - 1] = stages[N - 1].wrapping_add(held_back(&stages));
     *stored = stages;
 }
 
