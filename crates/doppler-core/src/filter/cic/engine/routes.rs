@@ -72,7 +72,7 @@ impl Engine {
         {
             return self.filter_codes(codes, &mut sums, sink);
         }
-        let written = self.registers.cascades()[0].run_steps(codes, &mut sums);
+        let written = self.registers.cascades()[0].run_steps(self.backend, codes, &mut sums);
         if written > 0 {
             self.output.emit(self.backend, &sums[..written], &[], sink);
         }

@@ -59,11 +59,12 @@ impl Cascade {
     /// Filters `codes` by steps into the front of `sums`, and returns how many values it wrote.
     pub(in crate::filter::cic) fn run_steps<W: Code>(
         &mut self,
+        backend: Backend,
         codes: Src<W>,
         sums: &mut [i64],
     ) -> usize {
         let written = self.integrate(codes, sums);
-        self.comb(Backend::SCALAR, &mut sums[..written]);
+        self.comb(backend, &mut sums[..written]);
         written
     }
 
@@ -110,29 +111,41 @@ impl Cascade {
     #[inline(always)]
     pub(super) fn comb(&mut self, backend: Backend, sums: &mut [i64]) {
         if !sums.is_empty() {
-            by_stages!(self.stages, N => self.comb_all::<N>(backend, cast_slice_mut(sums)));
+            self.comb_turn(backend, 0, sums);
+            if self.delay == 2 {
+                self.comb_second_turn(backend, sums);
+            }
         }
     }
 
+    /// With a delay of 2, even and odd sums never meet, so each has a turn of its own.
     #[inline(never)]
-    fn comb_all<const N: usize>(&mut self, backend: Backend, sums: &mut [u64]) {
-        let Self { channels, delay, .. } = *self;
-        let count = sums.len() >> (channels - 1);
-        // With a delay of 2, even and odd sums never meet, so each has a turn of its own.
-        for turn in 0..count.min(delay) {
-            let [re, im] = &mut self.combs;
-            let delays = [first(&mut re[turn]), first(&mut im[turn])];
-            let task =
-                CombTurn::<N> { delays, channels, delay, sums: &mut sums[turn * channels..] };
+    fn comb_second_turn(&mut self, backend: Backend, sums: &mut [i64]) {
+        self.comb_turn(backend, 1, &mut sums[self.channels..]);
+        if (sums.len() / self.channels) % 2 == 1 {
+            self.combs.iter_mut().for_each(|combs| combs.swap(0, 1));
+        }
+    }
+
+    #[inline(always)]
+    fn comb_turn(&mut self, backend: Backend, turn: usize, sums: &mut [i64]) {
+        #[inline(never)]
+        fn run<const N: usize>(
+            cascade: &mut Cascade,
+            backend: Backend,
+            turn: usize,
+            sums: &mut [u64],
+        ) {
+            let Cascade { channels, delay, combs: [ref mut re, ref mut im], .. } = *cascade;
+            let delays = [first(&mut re[turn % 2]), first(&mut im[turn % 2])];
+            let task = CombTurn::<N> { delays, channels, delay, sums };
             if channels == 2 && backend.has_vectors() {
                 Backend::run_baseline(task)
             } else {
                 task.scalar()
             }
         }
-        if delay == 2 && count % 2 == 1 {
-            self.combs.iter_mut().for_each(|combs| combs.swap(0, 1));
-        }
+        by_stages!(self.stages, N => run::<N>(self, backend, turn, cast_slice_mut(sums)));
     }
 
     /// Gives `put` the whole state but the phase, as comb delays beside integrators of zero. Many sets of

@@ -69,7 +69,7 @@ impl FirStream {
             let (past, clock) = (&self.history[..self.fir.row_len], cascade.clock);
             let ago = (past.len() / cascade.channels) as u32 % clock.ratio;
             cascade.restart((clock.phase + clock.ratio - ago) % clock.ratio);
-            cascade.run_steps(Src::from(past), &mut [0; MAX_ROW / 2]);
+            cascade.run_steps(Backend::SCALAR, Src::from(past), &mut [0; MAX_ROW / 2]);
         }
         cascade
     }
@@ -89,7 +89,7 @@ impl FirStream {
         let mut done = 0;
         if !self.is_in_charge {
             done = codes.len().min(row_len);
-            let written = cascade.run_steps({ codes }.take(done), sums);
+            let written = cascade.run_steps(backend, { codes }.take(done), sums);
             emit(&sums[..written]);
             if done < row_len {
                 return;

@@ -32,7 +32,7 @@ impl Cascade {
     ) -> usize {
         let (period, mut written) = (2 * self.clock.ratio as usize, 0);
         if self.clock.phase > 0 {
-            written = self.run_steps(codes.take(2 * self.clock.until_output()), sums);
+            written = self.run_steps(backend, codes.take(2 * self.clock.until_output()), sums);
         }
         let periods = codes.len() / period;
         if periods > 0 {
@@ -41,7 +41,7 @@ impl Cascade {
             by_stages!(self.stages, N => backend.run(Segments::<N> { cascade: self, input, sums }));
         }
         if !codes.is_empty() {
-            self.run_steps(codes, &mut []);
+            self.run_steps(backend, codes, &mut []);
         }
         written + 2 * periods
     }
@@ -58,7 +58,7 @@ impl<const N: usize> Task for Segments<'_, N> {
     type Output = ();
 
     fn scalar(self) {
-        self.cascade.run_steps::<i32>(self.input.cast(), self.sums);
+        self.cascade.run_steps::<i32>(Backend::SCALAR, self.input.cast(), self.sums);
     }
 
     #[inline(always)]

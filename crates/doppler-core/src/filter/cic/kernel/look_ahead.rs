@@ -159,7 +159,8 @@ fn apply<W, const N: usize>(
     sums: &mut [i64],
 ) {
     let (stride, mut stages) = (stride::<W>(N), *stored);
-    let (mut full_updates, mut rests) = tile.split_at(count * full * stride);
+    let (updates, rests) = tile.split_at(count * full * stride);
+    let (mut updates, mut rests) = (updates.chunks_exact(stride), rests.chunks_exact(stride));
     let moment = core::convert::identity(
         #[inline(always)]
         |moments: &[Moments], len: usize, j: usize| {
@@ -174,8 +175,8 @@ fn apply<W, const N: usize>(
     let longest = const { longest_update(N) };
     stages[N - 1] = stages[N - 1].wrapping_sub(held_back(&stages));
     for at in 0..count {
-        let updates = full_updates.split_off(..full * stride).unwrap_or_default();
-        for moments in updates.chunks_exact(stride) {
+        for _ in 0..full {
+            let moments = updates.next().expect("each update has been measured");
             if const { N == 4 } {
                 update_less_excess(
                     &mut stages,
@@ -194,7 +195,7 @@ fn apply<W, const N: usize>(
         let mut whole = stages;
         whole[N - 1] = whole[N - 1].wrapping_add(held_back(&stages));
         if rest > 0 {
-            let moments = rests.split_off(..stride).expect("each update has been measured");
+            let moments = rests.next().expect("each update has been measured");
             update::<N, 0>(
                 &mut whole,
                 rest,
