@@ -121,6 +121,7 @@ fn step<S: Simd, const N: usize, const LEN: usize>(
     for (block, part) in blocks.iter_mut().zip(&parts[..S::BYTES / 16]) {
         *block = part.load(at);
     }
+    #[allow(clippy::needless_range_loop, reason = "it indexes every block, not the blocks")]
     for index in 0..LEN {
         let samples: [_; MOST] = from_fn(|part| blocks[part][index]);
         let mut carry = s.load_i32(samples.as_flattened().into());
