@@ -60,14 +60,12 @@ impl<T: Code> Interpolator<T> {
         let due = self.output_len(input.len());
         self.config.widths.check_types::<In, Out>()?;
         check_room(due, output.len())?;
-        self.run(input, |code| output.push(code)).map(|()| due)
+        self.run(input, &mut |code| output.push(Out::from_low_bits(code))).map(|()| due)
     }
 
-    fn run<In: Code, Out: Code>(
-        &mut self,
-        input: Src<In>,
-        mut put: impl FnMut(Out),
-    ) -> Result<(), Error> {
+    /// One copy serves every type of output, since it is long.
+    #[inline(never)]
+    fn run<In: Code>(&mut self, input: Src<In>, put: &mut dyn FnMut(i128)) -> Result<(), Error> {
         let phase = self.phase();
         let Config { design, widths, output_rounding, .. } = &self.config;
         widths.check_codes(input)?;
@@ -80,8 +78,7 @@ impl<T: Code> Interpolator<T> {
                 let stuffed = if tick == phase { combed } else { 0 };
                 let sum = integrators.iter_mut().fold(stuffed, |x, stage| stage.integrate(x));
                 let full = wrap(sum, full_bits);
-                let code = align_top(full, full_bits, widths.output_bits(), *output_rounding);
-                put(Out::from_low_bits(code));
+                put(align_top(full, full_bits, widths.output_bits(), *output_rounding));
             }
         }
         Ok(())
@@ -117,7 +114,9 @@ impl<T: Code> Stage for Interpolator<T> {
         tile: &mut [T],
         consume: &mut dyn FnMut(&[T]),
     ) -> Result<(), Error> {
-        pour::singly(tile, consume, |put| self.run::<T, T>(input.unwrap_or_default().into(), put))
+        pour::singly(tile, consume, |put| {
+            self.run::<T>(input.unwrap_or_default().into(), &mut |code| put(T::from_low_bits(code)))
+        })
     }
 
     fn reset(&mut self) {
