@@ -1,5 +1,9 @@
 //! The choice of instruction set.
 
+mod cpus;
+
+pub(crate) use cpus::Cpus;
+
 use crate::Error;
 use crate::simd::Simd;
 use core::sync::atomic::{AtomicU8, Ordering};
@@ -11,15 +15,15 @@ use core::{ffi::CStr, fmt, str::FromStr};
 /// instruction set's features.
 pub(crate) trait Task {
     type Output;
-    /// Whether AVX-512 gains enough to be worth a copy, and loses nothing on a CPU that runs it as two
-    /// halves. If not, that backend runs the AVX2 code.
+    /// The CPUs that run a copy for AVX-512. On the others, that backend runs the AVX2 code. A copy
+    /// must gain 15% on some CPU, and is left out on those where it loses.
     #[allow(dead_code, reason = "only x86-64 reads it")]
-    const GAINS_FROM_AVX512: bool = false;
-    /// Whether this piece of work is an exception, on which that copy would be the slower one.
+    const AVX512: Cpus = Cpus::NONE;
+    /// [`Self::AVX512`] for this piece of work, which may be an exception.
     #[allow(dead_code, reason = "only x86-64 asks")]
     #[inline(always)]
-    fn prefers_avx2(&self) -> bool {
-        false
+    fn avx512(&self) -> Cpus {
+        Self::AVX512
     }
     fn scalar(self) -> Self::Output;
     fn vector<S: Simd>(self, simd: S) -> Self::Output;
@@ -192,10 +196,10 @@ mod platform {
         fn run_sse2<T: Task>(task: T) -> T::Output {
             run_baseline(task)
         }
-        if const { T::GAINS_FROM_AVX512 }
+        if const { !T::AVX512.is_empty() }
             && level == Level::Avx512
-            && !task.prefers_avx2()
             && let Some(avx512) = Avx512::detect()
+            && task.avx512().has_this_one()
         {
             avx512.run(task)
         } else if matches!(level, Level::Avx2 | Level::Avx512)

@@ -11,7 +11,7 @@ pub(crate) use compiled::{
 pub(crate) use stream::{Pair, Source, Stream};
 
 use crate::Error;
-use crate::backend::{Backend, Task};
+use crate::backend::{Backend, Cpus, Task};
 use crate::buffer::Dst;
 use crate::simd::Simd;
 use bytemuck::Pod;
@@ -35,15 +35,14 @@ pub(crate) trait Kernel<I: Source, O: Pod>: Copy {
     /// baseline instruction set.
     const HAS_SHORT_FORM: bool = Self::HAS_SMALL_BLOCKS;
 
-    /// See [`Task::GAINS_FROM_AVX512`].
     #[allow(dead_code, reason = "only x86-64 reads it")]
-    const GAINS_FROM_AVX512: bool = false;
+    const AVX512: Cpus = Cpus::NONE;
 
-    /// See [`Task::prefers_avx2`].
+    /// See [`Task::avx512`].
     #[allow(dead_code, reason = "only x86-64 asks")]
     #[inline(always)]
-    fn prefers_avx2(&self) -> bool {
-        false
+    fn avx512(&self) -> Cpus {
+        Self::AVX512
     }
 
     /// The specification.
@@ -203,11 +202,11 @@ struct Long<'a, K, I, O>(Job<'a, K, I, O>);
 
 impl<K: Kernel<I, O>, I: Source, O: Pod> Task for Long<'_, K, I, O> {
     type Output = K;
-    const GAINS_FROM_AVX512: bool = K::GAINS_FROM_AVX512;
+    const AVX512: Cpus = K::AVX512;
 
     #[inline(always)]
-    fn prefers_avx2(&self) -> bool {
-        self.0.kernel.prefers_avx2()
+    fn avx512(&self) -> Cpus {
+        self.0.kernel.avx512()
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::{Outcome, Q15, Q16_15, Q31};
 use crate::Round;
+use crate::backend::Cpus;
 use crate::buffer::Src;
 use crate::kernel::{Kernel, Pair, Source, Stream, compiled_loop};
 use crate::round::divide::{divide_q15_lanes, divide_q31_lanes};
@@ -53,6 +54,10 @@ pub(super) struct Each<F>(pub F);
 impl<I: Source, O: Pod, T: Pod, F: Fn(I::Item) -> Outcome<T> + Copy> Kernel<I, O>
     for Counted<Each<F>>
 {
+    /// Only functions of two 32-bit operands gain enough.
+    const AVX512: Cpus =
+        Cpus::ALL_BUT_ZEN_4.only_if(I::ITEM_BYTES == 4 && size_of::<I::Item>() == 8);
+
     #[inline(always)]
     fn one(&mut self, x: I::Item) -> O {
         self.count((self.op.0)(x))
@@ -83,6 +88,8 @@ impl<I: Source, O: Pod, T: Pod, F: Fn(I::Item) -> Outcome<T> + Copy> Kernel<I, O
 pub(super) struct MulQ15(pub Round);
 
 impl Kernel<Pair<'_, i16>, i16> for Counted<MulQ15> {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
     #[inline(always)]
     fn one(&mut self, (a, b): (i16, i16)) -> i16 {
         self.count(Q15::from_bits(a).mul_rounded(Q15::from_bits(b), self.op.0))
@@ -126,7 +133,7 @@ fn divide_to_q15_lanes<S: Simd>(s: S, dividend: S::V, divisor: S::V, mode: Round
 pub(super) struct DivQ15(pub Round);
 
 impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
 
     #[inline(always)]
     fn one(&mut self, (a, b): (i16, i16)) -> O {
@@ -178,7 +185,7 @@ impl<O: Pod> Kernel<Pair<'_, i16>, O> for Counted<DivQ15> {
 pub(super) struct DivQ31(pub Round);
 
 impl Kernel<Pair<'_, i32>, i32> for Counted<DivQ31> {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
 
     #[inline(always)]
     fn one(&mut self, (a, b): (i32, i32)) -> i32 {

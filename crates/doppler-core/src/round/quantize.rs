@@ -4,6 +4,7 @@ mod dither;
 mod single;
 
 use super::Round;
+use crate::backend::Cpus;
 use crate::buffer::Src;
 use crate::float::{clamp, is_power_of_two, nearest};
 use crate::kernel::{Kernel, Stream, compiled_loop};
@@ -142,12 +143,12 @@ impl Quantize {
 }
 
 impl<I: Float, O: Code> Kernel<Src<'_, I>, O> for Quantize {
-    const GAINS_FROM_AVX512: bool = size_of::<I>() > size_of::<O>();
+    const AVX512: Cpus = Cpus::ALL.only_if(size_of::<I>() > size_of::<O>());
 
     /// Rounding half up has 0.89 of AVX2's speed on a Zen 4.
     #[inline(always)]
-    fn prefers_avx2(&self) -> bool {
-        self.mode == Round::HalfUp
+    fn avx512(&self) -> Cpus {
+        if self.mode == Round::HalfUp { Cpus::ALL_BUT_ZEN_4 } else { Cpus::ALL }
     }
 
     #[inline(always)]

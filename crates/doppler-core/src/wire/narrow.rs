@@ -38,6 +38,7 @@
 use super::Format;
 use super::format::{Container, Packing};
 use crate::Backend;
+use crate::backend::Cpus;
 use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel, Stream};
 use crate::simd::Simd;
@@ -228,6 +229,8 @@ impl ToF32 {
 }
 
 impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
     #[inline(always)]
     fn one(&mut self, code: T) -> f32 {
         Finish::one(*self, code.into())
@@ -238,7 +241,7 @@ impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
 struct Unpack<const B: usize, F>(Blocks<B>, F);
 
 impl<const B: usize, F: Finish> Kernel<Src<'_, [u8; B]>, [F::Value; 8]> for Unpack<B, F> {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
 
     const SHORT_LEN: usize = 1;
 

@@ -1,6 +1,7 @@
 //! The kernels of [`crate::compat::arith`]. The compiler vectorises those without a `vectors` of their own.
 
 use super::{Fraction, ProductSum, Shiftable};
+use crate::backend::Cpus;
 use crate::buffer::Src;
 use crate::kernel::{Kernel, Pair, Stream, small_blocks};
 use crate::simd::{Simd, lanes};
@@ -33,7 +34,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Sub {
 pub(super) struct Mul;
 
 impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
-    const GAINS_FROM_AVX512: bool = true;
+    /// On data in the L2 cache, Q15 has 0.86 of AVX2's speed on Ice Lake.
+    const AVX512: Cpus = if size_of::<T>() == 2 { Cpus::ALL_BUT_INTEL } else { Cpus::ALL };
     const HAS_SMALL_BLOCKS: bool = true;
 
     #[inline(always)]
@@ -145,7 +147,7 @@ impl Dot {
 }
 
 impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]
@@ -202,7 +204,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, ()> for Dot {
 pub(super) struct Sum(pub i64);
 
 impl<T: Fraction> Kernel<Src<'_, T>, ()> for Sum {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
 
     #[inline(always)]
     fn one(&mut self, a: T) {

@@ -30,7 +30,7 @@ use super::quantize::{Quantizer, UNIT};
 use super::registers::{Body, CicState, OffsetIntegrators, STAGES, code};
 use crate::Complex32;
 use crate::array::from_fn;
-use crate::backend::Task;
+use crate::backend::{Cpus, Task};
 use crate::buffer::{Dst, Src};
 use crate::integrate::{Integrators, Phases, comb};
 use crate::simd::Simd;
@@ -54,12 +54,12 @@ pub(super) struct Fir<'a>(pub Body<'a>);
 
 impl Task for Fir<'_> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
 
     /// AVX-512 is slower to start: on a Zen 4 it loses up to 8% on 256 samples.
     #[inline(always)]
-    fn prefers_avx2(&self) -> bool {
-        self.0.input.len() < 1024
+    fn avx512(&self) -> Cpus {
+        if self.0.input.len() < 1024 { Cpus::ALL_BUT_ZEN_4 } else { Self::AVX512 }
     }
 
     fn scalar(self) {

@@ -1,5 +1,6 @@
 //! A model of an analogue-to-digital converter.
 
+use crate::backend::Cpus;
 use crate::blob::require;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot};
@@ -200,7 +201,7 @@ impl AdcState {
 }
 
 impl Kernel<Src<'_, f32>, i64> for AdcState {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Integer codes to floats.
 
 use super::Code;
+use crate::backend::Cpus;
 use crate::buffer::{Dst, Src};
 use crate::kernel::{self, Kernel, Stream, compiled_blocks};
 use crate::simd::Simd;
@@ -204,7 +205,7 @@ struct DecodeU8 {
 }
 
 impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::Code;
 use super::clipping::{Peaks, quiet_blocks};
+use crate::backend::Cpus;
 use crate::blob::require;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot};
@@ -141,7 +142,7 @@ struct Encode<C> {
 }
 
 impl<C: Code> Kernel<Src<'_, f32>, C::Word> for Encode<C> {
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]

@@ -21,7 +21,7 @@
 
 use super::rings::{Position, Rings, Steps};
 use super::{SHIFT, Sample, UNIT};
-use crate::backend::{Backend, Task};
+use crate::backend::{Backend, Cpus, Task};
 use crate::buffer::{Dst, Src};
 use crate::simd::Simd;
 use crate::tile::{HALF_BAND_PAIRS, Tile};
@@ -66,7 +66,8 @@ struct Tiles<'a, 'storage>(Steps<'a, 'storage>);
 
 impl Task for Tiles<'_, '_> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = true;
+    /// It gains 1.35 on a Zen 5, and has 0.87 of AVX2's speed on Ice Lake.
+    const AVX512: Cpus = Cpus::ALL_BUT_INTEL;
 
     #[inline(always)]
     fn scalar(self) {

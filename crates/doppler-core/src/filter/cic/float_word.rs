@@ -6,6 +6,7 @@
 
 use super::Design;
 use crate::Round;
+use crate::backend::Cpus;
 use crate::buffer::Src;
 use crate::error::{Error, check_range};
 use crate::float::{clamp, nearest};
@@ -117,6 +118,8 @@ impl Limb {
 }
 
 impl<F: Float> Kernel<Src<'_, F>, i16> for Limb {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
     #[inline(always)]
     fn one(&mut self, x: F) -> i16 {
         self.of(x.into())

@@ -30,6 +30,7 @@
 
 use super::{Design, FloatWord};
 use crate::Error;
+use crate::backend::Cpus;
 use crate::integrate::tables::longest_update;
 use crate::wire::Layout;
 use crate::wire::reader::Run;
@@ -45,7 +46,9 @@ pub(super) const FIR_GROUP: usize = 4;
 /// look-ahead has caught up with it.
 pub(super) const MAX_FIR_ROW: usize = 320;
 /// The 16-bit lanes of the widest register. The FIR's taps are padded to a multiple of these.
-const FIR_ROW_UNIT: usize = 32;
+const WIDEST_LANES: usize = 32;
+/// Fewer codes under the taps fit one register of AVX2. In AVX-512's, Ice Lake has 0.84 of the speed.
+pub(super) const LEAST_AVX512_FIR_ROW: usize = 17;
 /// From this ratio on, a table lookup for each byte of PDM beats unpacking it for the FIR.
 const LEAST_PDM_RATIO: u32 = 32;
 /// Below this ratio, an update's multiplications cost more than the steps that it saves.
@@ -205,6 +208,13 @@ pub(super) const fn fir_takes_few(outputs: usize, is_in_charge: bool) -> bool {
     is_in_charge && outputs >= FIR_GROUP
 }
 
+/// The CPUs that overlap a period of `codes` in AVX-512. Ice Lake gains 1.2 where the period is whole
+/// registers, as at R = 48, and elsewhere has as little as 0.87 of AVX2's speed.
+#[inline(always)]
+pub(super) const fn overlap_avx512(codes: usize) -> Cpus {
+    if codes.is_multiple_of(WIDEST_LANES) { Cpus::ALL } else { Cpus::ALL_BUT_INTEL }
+}
+
 /// The width that a code of an integer format may have.
 pub(super) const fn integer_bits(format: crate::wire::Format) -> u32 {
     match format.stored_bits() {
@@ -234,7 +244,7 @@ fn word_bits(design: &Design, layout: &Layout, float: FloatWord) -> Result<u32, 
 /// The multiply-add takes 16-bit weights and gives 32-bit sums. Taps that are too large for that
 /// are split into two limbs, as 700 is 2 x 256 + 188.
 fn fir_shape(design: &Design, channels: usize, word_bits: u32) -> Option<FirShape> {
-    let row_len = (design.tap_count() * channels).next_multiple_of(FIR_ROW_UNIT);
+    let row_len = (design.tap_count() * channels).next_multiple_of(WIDEST_LANES);
     let group_len = FIR_GROUP * design.ratio() as usize * channels;
     if word_bits > 16 || row_len.max(group_len) > MAX_FIR_ROW {
         return None;

@@ -4,10 +4,12 @@
 //! product, with no registers to carry along. Where the plan has split the taps into two limbs, each
 //! limb has its own dot product, and the two are joined in 64 bits.
 
-use crate::backend::{Backend, Task};
+use crate::backend::{Backend, Cpus, Task};
 use crate::buffer::Src;
 use crate::filter::cic::Design;
-use crate::filter::cic::plan::{FIR_GROUP as GROUP, FirShape, MAX_FIR_ROW as MAX_ROW};
+use crate::filter::cic::plan::{
+    FIR_GROUP as GROUP, FirShape, LEAST_AVX512_FIR_ROW, MAX_FIR_ROW as MAX_ROW,
+};
 use crate::simd::Simd;
 
 #[derive(Debug, Clone)]
@@ -130,6 +132,12 @@ impl Body<'_> {
 
 impl Task for Body<'_> {
     type Output = ();
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
+    #[inline(always)]
+    fn avx512(&self) -> Cpus {
+        Self::AVX512.only_if(self.fir.taps * self.fir.channels >= LEAST_AVX512_FIR_ROW)
+    }
 
     fn scalar(self) {
         let Self { fir, codes, sums } = self;

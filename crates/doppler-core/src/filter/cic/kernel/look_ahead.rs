@@ -9,9 +9,11 @@
 //! are widened as they are loaded.
 
 use super::cascade::{Cascade, first};
-use crate::backend::{Backend, Task};
+use crate::backend::{Backend, Cpus, Task};
 use crate::buffer::Src;
-use crate::filter::cic::plan::{Kernel, LEAST_WIDE_LOOK_AHEAD_BYTES, MOST_STAGES_FOR_BYTES};
+use crate::filter::cic::plan::{
+    Kernel, LEAST_WIDE_LOOK_AHEAD_BYTES, MOST_STAGES_FOR_BYTES, overlap_avx512,
+};
 use crate::integrate::look_ahead::{excess, output, set_lagging, update, update_less_excess};
 use crate::integrate::moments::{self, Moments};
 use crate::integrate::tables::{lags, longest_update};
@@ -228,7 +230,11 @@ impl<'a, W: Pod, const N: usize, const C: usize> Measure<'a, W, N, C> {
 
 impl<W: Pod, const N: usize, const C: usize> Task for Measure<'_, W, N, C> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = size_of::<W>() == 2 && N == 4;
+    const AVX512: Cpus = match (size_of::<W>(), N) {
+        (2, 4) => Cpus::ALL,
+        (1, 4) => Cpus::ALL_BUT_ZEN_4,
+        _ => Cpus::NONE,
+    };
 
     fn scalar(self) {
         unreachable!("the scalar backend steps");
@@ -289,7 +295,12 @@ struct Overlap<'a, W, const C: usize> {
 
 impl<W: Pod, const C: usize> Task for Overlap<'_, W, C> {
     type Output = ();
-    const GAINS_FROM_AVX512: bool = true;
+    const AVX512: Cpus = Cpus::ALL;
+
+    #[inline(always)]
+    fn avx512(&self) -> Cpus {
+        overlap_avx512(self.cascade.clock.ratio as usize * C)
+    }
 
     fn scalar(self) {
         unreachable!("the scalar backend steps");

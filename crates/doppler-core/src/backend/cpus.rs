@@ -1,0 +1,75 @@
+//! The kinds of CPU with AVX-512, which differ in what gains from it.
+
+/// A set of those kinds.
+#[derive(Clone, Copy)]
+#[allow(dead_code, reason = "only x86-64 reads it")]
+pub(crate) struct Cpus(u8);
+
+/// It runs 512 bits as two halves.
+const ZEN_4: u8 = 1;
+/// They have two ports for 512 bits, where they have three for 256.
+const INTEL: u8 = 2;
+const OTHERS: u8 = 4;
+
+impl Cpus {
+    pub(crate) const NONE: Self = Self(0);
+    pub(crate) const ALL: Self = Self(ZEN_4 | INTEL | OTHERS);
+    pub(crate) const ALL_BUT_ZEN_4: Self = Self(INTEL | OTHERS);
+    pub(crate) const ALL_BUT_INTEL: Self = Self(ZEN_4 | OTHERS);
+
+    #[inline(always)]
+    pub(crate) const fn only_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::NONE }
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod detection {
+    use super::{Cpus, INTEL, OTHERS, ZEN_4};
+    use core::arch::x86_64::__cpuid;
+    use core::sync::atomic::{AtomicU8, Ordering};
+
+    /// This CPU's kind, or 0 until it is known. Threads that race to fill it in store the same value.
+    static KIND: AtomicU8 = AtomicU8::new(0);
+
+    impl Cpus {
+        pub(in crate::backend) const fn is_empty(self) -> bool {
+            self.0 == 0
+        }
+
+        /// With debug assertions any CPU passes for every kind, so that the tests run every copy.
+        #[inline(always)]
+        pub(in crate::backend) fn has_this_one(self) -> bool {
+            if self.0 == Self::ALL.0 || cfg!(debug_assertions) {
+                return !self.is_empty();
+            }
+            let kind = KIND.load(Ordering::Relaxed);
+            self.0 & if kind == 0 { detect() } else { kind } != 0
+        }
+    }
+
+    #[cold]
+    fn detect() -> u8 {
+        let kind = kind_of(__cpuid(0).ebx, __cpuid(1).eax);
+        KIND.store(kind, Ordering::Relaxed);
+        kind
+    }
+
+    /// From the first four letters of CPUID's vendor, and its signature.
+    fn kind_of(vendor: u32, signature: u32) -> u8 {
+        let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
+        match (&vendor.to_le_bytes(), family) {
+            (b"Genu", _) => INTEL,
+            (b"Auth", 0x19) => ZEN_4,
+            _ => OTHERS,
+        }
+    }
+
+    #[test]
+    fn each_signature_has_its_kind() {
+        let [intel, amd] = [*b"Genu", *b"Auth"].map(u32::from_le_bytes);
+        let (ice_lake, genoa, raphael, turin) = (0x6_06a6, 0xa1_0f11, 0xa6_0f12, 0xb0_0f21);
+        assert_eq!(kind_of(intel, ice_lake), INTEL);
+        assert_eq!([genoa, raphael, turin].map(|cpu| kind_of(amd, cpu)), [ZEN_4, ZEN_4, OTHERS]);
+    }
+}
