@@ -114,6 +114,15 @@ impl Backend {
         if Self::IS_ALWAYS_SCALAR { Self::SCALAR } else { Self(self.resolve()) }
     }
 
+    /// [`Self::resolved`], with AVX2 in place of AVX-512.
+    #[inline(always)]
+    pub(crate) fn up_to_avx2(self) -> Self {
+        match self.resolved() {
+            Self(Level::Avx512) => Self(Level::Avx2),
+            other => other,
+        }
+    }
+
     /// The size of its widest registers, or 0 if it has none.
     #[inline(always)]
     pub(crate) fn vector_bytes(self) -> usize {

@@ -69,8 +69,12 @@ impl Decoder {
     /// The same decoder on another backend.
     #[must_use]
     pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.scaler.backend = backend;
+        self.set_backend(backend);
         self
+    }
+
+    pub(crate) fn set_backend(&mut self, backend: Backend) {
+        self.scaler.backend = backend;
     }
 
     /// What it decodes.

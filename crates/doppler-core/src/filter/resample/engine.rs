@@ -100,10 +100,6 @@ impl Engine {
         self.mixer.retune(self.plan.settings().cycles_per_sample(shift)?)
     }
 
-    pub(super) fn set_backend(&mut self, backend: Backend) {
-        (self.backend, self.decoder) = (backend, self.decoder.clone().with_backend(backend));
-    }
-
     /// Returns the index of the next output.
     pub(super) fn start_at(&mut self, index: u64, parts: &mut Lent) -> u64 {
         let index = index.min(self.plan.rate().inverse().outputs_for(LAST_START));
@@ -152,6 +148,8 @@ impl Engine {
         mut input: Src<u8>,
         outlet: Outlet,
     ) -> Result<(), Error> {
+        // The filters work in 256 bits. On Ice Lake, decoding in 512 between them slows all by a tenth.
+        self.decoder.set_backend(self.backend.up_to_avx2());
         let (format, work) =
             (self.decoder.layout().format(), &mut Work { parts, outlet, due: usize::MAX });
         while !input.is_empty() {

@@ -142,7 +142,7 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     /// The same resampler on another backend.
     #[must_use]
     pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.engine.set_backend(backend);
+        self.engine.backend = backend;
         self
     }
 
