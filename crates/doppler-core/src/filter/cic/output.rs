@@ -214,6 +214,8 @@ fn put_q15(
     mode: Round,
     adds_q: bool,
 ) -> u64 {
+    // This is the bottom of the deepest call, and AVX-512's frame would take it past 16 KiB.
+    let backend = backend.up_to_avx2();
     let (rule, values) = (Quantize::new(16, 32768.0, 0.0, mode), values.as_flattened());
     if !adds_q {
         let losses = kernel::apply(backend, rule, values.into(), room.take(values.len())).losses;
