@@ -229,6 +229,8 @@ impl ToF32 {
 }
 
 impl<T: Pod + Into<i16>> Kernel<Src<'_, T>, f32> for ToF32 {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4.only_if(size_of::<T>() == 1);
+
     #[inline(always)]
     fn one(&mut self, code: T) -> f32 {
         Finish::one(*self, code.into())

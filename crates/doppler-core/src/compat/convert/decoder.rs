@@ -100,6 +100,7 @@ struct Decode<C> {
 }
 
 impl<C: Code> Kernel<Src<'_, C::Word>, f32> for Decode<C> {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
     const HAS_SMALL_BLOCKS: bool = true;
 
     #[inline(always)]
