@@ -76,13 +76,12 @@ static void measure_interpolator(const dpx_layout_t *layout, const char *format)
 
 static void measure_resampler(double input_rate, double output_rate, double bandwidth, size_t bytes,
                               const dpx_layout_t *layout, const char *format) {
-  static const dpx_track_point_t track[] = {{0, 0}, {1, 0.1}};
-  dpx_receiver_config_t config = {
-      .resampler = {.struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1,
-                    .is_aligned = 1},
-      .bandwidth = bandwidth, .dc_corner = input_rate / 1000, .track = track, .track_len = 2};
+  static const dpx_track_point_t track[] = {{0, 0}, {1e6, 0.1}};
+  dpx_resampler_config_t config = {
+      .struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1,
+      .bandwidth = bandwidth, .remove_dc = input_rate / 1000, .track = track, .track_len = 2};
   dpx_resampler_t *resampler;
-  MEASURE(format, DPX_OK, dpx_resampler_create(&resampler, &config.resampler, layout, NULL));
+  MEASURE(format, DPX_OK, dpx_resampler_create(&resampler, &config, layout, NULL));
   MEASURE(format, 0, dpx_resampler_process(resampler, in, bytes, floats, ROOM));
   MEASURE(format, 1, dpx_resampler_save_state(resampler, out, sizeof out));
   MEASURE(format, DPX_OK, dpx_resampler_restore_state(resampler, out, dpx_resampler_state_bytes(resampler), NULL));

@@ -18,7 +18,7 @@ static dpx_layout_t layout_of(const char *format) {
 
 /* A tone at a quarter of the rate becomes a constant. Every buffer ends at an unmapped page. */
 static void test_stream(void) {
-  enum { N = 2400, DUE = 250 };
+  enum { N = 4800, DUE = 500 };
   static const unsigned char turn[] = {192, 128, 128, 192, 64, 128, 128, 64};
   dpx_layout_t layout = layout_of("cu8");
   dpx_resampler_t *resampler;
@@ -37,7 +37,7 @@ static void test_stream(void) {
   CHECK(dropped == 1 && cabsf(out[DUE / 2] - 0.5f) < 1e-5f);
 
   CHECK(dpx_resampler_info(resampler, &info) == DPX_OK);
-  CHECK(info.outputs == 5 && info.inputs == 48 && info.output_delay == 0 && info.warm_up_len < 1000);
+  CHECK(info.outputs == 5 && info.inputs == 48 && info.output_delay == 0 && info.warm_up_len < 1600);
   size_t first = (size_t)dpx_resampler_start_at(resampler, 701);
   size_t discarded = dpx_resampler_output_len(resampler, 2 * (size_t)info.warm_up_len);
   CHECK(dpx_resampler_process(resampler, bytes + 2 * 701, 2 * (N - 701), again + first, DUE) == (ptrdiff_t)(early - first));
@@ -52,13 +52,13 @@ static void test_stream(void) {
 }
 
 static void test_own_memory_and_queries(void) {
-  static uint64_t memory[16384];
+  static uint64_t memory[32768];
   dpx_resampler_config_t config = {.struct_size = sizeof config, .input_rate = 1, .output_rate = 8, .gain_db = 20};
   dpx_layout_t layout = layout_of("rf32_le");
   dpx_resampler_t *resampler;
-  float ones[100];
+  float ones[200];
   char text[256], *cut = buffer(0, 5, 0);
-  dpx_cf32_t *out = buffer(1, 800 * sizeof *out, 0);
+  dpx_cf32_t *out = buffer(1, 1600 * sizeof *out, 0);
   size_t size = (size_t)dpx_resampler_size(&config, NULL);
   for (size_t i = 0; i < COUNT(ones); i++) ones[i] = 1;
   memset(memory, 0xff, sizeof memory);
@@ -68,18 +68,18 @@ static void test_own_memory_and_queries(void) {
   CHECK(dpx_resampler_init(&resampler, (char *)memory + 1, size, &config, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_init(&resampler, NULL, size, &config, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_init(&resampler, memory, size, &config, &layout, NULL) == DPX_OK);
-  CHECK(dpx_resampler_process(resampler, ones, sizeof ones, out, 800) == 800);
-  CHECK(fabsf(crealf(out[799]) - 10) < 1e-3f && cimagf(out[799]) == 0 && ((unsigned char *)memory)[size] == 0xff);
-  CHECK(fabs(dpx_resampler_response_db(resampler, 0.4)) < 0.01 && dpx_resampler_response_db(resampler, 0.6) < -100);
+  CHECK(dpx_resampler_process(resampler, ones, sizeof ones, out, 1600) == 1600);
+  CHECK(fabsf(crealf(out[1599]) - 10) < 1e-3f && cimagf(out[1599]) == 0 && ((unsigned char *)memory)[size] == 0xff);
+  CHECK(fabs(dpx_resampler_response_db(resampler, 0.454)) < 0.01 && dpx_resampler_response_db(resampler, 0.5) < -100);
   ptrdiff_t length = dpx_resampler_describe(resampler, text, sizeof text);
-  CHECK(length == (ptrdiff_t)strlen(text) && strstr(text, "half-band: up by 2"));
-  CHECK(dpx_resampler_describe(resampler, cut, 5) == length && !strcmp(cut, "half"));
+  CHECK(length == (ptrdiff_t)strlen(text) && strstr(text, "up by"));
+  CHECK(dpx_resampler_describe(resampler, cut, 5) == length && strlen(cut) == 4 && !strncmp(cut, text, 4));
   CHECK(dpx_resampler_describe(resampler, NULL, 0) == length);
 
   uint32_t up, down;
-  float taps[200];
+  float taps[2000];
   ptrdiff_t count = dpx_resampler_filter(resampler, 0, &up, &down, taps, COUNT(taps));
-  CHECK(count > 50 && count < 200 && up == 2 && down == 1 && taps[count / 2] == 0.5f);
+  CHECK(count > 200 && count < 2000 && up > down && fabsf(taps[count / 2] * (float)up - 0.95f) < 0.05f);
   CHECK(dpx_resampler_filter(resampler, 0, NULL, NULL, buffer(0, 8, 0), 2) == count);
   CHECK(dpx_resampler_filter(resampler, 8, NULL, NULL, NULL, 0) == 0);
 }
@@ -90,9 +90,9 @@ static void test_receiver(void) {
   static dpx_cf32_t input[N], out[N / 10], again[N / 10];
   static unsigned char blob[4096];
   dpx_track_point_t track[] = {{0, 500}, {1, -500}};
-  dpx_receiver_config_t config = {
-      .resampler = {.struct_size = sizeof config, .input_rate = 48e3, .output_rate = 4410.5, .shift = -9e3},
-      .bandwidth = 200, .clock_error_ppm = 50, .center = 1e7, .dc_corner = 10, .dc_offset = {0.5f, 0},
+  dpx_resampler_config_t config = {
+      .struct_size = sizeof config, .input_rate = 48e3, .output_rate = 4410.5, .tune = 1e7 + 9e3,
+      .bandwidth = 200, .ppm = 50, .frequency = 1e7, .remove_dc = 10, .dc_offset = {0.5f, 0},
       .track = track, .track_len = COUNT(track)};
   dpx_layout_t layout = layout_of("cf32_le");
   dpx_resampler_t *first, *second;
@@ -100,13 +100,13 @@ static void test_receiver(void) {
     double t = (double)i / 48002.4, angle = 6.283185307179586 * t * (9e3 - 500 + 500 - 500 * t);
     input[i] = (dpx_cf32_t)(0.52 + 0.25 * cos(angle) + I * (0.25 * sin(angle) - 0.03));
   }
-  CHECK(dpx_resampler_create(&first, &config.resampler, &layout, NULL) == DPX_OK);
-  ptrdiff_t size = dpx_resampler_size(&config.resampler, NULL);
+  CHECK(dpx_resampler_create(&first, &config, &layout, NULL) == DPX_OK);
+  ptrdiff_t size = dpx_resampler_size(&config, NULL);
   config.tables_from = first;
-  CHECK(dpx_resampler_size(&config.resampler, NULL) < size);
-  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);
+  CHECK(dpx_resampler_size(&config, NULL) < size);
+  CHECK(dpx_resampler_create(&second, &config, &layout, NULL) == DPX_OK);
   memset(track, 0, sizeof track);
-  CHECK(dpx_resampler_size(&config.resampler, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_size(&config, NULL) == DPX_ERR_INVALID);
 
   size_t cut = sizeof input / 2 + 3, state_bytes = dpx_resampler_state_bytes(first);
   CHECK(dpx_resampler_process(first, input, cut, out, COUNT(out)) > 0);
@@ -122,23 +122,56 @@ static void test_receiver(void) {
   dpx_resampler_destroy(second);
 
   double low, high;
-  config = (dpx_receiver_config_t){.resampler = CHANNEL, .tables_from = first};
-  config.resampler.shift = -1.15e6;
-  config.resampler.struct_size = sizeof config;
-  CHECK(dpx_resampler_size(&config.resampler, NULL) == DPX_ERR_INVALID);
-  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_ERR_INVALID);
+  config = CHANNEL;
+  config.tables_from = first;
+  config.shift = -1.15e6;
+  CHECK(dpx_resampler_size(&config, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_create(&second, &config, &layout, NULL) == DPX_ERR_INVALID);
   config.tables_from = NULL;
-  CHECK(dpx_resampler_create(&second, &config.resampler, &layout, NULL) == DPX_OK);
+  CHECK(dpx_resampler_create(&second, &config, &layout, NULL) == DPX_OK);
   CHECK(dpx_resampler_overhang(second, &low, &high) == 1 && low == 50e3 && high == 125e3);
+  CHECK(dpx_resampler_retune(second, 0) == DPX_ERR_INVALID);
   dpx_resampler_destroy(second);
+  CHECK(dpx_resampler_start_at(first, 48000) > 0);
+  CHECK(dpx_resampler_process(first, input, sizeof input, out, COUNT(out)) == DPX_ERR_INVALID);
   dpx_resampler_destroy(first);
+}
+
+/* Real output has the bits of the real part of complex output, to the end of the delay. */
+static void test_real_output(void) {
+  enum { N = 441, MOST = 700 };
+  dpx_resampler_config_t config = {.struct_size = sizeof config, .input_rate = 44100, .output_rate = 48000};
+  dpx_layout_t layout = layout_of("ri16_le");
+  dpx_resampler_t *of_pairs, *of_reals;
+  dpx_resampler_info_t info;
+  int16_t audio[N];
+  dpx_cf32_t pairs[MOST];
+  for (size_t i = 0; i < N; i++) audio[i] = (int16_t)(i * i);
+  CHECK(dpx_resampler_create(&of_pairs, &config, &layout, NULL) == DPX_OK);
+  config.has_real_output = 1;
+  CHECK(dpx_resampler_create(&of_reals, &config, &layout, NULL) == DPX_OK);
+  CHECK(dpx_resampler_info(of_reals, &info) == DPX_OK && dpx_resampler_output_len(of_reals, sizeof audio) == 480);
+  size_t delay = (size_t)info.output_delay;
+  float *reals = buffer(0, (480 + delay) * sizeof *reals, 0);
+
+  CHECK(dpx_resampler_process(of_reals, audio, sizeof audio, pairs, MOST) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_process_real(of_pairs, audio, sizeof audio, reals, 480) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_process_real(of_reals, audio, sizeof audio, reals, 479) == DPX_ERR_NO_ROOM);
+  CHECK(dpx_resampler_process_real(of_reals, audio, sizeof audio, reals, 480) == 480);
+  CHECK(dpx_resampler_finish_len(of_reals) == delay && delay > 0);
+  CHECK(dpx_resampler_finish_real(of_reals, reals + 480, delay, NULL) == (ptrdiff_t)delay);
+  CHECK(dpx_resampler_process(of_pairs, audio, sizeof audio, pairs, MOST) == 480);
+  CHECK(dpx_resampler_finish(of_pairs, pairs + 480, MOST - 480, NULL) == (ptrdiff_t)delay);
+  for (size_t i = 0; i < 480 + delay; i++) CHECK(reals[i] == crealf(pairs[i]));
+  dpx_resampler_destroy(of_reals);
+  dpx_resampler_destroy(of_pairs);
 }
 
 static void test_refusals(void) {
   struct {
-    dpx_receiver_config_t config;
+    dpx_resampler_config_t config;
     uint64_t later_field;
-  } grown = {{.resampler = CHANNEL}, 0};
+  } grown = {CHANNEL, 0};
   dpx_resampler_config_t config = CHANNEL;
   dpx_layout_t layout = layout_of("cu8");
   dpx_resampler_t *resampler;
@@ -146,12 +179,22 @@ static void test_refusals(void) {
   config.output_rate = 2;
   CHECK(dpx_resampler_create(&resampler, &config, &layout, &error) == DPX_ERR_INVALID && !resampler);
   CHECK(strstr(error.message, "the output rate must be from 2.4 to"));
+  config = CHANNEL;
+  config.ppm = 20;
+  CHECK(dpx_resampler_create(&resampler, &config, &layout, &error) == DPX_ERR_INVALID && strstr(error.message, "frequency"));
+  config.has_frequency = 1;
+  CHECK(dpx_resampler_create(&resampler, &config, &layout, NULL) == DPX_OK);
+  dpx_resampler_destroy(resampler);
+  /* What lies beyond a shorter config is not read. */
+  config.bandwidth = -1;
+  config.struct_size = offsetof(dpx_resampler_config_t, stopband);
+  CHECK(dpx_resampler_size(&config, NULL) == dpx_resampler_size(&CHANNEL, NULL));
   config.struct_size = 0;
   CHECK(dpx_resampler_size(&config, &error) == DPX_ERR_INVALID && strstr(error.message, "sizeof"));
-  grown.config.resampler.struct_size = sizeof grown;
-  CHECK(dpx_resampler_size(&grown.config.resampler, NULL) > 0);
+  grown.config.struct_size = sizeof grown;
+  CHECK(dpx_resampler_size(&grown.config, NULL) > 0);
   grown.later_field = 1;
-  CHECK(dpx_resampler_size(&grown.config.resampler, NULL) == DPX_ERR_INVALID);
+  CHECK(dpx_resampler_size(&grown.config, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_create(&resampler, NULL, &layout, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_create(&resampler, &CHANNEL, NULL, NULL) == DPX_ERR_INVALID);
   CHECK(dpx_resampler_process(NULL, NULL, 0, NULL, 0) == DPX_ERR_INVALID && isnan(dpx_resampler_response_db(NULL, 0)));
@@ -162,5 +205,6 @@ void suite_ext_resample(void) {
   test_stream();
   test_own_memory_and_queries();
   test_receiver();
+  test_real_output();
   test_refusals();
 }

@@ -24,7 +24,7 @@
 /* The list is for LP64. It holds on 32-bit Arm too, but for the structs that have pointers. */
 static int applies(const char *type) {
   return sizeof(void *) == 8 ||
-         !strstr("hbdecim_q15_state_t dpx_layout_t dpx_format_info_t dpx_receiver_config_t dpx_pcm_fir_config_t", type);
+         !strstr("hbdecim_q15_state_t dpx_layout_t dpx_format_info_t dpx_resampler_config_t dpx_pcm_fir_config_t", type);
 }
 
 #define SIZE(type, bytes) CHECK(!applies(#type) || sizeof(type) == bytes)
@@ -35,7 +35,7 @@ void suite_layouts(void) {
 #include "abi/layouts.def"
 #ifdef __arm__
   CHECK(sizeof(hbdecim_q15_state_t) == 64 && sizeof(dpx_layout_t) == 32);
-  CHECK(sizeof(dpx_format_info_t) == 28 && sizeof(dpx_receiver_config_t) == 120);
+  CHECK(sizeof(dpx_format_info_t) == 28 && offsetof(dpx_resampler_config_t, tune) == 120);
   CHECK(sizeof(dpx_pcm_fir_config_t) == 28);
 #endif
 

@@ -52,6 +52,7 @@ mod polyphase;
 pub(crate) mod pour;
 mod rate;
 pub mod resample;
+mod resumable;
 mod sample;
 
 pub use chain::Chain;
@@ -61,6 +62,7 @@ pub use mixer::Mixer;
 pub use polyphase::Polyphase;
 pub use rate::Rate;
 pub use resample::Resampler;
+pub use resumable::Resumable;
 pub use sample::{FloatSample, Sample};
 
 use crate::Error;

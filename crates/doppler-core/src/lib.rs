@@ -57,6 +57,8 @@ mod error;
 pub mod filter;
 pub mod fixed;
 mod float;
+#[doc(hidden)]
+pub mod fronts;
 mod integrate;
 mod kernel;
 mod on;

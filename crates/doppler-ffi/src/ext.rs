@@ -22,6 +22,15 @@ macro_rules! handle_functions {
         handle_functions!($handle, $destroy, $reset, $output_len($input): $doc);
     };
     ($handle:ident, $destroy:ident, $reset:ident, $output_len:ident($input:ident): $doc:literal) => {
+        handle_functions!($handle, $destroy, $reset);
+
+        #[doc = $doc]
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $output_len(handle: Option<&$handle>, $input: usize) -> usize {
+            handle.map_or(0, |handle| handle.0.output_len($input))
+        }
+    };
+    ($handle:ident, $destroy:ident, $reset:ident) => {
         /// Frees a handle that came from a `_create`. NULL is harmless.
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $destroy(handle: *mut $handle) {
@@ -35,12 +44,6 @@ macro_rules! handle_functions {
             if let Some(handle) = handle {
                 handle.0.reset();
             }
-        }
-
-        #[doc = $doc]
-        #[unsafe(no_mangle)]
-        pub extern "C" fn $output_len(handle: Option<&$handle>, $input: usize) -> usize {
-            handle.map_or(0, |handle| handle.0.output_len($input))
         }
     };
 }

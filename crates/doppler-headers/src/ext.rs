@@ -21,7 +21,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
     ];
     let header = |(module, includes): (&str, String)| {
         let path = format!("ext::{module}");
-        let include = ["dpx_round_t", "dpx_error_t", "dpx_losses_t", "dpx_receiver_config_t"];
+        let include = ["dpx_round_t", "dpx_error_t", "dpx_losses_t"];
         let include = include.map(String::from).into();
         let declarations =
             source.declarations(&path, Selection { include, ..Selection::default() })?;

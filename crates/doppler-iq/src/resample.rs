@@ -52,11 +52,8 @@ pub fn run(args: &ResampleArgs) -> Result<()> {
 /// The settings that these options give, with the delay left in.
 pub fn settings(input_rate: f64, output_rate: f64, quality: &QualityOptions) -> Settings {
     let mut settings = Settings::new(input_rate, output_rate).with_rejection_db(quality.rejection);
-    // A stopband alone keeps the usual passband, unless it leaves no room for that.
-    let usual =
-        quality.stopband.map_or(settings.passband, |edge| settings.passband.min(0.8 * edge));
-    settings.passband = quality.passband.unwrap_or(usual);
-    (settings.stopband_edge, settings.bandwidth) = (quality.stopband, quality.bandwidth);
+    settings.passband = quality.passband;
+    (settings.stopband, settings.bandwidth) = (quality.stopband, quality.bandwidth);
     settings
 }
 
@@ -91,7 +88,7 @@ fn plan(args: &ResampleArgs, input: &Recording, is_shifted: bool) -> Result<resa
         .with_gain_db(args.gain)
         .with_clock_error(args.ppm, center.filter(|_| is_complex || is_shifted).unwrap_or(0.0))
         .with_dc_offset(Complex32::new(0.0, input.q_offset as f32));
-    settings.dc_corner = args.remove_dc;
+    settings.remove_dc = args.remove_dc;
     Ok(settings.aligned().plan()?)
 }
 
@@ -112,7 +109,7 @@ fn caution(name: &str, chain: &resample::Plan, center: Option<f64>, quality: &Qu
     let is_audio = [input_rate, output_rate].iter().all(|rate| AUDIO_RATES.contains(rate));
     let has_edge = quality.passband.or(quality.stopband).or(quality.bandwidth).is_some();
     if is_audio && input_rate != output_rate && !has_edge {
-        let edge = si(chain.settings().passband * input_rate.min(output_rate), "Hz");
+        let edge = si(chain.settings().edges().passband * input_rate.min(output_rate), "Hz");
         text::note(
             name,
             format_args!(
@@ -124,7 +121,7 @@ fn caution(name: &str, chain: &resample::Plan, center: Option<f64>, quality: &Qu
 
 /// Makes the facts of `input` those of the output, and returns how many annotations that drops.
 fn follow(input: &mut Recording, chain: &resample::Plan) -> u64 {
-    let (settings, ratio) = (chain.settings().with_shift(chain.effective_shift()), chain.rate());
+    let (settings, ratio) = (*chain.settings(), chain.rate());
     let derived = |value| Known { value, origin: "resampling" };
     input.rate = Some(derived(settings.output_rate));
     input.frequency = input.frequency.map(|center| derived(center.value - settings.shift));

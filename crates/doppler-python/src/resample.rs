@@ -4,19 +4,19 @@ use crate::array::{Input, Output};
 use crate::stream::{self, Channel, Stream};
 use crate::wire::Layout;
 use crate::{refused, threads};
+use doppler_core::Error;
 use doppler_core::buffer::Dst;
-use doppler_core::filter::Stage;
-use doppler_core::filter::resample::{self, Owned, Resampler, Settings, TrackPoint};
-use doppler_core::{Complex32, Error};
+use doppler_core::filter::resample::{self, Settings, TrackPoint};
+use doppler_core::filter::{Resumable, Stage};
+use doppler_core::fronts::ByteResampler;
 use pyo3::prelude::*;
 
-/// As in the tool, real signals take this too: a real resampler's sums round in another order.
-type FromBytes = Resampler<u8, Complex32, Owned>;
+type FromBytes = ByteResampler;
 
 impl Channel for FromBytes {
     fn output_len(&self, len: Option<usize>) -> usize {
         let samples = len.map_or_else(|| self.finish_len(0), |len| Stage::output_len(self, len));
-        samples.saturating_mul(size_of::<Complex32>())
+        samples.saturating_mul(size_of::<f32>())
     }
 
     fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
@@ -40,7 +40,7 @@ impl Channel for FromBytes {
     }
 
     fn retune(&mut self, shift: f64) -> Result<(), Error> {
-        Resampler::retune(self, shift)
+        ByteResampler::retune(self, shift)
     }
 }
 
@@ -72,12 +72,7 @@ pub struct Plan {
 
 impl Plan {
     fn resampler(&self, layout: &Layout) -> PyResult<FromBytes> {
-        let plain = Resampler::owning_from_wire(&self.plan, layout.0).map_err(refused)?;
-        if self.track.is_empty() {
-            Ok(plain)
-        } else {
-            plain.with_track(&self.track).map_err(refused)
-        }
+        ByteResampler::new(self.plan.settings(), layout.0, &self.track, true).map_err(refused)
     }
 }
 
@@ -91,12 +86,10 @@ impl Plan {
             .with_gain_db(asked.gain)
             .with_rejection_db(asked.rejection)
             .with_clock_error(asked.ppm, asked.frequency);
-        // As in the tool, a stopband alone keeps the usual passband if it leaves room for that.
-        let room = asked.stopband.map_or(f64::INFINITY, |edge| 0.8 * edge);
-        settings.passband = asked.passband.unwrap_or(settings.passband.min(room));
-        settings.stopband_edge = asked.stopband;
+        settings.passband = asked.passband;
+        settings.stopband = asked.stopband;
         settings.bandwidth = asked.bandwidth;
-        settings.dc_corner = asked.remove_dc;
+        settings.remove_dc = asked.remove_dc;
         settings.is_aligned = asked.aligned;
         let track = asked.track.iter().map(|&(time, offset)| TrackPoint { time, offset }).collect();
         Ok(Self { plan: settings.plan().map_err(refused)?, track })
@@ -122,7 +115,7 @@ impl Plan {
         let len = input.len().checked_div(count).unwrap_or(0);
         resampler.start_at(start);
         let body = Channel::output_len(&resampler, Some(len));
-        let tail = if ends { resampler.finish_len(len) * size_of::<Complex32>() } else { 0 };
+        let tail = if ends { resampler.finish_len(len) * size_of::<f32>() } else { 0 };
         let mut output = Output::<u8>::new(py, body.saturating_add(tail).saturating_mul(count))?;
         let mut room = output.dst();
         let values = input.len().max(room.len());
@@ -148,7 +141,8 @@ impl Plan {
     ) -> PyResult<Vec<u64>> {
         let mut resampler = self.resampler(layout)?;
         let total = Stage::output_len(&resampler, total_bytes)
-            .saturating_add(resampler.finish_len(total_bytes));
+            .saturating_add(resampler.finish_len(total_bytes))
+            / 2;
         Ok(starts.iter().map(|&start| resampler.start_at(start)).chain([total as u64]).collect())
     }
 

@@ -18,6 +18,7 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
+mod bytes;
 mod compensator;
 mod engine;
 mod plan;
@@ -29,13 +30,20 @@ mod state;
 mod step;
 mod storage;
 mod track;
+mod tuning;
+mod version_1;
 
+use bytes::ByteResampler;
 pub use plan::Plan;
 pub use resampler::Resampler;
-pub use settings::Settings;
+pub use settings::{Edges, Settings};
 pub use step::Step;
-#[doc(hidden)]
-pub use storage::Lent;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use storage::Owned;
+pub use storage::{Storage, Tracked};
 pub use track::TrackPoint;
+
+pub(crate) mod fronts {
+    pub use super::bytes::{ByteResampler, plan_for};
+    pub use super::storage::Borrowed;
+}

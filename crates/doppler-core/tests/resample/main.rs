@@ -2,6 +2,7 @@
 
 mod parts;
 mod receiver;
+mod stored;
 mod streams;
 mod tones;
 

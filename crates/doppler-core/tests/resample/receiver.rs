@@ -97,25 +97,97 @@ fn dc_comes_off_before_the_shift() {
     }
 }
 
+/// The level in dB at which a tone at `frequency` in the input comes out, and how far it is from the
+/// ideal output.
+fn level_and_error(
+    resampler: &mut impl Stage<Input = Complex32, Output = Complex32>,
+    plan: &Plan,
+    frequency: f64,
+    shift: f64,
+) -> [f64; 2] {
+    let Settings { input_rate, output_rate, .. } = *plan.settings();
+    let input = tone(frequency / input_rate, 4 * plan.warm_up_len() as usize);
+    let output = run(resampler, &input, RAGGED);
+    let (k, y) = (output.len() / 2, wide(output[output.len() / 2]));
+    [db(y), db(y - turn((frequency + shift) * k as f64 / output_rate))]
+}
+
 #[test]
-fn the_plan_names_what_wraps_around() {
-    let overhang =
-        |settings: Settings, shift| settings.with_shift(shift).plan().unwrap().overhang();
+fn what_lies_outside_the_recording_is_silent() {
+    let radio = Settings::new(2.4e6, 250e3);
+    let jobs = [
+        (radio, 1.17e6),
+        (radio, 1.2e6),
+        (radio, 1.08e6),
+        (radio.with_stopband(0.6), 1.1e6),
+        (radio.with_passband(0.1), 1.19e6),
+        (radio.with_bandwidth(20e3), 1.195e6),
+        (Settings::new(2.4e6, 2e6), 0.5e6),
+        (Settings::new(2.4e6, 2.4e6).with_bandwidth(1e6), 1e6),
+        (Settings::new(2.4e6, 3e6).with_bandwidth(1e6), 1e6),
+    ];
+    for ((settings, centre), side) in jobs.into_iter().flat_map(|job| [(job, 1.0), (job, -1.0)]) {
+        let plan = settings.with_shift(-side * centre).aligned().plan().unwrap();
+        let (lower, edges) = (settings.output_rate.min(2.4e6), settings.edges());
+        let measure = |offset: f64| {
+            level_and_error(&mut resampler(&plan), &plan, side * (centre + offset), -side * centre)
+        };
+        // These frequencies are really at the far end of the recording.
+        let (inside, outside) = (1.2e6 - centre, edges.stopband * lower);
+        for along in [0.0, 0.01, 0.1, 0.5, 0.9, 1.0] {
+            let [ghost, _] = measure(inside + along * (outside - inside));
+            assert!(ghost < -100.0, "{plan}a ghost at {ghost} dB");
+            let (from, to) = (-edges.passband * lower, inside - 0.092 * outside);
+            let [_, error] = measure(from + along * (to.min(-from) - from));
+            assert!(error < -58.0, "{plan}an error of {error} dB");
+        }
+        assert!(measure(-outside)[0] < -100.0, "{plan}");
+    }
+}
+
+#[test]
+fn the_plan_names_what_is_silent_and_retuning_cannot_bring_ghosts() {
+    let plan = |settings: Settings, shift| settings.with_shift(shift).plan().unwrap();
     let down = Settings::new(2.4e6, 1e6);
-    assert_eq!(overhang(down, -1e6), Some(200e3..500e3));
-    assert_eq!(overhang(down, 1e6), Some(-500e3..-200e3));
-    assert_eq!(overhang(down, -790e3), None);
-    assert_eq!(overhang(down.with_bandwidth(100e3), -1e6), None);
-    assert_eq!(overhang(Settings::new(1e6, 2e6), 700e3), Some(-1e6..-700e3));
-    assert_eq!(overhang(Settings::new(1e6, 2e6), 500e3), None);
-    let shift = |shift| down.with_shift(shift).plan().unwrap().effective_shift();
-    assert_eq!([shift(1.8e6), shift(1.2e6), shift(-2.4e6)], [-600e3, 1.2e6, 0.0]);
+    assert_eq!(plan(down, -1e6).overhang(), Some(200e3..500e3));
+    assert_eq!(plan(down, 1e6).overhang(), Some(-500e3..-200e3));
+    assert_eq!(plan(down, -700e3).overhang(), None);
+    assert_eq!(plan(down.with_bandwidth(100e3), -1e6).overhang(), None);
+    assert!(
+        plan(down, -1e6).response_db(200e3) < -100.0
+            && plan(down, -1e6).response_db(-450e3) > -0.01
+    );
+
+    let mut inside = resampler(&plan(down, 0.0));
+    assert!(inside.retune(700e3).is_ok() && inside.retune(701e3).is_err());
+    assert!(resampler(&plan(down, -1e6)).retune(0.0).is_err());
+    let mut up = resampler(&plan(Settings::new(1e6, 2e6), 0.0));
+    assert!(up.retune(500e3).is_ok() && up.retune(501e3).is_err());
+
+    let rotation = plan(Settings::new(4.0, 4.0), 1.0);
+    assert!(rotation.steps().is_empty() && rotation.overhang().is_none());
+    assert_eq!(run(&mut resampler(&rotation), &[Complex32::ONE; 2], WHOLE)[1], Complex32::I);
+}
+
+#[test]
+fn a_complex_signal_needs_its_centre_for_a_clock_error_or_to_be_tuned() {
+    let mut with_error = Settings::new(48e3, 8e3);
+    with_error.ppm = 50.0;
+    for settings in [with_error, Settings::new(48e3, 8e3).with_tune(1e3)] {
+        let [unknown, known] =
+            [settings, settings.with_frequency(0.0)].map(|each| each.plan().unwrap());
+        let storage = || vec![0.0; known.storage_len()];
+        let refusal = Resampler::<Complex32, Complex32, _>::new(&unknown, storage()).unwrap_err();
+        assert!(refusal.to_string().contains("frequency"));
+        assert!(Resampler::<Complex32, Complex32, _>::new(&known, storage()).is_ok());
+        assert!(Resampler::<f32, Complex32, _>::new(&unknown, storage()).is_ok());
+    }
 }
 
 #[cfg(feature = "alloc")]
 mod tracks {
     use super::*;
-    use doppler_core::filter::resample::TrackPoint;
+    use doppler_core::filter::resample::{TrackPoint, Tracked};
 
     fn track(points: &[(f64, f64)]) -> Vec<TrackPoint> {
         points.iter().map(|&(time, offset)| TrackPoint { time, offset }).collect()
@@ -124,7 +196,8 @@ mod tracks {
     #[test]
     fn a_ramp_is_taken_out_to_a_hundredth_of_a_degree() {
         // Still, then up by 1000 Hz a second from half a second before the start, then down and still.
-        let points = track(&[(-0.5, -700.0), (0.25, 50.0), (1.5, 1300.0), (1.75, 1050.0)]);
+        let points =
+            track(&[(-0.5, -700.0), (0.25, 50.0), (1.5, 1300.0), (1.75, 1050.0), (2.0, 1050.0)]);
         let phase = |t: f64| {
             let (rising, falling) = (t.min(1.5), (t - 1.5).clamp(0.0, 0.25));
             let turns = -200.0 * rising + 500.0 * rising * rising + 1300.0 * falling
@@ -147,6 +220,17 @@ mod tracks {
     }
 
     #[test]
+    fn a_track_brings_no_ghosts() {
+        let plan = Settings::new(48e3, 16e3).with_shift(-15e3).aligned().plan().unwrap();
+        let points = track(&[(0.0, 4e3), (9.0, 4e3)]);
+        let mut tracking = Resampler::owning(&plan).unwrap().with_track(&points).unwrap();
+        assert!(level_and_error(&mut tracking, &plan, -23e3, -19e3)[0] < -100.0);
+        assert!(level_and_error(&mut tracking, &plan, 23e3, -19e3)[1] < -58.0);
+        let storage = Tracked { floats: vec![0.0; plan.storage_len()], track: &points };
+        assert!(Resampler::<f32, Complex32, _>::new(&plan, storage).is_err());
+    }
+
+    #[test]
     fn a_track_that_cannot_be_followed_is_refused() {
         let plan = Settings::new(48e3, 8e3).plan().unwrap();
         let complex = Resampler::<f32, Complex32, _>::owning(&plan).unwrap();
@@ -154,6 +238,12 @@ mod tracks {
             [[(1.0, 0.0), (1.0, 5.0)], [(0.0, f64::NAN), (1.0, 0.0)], [(0.0, 0.0), (1.0, 5e4)]]
         {
             assert!(complex.clone().with_track(&track(&points)).is_err());
+        }
+        for (points, len) in [([(1.7e9, 0.0), (1.8e9, 0.0)], 1), ([(0.0, 0.0), (0.1, 0.0)], 4900)] {
+            let mut tracking = complex.clone().with_track(&track(&points)).unwrap();
+            let refusal = tracking.process_into(&vec![0.0; len], &mut Vec::new()).unwrap_err();
+            assert!(refusal.to_string().contains("does not cover"));
+            assert_eq!(tracking.finish_len(0), 0);
         }
         let real = Resampler::<f32, f32, _>::owning(&plan).unwrap();
         assert!(real.with_track(&track(&[(0.0, 1.0)])).is_err());

@@ -26,6 +26,11 @@ fn plans() -> impl Iterator<Item = Plan> {
         .map(|settings| settings.plan().unwrap())
 }
 
+/// Whether its band reaches past the edge of the recording.
+fn is_narrowed(plan: &Plan) -> bool {
+    plan.overhang().is_some()
+}
+
 /// With each of a receiver's settings.
 fn receivers() -> impl Iterator<Item = Plan> {
     let all = |from, to| {
@@ -33,7 +38,8 @@ fn receivers() -> impl Iterator<Item = Plan> {
         settings.with_dc_notch(from / 500.0).with_dc_offset(Complex32::I).aligned()
     };
     let narrow = [all(48.0, 5.0).with_bandwidth(0.3), all(1.0, 3.0).with_bandwidth(0.2)];
-    let sharp = [all(2.0, 1.0).with_stopband(0.5), all(44.1, 48.0).with_stopband(0.48)];
+    let sharp =
+        [all(2.0, 1.0).with_stopband(0.5), all(44.1, 48.0).with_stopband(0.48).with_passband(0.38)];
     narrow.into_iter().chain(sharp).map(|settings| settings.plan().unwrap())
 }
 
@@ -49,7 +55,7 @@ fn a_stream_resumes_from_a_blob_that_no_backend_or_split_changes() {
         let saved = Backend::available().zip([9000, 77, 1, 4096]).map(|(backend, piece)| {
             let (mut first, mut blob) =
                 (fresh.clone().with_backend(backend), vec![0; fresh.state_len()]);
-            first.retune(0.11).unwrap();
+            assert_eq!(first.retune(0.11).is_ok(), !is_narrowed(&plan), "{plan}");
             for piece in before.chunks(piece) {
                 first
                     .process(piece, &mut vec![Complex32::ZERO; first.output_len(piece.len())])
@@ -83,8 +89,7 @@ fn clones_of_an_owning_resampler_run_apart() {
         first.process_into(&input, &mut Vec::new()).unwrap();
         assert!(run(&mut second, &input, RAGGED) == run(&mut resampler(&plan), &input, WHOLE));
     }
-    let large = Settings::new(48000.0, 48001.0).plan().unwrap();
-    assert!(large.bytes_per_clone() < 100_000 && large.storage_len() > 1_000_000);
+    assert!(Settings::new(48000.0, 48001.0).plan().unwrap().bytes_per_clone() < 100_000);
 }
 
 #[test]
@@ -123,6 +128,21 @@ fn aligned_output_is_the_delayed_output_moved_up() {
             let delayed = run(&mut resampler(&plan), &input, WHOLE);
             assert!(output == delayed[plan.output_delay() as usize..][..output.len()], "{plan}");
         }
+    }
+}
+
+#[test]
+fn finish_gives_what_the_delay_held_back() {
+    for (from, to) in [(48e3, 16e3), (44100.0, 48e3), (1.0, 8.0), (24.000372, 2.5)] {
+        let mut input = vec![Complex32::ZERO; 1000];
+        input[990] = Complex32::ONE;
+        let [delayed, aligned] = [Settings::new(from, to), Settings::new(from, to).aligned()]
+            .map(|settings| settings.plan().unwrap());
+        let output = run(&mut resampler(&delayed), &input, RAGGED);
+        let expected = run(&mut resampler(&aligned), &input, WHOLE);
+        assert!(output[delayed.output_delay() as usize..] == expected);
+        assert!(expected.iter().any(|y| f64::from(y.re) > 0.5 * f64::min(to / from, 1.0)));
+        assert_eq!(resampler(&delayed).finish_len(0), 0);
     }
 }
 
@@ -214,12 +234,15 @@ fn bad_settings_and_buffers_are_refused() {
     let bad = [
         good.with_passband(0.5),
         good.with_rejection_db(131.0),
-        good.with_shift(11.0),
+        good.with_shift(5.1),
         good.with_gain_db(f64::NAN),
         Settings::new(0.0, 1.0),
         Settings::new(1.0, 1.1e6),
-        good.with_stopband(0.4),
-        good.with_stopband(0.61),
+        good.with_stopband(0.4).with_passband(0.4),
+        good.with_stopband(0.61).with_passband(0.4),
+        good.with_passband(0.47).with_rejection_db(130.0),
+        good.with_frequency(100.0).with_tune(105.1),
+        Settings::new(1.0, 2.0).with_shift(0.51),
         good.with_bandwidth(0.99),
         good.with_bandwidth(0.0),
         good.with_dc_notch(0.2),

@@ -25,7 +25,7 @@ unsafe fn known_bytes<'a, C>(config: *const C, least: usize) -> Result<&'a [u8],
     Ok(known)
 }
 
-/// A config that has only ever had one size.
+/// A config that must be whole.
 ///
 /// # Safety
 /// As for [`known_bytes`].
@@ -35,19 +35,17 @@ pub(super) unsafe fn read<'a, C>(config: *const C) -> Result<&'a C, Failure> {
     unsafe { known_bytes(config, size_of::<C>()).map(|_| &*config) }
 }
 
-/// A `Short` config, or the `Long` one that begins with it. What the caller left out is 0.
+/// A config of at least `least` bytes. The fields beyond its size are 0.
 ///
 /// # Safety
-/// As for [`known_bytes`]. Any bytes must be a valid `Long`.
-pub(super) unsafe fn read_either<Short, Long>(config: *const Short) -> Result<Long, Failure> {
-    // SAFETY: the caller's promise. There are no more known bytes than a `Long` has.
+/// As for [`known_bytes`]. Any bytes must be a valid `C`.
+pub(super) unsafe fn read_from<C>(config: *const C, least: usize) -> Result<C, Failure> {
+    let mut whole = MaybeUninit::<C>::zeroed();
+    // SAFETY: the caller's promise. There are no more known bytes than a `C` has.
     unsafe {
-        let (known, mut long) = (
-            known_bytes(config.cast::<Long>(), size_of::<Short>())?,
-            MaybeUninit::<Long>::zeroed(),
-        );
-        long.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(known.as_ptr(), known.len());
-        Ok(long.assume_init())
+        let known = known_bytes(config, least)?;
+        whole.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(known.as_ptr(), known.len());
+        Ok(whole.assume_init())
     }
 }
 

@@ -1,13 +1,12 @@
-//! Tuning and any change of rate, with no aliases in the passband: any wire format in, complex floats
-//! out.
+//! Tuning and any change of rate, with no aliases: any wire format in, floats out.
 //!
 //! It starts from silence, allocates nothing while it runs, and gives the same bits however the
-//! stream is split, and on every CPU but for the sign and payload of a NaN.
+//! stream is split.
 //!
-//! `capacity` and the result count complex outputs; when there is too
-//! little room the call returns DPX_ERR_NO_ROOM and consumes nothing. Real input that is not shifted
-//! gives outputs whose Q is zero. Input and output must not overlap. Rates and frequencies share a
-//! unit, such as Hz.
+//! `capacity` and the result count output samples; when there is too little room the call returns
+//! DPX_ERR_NO_ROOM and consumes nothing. The output is complex, unless the config has
+//! `has_real_output` and the `_real` calls are used. Input and output must not overlap. Rates and
+//! frequencies share a unit, such as Hz.
 
 use super::common::{
     Failure, blob_room, count_or_status, dpx_error_t, dpx_status_t, explain, status,
@@ -19,39 +18,17 @@ use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::{c_char, c_void};
 use core::fmt::{self, Write};
-use core::mem::MaybeUninit;
-use doppler_core::Complex32;
-use doppler_core::filter::Stage;
-use doppler_core::filter::resample::{Lent, Plan, Resampler, Settings, TrackPoint};
+use core::mem::{MaybeUninit, offset_of};
+use doppler_core::filter::resample::{Plan, Settings, TrackPoint};
+use doppler_core::filter::{Resumable, Stage};
+use doppler_core::fronts::{Borrowed, ByteResampler, plan_for};
 use doppler_core::wire::Layout;
+use doppler_core::{Complex32, Error};
 
 /// A running resampler.
-pub struct dpx_resampler_t(Resampler<u8, Complex32, Lent<'static>>);
+pub struct dpx_resampler_t(ByteResampler<Borrowed<'static>>);
 
-/// A resampler's settings. Every field but its size and the rates may be left 0.
-#[repr(C)]
-pub struct dpx_resampler_config_t {
-    /// sizeof(dpx_resampler_config_t), or that of the dpx_receiver_config_t that this begins.
-    pub struct_size: u32,
-    /// Not 0 to take the delay out: output k is then the signal at time k / output_rate, and
-    /// dpx_resampler_finish gives the rest of an output that lasts as long as the input.
-    pub is_aligned: u32,
-    /// The input's rate.
-    pub input_rate: f64,
-    /// The output's rate. It lies within a factor of a million of the input's.
-    pub output_rate: f64,
-    /// How far the spectrum moves up, at the higher of the two rates, which it may not exceed.
-    pub shift: f64,
-    /// From -200 to 200.
-    pub gain_db: f64,
-    /// Where the flat band ends, as a fraction of the lower rate, from 0.01 to 0.49. 0 means 0.4.
-    pub passband: f64,
-    /// How far aliases and images are down, from 40 to 130. 0 means 100.
-    pub rejection_db: f64,
-}
-
-/// Where a signal lies at one time. Between points it moves in a straight line, and before the first
-/// and after the last it stays put.
+/// Where a signal lies at one time. Between points it moves in a straight line.
 #[repr(C)]
 pub struct dpx_track_point_t {
     /// The time from the first sample, in seconds if the rates are in Hz.
@@ -60,33 +37,58 @@ pub struct dpx_track_point_t {
     pub offset: f64,
 }
 
-/// More settings, any of which may be left 0. Set resampler.struct_size to the size of all this, and
-/// pass the address of `resampler`.
+/// A resampler's settings. Every field but its size and the rates may be left 0.
 #[repr(C)]
-pub struct dpx_receiver_config_t {
-    /// The rates, the shift and the rest.
-    pub resampler: dpx_resampler_config_t,
-    /// Where the stopband starts, as a fraction of the lower rate: above the passband, and at most 1
-    /// minus it. Up to 0.5, nothing aliases at all. 0 means that most, or 0.6 if less.
+pub struct dpx_resampler_config_t {
+    /// sizeof(dpx_resampler_config_t).
+    pub struct_size: u32,
+    /// Not 0 to take the delay out: output k is then the signal at time k / output_rate.
+    pub is_aligned: u32,
+    /// The input's rate.
+    pub input_rate: f64,
+    /// The output's rate. It lies within a factor of a million of the input's.
+    pub output_rate: f64,
+    /// How far the spectrum moves up. Going down, or with a bandwidth, it is at most half of the
+    /// input's rate. Going up, the whole input must still fit in the output.
+    pub shift: f64,
+    /// From -200 to 200.
+    pub gain_db: f64,
+    /// Where the flat band ends, as a fraction of the lower rate, from 0.01 to 0.49. 0 means 0.454,
+    /// or with a stopband 0.908 of that, or 1 minus that if less.
+    pub passband: f64,
+    /// How far aliases and images are down, from 40 to 130. 0 means 100.
+    pub rejection_db: f64,
+    /// Where the stopband starts: above the passband, and at most 1 minus it. 0 means 0.5, up to
+    /// which nothing aliases.
     pub stopband: f64,
     /// The width of a channel about the new centre, in place of the two edges. It is flat to half of
-    /// this on each side, and down by the rejection from three quarters of it.
+    /// this on each side, and down from three quarters of it, or from half the lower rate if less.
     pub bandwidth: f64,
     /// How fast the receiver's crystal is, in parts in a million. It corrects the rate and the centre.
-    pub clock_error_ppm: f64,
-    /// The frequency that the receiver was tuned to. Only the clock error needs it.
-    pub center: f64,
+    pub ppm: f64,
+    /// The frequency at the input's centre. Complex input needs it for `ppm` and for `tune`.
+    pub frequency: f64,
     /// The corner of a notch that takes the input's own DC out before the shift, such as 10.
-    pub dc_corner: f64,
+    pub remove_dc: f64,
     /// A constant to take off the input's I and Q.
     pub dc_offset: [f32; 2],
-    /// A moving offset to take out, such as a Doppler shift. Its times rise, and it is copied.
+    /// A moving offset to take out, such as a Doppler shift. It is copied. Its times must rise, and
+    /// samples that they do not cover give DPX_ERR_INVALID.
     pub track: *const dpx_track_point_t,
     /// The points in `track`.
     pub track_len: usize,
-    /// A resampler with the same filters, whose tables this one is to use in place of its own. It
-    /// must outlive this one and be idle while this one is made.
+    /// A resampler with the same filters and kind of output, whose tables this one is to use in place
+    /// of its own. It must outlive this one and be idle while this one is made.
     pub tables_from: *const dpx_resampler_t,
+    /// In place of a shift, the frequency that becomes the centre.
+    pub tune: f64,
+    /// Not 0 to say that a `frequency` of 0 is meant.
+    pub has_frequency: u32,
+    /// Not 0 for real output, from real input that is not shifted. It takes half the time.
+    pub has_real_output: u32,
+    /// Not 0 to carry on a stream whose state was saved as a blob of version 1. Give the very
+    /// settings that it had then. They get that version's filters and defaults.
+    pub has_version_1_filters: u64,
 }
 
 /// What follows from a resampler's settings.
@@ -102,19 +104,22 @@ pub struct dpx_resampler_info_t {
     pub warm_up_len: u64,
 }
 
-fn settings(given: &dpx_receiver_config_t) -> Settings {
-    let (config, [i, q]) = (&given.resampler, given.dc_offset);
-    let mut settings = Settings::new(config.input_rate, config.output_rate);
-    settings.passband = set(config.passband).unwrap_or(settings.passband);
+fn settings(config: &dpx_resampler_config_t) -> Settings {
+    let mut settings = Settings::new(config.input_rate, config.output_rate)
+        .with_shift(config.shift)
+        .with_gain_db(config.gain_db)
+        .with_dc_offset(Complex32::new(config.dc_offset[0], config.dc_offset[1]));
+    settings.tune = set(config.tune);
+    settings.frequency = set(config.frequency).or((config.has_frequency != 0).then_some(0.0));
+    settings.passband = set(config.passband);
+    settings.stopband = set(config.stopband);
+    settings.bandwidth = set(config.bandwidth);
     settings.rejection_db = set(config.rejection_db).unwrap_or(settings.rejection_db);
     settings.is_aligned = config.is_aligned != 0;
-    settings.stopband_edge = set(given.stopband);
-    settings.bandwidth = set(given.bandwidth);
-    settings.dc_corner = set(given.dc_corner);
-    let settings = settings.with_shift(config.shift).with_gain_db(config.gain_db);
+    settings.remove_dc = set(config.remove_dc);
+    settings.ppm = config.ppm;
+    settings.has_version_1_filters = config.has_version_1_filters != 0;
     settings
-        .with_clock_error(given.clock_error_ppm, given.center)
-        .with_dc_offset(Complex32::new(i, q))
 }
 
 struct Planned<'a> {
@@ -122,6 +127,7 @@ struct Planned<'a> {
     track: &'a [TrackPoint],
     tables: Option<&'static [f32]>,
     floats: usize,
+    channels: usize,
     /// The size does not depend on it, so `_size` has none.
     layout: Option<Layout>,
 }
@@ -136,7 +142,7 @@ impl Planned<'_> {
     ) -> Result<Self, Failure> {
         // SAFETY: the caller's promise. The config holds only numbers and raw pointers.
         let (given, track, tables_from) = unsafe {
-            let given: dpx_receiver_config_t = config::read_either(config)?;
+            let given = config::read_from(config, offset_of!(dpx_resampler_config_t, stopband))?;
             let track = match given.track_len.saturating_mul(size_of::<TrackPoint>()) {
                 0 => Some(&[][..]),
                 len => pointer::bytes(given.track.cast(), len)
@@ -145,10 +151,11 @@ impl Planned<'_> {
             let tables_from = given.tables_from.as_ref();
             (given, track.ok_or(Failure::Null)?, tables_from)
         };
-        let plan = settings(&given).plan()?;
-        let tables = tables_from.map(|other| other.0.tables_for(&plan)).transpose()?;
-        let floats = Lent::len_for(&plan, track, tables.is_none())?;
-        Ok(Self { plan, track, tables, floats, layout })
+        let channels = if given.has_real_output == 0 { 2 } else { 1 };
+        let plan = plan_for(&settings(&given), track, channels == 1)?;
+        let tables = tables_from.map(|other| other.0.tables_for(&plan, channels)).transpose()?;
+        let floats = Borrowed::len_for(&plan, channels, track, tables.is_none())?;
+        Ok(Self { plan, track, tables, floats, channels, layout })
     }
 }
 
@@ -169,14 +176,16 @@ impl Recipe for Planned<'_> {
         #[inline(never)]
         fn write<'a>(
             slot: &'a mut MaybeUninit<dpx_resampler_t>,
-            (plan, layout): (&Plan, Layout),
-            storage: Lent<'static>,
+            planned: &Planned,
+            layout: Layout,
+            storage: Borrowed<'static>,
         ) -> &'a mut dpx_resampler_t {
-            slot.write(dpx_resampler_t(Resampler::unready(plan, layout, storage)))
+            let Planned { plan, channels, .. } = planned;
+            slot.write(dpx_resampler_t(ByteResampler::unready(plan, layout, *channels, storage)))
         }
         let layout = self.layout.ok_or(Failure::Null)?;
-        let storage = Lent::new(&self.plan, floats, self.track, self.tables)?;
-        Ok(write(slot, (&self.plan, layout), storage).0.lay_out()?)
+        let storage = Borrowed::new(&self.plan, self.channels, floats, self.track, self.tables)?;
+        Ok(write(slot, &self, layout, storage).0.lay_out()?)
     }
 }
 
@@ -233,8 +242,59 @@ pub unsafe extern "C" fn dpx_resampler_create(
     explain(error, unsafe { make(handle, Memory::Heap, config, layout) })
 }
 
-handle_functions!(dpx_resampler_t, dpx_resampler_destroy, dpx_resampler_reset,
-    dpx_resampler_output_len(n_bytes): " How many outputs the next n_bytes will give.");
+handle_functions!(dpx_resampler_t, dpx_resampler_destroy, dpx_resampler_reset);
+
+impl dpx_resampler_t {
+    /// The resampler, if its samples have so many floats.
+    fn giving(
+        handle: Option<&mut Self>,
+        channels: usize,
+    ) -> Result<&mut ByteResampler<Borrowed<'static>>, Failure> {
+        let resampler = &mut handle.ok_or(Failure::Null)?.0;
+        let error = Error::Incompatible("the _real calls go with has_real_output, and only they");
+        (resampler.values_per_sample() == channels).then_some(resampler).ok_or(error.into())
+    }
+}
+
+unsafe fn process(
+    handle: Option<&mut dpx_resampler_t>,
+    (input, n_bytes): (*const c_void, usize),
+    (out, capacity): (*mut f32, usize),
+    channels: usize,
+) -> isize {
+    count_or_status(|| {
+        let resampler = dpx_resampler_t::giving(handle, channels)?;
+        let (capacity, due) = (capacity.saturating_mul(channels), resampler.output_len(n_bytes));
+        // SAFETY: the crate's contract.
+        let views = unsafe { pointer::stream(input.cast(), n_bytes, out, capacity, due) };
+        let (input, out) = views.ok_or(Failure::Null)?;
+        Ok(resampler.process_raw(input, out)? >> (channels - 1))
+    })
+}
+
+unsafe fn finish(
+    handle: Option<&mut dpx_resampler_t>,
+    (out, capacity): (*mut f32, usize),
+    dropped_bytes: Option<&mut MaybeUninit<usize>>,
+    channels: usize,
+) -> isize {
+    count_or_status(|| {
+        let resampler = dpx_resampler_t::giving(handle, channels)?;
+        let (capacity, due) = (capacity.saturating_mul(channels), resampler.finish_len(0));
+        // SAFETY: the crate's contract.
+        let out = unsafe { pointer::room(out, capacity, due) }.ok_or(Failure::Null)?;
+        Ok(report_tail(resampler.finish_raw(out)?, dropped_bytes) / channels)
+    })
+}
+
+/// How many outputs the next n_bytes will give.
+#[unsafe(no_mangle)]
+pub extern "C" fn dpx_resampler_output_len(
+    handle: Option<&dpx_resampler_t>,
+    n_bytes: usize,
+) -> usize {
+    handle.map_or(0, |handle| handle.0.output_len(n_bytes) / handle.0.values_per_sample())
+}
 
 /// Takes all of the bytes, which may end anywhere, and returns how many outputs it wrote.
 #[unsafe(no_mangle)]
@@ -245,23 +305,31 @@ pub unsafe extern "C" fn dpx_resampler_process(
     out: *mut Complex32,
     capacity: usize,
 ) -> isize {
-    with_handle!(handle, {
-        let due = handle.output_len(n_bytes);
-        // SAFETY: the crate's contract.
-        let views = unsafe { pointer::stream(input.cast(), n_bytes, out, capacity, due) };
-        let (input, out) = views.ok_or(Failure::Null)?;
-        handle.process_raw(input, out)?
-    })
+    // SAFETY: the crate's contract.
+    unsafe { process(handle, (input, n_bytes), (out.cast(), capacity), 2) }
+}
+
+/// dpx_resampler_process for a resampler with real output.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_process_real(
+    handle: Option<&mut dpx_resampler_t>,
+    input: *const c_void,
+    n_bytes: usize,
+    out: *mut f32,
+    capacity: usize,
+) -> isize {
+    // SAFETY: the crate's contract.
+    unsafe { process(handle, (input, n_bytes), (out, capacity), 1) }
 }
 
 /// How many outputs dpx_resampler_finish would give now.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_resampler_finish_len(handle: Option<&dpx_resampler_t>) -> usize {
-    handle.map_or(0, |handle| handle.0.finish_len(0))
+    handle.map_or(0, |handle| handle.0.finish_len(0) / handle.0.values_per_sample())
 }
 
-/// Ends the stream and starts a new one: writes the last outputs, and counts the bytes that made no
-/// sample. `dropped_bytes` may be NULL.
+/// Ends the stream and starts a new one: writes the outputs that the filters' delay has held back,
+/// and counts the bytes that made no sample. `dropped_bytes` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_resampler_finish(
     handle: Option<&mut dpx_resampler_t>,
@@ -269,14 +337,24 @@ pub unsafe extern "C" fn dpx_resampler_finish(
     capacity: usize,
     dropped_bytes: Option<&mut MaybeUninit<usize>>,
 ) -> isize {
-    with_handle!(handle, {
-        // SAFETY: the crate's contract.
-        let out = unsafe { pointer::room(out, capacity, handle.finish_len(0)) };
-        report_tail(handle.finish_raw(out.ok_or(Failure::Null)?)?, dropped_bytes)
-    })
+    // SAFETY: the crate's contract.
+    unsafe { finish(handle, (out.cast(), capacity), dropped_bytes, 2) }
 }
 
-/// Changes the shift, with no jump in phase. The new one outlasts a reset.
+/// dpx_resampler_finish for a resampler with real output.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dpx_resampler_finish_real(
+    handle: Option<&mut dpx_resampler_t>,
+    out: *mut f32,
+    capacity: usize,
+    dropped_bytes: Option<&mut MaybeUninit<usize>>,
+) -> isize {
+    // SAFETY: the crate's contract.
+    unsafe { finish(handle, (out, capacity), dropped_bytes, 1) }
+}
+
+/// Changes the shift, with no jump in phase. The new one outlasts a reset. Retuning to or from a band
+/// that reaches past the edge of the recording gives DPX_ERR_INVALID, since that needs other filters.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_resampler_retune(
     handle: Option<&mut dpx_resampler_t>,
@@ -298,18 +376,19 @@ pub extern "C" fn dpx_resampler_state_bytes(handle: Option<&dpx_resampler_t>) ->
     handle.map_or(0, |handle| handle.0.state_len())
 }
 
-/// Saves the state, with any unfinished sample, and returns its size. The bytes are the same on every
-/// CPU, however the stream was split.
+/// Saves the state, with any unfinished sample, and returns its size. The bytes do not depend on
+/// how the stream was split.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_resampler_save_state(
-    handle: Option<&mut dpx_resampler_t>,
+    handle: Option<&dpx_resampler_t>,
     blob: *mut c_void,
     capacity: usize,
 ) -> isize {
-    with_handle!(handle, {
+    count_or_status(|| {
+        let resampler = &handle.ok_or(Failure::Null)?.0;
         // SAFETY: the crate's contract.
-        let room = unsafe { blob_room(blob, capacity, handle.state_len()) }?;
-        handle.save_state(room)?
+        let room = unsafe { blob_room(blob, capacity, resampler.state_len()) }?;
+        Ok(resampler.save_state(room)?)
     })
 }
 
@@ -327,8 +406,8 @@ pub unsafe extern "C" fn dpx_resampler_restore_state(
     explain(error, restored.and_then(|(handle, blob)| Ok(handle.0.restore_state(blob)?)))
 }
 
-/// Returns 1 if the config's shift makes the passband overhang the spectrum, and otherwise 0. The
-/// output from `low` to `high` has then wrapped around from the far end. Either may be NULL.
+/// Returns 1 if the band reaches past the edge of the recording, and otherwise 0. The output from
+/// `low` to `high` is then silent. Either may be NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn dpx_resampler_overhang(
     handle: Option<&dpx_resampler_t>,

@@ -16,11 +16,13 @@ const POINTS: u32 = 2000;
 pub fn run(args: &ResamplerArgs) -> Result<()> {
     let plan = resample::settings(args.rate, args.out_rate, &args.quality).plan()?;
     let picture = Picture::create(&args.picture, &[])?;
-    let Settings { passband, rejection_db, bandwidth, .. } = *plan.settings();
+    let Settings { rejection_db, bandwidth, .. } = *plan.settings();
     let lower = args.rate.min(args.out_rate);
-    let passband = bandwidth.map_or(passband, |width| width / 2.0 / lower);
-    let (stopband, end) =
-        (plan.settings().stopband(), (args.rate.max(args.out_rate) / lower / 2.0).min(MAX_SPAN));
+    let passband = plan.settings().edges().passband;
+    let (stopband, end) = (
+        plan.settings().edges().stopband,
+        (args.rate.max(args.out_rate) / lower / 2.0).min(MAX_SPAN),
+    );
     let end = if bandwidth.is_some() { end.min(2.0 * MAX_SPAN * stopband) } else { end };
     let scale = FrequencyScale::new(Some(lower), None);
     let panel = |title: String, end: f64, range| {

@@ -19,7 +19,7 @@ use core::ops::Range;
 
 /// Where the tables lie in a run of floats. The state follows them.
 #[derive(Debug, Clone, Copy, Default)]
-pub(in crate::filter) struct Cut {
+pub struct Cut {
     start: usize,
     table_len: usize,
 }
@@ -37,6 +37,10 @@ impl Cut {
             start: floats.as_ptr().addr().wrapping_neg() / size_of::<f32>() % ALIGN,
             table_len,
         })
+    }
+
+    pub(in crate::filter) fn view(self, floats: &[f32]) -> (&[f32], &[f32]) {
+        floats[self.start..].split_at(self.table_len)
     }
 
     /// The tables and the state.

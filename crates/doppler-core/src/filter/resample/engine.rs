@@ -8,15 +8,17 @@
 //! A filter runs when its line is full, so even the slowest has a long stretch to work on, and once
 //! more as a call ends, so that nothing is held back.
 
+use super::Settings;
 use super::plan::{MAX_STEPS, Plan};
-use super::storage::Lent;
+use super::storage::Parts;
 use super::track::{self, Tracker};
+use super::tuning::Tuning;
 use crate::buffer::{Dst, Src};
 use crate::filter::Mixer;
 use crate::filter::dc_notch::Notch;
 use crate::filter::polyphase::bank::{Bank, Places};
 use crate::filter::polyphase::shape::TILE;
-use crate::wire::{Decoder, Layout, Tail};
+use crate::wire::{Decoder, Format, Layout};
 use crate::{Backend, Error};
 
 /// A stream starts no later than this output, so that its count has room to grow.
@@ -31,7 +33,7 @@ pub(super) struct Engine {
     pub decoder: Decoder,
     pub notch: Option<Notch>,
     tracker: Tracker,
-    pub mixer: Mixer,
+    pub mixers: [Mixer; 2],
     banks: [Bank; MAX_STEPS],
     /// Where the last filter's outputs go.
     tile: usize,
@@ -48,7 +50,7 @@ pub(super) enum Outlet<'a> {
 }
 
 struct Work<'a, 'b> {
-    parts: Lent<'a>,
+    parts: Parts<'a>,
     outlet: Outlet<'b>,
     /// The samples that the call has yet to give.
     due: usize,
@@ -65,7 +67,7 @@ impl Engine {
             decoder: Decoder::new(layout),
             notch: plan.notch(channels),
             tracker: Tracker::new(&[], 1.0),
-            mixer: Mixer::IDLE,
+            mixers: [Mixer::IDLE; 2],
             banks: [Bank::UNUSED; MAX_STEPS],
             tile: 0,
             gain: libm::pow(10.0, plan.settings().gain_db / 20.0) as f32,
@@ -75,7 +77,7 @@ impl Engine {
     }
 
     /// Starts a stream in `parts`, whose tables have been filled.
-    pub(super) fn lay_out(&mut self, mut parts: Lent) -> Result<(), Error> {
+    pub(super) fn lay_out(&mut self, mut parts: Parts) -> Result<(), Error> {
         if self.input_channels() > self.channels {
             return Err(Error::Incompatible("complex input gives complex output"));
         }
@@ -83,7 +85,16 @@ impl Engine {
             return Err(Error::Incompatible("a track gives complex output"));
         }
         track::check(parts.track, self.plan.settings().input_rate)?;
-        self.retune(self.plan.settings().shift)?;
+        let settings = *self.plan.settings();
+        if self.input_channels() == 2 {
+            settings.check_complex_input()?;
+        }
+        if Tuning::new(&settings.for_track(parts.track))?.band != self.plan.tuning.band {
+            return Err(Error::Incompatible(
+                "the track takes the band past the edge of the recording: plan with Settings::for_track",
+            ));
+        }
+        self.set_shifts(self.plan.tuning.shifts)?;
         let mut places = Places::default();
         for (bank, step) in self.banks.iter_mut().zip(self.plan.steps()) {
             *bank = Bank::new(step.shape(), self.channels, &mut places);
@@ -93,15 +104,39 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn retune(&mut self, shift: f64) -> Result<(), Error> {
-        if self.plan.settings().true_shift(shift) != 0.0 && self.channels == 1 {
+    pub(super) fn retune(&mut self, _: Parts, shift: f64) -> Result<(), Error> {
+        let tuning = Tuning::new(&Settings { shift, tune: None, ..*self.plan.settings() })?;
+        if tuning.band != self.plan.tuning.band {
+            return Err(Error::Incompatible(
+                "a band that reaches past the edge of the recording has filters of its own, so this shift needs a new resampler",
+            ));
+        }
+        self.set_shifts(tuning.shifts)
+    }
+
+    fn set_shifts(&mut self, shifts: [f64; 2]) -> Result<(), Error> {
+        if shifts != [0.0; 2] && self.channels == 1 {
             return Err(Error::Incompatible("a shift gives complex output"));
         }
-        self.mixer.retune(self.plan.settings().cycles_per_sample(shift)?)
+        let rates = [self.plan.settings().true_input_rate(), self.plan.settings().output_rate];
+        (0..2).try_for_each(|at| self.mixers[at].retune(libm::fmod(shifts[at] / rates[at], 1.0)))
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.decoder.layout().format()
+    }
+
+    fn check_track(&self, parts: &Parts, values: usize) -> Result<(), Error> {
+        let (settings, count) = (self.plan.settings(), (values / self.input_channels()) as u64);
+        if settings.has_version_1_filters {
+            return Ok(());
+        }
+        let samples = self.inputs..self.inputs.saturating_add(count);
+        track::check_covers(parts.track, samples, settings.true_input_rate())
     }
 
     /// Returns the index of the next output.
-    pub(super) fn start_at(&mut self, index: u64, parts: &mut Lent) -> u64 {
+    pub(super) fn start_at(&mut self, index: u64, parts: &mut Parts) -> u64 {
         let index = index.min(self.plan.rate().inverse().outputs_for(LAST_START));
         self.decoder.reset();
         self.notch.iter_mut().for_each(|notch| notch.start_at(index));
@@ -112,12 +147,8 @@ impl Engine {
             bank.start_at(inputs, step.first_tick, parts.state)
         });
         // Either way, the phase is 0 at the time of the first input.
-        let mixes_first = self.plan.settings().mixes_first();
-        self.mixer.start_at(if mixes_first {
-            index
-        } else {
-            self.outputs.wrapping_sub(self.plan.lag)
-        });
+        self.mixers[0].start_at(index);
+        self.mixers[1].start_at(self.outputs.wrapping_sub(self.plan.lag));
         self.kept(self.outputs)
     }
 
@@ -133,10 +164,9 @@ impl Engine {
         let before_end = (self.decoder.output_len(bytes) / self.input_channels()) as u64;
         let bytes = bytes.saturating_add(self.decoder.held_bytes()) as u64;
         let to_end = self.decoder.layout().format().samples_in(bytes);
-        let total = if self.plan.settings().is_aligned {
-            self.plan.rate().outputs_for(self.inputs.saturating_add(to_end))
-        } else {
-            self.total_after(to_end)
+        let total = match self.inputs.saturating_add(to_end) {
+            0 => 0,
+            inputs => self.plan.rate().outputs_for(inputs).saturating_add(self.plan.output_delay()),
         };
         total.saturating_sub(self.total_after(before_end)) as usize
     }
@@ -144,10 +174,11 @@ impl Engine {
     /// A buffer has room for what is due.
     pub(super) fn process(
         &mut self,
-        parts: Lent,
+        parts: Parts,
         mut input: Src<u8>,
         outlet: Outlet,
     ) -> Result<(), Error> {
+        self.check_track(&parts, self.decoder.output_len(input.len()))?;
         // The filters work in 256 bits. On Ice Lake, decoding in 512 between them slows all by a tenth.
         self.decoder.set_backend(self.backend.up_to_avx2());
         let (format, work) =
@@ -163,7 +194,7 @@ impl Engine {
     }
 
     /// A buffer has room for what is due. A new stream follows.
-    pub(super) fn finish(&mut self, parts: Lent, outlet: Outlet) -> Result<Tail, Error> {
+    pub(super) fn finish(&mut self, parts: Parts, outlet: Outlet) -> Result<usize, Error> {
         let (written, (at, _)) = (self.finish_len(0), self.inlet(0));
         let work = &mut Work { parts, outlet, due: written };
         let tail = self.decoder.finish(&mut work.parts.state[at..])?;
@@ -178,7 +209,7 @@ impl Engine {
             self.drain_all(work);
         }
         self.start_at(0, &mut work.parts);
-        Ok(Tail { written, ..tail })
+        Ok(tail.dropped_bytes)
     }
 
     pub(super) fn banks(&self) -> &[Bank] {
@@ -230,10 +261,8 @@ impl Engine {
 
     /// Runs `count` samples at the first inlet through the first step.
     fn mix_and_filter(&mut self, work: &mut Work, count: usize) {
-        if self.plan.settings().mixes_first() {
-            let samples = &mut work.parts.state[self.inlet(0).0..][..count * self.channels];
-            self.mixer.mix_in_place(self.backend, samples);
-        }
+        let samples = &mut work.parts.state[self.inlet(0).0..][..count * self.channels];
+        self.mixers[0].mix_in_place(self.backend, samples);
         self.inputs = self.inputs.wrapping_add(count as u64);
         self.pass_to(work, 0, count);
         self.drain(work, 0);
@@ -254,7 +283,7 @@ impl Engine {
         if self.gain != 1.0 {
             samples.iter_mut().for_each(|value| *value *= self.gain);
         }
-        let mixer = (!self.plan.settings().mixes_first()).then_some(&mut self.mixer);
+        let mixer = (self.channels == 2).then_some(&mut self.mixers[1]);
         match (&mut work.outlet, mixer) {
             (Outlet::Buffer(output), None) => output.append(&*samples),
             (Outlet::Pieces(consume), None) => consume(samples),

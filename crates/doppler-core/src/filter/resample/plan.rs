@@ -3,7 +3,8 @@
 use super::compensator::Compensator;
 use super::search::{self, Kind, Leg, Link, MAX_LINKS};
 use super::step::{Step, Taps};
-use super::{Settings, ratio};
+use super::tuning::Tuning;
+use super::{Edges, Settings, ratio};
 use crate::Error;
 use crate::filter::dc_notch::Notch;
 use crate::filter::polyphase::shape::{self, ALIGN};
@@ -37,9 +38,9 @@ const FLOAT_RIPPLE: f64 = 1e-6;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub struct Plan {
     settings: Settings,
+    pub(super) tuning: Tuning,
     rate: Rate,
     steps: [Step; MAX_STEPS],
     len: usize,
@@ -52,8 +53,15 @@ impl Settings {
     pub fn plan(&self) -> Result<Plan, Error> {
         self.check()?;
         let rate = ratio::simplest(self.true_input_rate(), self.output_rate);
-        let mut plan =
-            Plan { settings: *self, rate, steps: [Step::UNUSED; MAX_STEPS], len: 0, lag: 0 };
+        let tuning = Tuning::new(self)?;
+        let mut plan = Plan {
+            settings: *self,
+            tuning,
+            rate,
+            steps: [Step::UNUSED; MAX_STEPS],
+            len: 0,
+            lag: 0,
+        };
         plan.add_filters()?;
         for step in &mut plan.steps[..plan.len] {
             let ticks =
@@ -68,10 +76,10 @@ impl Settings {
 impl Plan {
     fn add_filters(&mut self) -> Result<(), Error> {
         let (settings, rate) = (self.settings, self.rate);
-        let (passband, stopband) = (settings.flat_edge(), settings.stopband());
+        let Edges { passband, stopband } = self.tuning.band.edges;
         let is_exact = rate.outputs().max(rate.inputs()) <= MOST_EXACT_TERM
-            && (settings.bandwidth, settings.stopband_edge, settings.clock_error_ppm)
-                == (None, None, 0.0);
+            && settings.has_version_1_filters
+            && (settings.bandwidth, settings.stopband, settings.ppm) == (None, None, 0.0);
         let rejection_db = (settings.rejection_db + MARGIN_DB).max(FLAT_DB);
         let leg = Leg { rate, passband, stopband, rejection_db, is_exact, most_links: MAX_LINKS };
         // A filter of its own at the lower rate can use its symmetry. That pays unless the change of
@@ -154,8 +162,19 @@ impl Plan {
 
     /// The floats of storage that a [`Resampler`](super::Resampler) needs.
     pub fn storage_len(&self) -> usize {
-        let len = |channels| ALIGN + self.table_len(channels) + self.state_len(channels);
-        len(1).max(len(2))
+        self.storage_len_for(1).max(self.storage_len_for(2))
+    }
+
+    pub(super) fn storage_len_for(&self, channels: usize) -> usize {
+        ALIGN + self.table_len(channels) + self.state_len(channels)
+    }
+
+    pub(super) fn scratch_len(&self) -> usize {
+        0
+    }
+
+    pub(super) fn has_filters_of(&self, other: &Self) -> bool {
+        self.steps() == other.steps()
     }
 
     /// The bytes of storage that each clone of an owning [`Resampler`](super::Resampler) adds. The
@@ -172,15 +191,15 @@ impl Plan {
         shape::state_len(self.steps().iter().map(Step::shape), channels)
     }
 
-    pub(super) fn fill_tables(&self, channels: usize, mut tables: &mut [f32]) {
+    pub(super) fn fill_tables(&self, channels: usize, mut tables: &mut [f32], _: &mut [f32]) {
         for step in self.steps() {
             tables = step.shape().fill_table(channels, &|at| step.tap(at), tables);
         }
     }
 
     pub(super) fn notch(&self, channels: usize) -> Option<Notch> {
-        let Settings { dc_corner, input_rate, .. } = self.settings;
-        dc_corner.map(|corner| Notch::new(corner / input_rate, channels))
+        let Settings { remove_dc, input_rate, .. } = self.settings;
+        remove_dc.map(|corner| Notch::new(corner / input_rate, channels))
     }
 
     /// The delay of every frequency, in outputs, of which it is a whole number. It is 0 if aligned.
@@ -198,34 +217,21 @@ impl Plan {
         filters + self.notch(1).map_or(0, |notch| notch.warm_up_len())
     }
 
-    /// How far the output's centre lies below the input's. It is the shift, less the mixer's whole
-    /// rate if the shift is over half of that, since the spectrum wraps around.
-    pub fn effective_shift(&self) -> f64 {
-        let (settings, shift) = (&self.settings, self.settings.true_shift(self.settings.shift));
-        settings.shift - (shift - libm::remainder(shift, settings.mixer_rate()))
-    }
-
-    /// Where the passband overhangs the spectrum that the mixer works in, the frequencies of the
-    /// output, from its centre, that are not real: they hold what has wrapped around from the other
-    /// end of that spectrum.
+    /// The frequencies of the output, from its centre, that are silent because the shift takes them
+    /// beyond the edge of the recording. If a track does that on both sides, this is the wider one.
     pub fn overhang(&self) -> Option<Range<f64>> {
-        let (settings, half) = (&self.settings, self.settings.mixer_rate() / 2.0);
-        let shift = settings.true_shift(self.effective_shift());
-        let [flat, stop] =
-            [settings.flat_edge(), settings.stopband()].map(|edge| edge * settings.lower_rate());
-        let (inner, outer) = if settings.mixes_first() {
-            (half - shift.abs(), stop.min(settings.output_rate / 2.0))
-        } else {
-            ((2.0 * half - shift.abs() - stop).max(0.0), half)
-        };
-        let range = if shift < 0.0 { inner..outer } else { -outer..-inner };
-        (shift.abs() + flat > half).then_some(range)
+        let (band, lower) = (self.tuning.band, self.settings.lower_rate());
+        let outer = (self.settings.edges().stopband * lower).min(self.settings.output_rate / 2.0);
+        let inner = libm::round((band.edges.stopband * lower - band.middle.abs()) * 1e6) / 1e6;
+        let range = if band.middle < 0.0 { inner..outer } else { -outer..-inner };
+        (band.edges != self.settings.edges() && inner < outer).then_some(range)
     }
 
     /// The filters' gain in dB at `frequency` from their centre, up to half the higher rate. Going
     /// down, that is what is left of an input there; going up, of an image there. The shift and the
     /// gain are left out.
     pub fn response_db(&self, frequency: f64) -> f64 {
+        let frequency = frequency - self.tuning.band.middle;
         let gain =
             |(step, rate): (&Step, f64)| step.response(frequency / (rate * f64::from(step.up)));
         20.0 * libm::log10(self.steps_with_rates().map(gain).product())
@@ -242,15 +248,14 @@ impl Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Settings { shift, gain_db, dc_corner, .. } = self.settings;
-        let (shift, mixes_first) = (self.settings.true_shift(shift), self.settings.mixes_first());
-        if let Some(corner) = dc_corner {
+        let Settings { gain_db, remove_dc, .. } = self.settings;
+        if let Some(corner) = remove_dc {
             writeln!(f, "DC notch: corner at {corner}")?;
         }
-        let mixer = |f: &mut fmt::Formatter<'_>, is_here: bool| {
-            if is_here && shift != 0.0 { writeln!(f, "mixer: shift by {shift}") } else { Ok(()) }
+        let mixer = |f: &mut fmt::Formatter<'_>, shift: f64| {
+            if shift != 0.0 { writeln!(f, "mixer: shift by {shift}") } else { Ok(()) }
         };
-        mixer(f, mixes_first)?;
+        mixer(f, self.tuning.shifts[0])?;
         for (step, rate) in self.steps_with_rates() {
             write!(f, "{}: ", step.name())?;
             match (step.up, step.down) {
@@ -265,7 +270,7 @@ impl fmt::Display for Plan {
                     / 1e3;
             writeln!(f, " {rate}, {} taps", step.tap_count())?;
         }
-        mixer(f, !mixes_first)?;
+        mixer(f, self.tuning.shifts[1])?;
         if gain_db != 0.0 { writeln!(f, "gain: {gain_db} dB") } else { Ok(()) }
     }
 }

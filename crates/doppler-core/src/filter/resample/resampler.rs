@@ -1,35 +1,48 @@
 //! The resampler, on typed samples or a wire format's bytes.
 
-use super::Plan;
-use super::engine::{Engine, Outlet};
-use super::storage::{self, Lent, Parts};
-use crate::buffer::{Dst, Src};
-use crate::error::check_room;
-use crate::filter::polyphase::bank::Cut;
-use crate::filter::{FloatSample, Rate, Sample, Stage};
-use crate::wire::{Layout, Tail, bytes_of};
-use crate::{Backend, Complex32, Error};
+use super::{ByteResampler, Plan, Storage};
+use crate::filter::{FloatSample, Rate, Resumable, Sample, Stage};
+use crate::wire::{Layout, bytes_of};
+use crate::{Backend, Error};
+use bytemuck::{cast_slice, cast_slice_mut};
 use core::marker::PhantomData;
 
-/// Runs a [`Plan`], from elements of type `In` to `f32` or [`Complex32`].
+/// Runs a [`Plan`], from elements of type `In` to `f32` or [`Complex32`](crate::Complex32).
 ///
-/// `S` is the storage, of at least [`Plan::storage_len`] floats: an array, a slice or a `Vec`. With
-/// the feature `alloc`, `Resampler::owning` has its own.
+/// `S` is the [`Storage`], of at least [`Plan::storage_len`] floats. With the feature `alloc`,
+/// `Resampler::owning` has its own.
 ///
 /// Real input may have complex output, and must if it is shifted. Floats do not clip, and a NaN
-/// spoils only the outputs within the filters' reach. After `finish`, a new stream starts.
+/// spoils only the outputs within the filters' reach. `finish` gives what the filters' delay has
+/// held back, and then a new stream starts.
+///
+/// ```
+/// use doppler_core::filter::{Stage, resample::{Resampler, Settings}};
+/// let plan = Settings::new(48e3, 16e3).aligned().plan()?;
+/// let mut resampler = Resampler::new(&plan, vec![0.0; plan.storage_len()])?;
+/// let mut audio = [0.0f32; 1600];
+/// let count = resampler.process(&[16384i16; 4800], &mut audio)?;
+/// assert_eq!(count + resampler.finish(&mut audio[count..])?, 1600);
+/// assert!((audio[800] - 0.5).abs() < 1e-5);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Resampler<In, Out, S> {
-    engine: Engine,
-    storage: S,
-    cut: Cut,
-    parts: Parts<S>,
+    inner: ByteResampler<S>,
     elements: PhantomData<fn(In) -> Out>,
 }
 
-impl<Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<u8, Out, S> {
+impl<Out: FloatSample<Real = f32>, S: Storage> Resampler<u8, Out, S> {
     /// A resampler for the bytes of any wire format, which may be split anywhere.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, resample::{Resampler, Settings}};
+    /// use doppler_core::{Complex32, wire::Format};
+    /// let plan = Settings::new(2.4e6, 48e3).plan()?;
+    /// let mut radio = Resampler::from_wire(&plan, Format::CU8, vec![0.0; plan.storage_len()])?;
+    /// assert_eq!(radio.process(&[128; 4801], &mut [Complex32::ZERO; 48])?, 48);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn from_wire(plan: &Plan, layout: impl Into<Layout>, storage: S) -> Result<Self, Error> {
         Self::with_layout(plan, layout.into(), storage)
     }
@@ -42,9 +55,17 @@ mod owning {
 
     impl<Out: FloatSample<Real = f32>> Resampler<u8, Out, Owned> {
         /// [`from_wire`](Self::from_wire), with storage of its own.
+        ///
+        /// ```
+        /// use doppler_core::filter::{Stage, resample::{Resampler, Settings}};
+        /// use doppler_core::wire::Format;
+        /// let plan = Settings::new(1.024e6, 16e3).plan()?;
+        /// let microphone = Resampler::<_, f32, _>::owning_from_wire(&plan, Format::PDM)?;
+        /// assert_eq!(microphone.output_len(128), 16);
+        /// # Ok::<(), doppler_core::Error>(())
+        /// ```
         pub fn owning_from_wire(plan: &Plan, layout: impl Into<Layout>) -> Result<Self, Error> {
-            let storage = Owned::new(plan, Self::CHANNELS);
-            Self::in_storage(plan, layout.into(), storage, Cut::default(), Owned::parts)
+            Self::with_layout(plan, layout.into(), Owned::new(&[]))
         }
     }
 
@@ -62,35 +83,19 @@ mod owning {
         /// # Ok::<(), doppler_core::Error>(())
         /// ```
         pub fn owning(plan: &Plan) -> Result<Self, Error> {
-            let storage = Owned::new(plan, Self::CHANNELS);
-            Self::in_storage(plan, In::FORMAT.into(), storage, Cut::default(), Owned::parts)
+            Self::new(plan, Owned::new(&[]))
         }
 
-        /// A new stream that also takes out the moving offset of `track`, whose times must rise. The
-        /// phase of that correction is 0 at the first sample, and the output must be complex.
-        pub fn with_track(mut self, track: &[TrackPoint]) -> Result<Self, Error> {
-            self.storage.track = track.into();
-            self.lay_out().map(|()| self)
+        /// A new stream that also takes out the moving offset of `track`. The phase of that
+        /// correction is 0 at the first sample, and the output must be complex. The track's times
+        /// must rise, and samples that they do not cover are refused.
+        pub fn with_track(self, track: &[TrackPoint]) -> Result<Self, Error> {
+            Ok(Self { inner: self.inner.with_track(track)?, ..self })
         }
     }
 }
 
-#[doc(hidden)]
-impl<'a> Resampler<u8, Complex32, Lent<'a>> {
-    /// It must be moved to its place, and then [laid out](Self::lay_out).
-    #[inline(always)]
-    pub fn unready(plan: &Plan, layout: Layout, storage: Lent<'a>) -> Self {
-        Self::assemble(plan, layout, storage, Cut::default(), Lent::parts)
-    }
-
-    /// Its tables, for another resampler with the same filters.
-    pub fn tables_for(&self, plan: &Plan) -> Result<&'a [f32], Error> {
-        let error = Error::Incompatible("only resamplers with the same filters can share tables");
-        (self.plan().steps() == plan.steps()).then_some(self.storage.tables).ok_or(error)
-    }
-}
-
-impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Out, S> {
+impl<In: Sample, Out: FloatSample<Real = f32>, S: Storage> Resampler<In, Out, S> {
     const CHANNELS: usize = Out::FORMAT.values_per_sample();
 
     /// A resampler for typed samples.
@@ -99,129 +104,73 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Resampler<In, Ou
     }
 
     #[inline(always)]
-    fn with_layout(plan: &Plan, layout: Layout, mut storage: S) -> Result<Self, Error> {
-        let cut = Cut::new(storage.as_mut(), plan.table_len(Self::CHANNELS), plan.storage_len())?;
-        plan.fill_tables(Self::CHANNELS, cut.apply(storage.as_mut()).0);
-        Self::in_storage(plan, layout, storage, cut, storage::of_floats)
-    }
-
-    #[inline(always)]
-    fn in_storage(
-        plan: &Plan,
-        layout: Layout,
-        storage: S,
-        cut: Cut,
-        parts: Parts<S>,
-    ) -> Result<Self, Error> {
-        let mut resampler = Self::assemble(plan, layout, storage, cut, parts);
-        resampler.lay_out().map(|()| resampler)
-    }
-
-    #[inline(always)]
-    fn assemble(plan: &Plan, layout: Layout, storage: S, cut: Cut, parts: Parts<S>) -> Self {
-        Self {
-            engine: Engine::new(plan, layout, Self::CHANNELS),
-            storage,
-            cut,
-            parts,
-            elements: PhantomData,
-        }
-    }
-
-    /// Checks what it was made with, and starts a stream.
-    #[doc(hidden)]
-    pub fn lay_out(&mut self) -> Result<(), Error> {
-        let (engine, parts) = self.open();
-        engine.lay_out(parts)
-    }
-
-    fn open(&mut self) -> (&mut Engine, Lent<'_>) {
-        (&mut self.engine, (self.parts)(&mut self.storage, self.cut))
+    fn with_layout(plan: &Plan, layout: Layout, storage: S) -> Result<Self, Error> {
+        let inner = ByteResampler::in_storage(plan, layout, Self::CHANNELS, storage)?;
+        Ok(Self { inner, elements: PhantomData })
     }
 
     /// The same resampler on another backend.
     #[must_use]
-    pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.engine.backend = backend;
-        self
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { inner: self.inner.with_backend(backend), ..self }
     }
 
-    /// The plan that it was made from.
+    /// The plan that it runs.
     pub const fn plan(&self) -> &Plan {
-        &self.engine.plan
+        self.inner.plan()
     }
 
     /// Changes the shift, with no jump in phase. The new one outlasts a reset.
+    ///
+    /// A band that reaches past the edge of the recording has filters of its own, so retuning to or
+    /// from one is refused. Make a new resampler for that.
     pub fn retune(&mut self, shift: f64) -> Result<(), Error> {
-        self.engine.retune(shift)
+        self.inner.retune(shift)
     }
 
     /// Starts at input sample `index` of a stream, as if after silence, and returns the index of the
     /// next output. An index whose output 64 bits cannot count is lowered to one that they can.
-    ///
-    /// To share a file, each worker starts [`Plan::warm_up_len`] or more samples before its part,
-    /// and discards the outputs that those give. The rest are the very bits of a single run.
+    /// [`Resumable`] shows how workers share a stream.
     pub fn start_at(&mut self, index: u64) -> u64 {
-        let (engine, mut parts) = self.open();
-        engine.start_at(index, &mut parts)
+        self.inner.start_at(index)
     }
 
     /// The length of this resampler's saved state, which its settings fix.
     pub fn state_len(&self) -> usize {
-        self.engine.state_len()
+        self.inner.state_len()
     }
 
-    /// Saves the state to the front of `blob`, and returns its length. The bytes are the same on every
-    /// CPU, however the stream was split. It changes nothing, but `S` lends its floats only mutably.
-    pub fn save_state(&mut self, blob: &mut [u8]) -> Result<usize, Error> {
-        let (engine, parts) = self.open();
-        engine.save_state(parts, blob)
+    /// Saves the state to the front of `blob`, and returns its length. The bytes do not depend on how
+    /// the stream was split.
+    pub fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.inner.save_state(blob)
     }
 
     /// Carries on from a state that was saved with the same settings, input and track, and with the
     /// shift that it had been retuned to. A blob that is damaged, or from another filter, is refused.
     pub fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
-        let (engine, parts) = self.open();
-        engine.restore_state(parts, blob)
-    }
-
-    /// [`process`](Stage::process) for buffers that need not be slices.
-    #[doc(hidden)]
-    pub fn process_raw(&mut self, input: Src<u8>, output: Dst<Out>) -> Result<usize, Error> {
-        let due = self.engine.output_len(input.len());
-        check_room(due, output.len())?;
-        let (engine, parts) = self.open();
-        engine.process(parts, input, Outlet::Buffer({ output }.take(due).cast())).map(|()| due)
-    }
-
-    /// [`finish`](Stage::finish) for a buffer that need not be a slice.
-    #[doc(hidden)]
-    pub fn finish_raw(&mut self, mut output: Dst<Out>) -> Result<Tail, Error> {
-        let written = self.engine.finish_len(0);
-        check_room(written, output.len())?;
-        let (engine, parts) = self.open();
-        engine.finish(parts, Outlet::Buffer(output.take(written).cast()))
+        self.inner.restore_state(blob)
     }
 }
 
-impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Resampler<In, Out, S> {
+impl<In: Sample, Out: FloatSample<Real = f32>, S: Storage> Stage for Resampler<In, Out, S> {
     type Input = In;
     type Output = Out;
 
     fn output_len(&self, input_len: usize) -> usize {
-        self.engine.output_len(input_len.saturating_mul(size_of::<In>()))
+        self.inner.output_len(input_len.saturating_mul(size_of::<In>())) / Self::CHANNELS
     }
 
     fn process(&mut self, input: &[In], output: &mut [Out]) -> Result<usize, Error> {
-        self.process_raw(bytes_of(input).into(), output.into())
+        Ok(self.inner.process(bytes_of(input), cast_slice_mut(output))? / Self::CHANNELS)
     }
 
     fn finish_len(&self, input_len: usize) -> usize {
-        self.engine.finish_len(input_len.saturating_mul(size_of::<In>()))
+        self.inner.finish_len(input_len.saturating_mul(size_of::<In>())) / Self::CHANNELS
     }
 
     fn finish(&mut self, output: &mut [Out]) -> Result<usize, Error> {
-        self.finish_raw(output.into()).map(|tail| tail.written)
+        Ok(self.inner.finish(cast_slice_mut(output))? / Self::CHANNELS)
     }
 
     fn pour(
@@ -230,24 +179,44 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Resamp
         _: &mut [Out],
         consume: &mut dyn FnMut(&[Out]),
     ) -> Result<(), Error> {
-        let ((engine, parts), consume) =
-            (self.open(), &mut |values: &[f32]| consume(bytemuck::cast_slice(values)));
-        match input {
-            Some(input) => engine.process(parts, bytes_of(input).into(), Outlet::Pieces(consume)),
-            None => engine.finish(parts, Outlet::Pieces(consume)).map(drop),
-        }
+        self.inner.pour(input.map(bytes_of), &mut [], &mut |values| consume(cast_slice(values)))
     }
 
     fn reset(&mut self) {
-        self.start_at(0);
+        self.inner.reset();
     }
 
     fn rate(&self) -> Rate {
-        self.plan().rate()
+        self.inner.rate()
     }
 
     fn delay(&self) -> f64 {
-        let rate = self.rate();
-        self.plan().output_delay() as f64 * rate.inputs() as f64 / rate.outputs() as f64
+        self.inner.delay()
+    }
+}
+
+impl<In: Sample, Out: FloatSample<Real = f32>, S: Storage> Resumable for Resampler<In, Out, S> {
+    fn warm_up_len(&self) -> u64 {
+        self.inner.warm_up_len()
+    }
+
+    fn start_period(&self) -> u64 {
+        self.inner.start_period()
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.start_at(index)
+    }
+
+    fn state_len(&self) -> usize {
+        self.state_len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.save_state(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore_state(blob)
     }
 }

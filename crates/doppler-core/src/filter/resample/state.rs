@@ -1,7 +1,7 @@
 //! The resampler's saved state. docs/resampling.md gives the layout.
 
 use super::engine::Engine;
-use super::storage::Lent;
+use super::storage::Parts;
 use crate::Error;
 use crate::blob::{self, Fields, require};
 use crate::buffer::Dst;
@@ -15,12 +15,12 @@ const HEADER_BYTES: usize = 2 + 4 + 4 + 3 * 8 + HELD_BYTES;
 
 impl Engine {
     /// A checksum of all that must agree for a state to mean the same.
-    fn fingerprint(&self, parts: &Lent) -> [u8; 4] {
+    fn fingerprint(&self, track: &[super::TrackPoint]) -> [u8; 4] {
         let (settings, layout) = (self.plan.settings(), self.decoder.layout());
         let format =
             [layout.center(), layout.full_scale(), layout.swap_iq().into(), self.channels as f64];
-        let numbers = settings.numbers().into_iter().chain(format);
-        let numbers = numbers.chain(bytemuck::cast_slice(parts.track).iter().copied());
+        let numbers = super::version_1::numbers(settings).into_iter().chain(format);
+        let numbers = numbers.chain(bytemuck::cast_slice(track).iter().copied());
         let bytes = numbers.flat_map(|number: f64| (number + 0.0).to_le_bytes());
         blob::checksum(bytes.chain(layout.format().name().bytes()))
     }
@@ -34,10 +34,13 @@ impl Engine {
         blob::len_with(HEADER_BYTES + notch + histories * size_of::<f32>())
     }
 
-    pub(super) fn save_state(&mut self, parts: Lent, room: &mut [u8]) -> Result<usize, Error> {
-        let (len, fingerprint) = (self.state_len(), self.fingerprint(&parts));
+    pub(super) fn save_state(&self, parts: Parts<&[f32]>, room: &mut [u8]) -> Result<usize, Error> {
+        let (len, fingerprint) = (self.state_len(), self.fingerprint(parts.track));
         blob::seal(room, len, |put| {
-            let (held, [step, origin]) = (self.decoder.held(), self.mixer.tuning());
+            let (held, [step, origin]) = (
+                self.decoder.held(),
+                self.mixers[usize::from(!self.plan.settings().shifts_first())].tuning(),
+            );
             put(&MAGIC);
             put(&VERSION.to_le_bytes());
             put(&[held.len() as u8, 0]);
@@ -46,7 +49,7 @@ impl Engine {
             [self.inputs, step, origin].iter().for_each(|word| put(&word.to_le_bytes()));
             put(held);
             put(&[0; HELD_BYTES][held.len()..]);
-            if let Some((sums, past)) = self.notch.as_mut().map(|notch| notch.state()) {
+            if let Some((sums, past)) = self.notch.clone().as_mut().map(|notch| notch.state()) {
                 sums.iter().for_each(|sum| put(&sum.to_le_bytes()));
                 past.iter().for_each(|value| put(&value.to_le_bytes()));
             }
@@ -57,12 +60,12 @@ impl Engine {
     }
 
     /// It refuses a blob before it changes anything.
-    pub(super) fn restore_state(&mut self, mut parts: Lent, blob: &[u8]) -> Result<(), Error> {
+    pub(super) fn restore_state(&mut self, mut parts: Parts, blob: &[u8]) -> Result<(), Error> {
         let (_, mut fields) = Fields::open(blob, MAGIC, VERSION, HEADER_BYTES)?;
         let [held_len, _] = fields.next().map(usize::from);
         let len = u32::from_le_bytes(fields.next()) as usize;
         require(len == blob.len(), "it is not as long as its header says")?;
-        let is_ours = fields.next() == self.fingerprint(&parts) && len == self.state_len();
+        let is_ours = fields.next() == self.fingerprint(parts.track) && len == self.state_len();
         require(is_ours, "it was saved with other settings")?;
         let most_held = self.decoder.layout().format().group_bytes() - 1;
         require(held_len <= most_held, "it holds bytes that this resampler cannot")?;
@@ -73,7 +76,7 @@ impl Engine {
         )?;
 
         self.start_at(inputs, &mut parts);
-        self.mixer.set_tuning([step, origin]);
+        self.mixers[usize::from(!self.plan.settings().shifts_first())].set_tuning([step, origin]);
         let held = &fields.take(HELD_BYTES)[..held_len];
         self.decoder.decode_raw::<f32>(held.into(), Dst::from(&mut [][..]))?;
         if let Some((sums, past)) = self.notch.as_mut().map(|notch| notch.state()) {

@@ -5,14 +5,24 @@
 //! same bits.
 
 use crate::buffer::{Src, in_place};
+use crate::error::check_real;
 use crate::float::nearest;
 use crate::kernel::{self, Kernel, Stream, compiled_loop};
 use crate::simd::Simd;
 use crate::{Backend, Error};
 use core::f32::consts::PI;
+use core::ops::Range;
 
-/// Where a signal lies at one time. Between points it moves in a straight line, and before the first
-/// and after the last it stays put.
+/// By so many seconds a track may miss either end of the samples, as its times are rounded.
+const SLACK: f64 = 1e-3;
+
+/// Where a signal lies at one time. Between points it moves in a straight line.
+///
+/// ```
+/// use doppler_core::filter::resample::{Settings, TrackPoint};
+/// let pass = [TrackPoint { time: 0.0, offset: 9800.0 }, TrackPoint { time: 600.0, offset: -9800.0 }];
+/// assert_eq!(Settings::new(2.4e6, 48e3).for_track(&pass).track_offsets, [-9800.0, 9800.0]);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(C)]
 pub struct TrackPoint {
@@ -38,6 +48,25 @@ pub(super) fn check(points: &[TrackPoint], rate: f64) -> Result<(), Error> {
     }
     let rises = points.is_sorted_by(|earlier, later| earlier.time < later.time);
     rises.then_some(()).ok_or(Error::Incompatible("a track's times must rise"))
+}
+
+/// Refuses `samples` at `rate` that lie before the first of some points, or after the last.
+pub(super) fn check_covers(
+    points: &[TrackPoint],
+    samples: Range<u64>,
+    rate: f64,
+) -> Result<(), Error> {
+    let (Some(first), Some(last), false) = (points.first(), points.last(), samples.is_empty())
+    else {
+        return Ok(());
+    };
+    for time in [samples.start, samples.end - 1].map(|index| index as f64 / rate) {
+        if time < first.time - SLACK || time > last.time + SLACK {
+            let what = "the track does not cover the samples: their time from the first sample";
+            return check_real(what, time, first.time, last.time);
+        }
+    }
+    Ok(())
 }
 
 /// A place in a track. Phases are in turns, and times in samples.
