@@ -1,12 +1,14 @@
 //! The main kernels through the Rust API, on each backend. `compare.py` measures against peers.
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+use doppler_core::compat::cic::Cic;
 use doppler_core::compat::convert::{Decoder, Encoder, I16, Uq15};
-use doppler_core::compat::{arith, cic::Cic};
+use doppler_core::filter::cic::Design;
 use doppler_core::filter::{Stage, cic::Interpolator};
-use doppler_core::precise::{Decimator, Design};
+use doppler_core::fronts::On;
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{self, Format, bytes_of};
-use doppler_core::{Backend, Complex, Complex32, Round, fixed::slice};
+use doppler_core::{Backend, Complex, Complex32, Round};
 use dsp_process::Process;
 use std::{hint::black_box, time::Duration};
 
@@ -42,11 +44,9 @@ fn kernels(c: &mut Criterion) {
             move || cic.decimate(samples, black_box(&mut out)).unwrap()
         });
     }
-    group(c, "dot_q15", |backend| {
-        move || arith::On(backend).dot(codes.into(), codes.into()).unwrap()
-    });
+    group(c, "dot_q15", |backend| move || On(backend).dot(codes.into(), codes.into()).unwrap());
     group(c, "div_q15", |backend| {
-        let (on, mut out) = (slice::On(backend), vec![0; N]);
+        let (on, mut out) = (On(backend), vec![0; N]);
         move || {
             on.div_q15(codes.into(), codes.into(), black_box(&mut out[..]).into(), Round::HalfEven)
                 .unwrap()

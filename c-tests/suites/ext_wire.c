@@ -20,7 +20,8 @@ static void test_round_trip(const char *name, size_t samples) {
   CHECK(dpx_encoder_create(&encoder, &layout, DPX_ROUND_HALF_AWAY, NULL, NULL) == DPX_OK);
   CHECK(dpx_decoder_create(&decoder, &layout, NULL) == DPX_OK);
   size_t n = samples * info.values_per_sample, length = 0, decoded = 0, dropped = 1;
-  for (size_t i = 0; i < n; i++) values[i] = (float)random_below(256) / 128.0f - 1.0f;
+  for (size_t i = 0; i < n; i++)
+    values[i] = info.bits == 1 ? (float)random_below(2) * 2.0f - 1.0f : (float)random_below(256) / 128.0f - 1.0f;
 
   size_t value_cuts[] = {0, random_below(samples + 1) * info.values_per_sample, n};
   for (int i = 0; i < 2; i++) {

@@ -1,7 +1,8 @@
 //! From a driver's callbacks of RTL-SDR bytes to baseband: `baseband < in.cu8 > out.cf32`
 
 use doppler_core::Complex32;
-use doppler_core::precise::{Decimator, Design};
+use doppler_core::filter::cic::Design;
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Format, Layout, bytes_of};
 use std::io::{self, Read, Write};
 

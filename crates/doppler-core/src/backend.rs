@@ -5,6 +5,7 @@ mod cpus;
 pub(crate) use cpus::Cpus;
 
 use crate::Error;
+use crate::fronts::CName;
 use crate::simd::Simd;
 use core::sync::atomic::{AtomicU8, Ordering};
 use core::{ffi::CStr, fmt, str::FromStr};
@@ -81,18 +82,6 @@ impl Backend {
         self.c_name().to_str().unwrap_or_default()
     }
 
-    /// The name, for C.
-    #[doc(hidden)]
-    pub fn c_name(self) -> &'static CStr {
-        match self.resolve() {
-            Level::Auto | Level::Scalar => c"scalar",
-            Level::Baseline if cfg!(target_arch = "aarch64") => c"neon",
-            Level::Baseline => c"sse2",
-            Level::Avx2 => c"avx2",
-            Level::Avx512 => c"avx512",
-        }
-    }
-
     /// Makes [`Backend::AUTO`] stand for this backend throughout the process. On `AUTO` itself,
     /// goes back to the fastest.
     pub fn make_auto(self) {
@@ -162,6 +151,18 @@ impl Backend {
     #[inline(always)]
     pub(crate) fn run_baseline<T: Task>(task: T) -> T::Output {
         platform::run_baseline(task)
+    }
+}
+
+impl CName for Backend {
+    fn c_name(self) -> &'static CStr {
+        match self.resolve() {
+            Level::Auto | Level::Scalar => c"scalar",
+            Level::Baseline if cfg!(target_arch = "aarch64") => c"neon",
+            Level::Baseline => c"sse2",
+            Level::Avx2 => c"avx2",
+            Level::Avx512 => c"avx512",
+        }
     }
 }
 

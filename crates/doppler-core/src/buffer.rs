@@ -14,7 +14,7 @@ use core::marker::PhantomData;
 /// A buffer to read.
 ///
 /// ```
-/// use doppler_core::buffer::Src;
+/// use doppler_core::fronts::Src;
 /// assert_eq!(Src::from(&[1i16, 2, 3][..]).len(), 3);
 /// ```
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct Src<'a, T> {
 /// A buffer to write. It is never read.
 ///
 /// ```
-/// use doppler_core::buffer::Dst;
+/// use doppler_core::fronts::Dst;
 /// assert_eq!(Dst::from(&mut [0f32; 4][..]).len(), 4);
 /// ```
 #[derive(Debug)]

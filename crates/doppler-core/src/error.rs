@@ -15,16 +15,16 @@ pub enum Error {
     InvalidScale(f64),
     /// A centre is not finite.
     InvalidCenter(f64),
-    /// An integer setting lies outside its range.
+    /// A setting lies outside its range, or is NaN.
     OutOfRange {
         /// What was being set.
         setting: &'static str,
         /// The value given.
-        value: i64,
+        value: f64,
         /// The least value allowed.
-        min: i64,
+        min: f64,
         /// The greatest value allowed.
-        max: i64,
+        max: f64,
     },
     /// The ratio of doppler's CIC is not a power of two from 2 to `max`.
     RatioNotPowerOfTwo {
@@ -42,10 +42,6 @@ pub enum Error {
         /// The width of the registers.
         register_bits: u32,
     },
-    /// A compensator's passband is not between 0 and half the output rate.
-    InvalidPassband(f64),
-    /// A compensator's length is even, or outside 3 to 15.
-    InvalidTapCount(usize),
     /// Buffers that must be equally long are not.
     LengthMismatch {
         /// The length that the first buffer calls for.
@@ -69,26 +65,6 @@ pub enum Error {
     Incompatible(&'static str),
     /// A state blob is damaged, or belongs to another module or release.
     InvalidBlob(&'static str),
-    /// A setting that need not be whole lies outside its range, or is NaN.
-    #[non_exhaustive]
-    RealOutOfRange {
-        /// What was being set.
-        setting: &'static str,
-        /// The value given.
-        value: f64,
-        /// The least value allowed.
-        min: f64,
-        /// The greatest value allowed.
-        max: f64,
-    },
-    /// The ratio of two rates has a term that is too large. Nothing gives this any more.
-    #[non_exhaustive]
-    RatioTooFine {
-        /// The largest term allowed.
-        max_term: u32,
-        /// The nearest output rate that works.
-        nearest_rate: f64,
-    },
     /// The storage given to a filter cannot hold it.
     #[non_exhaustive]
     StorageTooShort {
@@ -118,15 +94,6 @@ impl fmt::Display for Error {
                  registers have {register_bits}: lower the ratio, the stages or the delay",
                 word_bits + growth_bits
             ),
-            Self::InvalidPassband(edge) => {
-                write!(
-                    f,
-                    "the passband must end between 0 and 0.5 of the output rate, not {edge:?}"
-                )
-            }
-            Self::InvalidTapCount(taps) => {
-                write!(f, "a compensator has an odd number of taps from 3 to 15, not {taps}")
-            }
             Self::LengthMismatch { expected, actual } => {
                 write!(f, "a buffer has {actual} elements where {expected} are needed")
             }
@@ -136,14 +103,6 @@ impl fmt::Display for Error {
             Self::UnknownName { of } => write!(f, "unknown {of}"),
             Self::Incompatible(reason) => f.write_str(reason),
             Self::InvalidBlob(reason) => write!(f, "invalid state blob: {reason}"),
-            Self::RealOutOfRange { setting, value, min, max } => {
-                write!(f, "{setting} must be from {min} to {max}, not {value}")
-            }
-            Self::RatioTooFine { max_term, nearest_rate } => write!(
-                f,
-                "the ratio of the rates has a term above {max_term}: the nearest output rate that \
-                 works is {nearest_rate}"
-            ),
             Self::StorageTooShort { needed, available } => {
                 write!(f, "the storage has {available} elements, but {needed} are needed")
             }
@@ -152,6 +111,15 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+impl Error {
+    /// A compensator's length is even, or out of range.
+    #[inline]
+    pub(crate) const fn tap_count(len: usize) -> Self {
+        let setting = "a compensator's number of taps, which is odd,";
+        Self::OutOfRange { setting, value: len as f64, min: 3.0, max: 15.0 }
+    }
+}
 
 #[inline(always)]
 pub(crate) fn check_length(expected: usize, actual: usize) -> Result<(), Error> {
@@ -183,5 +151,5 @@ pub(crate) fn check_real(
     max: f64,
 ) -> Result<(), Error> {
     let is_valid = (min..=max).contains(&value);
-    is_valid.then_some(()).ok_or(Error::RealOutOfRange { setting, value, min, max })
+    is_valid.then_some(()).ok_or(Error::OutOfRange { setting, value, min, max })
 }

@@ -107,7 +107,6 @@ pub trait Stage {
     /// Processes `input`, or ends the stream if there is none, and gives `consume` the outputs a piece
     /// at a time. `tile` is room for a piece. A [`Chain`] runs its first stage this way, so a stage
     /// that can give very many outputs for one input has its own.
-    #[doc(hidden)]
     fn pour(
         &mut self,
         input: Option<&[Self::Input]>,

@@ -51,7 +51,7 @@ extern crate alloc;
 mod array;
 mod backend;
 mod blob;
-pub mod buffer;
+mod buffer;
 pub mod compat;
 mod error;
 pub mod filter;
@@ -71,9 +71,6 @@ mod tile;
 pub mod wire;
 
 pub use backend::Backend;
-#[doc(hidden)]
-pub use compat::{arith, cic, convert, state};
 pub use error::Error;
 pub use num_complex::{Complex, Complex32};
-pub use on::On;
 pub use round::{Round, quantize::Losses};

@@ -1,9 +1,10 @@
 //! The CIC of [`filter::cic`](crate::filter::cic), straight from a radio's bytes.
 //!
-//! A [`Decimator`] runs a [`Design`] on the bytes of any [wire format](crate::wire), in one pass.
+//! A [`Decimator`] runs a [`Design`](crate::filter::cic::Design) on the bytes of any [wire format](crate::wire), in one pass.
 //!
 //! ```
-//! use doppler_core::precise::{Decimator, Design};
+//! use doppler_core::filter::cic::Design;
+//! use doppler_core::precise::Decimator;
 //! use doppler_core::{Complex32, wire::Format};
 //!
 //! let mut cic = Decimator::new(Design::new(10, 4, 1)?, Format::CU8)?;
@@ -15,9 +16,7 @@
 //! ```
 
 mod decimator;
-mod output;
+pub(crate) mod output;
 
-#[doc(no_inline)]
-pub use crate::filter::cic::{Design, FloatWord};
 pub use decimator::Decimator;
-pub use output::Output;
+pub(crate) use output::Output;

@@ -4,6 +4,7 @@ mod oracle;
 
 use doppler_core::compat::convert::{Encoder, I16};
 use doppler_core::fixed::{Q15, Q15Divisor, slice};
+use doppler_core::fronts::On;
 use doppler_core::{Backend, Round};
 
 /// Calls `check` with each 16-bit value, on all cores.
@@ -39,7 +40,7 @@ fn every_float_through_the_encoder() {
 /// the true result, the remainder and the positive divisor, or `None` for division by zero.
 fn check_all_pairs(
     exact: impl Fn(i64, i64) -> Option<(i64, i64, i64)> + Sync,
-    run: impl Fn(slice::On, &[i16], &[i16], &mut [i16], Round) -> usize + Sync,
+    run: impl Fn(On, &[i16], &[i16], &mut [i16], Round) -> usize + Sync,
     also: impl Fn(&[i16], i16, Round, &[i16], usize) + Sync,
 ) {
     let all: Vec<i16> = (i16::MIN..=i16::MAX).collect();
@@ -65,7 +66,7 @@ fn check_all_pairs(
             });
             let want: Vec<i16> = rounded.collect();
             for backend in Backend::available() {
-                let count = run(slice::On(backend), &all, &second, &mut got, mode);
+                let count = run(On(backend), &all, &second, &mut got, mode);
                 assert!(got == want && count == saturated, "b = {b}, {mode} on {backend}");
             }
             also(&all, b, mode, &want, saturated);

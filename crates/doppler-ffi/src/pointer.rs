@@ -4,8 +4,8 @@
 
 use bytemuck::Pod;
 use core::ffi::{CStr, c_char, c_void};
-use doppler_core::buffer::{Dst, Src};
 use doppler_core::compat::state::{BlobKind, HEADER_BYTES};
+use doppler_core::fronts::{Dst, Src};
 
 // The `libc` crate has these only where there is an operating system. Elsewhere they are linked
 // only by a program that calls a `create`.

@@ -9,7 +9,7 @@ use crate::output::Plan;
 use crate::pipeline::report_losses;
 use crate::{channels, input, text};
 use anyhow::{Context, Result};
-use doppler_core::precise::Design;
+use doppler_core::filter::cic::Design;
 
 /// Below this rejection, `resample` is suggested.
 const CLEAN_DB: f64 = 60.0;

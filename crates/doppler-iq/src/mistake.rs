@@ -22,7 +22,6 @@ pub fn is_to_blame(error: &anyhow::Error) -> bool {
             error.downcast_ref(),
             Some(
                 Error::OutOfRange { .. }
-                    | Error::RealOutOfRange { .. }
                     | Error::RatioNotPowerOfTwo { .. }
                     | Error::InvalidScale(_)
                     | Error::InvalidCenter(_)

@@ -15,7 +15,7 @@ const DOPPLER_EXTENSIONS: [(&str, Format); 3] =
 
 /// Every format, those of one bit included.
 pub fn all_formats() -> impl Iterator<Item = Format> {
-    Format::ALL.iter().chain(Format::ONE_BIT).copied()
+    Format::ALL.iter().copied()
 }
 
 /// The usual extensions of raw files of `format`, though any name of a format is understood.

@@ -4,7 +4,7 @@
 //! numpy's own functions, an array that another thread writes meanwhile gives unspecified values.
 
 use bytemuck::Pod;
-use doppler_core::buffer::{Dst, Src};
+use doppler_core::fronts::{Dst, Src};
 use numpy::npyffi::{self, NpyTypes, PY_ARRAY_API, PyArrayObject_fields, npy_intp};
 use numpy::prelude::*;
 use numpy::{Element, PyArrayDescr, PyUntypedArray};

@@ -3,10 +3,10 @@
 use crate::refused;
 use crate::stream::{Channel, Stream};
 use crate::wire::{Layout, named};
-use doppler_core::buffer::Dst;
 use doppler_core::filter::Stage;
-use doppler_core::filter::cic::{self, FloatWord, WireInterpolator};
-use doppler_core::precise::{self, Output};
+use doppler_core::filter::cic::{self, FloatWord};
+use doppler_core::fronts::{Dst, Output, PreciseRaw, WireInterpolator};
+use doppler_core::precise;
 use doppler_core::{Complex, Complex32, Error, Losses, Round};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

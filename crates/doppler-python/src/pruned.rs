@@ -5,9 +5,9 @@ use crate::refused;
 use crate::stream::{Channel, Stream};
 use crate::wire::named;
 use doppler_core::Error;
-use doppler_core::buffer::{Dst, Src};
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::pruned::{self, Config, Decimator, Interpolator};
+use doppler_core::fronts::{Dst, MapState, ProcessRaw, Src};
 use pyo3::prelude::*;
 
 const CODE_BYTES: usize = size_of::<i64>();
@@ -20,8 +20,8 @@ macro_rules! channels {
             }
 
             fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
-                let codes = Src::from(input.unwrap_or_default()).cast();
-                self.process_raw::<i64, i64>(codes, output.cast()).map(|_| 0)
+                let codes = Src::from(input.unwrap_or_default()).cast::<i64>();
+                self.process_raw(codes, output.cast::<i64>()).map(|_| 0)
             }
 
             fn reset(&mut self) {

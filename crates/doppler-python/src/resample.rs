@@ -5,10 +5,9 @@ use crate::stream::{self, Channel, Stream};
 use crate::wire::Layout;
 use crate::{refused, threads};
 use doppler_core::Error;
-use doppler_core::buffer::Dst;
 use doppler_core::filter::resample::{self, Settings, TrackPoint};
 use doppler_core::filter::{Resumable, Stage};
-use doppler_core::fronts::ByteResampler;
+use doppler_core::fronts::{ByteResampler, Dst};
 use pyo3::prelude::*;
 
 type FromBytes = ByteResampler;

@@ -3,7 +3,7 @@
 use crate::array::{Input, Output};
 use crate::refused;
 use crate::threads::{self, Exclusive};
-use doppler_core::buffer::Dst;
+use doppler_core::fronts::Dst;
 use doppler_core::{Error, Losses};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

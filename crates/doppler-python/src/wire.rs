@@ -3,6 +3,7 @@
 use crate::array::{Input, Output};
 use crate::{refused, threads};
 use doppler_core::filter::Stage;
+use doppler_core::fronts::{FinishRaw, ProcessRaw};
 use doppler_core::wire::{self, Decoder, Encoder, Float, Format};
 use doppler_core::{Error, Round};
 use numpy::Element;
@@ -22,7 +23,7 @@ pub fn named<T: std::str::FromStr<Err = Error>>(name: &str) -> PyResult<T> {
 /// The name and the description of every format.
 #[pyfunction]
 pub fn formats() -> Vec<(&'static str, &'static str)> {
-    let all = Format::ALL.iter().chain(Format::ONE_BIT);
+    let all = Format::ALL.iter();
     all.map(|format| (format.name(), format.description())).collect()
 }
 
@@ -40,7 +41,7 @@ impl Layout {
         let mut output = Output::<F>::new(py, body + decoder.finish_len(input.len()))?;
         let (src, mut room) = (input.src(), output.dst());
         let work = || {
-            decoder.decode_raw(src, room.take(body))?;
+            decoder.process_raw(src, room.take(body))?;
             decoder.finish_raw(room)
         };
         // SAFETY: the core does not use Python.
@@ -58,8 +59,8 @@ fn encode<'py, F: Float + Element>(
     let mut output = Output::<u8>::new(py, body + MOST_TAIL_BYTES)?;
     let (src, mut room) = (input.src(), output.dst());
     let work = || {
-        encoder.encode_raw(src, room.take(body))?;
-        encoder.finish_raw(room)
+        encoder.process_raw(src, room.take(body))?;
+        encoder.finish_raw(room).map(|tail| tail.written)
     };
     // SAFETY: the core does not use Python.
     let tail = unsafe { threads::run(py, src.len(), work) }.map_err(refused)?;

@@ -28,7 +28,7 @@ use crate::kernel::{reduce, run};
 use kernels::{Add, Clear, Dot, Mul, Shl, Shr, ShrToSign, Sub};
 
 #[doc(no_inline)]
-pub use crate::On;
+use crate::on::On;
 
 macro_rules! elementwise {
     ($($(#[$doc:meta])* $name:ident = $kernel:ident $(or $packed:ident)?;)*) => {$(

@@ -5,18 +5,18 @@ mod look_ahead;
 mod quantize;
 mod registers;
 mod release;
-mod short;
+pub(crate) mod short;
 
 pub use registers::{CicState, STAGES};
 pub use release::Release;
-#[doc(hidden)]
-pub use short::InPlace;
+use short::InPlace;
 
 use crate::blob::require;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::error::{check_range, check_room};
 use crate::filter::{Rate, Stage};
+use crate::fronts::{CicFields, DecimateRaw};
 use crate::{Backend, Complex32, Error};
 use registers::Body;
 
@@ -69,14 +69,6 @@ impl Cic {
         check_range("the phase", state.phase, 0, ratio - 1)?;
         let shift = STAGES as u32 * ratio.trailing_zeros();
         Ok(Self { state, ratio, shift, release, backend: Backend::AUTO })
-    }
-
-    /// The same filter with another [`shift`](Self::shift), below 64, as when a C caller has
-    /// written to that field. Outputs that outgrow 16 bits wrap.
-    #[inline]
-    #[doc(hidden)]
-    pub fn with_shift(self, shift: u32) -> Result<Self, Error> {
-        check_range("the shift", shift, 0, 63).map(|()| Self { shift, ..self })
     }
 
     /// The same filter on another backend.
@@ -157,20 +149,6 @@ impl Cic {
         Ok(self.decimate_raw(input.into(), output.into()))
     }
 
-    /// [`decimate`](Self::decimate) as doppler's C function has it: all input is consumed, and
-    /// outputs for which there is no room are dropped.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
-        let stored = self.output_len(input.len()).min(output.len());
-        if input.len() <= InPlace::MAX_LEN {
-            self.decimate_short(input, output);
-        } else {
-            self.decimate_long(input, output);
-        }
-        stored
-    }
-
     #[inline(always)]
     fn decimate_short(&mut self, input: Src<Complex32>, output: Dst<Complex32>) {
         let CicState { integrators, combs, phase, clipped } = &mut self.state;
@@ -224,6 +202,26 @@ impl Cic {
             _ => rest / look_ahead::SHORT_UPDATE * look_ahead::SHORT_UPDATE,
         };
         if body == 0 { (len, 0) } else { (head, body) }
+    }
+}
+
+impl DecimateRaw<Complex32> for Cic {
+    #[inline(always)]
+    fn decimate_raw(&mut self, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
+        let stored = self.output_len(input.len()).min(output.len());
+        if input.len() <= InPlace::MAX_LEN {
+            self.decimate_short(input, output);
+        } else {
+            self.decimate_long(input, output);
+        }
+        stored
+    }
+}
+
+impl CicFields for Cic {
+    #[inline]
+    fn with_shift(self, shift: u32) -> Result<Self, Error> {
+        check_range("the shift", shift, 0, 63).map(|()| Self { shift, ..self })
     }
 }
 

@@ -2,16 +2,15 @@
 
 mod blob;
 mod dot;
-mod rings;
+pub(crate) mod rings;
 mod tile;
-
-#[doc(hidden)]
-pub use rings::Position;
 
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::{Rate, Stage};
+use crate::fronts::{DecimateRaw, HalfBandFields};
 use crate::{Backend, Complex, Error, float, kernel};
+use rings::Position;
 use rings::{Rings, Steps};
 
 /// I and Q.
@@ -65,8 +64,8 @@ impl<'a> HalfBand<'a> {
     pub fn new(taps: &[f32], storage: &'a mut [i16]) -> Result<Self, Error> {
         let needed = Self::storage_len(taps.len());
         if needed == 0 {
-            let (value, max) = (taps.len() as i64, Self::MAX_TAPS as i64);
-            return Err(Error::OutOfRange { setting: "the number of taps", value, min: 1, max });
+            let (value, max) = (taps.len() as f64, Self::MAX_TAPS as f64);
+            return Err(Error::OutOfRange { setting: "the number of taps", value, min: 1.0, max });
         }
         let too_short = Error::LengthMismatch { expected: needed, actual: storage.len() };
         let (coefficients, rings) =
@@ -76,41 +75,6 @@ impl<'a> HalfBand<'a> {
         let (even, odd) = halves(rings).into();
         let rings = [halves(even), halves(odd)];
         Ok(Self::from_fields(taps.len(), coefficients, rings, Position::default()))
-    }
-
-    /// Turns as many taps as there are into coefficients.
-    #[doc(hidden)]
-    pub fn quantize_taps(taps: Src<f32>, coefficients: &mut [i16]) -> Result<(), Error> {
-        if (0..taps.len()).any(|k| taps.load::<f32>(k).is_nan()) {
-            return Err(Error::Incompatible("a half-band's taps must not be NaN"));
-        }
-        for (k, coefficient) in (0..taps.len()).zip(coefficients) {
-            let scaled = f64::from(taps.load::<f32>(k)) * f64::from(UNIT);
-            *coefficient = float::round_away(scaled, i16::MIN.into(), i16::MAX.into()) as i16;
-        }
-        Ok(())
-    }
-
-    /// A filter with the fields of doppler's C struct: `taps / 2` coefficients, and the even and
-    /// the odd samples' rings of I and Q. It panics unless the rings are equally long, and half of
-    /// one is at least `taps` and above both heads. If that half is no power of two, which doppler's
-    /// always is, the outputs are wrong.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn from_fields(
-        taps: usize,
-        coefficients: &'a [i16],
-        rings: [[&'a mut [i16]; 2]; 2],
-        position: Position,
-    ) -> Self {
-        Self { rings: Rings::new(taps, coefficients, rings, position), backend: Backend::AUTO }
-    }
-
-    /// The fields of doppler's C struct that change.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub const fn position(&self) -> Position {
-        self.rings.position()
     }
 
     /// The same filter on another backend.
@@ -130,7 +94,7 @@ impl<'a> HalfBand<'a> {
     /// How many outputs the next `input_len` samples will give.
     #[inline(always)]
     pub const fn output_len(&self, input_len: usize) -> usize {
-        input_len / 2 + (input_len & (self.position().has_pending != 0) as usize)
+        input_len / 2 + (input_len & (self.rings.position().has_pending != 0) as usize)
     }
 
     /// Filters a block of any length, and returns how many outputs it wrote. A sample that is left
@@ -145,12 +109,11 @@ impl<'a> HalfBand<'a> {
         check_room(self.output_len(input.len()), output.len())?;
         Ok(self.decimate_raw(Src::from(input).cast(), Dst::from(output).cast()))
     }
+}
 
-    /// [`decimate`](Self::decimate) as doppler's C function has it: once `output` is full, one more
-    /// sample is kept and the rest are dropped.
+impl DecimateRaw<Sample> for HalfBand<'_> {
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn decimate_raw(&mut self, mut input: Src<Sample>, mut output: Dst<Sample>) -> usize {
+    fn decimate_raw(&mut self, mut input: Src<Sample>, mut output: Dst<Sample>) -> usize {
         let stored = self.output_len(input.len()).min(output.len());
         if stored > 0 {
             let used = input.take(2 * stored - usize::from(self.position().has_pending != 0));
@@ -171,6 +134,34 @@ impl<'a> HalfBand<'a> {
             self.rings.hold(input.load(0));
         }
         stored
+    }
+}
+
+impl<'a> HalfBandFields<'a> for HalfBand<'a> {
+    fn quantize_taps(taps: Src<f32>, coefficients: &mut [i16]) -> Result<(), Error> {
+        if (0..taps.len()).any(|k| taps.load::<f32>(k).is_nan()) {
+            return Err(Error::Incompatible("a half-band's taps must not be NaN"));
+        }
+        for (k, coefficient) in (0..taps.len()).zip(coefficients) {
+            let scaled = f64::from(taps.load::<f32>(k)) * f64::from(UNIT);
+            *coefficient = float::round_away(scaled, i16::MIN.into(), i16::MAX.into()) as i16;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn from_fields(
+        taps: usize,
+        coefficients: &'a [i16],
+        rings: [[&'a mut [i16]; 2]; 2],
+        position: Position,
+    ) -> Self {
+        Self { rings: Rings::new(taps, coefficients, rings, position), backend: Backend::AUTO }
+    }
+
+    #[inline(always)]
+    fn position(&self) -> Position {
+        self.rings.position()
     }
 }
 

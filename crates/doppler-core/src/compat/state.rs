@@ -6,6 +6,8 @@
 use crate::Error;
 use crate::blob::require;
 use crate::buffer::Dst;
+use crate::error::check_room;
+use crate::fronts::SaveRaw;
 use bytemuck::Pod;
 use core::ops::Deref;
 
@@ -94,15 +96,17 @@ impl Blob {
         self
     }
 
-    /// Writes the bytes to a buffer that need not be a slice, and must have room for them.
-    #[doc(hidden)]
-    pub fn copy_to(&self, mut room: Dst<u8>) {
-        room.append(&**self);
-    }
-
     /// The fields so far, of a blob that goes on beyond what this type holds.
     pub(crate) fn written(&self) -> &[u8] {
         &self.bytes[..self.written]
+    }
+}
+
+impl SaveRaw for Blob {
+    fn save_raw(&self, mut blob: Dst<u8>) -> Result<usize, Error> {
+        check_room(self.len(), blob.len())?;
+        blob.append(&**self);
+        Ok(self.len())
     }
 }
 

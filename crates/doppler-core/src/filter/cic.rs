@@ -21,7 +21,7 @@ mod decimator;
 mod design;
 pub(crate) mod engine;
 mod float_word;
-mod interpolator;
+pub(crate) mod interpolator;
 mod kernel;
 pub(crate) mod output;
 mod plan;
@@ -35,5 +35,3 @@ pub use decimator::Decimator;
 pub use design::Design;
 pub use float_word::FloatWord;
 pub use interpolator::Interpolator;
-#[doc(hidden)]
-pub use interpolator::WireInterpolator;

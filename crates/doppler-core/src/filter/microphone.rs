@@ -14,16 +14,15 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
-mod channel;
-mod plan;
+pub(crate) mod channel;
+pub(crate) mod plan;
 mod settings;
 mod taps;
 mod wiring;
 
 pub use settings::Settings;
 pub use wiring::PdmWord;
-#[doc(hidden)]
-pub use {channel::Channel, plan::Plan};
+pub(crate) use {channel::Channel, plan::Plan};
 
 use super::cic::small::{Frame, channels, zeros};
 use super::pcm::Word;

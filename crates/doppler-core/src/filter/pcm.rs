@@ -18,9 +18,9 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
-mod dc_blocker;
-mod fir;
-mod gain;
+pub(crate) mod dc_blocker;
+pub(crate) mod fir;
+pub(crate) mod gain;
 mod word;
 
 pub use dc_blocker::DcBlocker;
@@ -28,9 +28,4 @@ pub(super) use fir::Cursor;
 pub use fir::DecimatingFir;
 pub use gain::Gain;
 pub use word::Word;
-#[doc(hidden)]
-pub use {
-    dc_blocker::{DcPlan, Mean},
-    fir::FirPlan,
-    gain::Factor,
-};
+pub(crate) use {dc_blocker::Mean, gain::Factor};

@@ -2,7 +2,8 @@
 
 use super::{Outcome, Q15, Q31};
 use crate::buffer::Src;
-use crate::{Complex, On, Round};
+use crate::on::On;
+use crate::{Complex, Round};
 
 /// Whether a mode rounds a root to the nearest code. The others round it down.
 const fn is_nearest(mode: Round) -> bool {

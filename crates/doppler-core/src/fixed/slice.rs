@@ -18,7 +18,7 @@ use bytemuck::{Pod, cast};
 
 pub use super::roots::{rms_q15, rms_q31};
 #[doc(no_inline)]
-pub use crate::On;
+use crate::on::On;
 
 type Saturations = Result<usize, Error>;
 type Pair16 = Complex<i16>;

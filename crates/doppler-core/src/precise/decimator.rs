@@ -1,11 +1,13 @@
 //! The decimator on a stream of bytes.
 
-use super::{Design, FloatWord, Output};
+use super::Output;
 use crate::buffer::Src;
 use crate::error::check_room;
 use crate::filter::cic::engine::Engine;
 use crate::filter::cic::output::sink::Sink;
+use crate::filter::cic::{Design, FloatWord};
 use crate::filter::{Rate, Stage};
+use crate::fronts::PreciseRaw;
 use crate::wire::reader::Reader;
 use crate::wire::{Layout, Tail};
 use crate::{Backend, Complex, Complex32, Error, Losses, Round};
@@ -17,7 +19,8 @@ use crate::{Backend, Complex, Complex32, Error, Losses, Round};
 /// [`filter::cic::Decimator`](crate::filter::cic::Decimator), which counts samples and not bytes.
 ///
 /// ```
-/// use doppler_core::precise::{Decimator, Design};
+/// use doppler_core::filter::cic::Design;
+/// use doppler_core::precise::Decimator;
 /// use doppler_core::{Complex, wire::{Format, bytes_of}};
 /// let mut cic = Decimator::new(Design::new(4, 2, 1)?, Format::RI16_LE)?;
 /// let ramp: Vec<i16> = (1..=12).collect();
@@ -122,16 +125,6 @@ impl Decimator {
         self.decimate_raw(input.into(), output.into())
     }
 
-    /// [`decimate`](Self::decimate) to any [`Output`], for buffers that need not be slices.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
-        let written = self.output_len(input.len());
-        check_room(written, output.len())?;
-        self.filter(input, written, &mut output.into_sink(self.layout().format()));
-        Ok(written)
-    }
-
     /// Apart from the count of `outputs`, so that a caller who has made it need not divide again.
     #[inline(never)]
     fn filter(&mut self, input: Src<u8>, outputs: usize, sink: &mut Sink) {
@@ -150,17 +143,6 @@ impl Decimator {
         let sink = &mut output.into_sink(self.layout().format());
         let dropped_bytes = self.reader.finish(|run| self.engine.run(run, written, sink));
         Ok(Tail { written, dropped_bytes })
-    }
-
-    /// Replaces the compensator with [your own taps](Design::with_compensator_taps), and resets.
-    #[doc(hidden)]
-    pub fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error> {
-        let design = self.design().with_compensator_taps(taps)?;
-        let Engine { layout, word, backend, .. } = self.engine;
-        Engine::build(&design, layout, word, |engine| self.engine = engine)?;
-        self.reader = Reader::new(layout);
-        self.engine.backend = backend;
-        Ok(())
     }
 
     /// The length of this decimator's saved state, which its settings fix.
@@ -185,6 +167,25 @@ impl Decimator {
 
     const fn outputs_from(&self, values: usize) -> usize {
         self.engine.output_len(values >> self.reader.layout.format().is_complex() as u32)
+    }
+}
+
+impl PreciseRaw for Decimator {
+    #[inline(always)]
+    fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
+        let written = self.output_len(input.len());
+        check_room(written, output.len())?;
+        self.filter(input, written, &mut output.into_sink(self.layout().format()));
+        Ok(written)
+    }
+
+    fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error> {
+        let design = self.design().with_compensator_taps(taps)?;
+        let Engine { layout, word, backend, .. } = self.engine;
+        Engine::build(&design, layout, word, |engine| self.engine = engine)?;
+        self.reader = Reader::new(layout);
+        self.engine.backend = backend;
+        Ok(())
     }
 }
 

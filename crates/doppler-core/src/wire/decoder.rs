@@ -7,6 +7,7 @@ use super::{Float, Layout, Tail};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::float::{is_power_of_two, nearest};
+use crate::fronts::{FinishRaw, ProcessRaw};
 use crate::tile::{Tile, WIRE_CODES};
 use crate::{Backend, Complex, Error, kernel};
 
@@ -104,7 +105,7 @@ impl Decoder {
     /// Decodes `input`, and returns how many values it wrote. `output` must have room for
     /// [`output_len`](Self::output_len) of them.
     pub fn decode<F: Float>(&mut self, input: &[u8], output: &mut [F]) -> Result<usize, Error> {
-        self.decode_raw(input.into(), output.into())
+        self.process_raw(input.into(), output.into())
     }
 
     /// [`decode`](Self::decode) for a complex format, counted in samples.
@@ -123,23 +124,19 @@ impl Decoder {
     pub fn finish<F: Float>(&mut self, output: &mut [F]) -> Result<Tail, Error> {
         self.finish_raw(output.into())
     }
+}
 
-    /// [`decode`](Self::decode) for buffers that need not be slices.
-    #[doc(hidden)]
-    pub fn decode_raw<F: Float>(
-        &mut self,
-        input: Src<u8>,
-        mut output: Dst<F>,
-    ) -> Result<usize, Error> {
+impl<F: Float> ProcessRaw<u8, F> for Decoder {
+    fn process_raw(&mut self, input: Src<u8>, mut output: Dst<F>) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
         self.reader.feed(input, |run| self.scaler.scale(run, output.take(run.values)));
         Ok(written)
     }
+}
 
-    /// [`finish`](Self::finish) for a buffer that need not be a slice.
-    #[doc(hidden)]
-    pub fn finish_raw<F: Float>(&mut self, mut output: Dst<F>) -> Result<Tail, Error> {
+impl<F: Float> FinishRaw<F> for Decoder {
+    fn finish_raw(&mut self, mut output: Dst<F>) -> Result<Tail, Error> {
         let written = self.reader.values_to_end(0);
         check_room(written, output.len())?;
         let dropped_bytes = self.reader.finish(|run| self.scaler.scale(run, output.take(written)));

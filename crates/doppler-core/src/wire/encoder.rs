@@ -1,10 +1,12 @@
 //! Floats to bytes.
 
+use super::Tail;
 use super::frames::Frames;
 use super::rescale::ToFloatCodes;
 use super::{Float, Layout, bits, words};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
+use crate::fronts::{FinishRaw, ProcessRaw};
 use crate::kernel;
 use crate::round::quantize::Quantize;
 use crate::tile::{Tile, WIRE_CODES};
@@ -118,7 +120,7 @@ impl Encoder {
     /// Encodes whole samples, and returns how many bytes it wrote. `output` must have room for
     /// [`output_len`](Self::output_len) of them. An unfinished packed group is held.
     pub fn encode<F: Float>(&mut self, input: &[F], output: &mut [u8]) -> Result<usize, Error> {
-        self.encode_raw(input.into(), output.into())
+        self.process_raw(input.into(), output.into())
     }
 
     /// [`encode`](Self::encode) for a complex format.
@@ -134,62 +136,7 @@ impl Encoder {
     /// Ends the stream: writes any unfinished packed group, padded with mid-scale to whole words,
     /// and returns its length, which is at most 12.
     pub fn finish(&mut self, output: &mut [u8]) -> Result<usize, Error> {
-        self.finish_raw(output.into())
-    }
-
-    /// [`encode`](Self::encode) for buffers that need not be slices.
-    #[doc(hidden)]
-    pub fn encode_raw<F: Float>(
-        &mut self,
-        mut input: Src<F>,
-        mut output: Dst<u8>,
-    ) -> Result<usize, Error> {
-        let (format, written) = (self.layout.format(), self.output_len(input.len()));
-        if !input.len().is_multiple_of(format.values_per_sample()) {
-            return Err(Error::Incompatible("a complex format takes an even number of values"));
-        }
-        check_room(written, output.len())?;
-        if self.encode_in_one_pass(input, &mut output, written) {
-            return Ok(written);
-        }
-        let (code_bytes, mut tile) = (words::code_bytes(format), Tile::<WIRE_CODES>::new());
-        let tile = tile.zeroed(input.len().saturating_mul(code_bytes));
-        while !input.is_empty() {
-            let values = input.take(WIRE_CODES / code_bytes);
-            let codes = &mut tile[..values.len() * code_bytes];
-            self.make_codes(values, codes.into());
-            if self.layout.swap_iq() {
-                words::swap_pairs(format, codes);
-            }
-            self.frames.feed((&*codes).into(), |codes, _| {
-                let bytes = codes.len() / code_bytes * format.stored_bits() as usize / 8;
-                words::pack(self.backend, format, codes, output.take(bytes));
-            });
-        }
-        Ok(written)
-    }
-
-    /// [`finish`](Self::finish) for a buffer that need not be a slice.
-    #[doc(hidden)]
-    pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<usize, Error> {
-        let written = self.final_len(0);
-        check_room(written, output.len())?;
-        if written > 0 && self.layout.format().is_one_bit() {
-            let (format, backend) = (self.layout.format(), self.backend);
-            let word = bytemuck::cast_slice(&bits::PADDING[..format.group_values() / 2]);
-            let padding = &word[self.frames.held_len()..];
-            self.frames.feed(padding.into(), |codes, words| {
-                bits::pack(backend, format, codes, output.take(words * written));
-            });
-        } else if written > 0 {
-            words::pack(
-                self.backend,
-                self.layout.format(),
-                self.frames.flush(),
-                output.take(written),
-            );
-        }
-        Ok(written)
+        self.finish_raw(output.into()).map(|tail| tail.written)
     }
 
     /// Fills the first `len` bytes of `output`, if the format needs no packing.
@@ -228,5 +175,56 @@ impl Encoder {
                     kernel::apply(backend, floats, values, codes.cast::<f64>()).losses;
             }
         }
+    }
+}
+
+impl<F: Float> ProcessRaw<F, u8> for Encoder {
+    fn process_raw(&mut self, mut input: Src<F>, mut output: Dst<u8>) -> Result<usize, Error> {
+        let (format, written) = (self.layout.format(), self.output_len(input.len()));
+        if !input.len().is_multiple_of(format.values_per_sample()) {
+            return Err(Error::Incompatible("a complex format takes an even number of values"));
+        }
+        check_room(written, output.len())?;
+        if self.encode_in_one_pass(input, &mut output, written) {
+            return Ok(written);
+        }
+        let (code_bytes, mut tile) = (words::code_bytes(format), Tile::<WIRE_CODES>::new());
+        let tile = tile.zeroed(input.len().saturating_mul(code_bytes));
+        while !input.is_empty() {
+            let values = input.take(WIRE_CODES / code_bytes);
+            let codes = &mut tile[..values.len() * code_bytes];
+            self.make_codes(values, codes.into());
+            if self.layout.swap_iq() {
+                words::swap_pairs(format, codes);
+            }
+            self.frames.feed((&*codes).into(), |codes, _| {
+                let bytes = codes.len() / code_bytes * format.stored_bits() as usize / 8;
+                words::pack(self.backend, format, codes, output.take(bytes));
+            });
+        }
+        Ok(written)
+    }
+}
+
+impl FinishRaw<u8> for Encoder {
+    fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
+        let written = self.final_len(0);
+        check_room(written, output.len())?;
+        if written > 0 && self.layout.format().is_one_bit() {
+            let (format, backend) = (self.layout.format(), self.backend);
+            let word = bytemuck::cast_slice(&bits::PADDING[..format.group_values() / 2]);
+            let padding = &word[self.frames.held_len()..];
+            self.frames.feed(padding.into(), |codes, words| {
+                bits::pack(backend, format, codes, output.take(words * written));
+            });
+        } else if written > 0 {
+            words::pack(
+                self.backend,
+                self.layout.format(),
+                self.frames.flush(),
+                output.take(written),
+            );
+        }
+        Ok(Tail { written, dropped_bytes: 0 })
     }
 }

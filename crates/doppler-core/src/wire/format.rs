@@ -1,6 +1,7 @@
 //! The table of formats.
 
 use crate::Error;
+use crate::fronts::CName;
 use core::{ffi::CStr, fmt, str::FromStr};
 
 /// How values are laid out in bytes.
@@ -82,8 +83,8 @@ macro_rules! formats {
                 pub const $constant: Self = Self::from_row($name, $complex, $row, $description);
             )+)*
 
-            /// Every format whose values have 8 bits or more. The others are [`Self::ONE_BIT`].
-            pub const ALL: &[Self] = &[$($(Self::$constant,)+)*];
+            /// Every format.
+            pub const ALL: &[Self] = &[$($(Self::$constant,)+)* Self::PDM, Self::PDM_LSB, Self::PDM16, Self::PDM32];
         }
     };
 }
@@ -159,15 +160,8 @@ impl Format {
         "1-bit, high bit first in little-endian 32-bit words (I2S and SPI through DMA)",
     );
 
-    /// The formats of one bit a value. They have no code for zero and no complex twin, so they are
-    /// kept apart from [`Self::ALL`].
-    pub const ONE_BIT: &[Self] = &[Self::PDM, Self::PDM_LSB, Self::PDM16, Self::PDM32];
-
-    fn every() -> impl Iterator<Item = Self> {
-        Self::ALL.iter().chain(Self::ONE_BIT).copied()
-    }
-
-    pub(crate) const fn is_one_bit(self) -> bool {
+    /// Whether a value is one bit. Such a format has no code for zero, and no complex twin.
+    pub const fn is_one_bit(self) -> bool {
         matches!(self.container, Bit(_))
     }
 }
@@ -215,12 +209,6 @@ impl Format {
     /// Other programs' names for it, such as `cs16`. They parse too.
     pub fn aliases(self) -> &'static [&'static str] {
         ALIASES.iter().find(|row| row.0 == self).map_or(&[], |row| row.1)
-    }
-
-    /// The name, for C.
-    #[doc(hidden)]
-    pub const fn c_name(self) -> &'static CStr {
-        self.name
     }
 
     /// A line on how each value is stored, and who uses it.
@@ -281,7 +269,7 @@ impl Format {
     /// The format that stores values in the same way, but as real or as complex samples. Only
     /// `airspy12` and the one-bit formats have no such twin.
     pub fn with_complex(self, complex: bool) -> Option<Self> {
-        Self::every().find(|&twin| twin == Self { name: twin.name, complex, ..self })
+        Self::ALL.iter().copied().find(|&twin| twin == Self { name: twin.name, complex, ..self })
     }
 
     /// The fewest whole samples that fill whole words: where a stream may be cut and rejoined.
@@ -335,6 +323,12 @@ impl Format {
     }
 }
 
+impl CName for Format {
+    fn c_name(self) -> &'static CStr {
+        self.name
+    }
+}
+
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
@@ -358,7 +352,7 @@ impl FromStr for Format {
                 head.eq_ignore_ascii_case(stem) && rest.eq_ignore_ascii_case(suffix)
             })
         };
-        let found = Self::every().find(|format| {
+        let found = Self::ALL.iter().copied().find(|format| {
             let name = format.name();
             is(name, "")
                 || format.aliases().iter().any(|alias| is(alias, ""))

@@ -4,6 +4,7 @@ use super::{Decoder, Encoder, Float, Format, Layout, Tail};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::{Rate, Stage};
+use crate::fronts::{FinishRaw, ProcessRaw};
 use crate::tile::{Tile, WIRE_VALUES};
 use crate::{Backend, Error, Losses, Round};
 
@@ -79,39 +80,12 @@ impl Transcoder {
     /// Converts `input`, and returns how many bytes it wrote. `output` must have room for
     /// [`output_len`](Self::output_len) of them.
     pub fn transcode(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        self.transcode_raw(input.into(), output.into())
+        self.process_raw(input.into(), output.into())
     }
 
     /// Ends the stream, which writes at most 64 bytes.
     pub fn finish(&mut self, output: &mut [u8]) -> Result<Tail, Error> {
         self.finish_raw(output.into())
-    }
-
-    /// [`transcode`](Self::transcode) for buffers that need not be slices.
-    #[doc(hidden)]
-    pub fn transcode_raw(&mut self, input: Src<u8>, output: Dst<u8>) -> Result<usize, Error> {
-        let written = self.output_len(input.len());
-        check_room(written, output.len())?;
-        if self.is_only_decoding() {
-            self.decoder.decode_raw::<f32>(input, output.cast())?;
-        } else if self.decoder.is_exact_in_f32() {
-            self.pass_through::<f32>(input, output)?;
-        } else {
-            self.pass_through::<f64>(input, output)?;
-        }
-        Ok(written)
-    }
-
-    /// [`finish`](Self::finish) for a buffer that need not be a slice.
-    #[doc(hidden)]
-    pub fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
-        let written = self.encoder.final_len(self.decoder.reader.values_to_end(0));
-        check_room(written, output.len())?;
-        let mut values = [0f64; 8];
-        let tail = self.decoder.finish(&mut values)?;
-        self.encode(&values[..tail.written], &mut output)?;
-        self.encoder.finish_raw(output)?;
-        Ok(Tail { written, ..tail })
     }
 
     /// Whether the decoder's floats are the output as they stand, with none to clip or count.
@@ -135,14 +109,41 @@ impl Transcoder {
         let stored_bits = self.decoder.layout().format().stored_bits() as usize;
         let tile_bytes = WIRE_VALUES / size_of::<F>() * stored_bits / 8;
         while !input.is_empty() {
-            let count = self.decoder.decode_raw(input.take(tile_bytes), values.into())?;
+            let count = self.decoder.process_raw(input.take(tile_bytes), values.into())?;
             self.encode(&values[..count], &mut output)?;
         }
         Ok(())
     }
 
     fn encode<F: Float>(&mut self, values: &[F], output: &mut Dst<u8>) -> Result<usize, Error> {
-        self.encoder.encode_raw(values.into(), output.take(self.encoder.output_len(values.len())))
+        self.encoder.process_raw(values.into(), output.take(self.encoder.output_len(values.len())))
+    }
+}
+
+impl ProcessRaw<u8, u8> for Transcoder {
+    fn process_raw(&mut self, input: Src<u8>, output: Dst<u8>) -> Result<usize, Error> {
+        let written = self.output_len(input.len());
+        check_room(written, output.len())?;
+        if self.is_only_decoding() {
+            self.decoder.process_raw(input, output.cast::<f32>())?;
+        } else if self.decoder.is_exact_in_f32() {
+            self.pass_through::<f32>(input, output)?;
+        } else {
+            self.pass_through::<f64>(input, output)?;
+        }
+        Ok(written)
+    }
+}
+
+impl FinishRaw<u8> for Transcoder {
+    fn finish_raw(&mut self, mut output: Dst<u8>) -> Result<Tail, Error> {
+        let written = self.encoder.final_len(self.decoder.reader.values_to_end(0));
+        check_room(written, output.len())?;
+        let mut values = [0f64; 8];
+        let tail = self.decoder.finish(&mut values)?;
+        self.encode(&values[..tail.written], &mut output)?;
+        _ = self.encoder.finish_raw(output)?;
+        Ok(Tail { written, ..tail })
     }
 }
 

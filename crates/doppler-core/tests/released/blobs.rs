@@ -3,7 +3,8 @@
 use crate::stages::run;
 use crate::{encode, record, signal};
 use doppler_core::Complex32;
-use doppler_core::precise::{Decimator, Design};
+use doppler_core::filter::cic::Design;
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Encoder, Format};
 
 /// Within a sample of every format.

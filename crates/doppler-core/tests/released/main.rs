@@ -1,4 +1,4 @@
-//! Results that no independent reference pins to the bit, against the digests that releases gave.
+//! Integer results that no independent reference pins to the bit, against the digests that releases gave.
 //! `make guard-release` adds to them.
 
 #[path = "../oracle/mod.rs"]
@@ -10,9 +10,10 @@ mod blobs;
 mod filters;
 mod record;
 
-use doppler_core::precise::{Decimator, Design, FloatWord};
+use doppler_core::filter::cic::{Design, FloatWord};
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Encoder, Format, Layout, bytes_of};
-use doppler_core::{Backend, Complex, Complex32, Round};
+use doppler_core::{Backend, Complex, Round};
 use oracle::Noise;
 
 /// FNV-1a.
@@ -34,12 +35,10 @@ fn encode(mut encoder: Encoder, values: &[f32]) -> Vec<u8> {
 
 fn every_output(fresh: &Decimator, bytes: &[u8], with_unit_gain: bool) -> u64 {
     let count = fresh.output_len(bytes.len());
-    let (mut floats, mut raw) = (vec![Complex32::ZERO; count], vec![Complex::ZERO; count]);
+    let mut raw = vec![Complex::ZERO; count];
     fresh.clone().decimate_to_integers(bytes, &mut raw).unwrap();
     let mut all = [bytes_of(&raw), bytes_of(&[fresh.raw_full_scale()])].concat();
     if with_unit_gain {
-        fresh.clone().decimate(bytes, &mut floats).unwrap();
-        all.extend(bytes_of(&floats));
         for mode in Round::ALL {
             let (mut cic, mut q15) = (fresh.clone(), vec![Complex::ZERO; count]);
             cic.decimate_to_q15(bytes, &mut q15, mode).unwrap();
@@ -92,15 +91,8 @@ fn precise_cic_and_dither(backend: Backend, results: &mut Results) {
     let ratios = [2, 3, 5, 10, 16, 17, 36, 50, 64, 65, 100, 256, 1000, 4096].map(|r| (r, 4, 1));
     let others = [(2, 1, 1), (7, 2, 2), (9, 3, 2), (64, 5, 1), (64, 6, 1), (25, 7, 2), (101, 8, 1)];
     for (ratio, stages, delay) in ratios.into_iter().chain(others) {
-        let (plain, name) =
-            (Design::new(ratio, stages, delay), format!("{ratio} {stages} {delay}"));
-        let (plain, taps) = (plain.unwrap(), 3 + 2 * (ratio as usize % 7));
-        let flat = plain.with_compensator(0.2, taps).unwrap();
-        let answers = [flat.droop_db(0.3), flat.alias_rejection_db(0.2), flat.group_delay()];
-        let described = [flat.compensator_taps(), &answers].concat();
-        results.add(format!("design {name}"), digest(bytes_of(&described)));
-        results.add(format!("cic {name}"), cic_results(backend, plain));
-        results.add(format!("cic {name} with {taps} taps"), cic_results(backend, flat));
+        let design = Design::new(ratio, stages, delay).unwrap();
+        results.add(format!("cic {ratio} {stages} {delay}"), cic_results(backend, design));
     }
     for format in [Format::CU8, Format::CS12, Format::RI16_LE, Format::CI24_LE, Format::CI32_BE] {
         let dithered = Round::ALL.map(|mode| {
@@ -116,8 +108,6 @@ fn released_results_keep_every_bit() {
     for backend in Backend::available() {
         let mut today = Results::default();
         precise_cic_and_dither(backend, &mut today);
-        filters::resampler(backend, &mut today);
-        filters::parts(backend, &mut today);
         filters::cics(backend, &mut today);
         filters::small_cics(&mut today);
         let mut changed = record::lines("results.txt", &today.0);

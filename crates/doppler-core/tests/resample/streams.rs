@@ -248,9 +248,7 @@ fn bad_settings_and_buffers_are_refused() {
         good.with_dc_notch(0.2),
         good.with_clock_error(2e4, 0.0),
     ];
-    assert!(
-        bad.iter().all(|settings| matches!(settings.plan(), Err(Error::RealOutOfRange { .. })))
-    );
+    assert!(bad.iter().all(|settings| matches!(settings.plan(), Err(Error::OutOfRange { .. }))));
     let plan = good.with_shift(1.0).plan().unwrap();
     assert!(Resampler::<f32, f32, _>::new(&plan, vec![0.0; plan.storage_len()]).is_err());
     assert!(Resampler::<f32, Complex32, _>::new(&plan, vec![0.0; plan.storage_len() - 1]).is_err());

@@ -5,6 +5,8 @@ use doppler_core::precise::Decimator;
 use doppler_core::wire::{Decoder, Encoder, Format, Layout, Transcoder};
 use doppler_core::{Backend, Complex, Losses, Round};
 
+const ONE_BIT: &[Format] = &[Format::PDM, Format::PDM_LSB, Format::PDM16, Format::PDM32];
+
 fn through(mut stage: impl Stage<Input = u8, Output = u8>, input: &[u8]) -> Vec<u8> {
     let (mut output, mut at) = (vec![0; stage.output_len(input.len()) + 4], 0);
     pieces(input).for_each(|piece| at += stage.process(piece, &mut output[at..]).unwrap());
@@ -32,12 +34,12 @@ fn words_lie_as_dma_stores_them() {
 }
 
 #[test]
-fn they_have_names_but_stay_out_of_the_released_list() {
+fn they_have_names_and_are_listed() {
     assert_eq!(
         ["pdm", "PDM_lsb", "pdm16", "PDM32"].map(|name| name.parse::<Format>().unwrap()),
-        Format::ONE_BIT
+        ONE_BIT
     );
-    assert!(Format::ALL.iter().all(|format| format.bits() >= 8));
+    assert!(Format::ALL.iter().filter(|format| format.is_one_bit()).eq(ONE_BIT));
     let pdm = Format::PDM;
     assert_eq!((pdm.bytes_for(9), pdm.samples_in(2), pdm.group_bytes()), (Some(2), 16, 1));
     assert_eq!((pdm.with_complex(false), pdm.with_complex(true)), (Some(pdm), None));
@@ -46,8 +48,7 @@ fn they_have_names_but_stay_out_of_the_released_list() {
 #[test]
 fn bits_decode_and_come_back_on_every_backend() {
     let input = bytes(3000);
-    for (&format, backend) in
-        Format::ONE_BIT.iter().flat_map(|f| Backend::available().map(move |b| (f, b)))
+    for (&format, backend) in ONE_BIT.iter().flat_map(|f| Backend::available().map(move |b| (f, b)))
     {
         for full_scale in [1.0, 4.0, 3.0] {
             let layout = Layout::new(format).with_full_scale(full_scale).unwrap();
@@ -84,7 +85,7 @@ fn encoding_keeps_the_sign_and_pads_with_silence() {
 #[test]
 fn every_real_format_carries_the_bits() {
     let (input, between) = (bytes(1004), |from, to| Transcoder::new(from, to).unwrap());
-    for &format in Format::ALL.iter().chain(Format::ONE_BIT).filter(|format| !format.is_complex()) {
+    for &format in Format::ALL.iter().filter(|format| !format.is_complex()) {
         let there = through(between(Format::PDM, format), &input);
         let back = through(between(format, Format::PDM_LSB), &there);
         assert!(back.iter().map(|byte| byte.reverse_bits()).eq(input.iter().copied()), "{format}");
@@ -98,7 +99,7 @@ fn the_precise_cic_equals_convolution_at_any_ratio() {
         (1..=8).flat_map(|n| [2, 3, 7, 8, 16, 17, 32, 33, 50, 64, 65, 100].map(|ratio| (n, ratio)))
     {
         let (delay, format) =
-            (1 + (stages + ratio) % 2, Format::ONE_BIT[(stages / 2 + ratio) as usize % 4]);
+            (1 + (stages + ratio) % 2, ONE_BIT[(stages / 2 + ratio) as usize % 4]);
         let samples = samples_in(format, &input);
         let all = convolve(&samples, (ratio * delay) as usize, stages as usize);
         let want: Vec<_> =

@@ -12,7 +12,7 @@ fn bad_settings_are_typed_errors() {
         assert_eq!(Decoder::<I16>::new(scale), Err(Error::InvalidScale(scale.into())));
     }
     assert!(Encoder::<I16>::new(f32::NAN).is_err() && Decoder::<I8>::new(1e-40).is_err());
-    assert!(matches!(Adc::new(65, 1.0, false), Err(Error::OutOfRange { value: 65, .. })));
+    assert!(matches!(Adc::new(65, 1.0, false), Err(Error::OutOfRange { value: 65.0, .. })));
     assert!(Adc::new(8, 0.0, false).is_err() && Adc::new(8, f64::NAN, false).is_err());
     assert_eq!(Adc::new(8, 1280.0, false).unwrap().state().dbfs, -20.0);
     let error = Cic::with_release(4096, Release::V0_43).unwrap_err();

@@ -134,8 +134,8 @@ fn compensated_output_is_the_convolution_however_it_is_split() {
 #[test]
 fn own_taps_must_be_odd_in_number_finite_and_symmetric() {
     let with = |taps: &[f64]| design(8, 4, 1).with_compensator_taps(taps);
-    assert_eq!(with(&[0.5, 0.5]), Err(Error::InvalidTapCount(2)));
-    assert_eq!(with(&[0.0; 17]), Err(Error::InvalidTapCount(17)));
+    assert!(matches!(with(&[0.5, 0.5]), Err(Error::OutOfRange { value: 2.0, .. })));
+    assert!(matches!(with(&[0.0; 17]), Err(Error::OutOfRange { value: 17.0, .. })));
     assert!(with(&[0.1, 1.0, 0.2]).is_err() && with(&[f64::INFINITY; 3]).is_err());
     let designed = design(8, 4, 1).with_compensator(0.2, 7).unwrap();
     assert_eq!(with(designed.compensator_taps()), Ok(designed));

@@ -2,6 +2,7 @@
 
 use crate::oracle::Noise;
 use crate::stages::run;
+use crate::wire_model::with_a_zero;
 use crate::wire_model::{plain_bytes, random_codes};
 use doppler_core::filter::cic::{self, Design};
 use doppler_core::precise::Decimator;
@@ -54,7 +55,8 @@ fn a_stream_resumes_anywhere_from_a_blob_that_no_backend_or_split_changes() {
     let mut noise = Noise(1);
     let shapes =
         [(2, 1, 1), (10, 4, 1), (7, 3, 2), (36, 4, 1), (50, 6, 1), (100, 8, 1), (200, 5, 2)];
-    for (&format, (ratio, stages, delay)) in Format::ALL.iter().flat_map(|f| shapes.map(|s| (f, s)))
+    for (&format, (ratio, stages, delay)) in
+        with_a_zero().iter().flat_map(|f| shapes.map(|s| (f, s)))
     {
         let plain = Design::new(ratio, stages, delay).unwrap();
         let design = [plain, plain.with_compensator(0.1, 7).unwrap()][noise.below(2)];

@@ -2,6 +2,7 @@
 
 use crate::oracle::{Noise, divide, fit, quotient, round};
 use doppler_core::fixed::{Q15, Q15Divisor, Q31, Q31Divisor, slice};
+use doppler_core::fronts::On;
 use doppler_core::{Backend, Complex, Error, Round};
 
 /// Every pair of edge values, and then a seeded sample.
@@ -18,14 +19,14 @@ fn operands<T: TryFrom<i64>>(bits: u32) -> (Vec<T>, Vec<T>) {
 
 fn check<O: Copy + Default + Into<i64>>(
     len: usize,
-    run: impl Fn(slice::On, &mut [O], Round) -> Result<usize, Error>,
+    run: impl Fn(On, &mut [O], Round) -> Result<usize, Error>,
     want: impl Fn(usize, Round) -> (i64, bool),
 ) {
     for mode in Round::ALL {
         let want: Vec<_> = (0..len).map(|i| want(i, mode)).collect();
         for backend in Backend::available() {
             let mut output = vec![O::default(); len];
-            let saturated = run(slice::On(backend), &mut output, mode).unwrap();
+            let saturated = run(On(backend), &mut output, mode).unwrap();
             let wrong = (0..len).find(|&i| output[i].into() != want[i].0);
             assert_eq!(wrong, None, "{mode} on {backend}");
             assert_eq!(saturated, want.iter().filter(|w| w.1).count(), "{mode} on {backend}");

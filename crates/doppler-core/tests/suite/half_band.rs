@@ -53,7 +53,7 @@ proptest! {
 #[test]
 fn bad_settings_leave_the_storage_alone() {
     let mut storage = [7; HalfBand::storage_len(4)];
-    assert!(matches!(HalfBand::new(&[], &mut storage), Err(Error::OutOfRange { value: 0, .. })));
+    assert!(matches!(HalfBand::new(&[], &mut storage), Err(Error::OutOfRange { value: 0.0, .. })));
     let too_short = HalfBand::new(&[0.0; 5], &mut storage).unwrap_err();
     assert_eq!(too_short, Error::LengthMismatch { expected: 66, actual: 34 });
     assert!(HalfBand::new(&[0.5, f32::NAN, 0.5, 0.5], &mut storage).is_err());

@@ -2,7 +2,8 @@
 
 use crate::oracle::tone;
 use doppler_core::Complex32;
-use doppler_core::precise::{Decimator, Design};
+use doppler_core::filter::cic::Design;
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Format, bytes_of};
 
 /// The gain and the delay in input samples that a tone meets.

@@ -2,7 +2,8 @@
 
 use crate::oracle::{Noise, divide, fit};
 use crate::wire_model::plain_bytes;
-use doppler_core::precise::{Decimator, Design, FloatWord};
+use doppler_core::filter::cic::{Design, FloatWord};
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Format, Layout, bytes_of};
 use doppler_core::{Backend, Complex, Complex32, Round};
 

@@ -1,8 +1,10 @@
 //! The precise CIC's outputs against direct convolution and against `idsp`.
 
 use crate::oracle::{Noise, cic_taps, convolve, divide, fit, snr_db, tone};
+use crate::wire_model::with_a_zero;
 use crate::wire_model::{code_bits, plain_bytes};
-use doppler_core::precise::{Decimator, Design, FloatWord};
+use doppler_core::filter::cic::{Design, FloatWord};
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Format, Layout, bytes_of};
 use doppler_core::{Backend, Complex, Complex32, Error, Losses, Round};
 use dsp_process::Process;
@@ -38,7 +40,7 @@ proptest! {
         ratio in prop_oneof![10 => 2..40u32, 5 => 40..300u32, 1 => 300..5000u32],
         stages in 1..=8u32,
         delay in 1..=2u32,
-        format in prop::sample::select(Format::ALL),
+        format in prop::sample::select(with_a_zero()),
         seed: u64,
     ) {
         let (mut noise, channels) = (Noise(seed), format.values_per_sample());
@@ -129,7 +131,7 @@ fn float_input_keeps_its_processing_gain() {
 #[test]
 fn silence_is_zero_from_the_start_and_dc_has_unit_gain() {
     for (&format, ratio) in
-        Format::ALL.iter().flat_map(|format| [3, 10, 77].map(|ratio| (format, ratio)))
+        with_a_zero().iter().flat_map(|format| [3, 10, 77].map(|ratio| (format, ratio)))
     {
         let run = |code: i64| {
             floats(

@@ -133,7 +133,10 @@ fn names_and_sizes() {
     for &format in Format::ALL {
         assert_eq!(format.to_string().to_uppercase().parse(), Ok(format));
         let twin = format.with_complex(!format.is_complex());
-        assert_eq!(twin.map(Format::bits), (format != Format::AIRSPY12).then_some(format.bits()));
+        assert_eq!(
+            twin.map(Format::bits),
+            (format != Format::AIRSPY12 && !format.is_one_bit()).then_some(format.bits())
+        );
     }
     assert_eq!(
         ["ci16", "cu8_le", "cf32"].map(|name| name.parse().ok()),

@@ -18,9 +18,14 @@ pub fn is_complex(format: Format) -> bool {
     format.name().starts_with('c') || format.name().starts_with("sc")
 }
 
+/// The formats that this model covers. Those of one bit have no code for zero, and tests of their own.
+pub fn with_a_zero() -> &'static [Format] {
+    Format::ALL.split(|format| format.is_one_bit()).next().unwrap()
+}
+
 #[test]
 fn the_table_says_what_the_names_do() {
-    for &format in Format::ALL {
+    for &format in with_a_zero() {
         assert_eq!((format.bits(), format.stored_bits()), widths(format), "{format}");
         assert_eq!(format.is_complex(), is_complex(format), "{format}");
         assert_eq!(format.is_float(), &format.name()[1..2] == "f", "{format}");

@@ -1,6 +1,7 @@
 //! Every format, backend and setting against the bit-level model, split at random.
 
 use crate::oracle::{Noise, divide, fit, round};
+use crate::wire_model::with_a_zero;
 use crate::wire_model::{bytes, code_bits, is_complex, plain_bytes, random_codes};
 use doppler_core::wire::*;
 use doppler_core::{Backend, Round};
@@ -24,7 +25,7 @@ fn swapped<T>(mut values: Vec<T>, layout: &Layout) -> Vec<T> {
 fn for_each_case(mut check: impl FnMut(Layout, Backend, usize, &mut Noise)) {
     let mut noise = Noise(5);
     for (&format, backend) in
-        Format::ALL.iter().flat_map(|f| Backend::available().map(move |b| (f, b)))
+        with_a_zero().iter().flat_map(|f| Backend::available().map(move |b| (f, b)))
     {
         for samples in (0..40).chain([67, 300, 2500, 2503, 4100]) {
             check(
@@ -134,7 +135,7 @@ fn transcode_in_pieces(mut transcoder: Transcoder, stream: &[u8], noise: &mut No
 fn transcoding_loses_only_what_the_target_cannot_hold() {
     let mut noise = Noise(6);
     for (&from, &to) in
-        Format::ALL.iter().flat_map(|from| Format::ALL.iter().map(move |to| (from, to)))
+        with_a_zero().iter().flat_map(|from| with_a_zero().iter().map(move |to| (from, to)))
     {
         let made = Transcoder::new(from, to);
         assert_eq!(made.is_ok(), is_complex(from) == is_complex(to), "{from} to {to}");

@@ -5,9 +5,9 @@ use super::structs::{AccQ8State, AccQ15State};
 use crate::pointer;
 use bytemuck::Pod;
 use core::ffi::c_int;
-use doppler_core::buffer::{Dst, Src};
+use doppler_core::Error;
 use doppler_core::compat::arith::{AccQ8, AccQ15, Accumulator, Fraction};
-use doppler_core::{Error, On};
+use doppler_core::fronts::{AccumulateRaw, Dst, On, Src};
 
 #[inline(always)]
 pub(super) unsafe fn elementwise<T: Pod>(

@@ -3,9 +3,9 @@
 use super::object::{self, FixedBlob, Object};
 use super::structs::CicState;
 use crate::pointer;
-use doppler_core::buffer::{Dst, Src};
-use doppler_core::compat::cic::{Cic, CicState as Registers, InPlace, Release};
+use doppler_core::compat::cic::{Cic, CicState as Registers, Release};
 use doppler_core::compat::state::{Blob, BlobKind, Snapshot};
+use doppler_core::fronts::{CicFields, DecimateRaw, Dst, InPlace, Src};
 use doppler_core::{Backend, Complex32, Error};
 
 /// The filter of doppler 0.`MINOR`.

@@ -6,9 +6,9 @@ use crate::pointer;
 use bytemuck::Pod;
 use core::ffi::c_int;
 use doppler_core::Error;
-use doppler_core::buffer::{Dst, Src};
 use doppler_core::compat::convert::{Adc, AdcState as AdcFields, Code, Decoder, Encoder};
 use doppler_core::compat::convert::{U8Decoder, U8Mode};
+use doppler_core::fronts::{DecodeRaw, Dst, EncodeRaw, EncoderFields, Src, U8DecoderFields};
 
 /// An object that turns each input element into one output element.
 pub(super) trait Converter: Object {

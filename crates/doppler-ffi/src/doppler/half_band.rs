@@ -4,9 +4,9 @@ use super::object::{self, Object, Saved};
 use super::structs::HalfBandState;
 use crate::pointer::{self, require};
 use core::slice;
-use doppler_core::buffer::Dst;
-use doppler_core::compat::half_band::{HalfBand, Position};
+use doppler_core::compat::half_band::HalfBand;
 use doppler_core::compat::state::BlobKind;
+use doppler_core::fronts::{DecimateRaw, Dst, HalfBandFields, Position, SaveRaw};
 
 /// doppler pads its coefficients to a multiple of this.
 const PADDING: usize = 16;

@@ -3,8 +3,8 @@
 use crate::pointer;
 use bytemuck::Zeroable;
 use core::ffi::{c_int, c_void};
-use doppler_core::buffer::Dst;
 use doppler_core::compat::state::{BlobKind, Snapshot};
+use doppler_core::fronts::{Dst, SaveRaw};
 
 const DP_OK: c_int = 0;
 const DP_ERR_INVALID: c_int = -4;
@@ -48,7 +48,7 @@ impl<T: FixedBlob> Saved for T {
     }
 
     fn write(&self, blob: Dst<u8>) {
-        self.save().copy_to(blob);
+        _ = self.save().save_raw(blob);
     }
 
     fn read(&mut self, blob: &[u8]) -> Option<()> {

@@ -17,7 +17,9 @@ use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::precise::{Decimator, Design, FloatWord, Output};
+use doppler_core::filter::cic::{Design, FloatWord};
+use doppler_core::fronts::{Output, PreciseRaw};
+use doppler_core::precise::Decimator;
 use doppler_core::{Complex32, Error};
 
 /// A running filter.
@@ -223,7 +225,9 @@ pub unsafe extern "C" fn dpx_cic_set_compensator_taps(
     // They are copied first, since they may be this filter's own.
     let mut copy = [0.0; 15];
     status(|| {
-        let copy = copy.get_mut(..count).ok_or(Error::InvalidTapCount(count))?;
+        let copy = copy
+            .get_mut(..count)
+            .ok_or(Error::Incompatible("a compensator has at most 15 taps"))?;
         // SAFETY: the crate's contract. The filter is borrowed only once the taps have been read.
         let handle = unsafe {
             let given = pointer::bytes(taps.cast(), size_of_val(copy)).ok_or(Failure::Null)?;

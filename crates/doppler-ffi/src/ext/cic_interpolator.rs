@@ -14,8 +14,7 @@ use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::filter::cic::WireInterpolator;
-use doppler_core::precise::Output;
+use doppler_core::fronts::{Output, WireInterpolator};
 use doppler_core::{Complex32, Error};
 
 /// A running interpolator.

@@ -4,6 +4,7 @@ use crate::pointer;
 use core::ffi::{c_char, c_int, c_void};
 use core::fmt::{self, Write};
 use core::mem::MaybeUninit;
+use doppler_core::fronts::CName;
 use doppler_core::{Backend, Error, Losses, Round};
 
 /// How a call ended. Functions that return a count return one of these, negative, in its place.

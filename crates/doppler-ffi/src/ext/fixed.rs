@@ -11,8 +11,8 @@
 
 use super::common::{Failure, RoundArgument, count_or_status};
 use crate::pointer;
-use doppler_core::On;
 use doppler_core::fixed::{Outcome, Q15, Q15Divisor, Q31, Q31Divisor};
+use doppler_core::fronts::On;
 
 /// How C spells a type of the core's list.
 macro_rules! c_type {

@@ -5,6 +5,7 @@ use crate::pointer;
 use core::ffi::{c_char, c_int};
 use core::mem::MaybeUninit;
 use doppler_core::Error;
+use doppler_core::fronts::CName;
 use doppler_core::wire::{Format, Layout};
 
 /// A format and its meaning: value = (code - center) / full_scale. Start from dpx_layout_init.

@@ -10,8 +10,9 @@ use super::memory::{self, Memory, Recipe, WithTail, make};
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::filter::microphone::{Channel, Plan, Settings};
+use doppler_core::filter::microphone::Settings;
 use doppler_core::filter::pcm::Word;
+use doppler_core::fronts::microphone::{Channel, Plan};
 
 /// One microphone, or two that share a line.
 pub struct dpx_microphone_t(Plan);

@@ -13,7 +13,8 @@ use bytemuck::try_cast_slice_mut;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use doppler_core::Error;
-use doppler_core::filter::pcm::{DcPlan, Factor, FirPlan, Mean, Word};
+use doppler_core::filter::pcm::Word;
+use doppler_core::fronts::pcm::{DcPlan, Factor, FirPlan, Mean};
 
 /// A FIR that keeps one output in R. Output k is the filter's value at sample k R + R - 1.
 pub struct dpx_pcm_fir_t {

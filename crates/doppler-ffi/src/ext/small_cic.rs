@@ -17,8 +17,9 @@ use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use doppler_core::Error;
-use doppler_core::buffer::{Dst, Src};
-use doppler_core::filter::cic::small::{Pdm, PdmLsb, Plan, Table, Taps};
+use doppler_core::filter::cic::small::{Pdm, PdmLsb};
+use doppler_core::fronts::small::{Plan, Table, Taps};
+use doppler_core::fronts::{Dst, Src};
 
 /// A decimator or an interpolator.
 // The empty array aligns it for the registers that follow.

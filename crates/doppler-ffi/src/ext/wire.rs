@@ -11,6 +11,7 @@ use super::memory::{create, init};
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
+use doppler_core::fronts::{FinishRaw, ProcessRaw};
 use doppler_core::wire::{Decoder, Encoder, Tail, Transcoder};
 
 /// Bytes to floats.
@@ -27,7 +28,7 @@ pub(super) fn report_tail(tail: Tail, dropped_bytes: Option<&mut MaybeUninit<usi
 
 /// Each row passes an input and an output to a method. Untyped buffers are bytes.
 macro_rules! streams {
-    ($($(#[$doc:meta])* $name:ident($handle:ident, $n:ident, $from:ty as $item:ty => $to:ty as $element:ty) = $method:ident;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident($handle:ident, $n:ident, $from:ty as $item:ty => $to:ty as $element:ty);)*) => {$(
         $(#[$doc])*
         #[unsafe(no_mangle)]
         pub unsafe extern "C" fn $name(handle: Option<&mut $handle>, input: *const $from, $n: usize, out: *mut $to, capacity: usize) -> isize {
@@ -36,7 +37,7 @@ macro_rules! streams {
                 // SAFETY: the crate's contract.
                 let views = unsafe { pointer::stream(input.cast::<$item>(), $n, out.cast::<$element>(), capacity, due) };
                 let (input, out) = views.ok_or(Failure::Null)?;
-                handle.$method(input, out)?
+                handle.process_raw(input, out)?
             })
         }
     )*};
@@ -96,9 +97,9 @@ handle_functions!(dpx_decoder_t, dpx_decoder_size, dpx_decoder_destroy, dpx_deco
 
 streams! {
     /// Decodes to floats. Bytes of an unfinished sample or packed group are held.
-    dpx_decoder_decode(dpx_decoder_t, n_bytes, c_void as u8 => f32 as f32) = decode_raw;
+    dpx_decoder_decode(dpx_decoder_t, n_bytes, c_void as u8 => f32 as f32);
     /// Decodes to doubles, which hold every 32-bit code.
-    dpx_decoder_decode_f64(dpx_decoder_t, n_bytes, c_void as u8 => f64 as f64) = decode_raw;
+    dpx_decoder_decode_f64(dpx_decoder_t, n_bytes, c_void as u8 => f64 as f64);
 }
 
 finishers! {
@@ -155,9 +156,9 @@ handle_functions!(dpx_encoder_t, dpx_encoder_size, dpx_encoder_destroy, dpx_enco
 
 streams! {
     /// Encodes whole samples of floats. An unfinished packed group is held.
-    dpx_encoder_encode(dpx_encoder_t, n_values, f32 as f32 => c_void as u8) = encode_raw;
+    dpx_encoder_encode(dpx_encoder_t, n_values, f32 as f32 => c_void as u8);
     /// Encodes whole samples of doubles.
-    dpx_encoder_encode_f64(dpx_encoder_t, n_values, f64 as f64 => c_void as u8) = encode_raw;
+    dpx_encoder_encode_f64(dpx_encoder_t, n_values, f64 as f64 => c_void as u8);
 }
 
 /// Ends the stream: writes any unfinished group, padded to whole words, in up to 12 bytes.
@@ -169,7 +170,7 @@ pub unsafe extern "C" fn dpx_encoder_finish(
 ) -> isize {
     // SAFETY: the crate's contract.
     let out = unsafe { pointer::room(out.cast(), capacity, 12) };
-    with_handle!(handle, handle.finish_raw(out.ok_or(Failure::Null)?)?)
+    with_handle!(handle, handle.finish_raw(out.ok_or(Failure::Null)?)?.written)
 }
 
 /// The values that clipped or were NaN since the last reset.
@@ -229,7 +230,7 @@ handle_functions!(dpx_transcoder_t, dpx_transcoder_size, dpx_transcoder_destroy,
 
 streams! {
     /// Converts bytes to bytes.
-    dpx_transcoder_transcode(dpx_transcoder_t, n_bytes, c_void as u8 => c_void as u8) = transcode_raw;
+    dpx_transcoder_transcode(dpx_transcoder_t, n_bytes, c_void as u8 => c_void as u8);
 }
 
 finishers! {

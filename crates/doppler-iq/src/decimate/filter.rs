@@ -5,8 +5,9 @@ use crate::cli::{DecimateArgs, FilterOptions};
 use crate::text;
 use anyhow::{Result, ensure};
 use doppler_core::compat::cic::{Cic, Release, STAGES};
+use doppler_core::filter::cic::{Design, FloatWord};
 use doppler_core::filter::{Chain, Rate, Stage};
-use doppler_core::precise::{Decimator, Design, FloatWord};
+use doppler_core::precise::Decimator;
 use doppler_core::wire::{Decoder, Layout};
 use doppler_core::{Complex32, Error, Losses};
 

@@ -6,7 +6,7 @@ use super::figure::{Bands, COLORS, Curve, Figure, GREY, Panel};
 use crate::cli::CicArgs;
 use crate::decimate::{self, DEFAULT_PASSBAND};
 use anyhow::Result;
-use doppler_core::precise::Design;
+use doppler_core::filter::cic::Design;
 
 /// Later alias bands are weaker than these, and too many to tell apart.
 const MAX_ALIAS_BANDS: f64 = 8.0;

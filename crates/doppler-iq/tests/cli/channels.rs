@@ -13,7 +13,8 @@ fn values(folder: &Folder, command: &str, format: &str, rest: &str) -> Vec<f32> 
 #[test]
 fn each_channel_gives_what_it_would_alone() {
     let folder = Folder::with("a.bin", noise(1728));
-    let one_bit = Format::ONE_BIT.iter().map(|format| format.name());
+    let one_bit =
+        Format::ALL.iter().filter(|format| format.is_one_bit()).map(|format| format.name());
     for format in ["ri16_le", "cu8", "cs12", "airspy12"].into_iter().chain(one_bit) {
         let width = if format.contains('c') { 2 } else { 1 };
         let all = values(&folder, "convert", format, "a.bin");

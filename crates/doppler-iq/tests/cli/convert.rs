@@ -111,7 +111,7 @@ fn dither_keeps_a_level_between_codes_and_follows_its_seed() {
 #[test]
 fn every_format_survives_a_pipe_and_a_trip_through_floats() {
     let codes = noise(9 * 8 * 200);
-    for format in Format::ALL {
+    for format in Format::ALL.iter().filter(|format| !format.is_one_bit()) {
         let kind = if format.is_complex() { 'c' } else { 'r' };
         let stored = convert(&format!("--from {kind}i8 --to {format}"), &codes);
         let floats = convert(&format!("--from {format} --to {kind}f32_le"), &stored);
@@ -174,7 +174,7 @@ fn bad_requests_name_their_cause() {
 fn formats_lists_every_name() {
     let listing = String::from_utf8(Folder::new().run("formats").succeeds_quietly()).unwrap();
     let names: Vec<_> = listing.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
-    let formats = Format::ALL.iter().chain(Format::ONE_BIT);
+    let formats = Format::ALL.iter();
     assert_eq!(names, formats.map(|format| format.name()).collect::<Vec<_>>());
 }
 

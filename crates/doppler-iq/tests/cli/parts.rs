@@ -45,7 +45,7 @@ fn a_part_is_chosen_in_seconds_or_samples() {
 #[test]
 fn every_format_is_cut_at_the_very_sample() {
     let folder = Folder::with("a", noise(96 * 3));
-    for format in Format::ALL.iter().filter(|format| !format.is_float()) {
+    for format in Format::ALL.iter().filter(|format| !format.is_float() && !format.is_one_bit()) {
         let (kind, width) = if format.is_complex() { ('c', 16) } else { ('r', 8) };
         let read = |part: &str| {
             folder

@@ -4,10 +4,10 @@ use super::{Life, class};
 use crate::array::{Input, Output};
 use crate::{refused, threads};
 use bytemuck::Pod;
-use doppler_core::buffer::{Dst, Src};
+use doppler_core::Error;
 use doppler_core::compat::arith::Accumulator;
 use doppler_core::compat::state::Snapshot;
-use doppler_core::{Error, On};
+use doppler_core::fronts::{AccumulateRaw, Dst, On, Src};
 use numpy::Element;
 use pyo3::prelude::*;
 

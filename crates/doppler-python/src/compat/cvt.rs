@@ -5,11 +5,11 @@ use crate::array::{Input, Output};
 use crate::{refused, threads};
 use bytemuck::Pod;
 use doppler_core::Error;
-use doppler_core::buffer::{Dst, Src};
 use doppler_core::compat::convert::{
     Adc, AdcState, Code, Decoder, Encoder, I8, I16, I16U32, I16U64, I32, U8Decoder, U8Mode, Uq15,
 };
 use doppler_core::compat::state::Snapshot;
+use doppler_core::fronts::{DecodeRaw, Dst, EncodeRaw, Src};
 use numpy::Element;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -4,6 +4,7 @@ use super::Fraction;
 use super::kernels::{Dot, Sum};
 use crate::buffer::Src;
 use crate::compat::state::{Blob, BlobKind, HEADER_BYTES, Snapshot};
+use crate::fronts::AccumulateRaw;
 use crate::kernel::{Kernel, reduce};
 use crate::{Backend, Error};
 
@@ -81,21 +82,19 @@ impl<T: Fraction> Accumulator<T> {
     pub fn add_products(&mut self, a: &[T], b: &[T]) -> Result<(), Error> {
         self.add_products_raw(a.into(), b.into())
     }
+}
 
-    /// [`add_slice`](Self::add_slice) for a buffer that need not be a slice.
+impl<T: Fraction> AccumulateRaw<T> for Accumulator<T> {
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn add_raw(&mut self, input: Src<T>) {
+    fn add_raw(&mut self, input: Src<T>) {
         // One buffer cannot differ in length from itself.
         if let Ok(sum) = reduce(self.backend, Sum(self.sum.into()), input) {
             self.sum = T::wrap_sum(sum.0);
         }
     }
 
-    /// [`add_products`](Self::add_products) for buffers that need not be slices.
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn add_products_raw(&mut self, a: Src<T>, b: Src<T>) -> Result<(), Error> {
+    fn add_products_raw(&mut self, a: Src<T>, b: Src<T>) -> Result<(), Error> {
         self.sum = T::wrap_sum(reduce(self.backend, Dot(self.sum.into()), (a, b))?.0);
         Ok(())
     }

@@ -5,6 +5,7 @@ use crate::blob::require;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::error::check_range;
+use crate::fronts::EncodeRaw;
 use crate::kernel::{self, Kernel, Stream};
 use crate::simd::Simd;
 use crate::{Backend, Error, float};
@@ -139,11 +140,11 @@ impl Adc {
     pub fn encode(&mut self, input: &[f32], output: &mut [i64]) -> Result<(), Error> {
         self.encode_raw(input.into(), output.into())
     }
+}
 
-    /// [`encode`](Self::encode) for buffers that need not be slices.
+impl EncodeRaw<i64> for Adc {
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn encode_raw(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {
+    fn encode_raw(&mut self, input: Src<f32>, output: Dst<i64>) -> Result<(), Error> {
         let after = kernel::run(self.backend, self.state, input, output)?;
         (self.state.clipped, self.state.rng) = (after.clipped, after.rng);
         Ok(())

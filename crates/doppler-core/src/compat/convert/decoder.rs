@@ -3,6 +3,7 @@
 use super::Code;
 use crate::backend::Cpus;
 use crate::buffer::{Dst, Src};
+use crate::fronts::{DecodeRaw, U8DecoderFields};
 use crate::kernel::{self, Kernel, Stream, compiled_blocks};
 use crate::simd::Simd;
 use crate::{Backend, Complex32, Error};
@@ -36,13 +37,6 @@ macro_rules! decoding_methods {
             output: &mut [Complex32],
         ) -> Result<(), Error> {
             self.decode(input, bytemuck::cast_slice_mut(output))
-        }
-
-        /// [`decode`](Self::decode) for buffers that need not be slices.
-        #[inline(always)]
-        #[doc(hidden)]
-        pub fn decode_raw(&self, input: Src<$word>, output: Dst<f32>) -> Result<(), Error> {
-            kernel::run(self.backend, self.core, input, output).map(drop)
         }
     };
 }
@@ -176,19 +170,9 @@ impl U8Decoder {
     pub const MIDPOINT_INVERSE_SCALE: f32 = 1.0 / 127.5;
 
     /// A decoder for `mode`.
-    pub const fn new(mode: U8Mode) -> Self {
-        Self::from_fields(mode, Self::MIDPOINT_INVERSE_SCALE)
-    }
-
-    /// A decoder with the fields of doppler's C struct, whatever they hold.
     #[inline]
-    #[doc(hidden)]
-    pub const fn from_fields(mode: U8Mode, midpoint_inverse_scale: f32) -> Self {
-        let core = match mode {
-            U8Mode::Shift => DecodeU8 { center: 128.0, inverse_scale: 1.0 / 128.0 },
-            U8Mode::Midpoint => DecodeU8 { center: 127.5, inverse_scale: midpoint_inverse_scale },
-        };
-        Self { core, backend: Backend::AUTO }
+    pub fn new(mode: U8Mode) -> Self {
+        Self::from_fields(mode, Self::MIDPOINT_INVERSE_SCALE)
     }
 
     /// Where zero lies.
@@ -197,6 +181,17 @@ impl U8Decoder {
     }
 
     decoding_methods!(u8);
+}
+
+impl U8DecoderFields for U8Decoder {
+    #[inline]
+    fn from_fields(mode: U8Mode, midpoint_inverse_scale: f32) -> Self {
+        let core = match mode {
+            U8Mode::Shift => DecodeU8 { center: 128.0, inverse_scale: 1.0 / 128.0 },
+            U8Mode::Midpoint => DecodeU8 { center: 127.5, inverse_scale: midpoint_inverse_scale },
+        };
+        Self { core, backend: Backend::AUTO }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -250,5 +245,19 @@ impl Kernel<Src<'_, u8>, f32> for DecodeU8 {
                 |values| s.mul_f32(s.sub_f32(values, rest), factor),
             );
         }
+    }
+}
+
+impl<C: Code> DecodeRaw<C::Word> for Decoder<C> {
+    #[inline(always)]
+    fn decode_raw(&self, input: Src<C::Word>, output: Dst<f32>) -> Result<(), Error> {
+        kernel::run(self.backend, self.core, input, output).map(drop)
+    }
+}
+
+impl DecodeRaw<u8> for U8Decoder {
+    #[inline(always)]
+    fn decode_raw(&self, input: Src<u8>, output: Dst<f32>) -> Result<(), Error> {
+        kernel::run(self.backend, self.core, input, output).map(drop)
     }
 }

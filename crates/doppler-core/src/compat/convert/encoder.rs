@@ -7,6 +7,7 @@ use crate::blob::require;
 use crate::buffer::{Dst, Src};
 use crate::compat::state::{Blob, BlobKind, Snapshot};
 use crate::float::{is_power_of_two, round_away};
+use crate::fronts::{EncodeRaw, EncoderFields};
 use crate::kernel::{self, Kernel, Stream};
 use crate::round::short;
 use crate::simd::{Simd, lanes};
@@ -50,13 +51,6 @@ impl<C: Code> Encoder<C> {
     pub fn new(scale: f32) -> Result<Self, Error> {
         let valid = scale > 0.0 && scale.is_finite();
         valid.then(|| Self::from_fields(scale, 0)).ok_or(Error::InvalidScale(scale.into()))
-    }
-
-    /// An encoder with the fields of doppler's C struct, whatever they hold.
-    #[inline]
-    #[doc(hidden)]
-    pub const fn from_fields(scale: f32, clipped: u8) -> Self {
-        Self { core: Encode { scale, clipped, code: PhantomData }, backend: Backend::AUTO }
     }
 
     /// The fields of doppler's C struct: `scale` and `clipped`.
@@ -106,13 +100,20 @@ impl<C: Code> Encoder<C> {
     ) -> Result<(), Error> {
         self.encode(bytemuck::cast_slice(input), output)
     }
+}
 
-    /// [`encode`](Self::encode) for buffers that need not be slices.
+impl<C: Code> EncodeRaw<C::Word> for Encoder<C> {
     #[inline(always)]
-    #[doc(hidden)]
-    pub fn encode_raw(&mut self, input: Src<f32>, output: Dst<C::Word>) -> Result<(), Error> {
+    fn encode_raw(&mut self, input: Src<f32>, output: Dst<C::Word>) -> Result<(), Error> {
         self.core.clipped = kernel::run(self.backend, self.core, input, output)?.clipped;
         Ok(())
+    }
+}
+
+impl<C: Code> EncoderFields for Encoder<C> {
+    #[inline]
+    fn from_fields(scale: f32, clipped: u8) -> Self {
+        Self { core: Encode { scale, clipped, code: PhantomData }, backend: Backend::AUTO }
     }
 }
 

@@ -8,6 +8,7 @@ use crate::blob::require;
 use crate::buffer::Dst;
 use crate::compat::state::BlobKind;
 use crate::error::check_room;
+use crate::fronts::{HalfBandFields, SaveRaw};
 
 /// The header, the heads and the pending sample.
 const BYTES_BEFORE_RINGS: usize = 40;
@@ -39,19 +40,6 @@ impl HalfBand<'_> {
         self.save_raw(blob.into())
     }
 
-    /// [`save`](Self::save) for a buffer that need not be a slice.
-    #[doc(hidden)]
-    pub fn save_raw(&self, mut blob: Dst<u8>) -> Result<usize, Error> {
-        let (kind, position) = (self.blob_kind(), self.position());
-        check_room(kind.bytes, blob.len())?;
-        let front = kind.start().with(position.heads.map(|head| head as u64));
-        blob.append(front.with(position.has_pending).with(position.pending).written());
-        for ring in self.rings.values() {
-            blob.append(bytemuck::cast_slice::<i16, u8>(ring));
-        }
-        Ok(kind.bytes)
-    }
-
     /// Takes over a saved state, or refuses it and changes nothing. The filter keeps its own taps.
     pub fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
         let mut fields = self.blob_kind().open(blob)?;
@@ -63,5 +51,18 @@ impl HalfBand<'_> {
         self.rings.set_position(Position { heads, has_pending, pending });
         self.rings.fill_with(|| fields.next());
         Ok(())
+    }
+}
+
+impl SaveRaw for HalfBand<'_> {
+    fn save_raw(&self, mut blob: Dst<u8>) -> Result<usize, Error> {
+        let (kind, position) = (self.blob_kind(), self.position());
+        check_room(kind.bytes, blob.len())?;
+        let front = kind.start().with(position.heads.map(|head| head as u64));
+        blob.append(front.with(position.has_pending).with(position.pending).written());
+        for ring in self.rings.values() {
+            blob.append(bytemuck::cast_slice::<i16, u8>(ring));
+        }
+        Ok(kind.bytes)
     }
 }

@@ -35,7 +35,8 @@ impl Compensator {
         len: usize,
     ) -> Result<Self, Error> {
         if !(passband > 0.0 && passband < 0.5) {
-            return Err(Error::InvalidPassband(passband));
+            let setting = "a compensator's passband, ends excluded,";
+            return Err(Error::OutOfRange { setting, value: passband, min: 0.0, max: 0.5 });
         }
         check_len(len)?;
         let y = |frequency: f64| libm::pow(libm::sin(PI * frequency), 2.0);
@@ -86,7 +87,7 @@ impl Compensator {
 
 fn check_len(len: usize) -> Result<(), Error> {
     let is_valid = len % 2 == 1 && (3..=MAX_TAPS).contains(&len);
-    if is_valid { Ok(()) } else { Err(Error::InvalidTapCount(len)) }
+    if is_valid { Ok(()) } else { Err(Error::tap_count(len)) }
 }
 
 #[derive(Clone, Copy)]

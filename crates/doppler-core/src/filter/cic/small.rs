@@ -18,21 +18,20 @@
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
 
-mod compensator;
+pub(crate) mod compensator;
 mod down;
 mod filters;
 mod frame;
-mod plan;
+pub(crate) mod plan;
 mod registers;
 mod scale;
-mod tables;
+pub(crate) mod tables;
 mod up;
 
 pub use compensator::Compensator;
 pub use filters::{Decimator, Interpolator};
 pub use frame::{Frame, Pdm, PdmLsb, Value};
-#[doc(hidden)]
-pub use {compensator::Taps, plan::Plan, tables::Table};
+pub(crate) use plan::Plan;
 pub(crate) use {
     frame::{channels, zeros},
     plan::require_range,

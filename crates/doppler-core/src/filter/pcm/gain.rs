@@ -36,8 +36,13 @@ impl Factor {
     #[inline]
     pub const fn new(mantissa: i32, shift: u32) -> Result<Self, Error> {
         if shift > 46 {
-            let value = shift as i64;
-            return Err(Error::OutOfRange { setting: "the gain's shift", value, min: 0, max: 46 });
+            let value = shift as f64;
+            return Err(Error::OutOfRange {
+                setting: "the gain's shift",
+                value,
+                min: 0.0,
+                max: 46.0,
+            });
         }
         Ok(Self { mantissa, shift })
     }

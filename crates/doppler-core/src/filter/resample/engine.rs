@@ -18,6 +18,7 @@ use crate::filter::Mixer;
 use crate::filter::dc_notch::Notch;
 use crate::filter::polyphase::bank::{Bank, Places};
 use crate::filter::polyphase::shape::TILE;
+use crate::fronts::ProcessRaw;
 use crate::wire::{Decoder, Format, Layout};
 use crate::{Backend, Error};
 
@@ -186,7 +187,7 @@ impl Engine {
         while !input.is_empty() {
             let (at, room) = self.inlet(0);
             let bytes = input.take(room / format.group_samples() * format.group_bytes());
-            let values = self.decoder.decode_raw(bytes, (&mut work.parts.state[at..]).into())?;
+            let values = self.decoder.process_raw(bytes, (&mut work.parts.state[at..]).into())?;
             self.admit(work, values);
         }
         self.drain_all(work);

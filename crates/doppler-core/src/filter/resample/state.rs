@@ -5,6 +5,7 @@ use super::storage::Parts;
 use crate::Error;
 use crate::blob::{self, Fields, require};
 use crate::buffer::Dst;
+use crate::fronts::ProcessRaw;
 
 const MAGIC: [u8; 4] = *b"DPXR";
 const VERSION: u16 = 1;
@@ -78,7 +79,7 @@ impl Engine {
         self.start_at(inputs, &mut parts);
         self.mixers[usize::from(!self.plan.settings().shifts_first())].set_tuning([step, origin]);
         let held = &fields.take(HELD_BYTES)[..held_len];
-        self.decoder.decode_raw::<f32>(held.into(), Dst::from(&mut [][..]))?;
+        self.decoder.process_raw(held.into(), Dst::<f32>::from(&mut [][..]))?;
         if let Some((sums, past)) = self.notch.as_mut().map(|notch| notch.state()) {
             sums.fill_with(|| f64::from_le_bytes(fields.next()));
             past.fill_with(|| f32::from_le_bytes(fields.next()));

@@ -7,7 +7,7 @@ macro_rules! arith {
         pub mod arith {
             use crate::doppler::arith::{dot, elementwise, shift};
             use core::ffi::c_int;
-            use doppler_core::On;
+            use doppler_core::fronts::On;
 
             /// a + b, saturated.
             #[unsafe(export_name = concat!($prefix, "add_q15"))]

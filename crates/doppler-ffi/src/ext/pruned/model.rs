@@ -7,6 +7,7 @@ use crate::pointer;
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::Design;
 use doppler_core::filter::cic::pruned::{Code, Config, Decimator, Interpolator, Widths};
+use doppler_core::fronts::ProcessRaw;
 use doppler_core::{Error, Round};
 
 pub(super) enum Model {

@@ -8,6 +8,7 @@ use crate::filter::cic::output::compensation::Compensation;
 use crate::filter::cic::output::sink::{Form, Sink, put};
 use crate::filter::cic::plan::integer_bits;
 use crate::float::{clamp, nearest, to_f64};
+use crate::fronts::ProcessRaw;
 use crate::kernel::{self, Kernel, Stream, compiled_loop};
 use crate::precise::Output;
 use crate::simd::Simd;
@@ -134,7 +135,7 @@ impl WireInterpolator {
                 .zeroed::<f64>(bytes.map_or(BATCH, |bytes| self.decoder.output_len(bytes.len())));
             let Tail { written, dropped_bytes } = match bytes {
                 Some(bytes) => Tail {
-                    written: self.decoder.decode_raw(bytes, values.into())?,
+                    written: self.decoder.process_raw(bytes, values.into())?,
                     dropped_bytes: 0,
                 },
                 None => self.decoder.finish(values)?,

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::{Rate, Stage};
+use crate::fronts::{MapState, ProcessRaw};
 use core::marker::PhantomData;
 
 /// A bit-true model of a pruned decimator, on one real channel. The [module](super) has an example.
@@ -39,33 +40,6 @@ impl<T: Code> Decimator<T> {
         self.config.design.gain() / self.config.widths.output_step()
     }
 
-    /// [`process`](Stage::process) for buffers that need not be slices, or of `T`.
-    #[doc(hidden)]
-    pub fn process_raw<In: Code, Out: Code>(
-        &mut self,
-        input: Src<In>,
-        mut output: Dst<Out>,
-    ) -> Result<usize, Error> {
-        let due = self.output_len(input.len());
-        self.config.widths.check_types::<In, Out>()?;
-        check_room(due, output.len())?;
-        self.config.widths.check_codes(input)?;
-        for at in 0..input.len() {
-            if let Some(code) = self.clock(input.load::<In>(at).into()) {
-                output.push(Out::from_low_bits(code));
-            }
-        }
-        Ok(due)
-    }
-
-    /// Replaces each word of the state with what `map` makes of it, to save or restore a stream.
-    #[doc(hidden)]
-    pub fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
-        let used = self.config.widths.register_bits().len();
-        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
-        self.wait = map(self.wait.into()) as u32 % self.config.design.ratio();
-    }
-
     fn clock(&mut self, mut value: i128) -> Option<i128> {
         let Config { design, widths, stage_rounding, output_rounding, .. } = &self.config;
         let stages = design.stages() as usize;
@@ -87,6 +61,29 @@ impl<T: Code> Decimator<T> {
     }
 }
 
+impl<T: Code, In: Code, Out: Code> ProcessRaw<In, Out> for Decimator<T> {
+    fn process_raw(&mut self, input: Src<In>, mut output: Dst<Out>) -> Result<usize, Error> {
+        let due = self.output_len(input.len());
+        self.config.widths.check_types::<In, Out>()?;
+        check_room(due, output.len())?;
+        self.config.widths.check_codes(input)?;
+        for at in 0..input.len() {
+            if let Some(code) = self.clock(input.load::<In>(at).into()) {
+                output.push(Out::from_low_bits(code));
+            }
+        }
+        Ok(due)
+    }
+}
+
+impl<T: Code> MapState for Decimator<T> {
+    fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
+        let used = self.config.widths.register_bits().len();
+        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
+        self.wait = map(self.wait.into()) as u32 % self.config.design.ratio();
+    }
+}
+
 fn phase(config: &Config) -> u32 {
     config.phase.unwrap_or(config.design.ratio() - 1)
 }
@@ -100,7 +97,7 @@ impl<T: Code> Stage for Decimator<T> {
     }
 
     fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
-        self.process_raw::<T, T>(input.into(), output.into())
+        self.process_raw(input.into(), output.into())
     }
 
     fn reset(&mut self) {

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::{Rate, Stage, pour};
+use crate::fronts::{MapState, ProcessRaw};
 use core::marker::PhantomData;
 
 /// A bit-true model of an interpolator, on one real channel. Each input gives R outputs.
@@ -50,19 +51,6 @@ impl<T: Code> Interpolator<T> {
         design.gain() / f64::from(design.ratio()) / widths.output_step()
     }
 
-    /// [`process`](Stage::process) for buffers that need not be slices, or of `T`.
-    #[doc(hidden)]
-    pub fn process_raw<In: Code, Out: Code>(
-        &mut self,
-        input: Src<In>,
-        mut output: Dst<Out>,
-    ) -> Result<usize, Error> {
-        let due = self.output_len(input.len());
-        self.config.widths.check_types::<In, Out>()?;
-        check_room(due, output.len())?;
-        self.run(input, &mut |code| output.push(Out::from_low_bits(code))).map(|()| due)
-    }
-
     /// One copy serves every type of output, since it is long.
     #[inline(never)]
     fn run<In: Code>(&mut self, input: Src<In>, put: &mut dyn FnMut(i128)) -> Result<(), Error> {
@@ -84,15 +72,24 @@ impl<T: Code> Interpolator<T> {
         Ok(())
     }
 
-    /// Replaces each word of the state with what `map` makes of it, to save or restore a stream.
-    #[doc(hidden)]
-    pub fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
-        let used = self.config.widths.register_bits().len();
-        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
-    }
-
     fn phase(&self) -> u32 {
         self.config.phase.unwrap_or(0)
+    }
+}
+
+impl<T: Code, In: Code, Out: Code> ProcessRaw<In, Out> for Interpolator<T> {
+    fn process_raw(&mut self, input: Src<In>, mut output: Dst<Out>) -> Result<usize, Error> {
+        let due = self.output_len(input.len());
+        self.config.widths.check_types::<In, Out>()?;
+        check_room(due, output.len())?;
+        self.run(input, &mut |code| output.push(Out::from_low_bits(code))).map(|()| due)
+    }
+}
+
+impl<T: Code> MapState for Interpolator<T> {
+    fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
+        let used = self.config.widths.register_bits().len();
+        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
     }
 }
 
@@ -105,7 +102,7 @@ impl<T: Code> Stage for Interpolator<T> {
     }
 
     fn process(&mut self, input: &[T], output: &mut [T]) -> Result<usize, Error> {
-        self.process_raw::<T, T>(input.into(), output.into())
+        self.process_raw(input.into(), output.into())
     }
 
     fn pour(

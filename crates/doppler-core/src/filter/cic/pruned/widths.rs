@@ -90,8 +90,8 @@ impl Widths {
         let mut codes = (0..input.len()).map(|at| input.load::<T>(at).into());
         let stray = codes.find(|code: &i128| !(i128::from(!max)..=max.into()).contains(code));
         stray.map_or(Ok(()), |code| {
-            let value = code.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-            Err(Error::OutOfRange { setting: "an input code", value, min: !max, max })
+            let (value, min, max) = (code as f64, !max as f64, max as f64);
+            Err(Error::OutOfRange { setting: "an input code", value, min, max })
         })
     }
 }

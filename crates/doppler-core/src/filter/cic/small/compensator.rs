@@ -25,7 +25,7 @@ impl Taps {
     pub const fn new(taps: &[i16], shift: u32) -> Result<Self, Error> {
         let len = taps.len();
         if len < 3 || len > MAX_TAPS || len.is_multiple_of(2) {
-            return Err(Error::InvalidTapCount(len));
+            return Err(Error::tap_count(len));
         }
         require_range!("the taps' shift", shift as i64, 0, 14);
         let (mut codes, mut at) = ([0; MAX_TAPS], 0);

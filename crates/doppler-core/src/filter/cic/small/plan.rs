@@ -28,7 +28,7 @@ pub struct Plan {
 macro_rules! require_range {
     ($setting:literal, $value:expr, $min:expr, $max:expr) => {
         if $value < $min || $value > $max {
-            let (value, min, max) = ($value as i64, $min as i64, $max as i64);
+            let (value, min, max) = ($value as f64, $min as f64, $max as f64);
             return Err(Error::OutOfRange { setting: $setting, value, min, max });
         }
     };
