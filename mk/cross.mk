@@ -42,7 +42,8 @@ test-bare-install: $(CROSS_ENV)/ready ## Install for a Cortex-M4F, and link with
 	    c-tests/adoption/bare.c -o $(BARE_PREFIX)/app \
 	    $$(PKG_CONFIG_PATH=$(BARE_PREFIX)/lib/pkgconfig pkg-config --cflags --libs doppler-ffi-static)
 
-# Nothing here can link it, so what it asks of the system is compared with a list.
+# Nothing here can link it, so what it asks of the system is compared with a list. It does ask for
+# memcpy, which shows that its needs were read at all.
 MACOS_PROVIDES := abort bzero calloc exp free memcmp memcpy memmove memset memset_pattern16 strlen write \
     __divti3 __modti3 __udivti3 __umodti3 __floattidf __floatuntidf __fixdfti
 MACOS_ARCHIVE := $(TARGET_DIR)/cross/aarch64-apple-darwin/c/lib/libdoppler_ffi.a
@@ -50,6 +51,7 @@ MACOS_ARCHIVE := $(TARGET_DIR)/cross/aarch64-apple-darwin/c/lib/libdoppler_ffi.a
 check-macos: $(CROSS_ENV)/ready ## Build the macOS archive, and check what it defines and needs
 	$(WITH_CROSS_RUST) $(MAKE) test-static-abi TARGET=aarch64-apple-darwin
 	llvm-nm -u $(MACOS_ARCHIVE) > $(MACOS_ARCHIVE).needs
+	grep -qx _memcpy $(MACOS_ARCHIVE).needs
 	! grep '^_' $(MACOS_ARCHIVE).needs | grep -vx $(MACOS_PROVIDES:%=-e _%)
 
 # `make test` runs these long sweeps on the SSE2 backend too. Emulation is to catch a newer instruction.

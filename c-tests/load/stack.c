@@ -9,7 +9,11 @@
 #include "doppler/ext/cic.h"
 #include "doppler/ext/cic_interpolator.h"
 #include "doppler/ext/fixed.h"
+#include "doppler/ext/microphone.h"
+#include "doppler/ext/pcm.h"
+#include "doppler/ext/pruned.h"
 #include "doppler/ext/resample.h"
+#include "doppler/ext/small_cic.h"
 #include "doppler/ext/wire.h"
 #include "f32_to_i16/f32_to_i16_core.h"
 #include "hbdecim_q15/hbdecim_q15_core.h"
@@ -117,6 +121,86 @@ static void measure_format(const char *format) {
   measure_resampler(96.0001, 10, 1, 4000, &layout, format);
 }
 
+/* Floats beyond 1 have a path of their own, and so has a state that was saved with no headroom. */
+static void measure_headroom(uint32_t ratio, double passband) {
+  static float loud[N];
+  dpx_cic_config_t config = {.ratio = ratio, .passband = passband};
+  dpx_layout_t layout;
+  dpx_cic_t *cic, *bare;
+  for (size_t i = 0; i < N; i++) loud[i] = 5.0f;
+  dpx_layout_init(&layout, "cf32_le");
+  dpx_cic_create(&cic, &config, &layout, NULL);
+  config.headroom_bits = DPX_NO_HEADROOM;
+  dpx_cic_create(&bare, &config, &layout, NULL);
+  MEASURE("loud", 1, dpx_cic_decimate(cic, loud, sizeof loud, floats, ROOM));
+  MEASURE("loud", 1, dpx_cic_decimate_q15(cic, loud, sizeof loud, (int16_t *)out, ROOM, DPX_ROUND_FLOOR));
+  dpx_cic_save_state(bare, out, sizeof out);
+  MEASURE("loud", DPX_OK, dpx_cic_restore_state(cic, out, dpx_cic_state_bytes(bare), NULL));
+  dpx_cic_destroy(cic);
+  dpx_cic_destroy(bare);
+}
+
+static void measure_pruned(uint32_t interpolate) {
+  dpx_pruned_config_t config = {
+      .struct_size = sizeof config, .ratio = 4, .stages = 8, .input_bits = 16, .output_bits = 16, .interpolate = interpolate};
+  dpx_pruned_info_t info;
+  dpx_pruned_t *cic;
+  MEASURE("pruned", DPX_OK, dpx_pruned_create(&cic, &config, NULL));
+  MEASURE("pruned", 1, dpx_pruned_process(cic, in, N, out, ROOM));
+  MEASURE("pruned", 1, dpx_pruned_process_wide(cic, in, N, out, ROOM));
+  MEASURE("pruned", DPX_OK, dpx_pruned_info(cic, &info));
+  dpx_pruned_destroy(cic);
+}
+
+static void measure_small_cic(uint32_t word_bits, uint32_t stages, uint32_t interpolate) {
+  dpx_small_cic_config_t config = {
+      .struct_size = sizeof config, .ratio = 8, .stages = stages, .word_bits = word_bits, .interpolate = interpolate};
+  dpx_small_cic_t *cic;
+  int16_t *codes = (int16_t *)out;
+  MEASURE("small", DPX_OK, dpx_small_cic_create(&cic, &config, NULL));
+  if (word_bits == 1) {
+    const uint8_t *bits = (uint8_t *)in;
+    MEASURE("small", 1, (interpolate ? dpx_small_cic_interpolate_pdm : dpx_small_cic_decimate_pdm)(cic, bits, 999, codes, ROOM));
+  } else {
+    const int32_t *words = (int32_t *)in;
+    MEASURE("small", 1, (interpolate ? dpx_small_cic_interpolate_i32 : dpx_small_cic_decimate_i32)(cic, words, 999, codes, ROOM));
+  }
+  dpx_small_cic_destroy(cic);
+}
+
+static void measure_firmware(void) {
+  static const int16_t taps[] = {-2048, 20480, -2048};
+  static uint64_t memory[512];
+  const int16_t *samples = (int16_t *)in;
+  int16_t *codes = (int16_t *)out;
+  for (uint32_t stages = 4; stages <= 8; stages += 4) {
+    for (uint32_t is_up = 0; is_up < 2; is_up++) measure_small_cic(1, stages, is_up), measure_small_cic(32, stages, is_up);
+  }
+
+  dpx_microphone_config_t stereo = {.struct_size = sizeof stereo, .ratio = 48, .word_bits = 16, .channels = 2};
+  dpx_microphone_t *microphone;
+  MEASURE("firmware", DPX_OK, dpx_microphone_init(&microphone, memory, sizeof memory, &stereo));
+  MEASURE("firmware", 1, dpx_microphone_to_i16(microphone, in, N, codes, ROOM));
+  MEASURE("firmware", 1, dpx_microphone_to_i32(microphone, in, N, (int32_t *)out, ROOM));
+
+  dpx_pcm_fir_config_t halving = {
+      .struct_size = sizeof halving, .tap_count = 3, .taps = taps, .word_bits = 16, .ratio = 2, .channels = 1};
+  dpx_pcm_fir_t *fir;
+  MEASURE("firmware", DPX_OK, dpx_pcm_fir_init(&fir, memory, sizeof memory, &halving));
+  MEASURE("firmware", 1, dpx_pcm_fir_q15(fir, samples, N, codes, ROOM));
+
+  dpx_small_compensator_t *compensator;
+  MEASURE("firmware", DPX_OK, dpx_small_compensator_init(&compensator, memory, sizeof memory, taps, 3, 1, 1));
+  MEASURE("firmware", 0, dpx_small_compensator_run(compensator, samples, codes, N));
+
+  dpx_dc_blocker_t *blocker;
+  dpx_gain_t gain;
+  MEASURE("firmware", DPX_OK, dpx_dc_blocker_init(&blocker, memory, sizeof memory, 10, 1));
+  MEASURE("firmware", 0, dpx_dc_blocker_q15(blocker, samples, codes, N));
+  MEASURE("firmware", DPX_OK, dpx_gain_from_db(&gain, 20));
+  MEASURE("firmware", 0, dpx_gain_q15(&gain, samples, codes, N));
+}
+
 static void measure_drop_in(void) {
   static float taps[2000] = {0.25f, 0.5f};
   for (uint32_t ratio = 2; ratio <= 4096; ratio *= 2) {
@@ -138,6 +222,10 @@ static void *measure_all(void *unused) {
   for (size_t backend = 0; backend < sizeof backends / sizeof *backends; backend++) {
     if (dpx_backend_select(backends[backend]) != DPX_OK) continue;
     for (size_t format = 0; dpx_format_name(format); format++) measure_format(dpx_format_name(format));
+    for (uint32_t ratio = 4; ratio <= 1024; ratio *= 4) measure_headroom(ratio, 0), measure_headroom(ratio, 0.2);
+    measure_pruned(0);
+    measure_pruned(1);
+    measure_firmware();
     measure_drop_in();
   }
   return unused;

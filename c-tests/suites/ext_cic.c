@@ -130,12 +130,29 @@ static void test_refusals(void) {
   CHECK(dpx_cic_decimate(NULL, "", 0, NULL, 0) == DPX_ERR_INVALID && isnan(dpx_cic_response(NULL, 0.0)));
 }
 
+static void test_headroom(void) {
+  const float loud[] = {-5.0f, -5.0f}, louder[] = {0.0f, 17.0f};
+  dpx_cf32_t out;
+  dpx_cic_t *cic = create((dpx_cic_config_t){.ratio = 2, .stages = 1}, "rf32_le");
+  context("headroom", 0, 0);
+  CHECK(dpx_cic_decimate(cic, louder, sizeof louder, &out, 1) == DPX_ERR_HEADROOM);
+  CHECK(dpx_cic_decimate(cic, loud, sizeof loud, &out, 1) == 1 && out == -5.0f);
+  CHECK(dpx_cic_input_losses(cic).clipped == 0);
+  dpx_cic_destroy(cic);
+
+  cic = create((dpx_cic_config_t){.ratio = 2, .stages = 1, .headroom_bits = DPX_NO_HEADROOM}, "rf32_le");
+  CHECK(dpx_cic_decimate(cic, loud, sizeof loud, &out, 1) == 1 && out == -1.0f);
+  CHECK(dpx_cic_input_losses(cic).clipped == 2);
+  dpx_cic_destroy(cic);
+}
+
 void suite_ext_cic(void) {
   for (uint32_t ratio = 2; ratio < 64; ratio++) {
     for (uint32_t stages = 1; stages <= 8; stages++) test_raw(ratio, stages, 3 * ratio + random_below(40));
   }
   test_raw(7, 3, LONG_BLOCK);
   test_forms_and_queries();
+  test_headroom();
   test_own_taps();
   test_state();
   test_refusals();

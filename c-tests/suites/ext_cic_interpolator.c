@@ -41,15 +41,29 @@ static void test_floats(void) {
   memset(bytes, 160, N);
   bytes[0] = 255;
   CHECK(dpx_cic_interpolator_process(cic, bytes, N, out, N * R) == N * R);
-  CHECK(out[N * R - 1] == 0.5f && dpx_cic_interpolator_input_losses(cic).clipped == 1);
-  dpx_cic_interpolator_reset(cic);
-  CHECK(dpx_cic_interpolator_input_losses(cic).clipped == 0);
+  CHECK(out[N * R - 1] == 0.5f && dpx_cic_interpolator_input_losses(cic).clipped == 0);
   dpx_cic_interpolator_destroy(cic);
 
   /* One word of UHD's packing holds a whole sample, which only the end of the stream releases. */
   cic = made("sc12_le", (dpx_cic_config_t){.ratio = R, .stages = 1}, 0);
   CHECK(dpx_cic_interpolator_process(cic, "\0\0\x0c\x40", 4, out, 0) == 0);
   CHECK(dpx_cic_interpolator_finish(cic, out, R, NULL) == R && crealf(out[R - 1]) == 0.5f && cimagf(out[0]) == -0.5f);
+  dpx_cic_interpolator_destroy(cic);
+}
+
+static void test_headroom(void) {
+  const float loud = 5.0f, louder = 17.0f;
+  dpx_cf32_t out[2];
+  dpx_cic_interpolator_t *cic = made("rf32_le", (dpx_cic_config_t){.ratio = 2, .stages = 1}, 0);
+  CHECK(dpx_cic_interpolator_process(cic, &louder, 4, out, 2) == DPX_ERR_HEADROOM);
+  CHECK(dpx_cic_interpolator_process(cic, &loud, 4, out, 2) == 2 && out[1] == loud);
+  dpx_cic_interpolator_destroy(cic);
+
+  cic = made("rf32_le", (dpx_cic_config_t){.ratio = 2, .stages = 1, .headroom_bits = 2}, 0);
+  CHECK(dpx_cic_interpolator_process(cic, &louder, 4, out, 2) == 2 && out[1] == 4.0f);
+  CHECK(dpx_cic_interpolator_input_losses(cic).clipped == 1);
+  dpx_cic_interpolator_reset(cic);
+  CHECK(dpx_cic_interpolator_input_losses(cic).clipped == 0);
   dpx_cic_interpolator_destroy(cic);
 }
 
@@ -71,5 +85,6 @@ static void test_memory_and_refusals(void) {
 void suite_ext_cic_interpolator(void) {
   test_integers();
   test_floats();
+  test_headroom();
   test_memory_and_refusals();
 }

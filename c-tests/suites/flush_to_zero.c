@@ -75,7 +75,7 @@ static void run_everything(const float *x, results_t *out) {
   dp_cic_destroy(drop_in);
   dpx_cic_t *precise;
   dpx_layout_init(&layout, "cf32_le");
-  dpx_cic_create(&precise, &(dpx_cic_config_t){.ratio = 3, .passband = 0.2}, &layout, NULL);
+  dpx_cic_create(&precise, &(dpx_cic_config_t){.ratio = 3, .headroom_bits = 1, .passband = 0.2}, &layout, NULL);
   CHECK(dpx_cic_decimate(precise, x, 4 * N, out->precise, N) == N / 6);
   dpx_cic_destroy(precise);
 }

@@ -13,7 +13,7 @@ use core::fmt;
 pub enum Error {
     /// A scale is not positive and finite, or has no finite reciprocal.
     InvalidScale(f64),
-    /// A centre is not finite.
+    /// A centre is not among the codes of its format.
     InvalidCenter(f64),
     /// A setting lies outside its range, or is NaN.
     OutOfRange {
@@ -42,6 +42,13 @@ pub enum Error {
         /// The width of the registers.
         register_bits: u32,
     },
+    /// A sample is too large for a CIC that was given no headroom.
+    BeyondHeadroom {
+        /// The largest magnitude in the block, where 1.0 is full scale.
+        peak: f64,
+        /// The headroom that would hold it.
+        needed_bits: u32,
+    },
     /// Buffers that must be equally long are not.
     LengthMismatch {
         /// The length that the first buffer calls for.
@@ -66,7 +73,6 @@ pub enum Error {
     /// A state blob is damaged, or belongs to another module or release.
     InvalidBlob(&'static str),
     /// The storage given to a filter cannot hold it.
-    #[non_exhaustive]
     StorageTooShort {
         /// The elements that it needs.
         needed: usize,
@@ -81,7 +87,11 @@ impl fmt::Display for Error {
             Self::InvalidScale(scale) => {
                 write!(f, "scale {scale:?} is not positive and finite with a finite reciprocal")
             }
-            Self::InvalidCenter(center) => write!(f, "centre {center:?} is not finite"),
+            Self::InvalidCenter(center) => write!(
+                f,
+                "center {center} is not among the format's codes: it is the code that stands for \
+                 zero, and a radio's centre frequency goes in `frequency`"
+            ),
             Self::OutOfRange { setting, value, min, max } => {
                 write!(f, "{setting} must be from {min} to {max}, not {value}")
             }
@@ -93,6 +103,11 @@ impl fmt::Display for Error {
                 "a {word_bits}-bit input plus {growth_bits} bits of growth needs {} bits, but the \
                  registers have {register_bits}: lower the ratio, the stages or the delay",
                 word_bits + growth_bits
+            ),
+            Self::BeyondHeadroom { peak, needed_bits } => write!(
+                f,
+                "a sample of magnitude {peak} is beyond the CIC's default range of 16: set \
+                 headroom_bits to {needed_bits}, or give the input's full scale"
             ),
             Self::LengthMismatch { expected, actual } => {
                 write!(f, "a buffer has {actual} elements where {expected} are needed")

@@ -5,15 +5,15 @@
 
 use crate::Error;
 use crate::compat::convert::U8Mode;
-use crate::wire::Tail;
+use crate::filter::Resumable;
 use core::ffi::CStr;
 
 pub use crate::buffer::{Dst, Src};
 pub use crate::compat::{cic::short::InPlace, half_band::rings::Position};
-pub use crate::filter::cic::interpolator::WireInterpolator;
+pub use crate::filter::cic::interpolator::wire::WireInterpolator;
+pub use crate::filter::cic::output::pairs::Output;
 pub use crate::filter::resample::fronts::*;
 pub use crate::on::On;
-pub use crate::precise::output::Output;
 
 /// The parts of the small CICs, for C, where the number of stages is not a type.
 pub mod small {
@@ -31,6 +31,16 @@ pub mod pcm {
     pub use crate::filter::pcm::{fir::FirPlan, gain::Factor};
 }
 
+/// What the end of a stream of bytes held.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[must_use = "a stream that ends inside a sample has been cut short"]
+pub struct Tail {
+    /// The elements written to the output.
+    pub written: usize,
+    /// Bytes that made no whole sample, and were dropped.
+    pub dropped_bytes: usize,
+}
+
 /// [`Stage::process`](crate::filter::Stage::process) on views.
 pub trait ProcessRaw<In, Out> {
     /// Takes all of `input`, and returns how many elements it wrote.
@@ -43,19 +53,34 @@ pub trait FinishRaw<Out> {
     fn finish_raw(&mut self, output: Dst<Out>) -> Result<Tail, Error>;
 }
 
-/// The precise decimator on bytes, as C drives it.
-pub trait PreciseRaw {
-    /// Decimates to any kind of output, and returns how many samples it wrote.
-    fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error>;
+/// The precise decimator or interpolator on bytes, with any form of output.
+pub trait ByteCic: Resumable<Input = u8> {
+    /// Refuses `input` if [`process_to`](Self::process_to) would, for being beyond the headroom.
+    fn check_input(&self, input: Src<u8>) -> Result<(), Error>;
 
+    /// Takes all of `input`, and returns how many samples it wrote.
+    fn process_to(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error>;
+
+    /// Ends the stream.
+    fn finish_to(&mut self, output: Output) -> Result<Tail, Error>;
+}
+
+/// Another compensator for a decimator that C has already put in its place.
+pub trait SetCompensator {
     /// Replaces the compensator with `taps`, and starts a new stream.
     fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error>;
 }
 
-/// The state of a pruned model, word by word.
-pub trait MapState {
-    /// Replaces each word of the state with what `map` makes of it.
-    fn map_state(&mut self, map: impl FnMut(i128) -> i128);
+/// The state of a pruned model in a pickle of version 1: bare words of 16 bytes.
+pub trait RestorePickled {
+    /// Carries on from `words`, or refuses them and changes nothing.
+    fn restore_pickled(&mut self, words: &[u8]) -> Result<(), Error>;
+}
+
+/// A layout from stored data, which must open whatever its centre.
+pub trait StoredLayout: Sized {
+    /// Sets any centre that is finite as an `f32`.
+    fn with_stored_center(self, center: f64) -> Result<Self, Error>;
 }
 
 /// A name that C can read.

@@ -16,7 +16,5 @@
 //! ```
 
 mod decimator;
-pub(crate) mod output;
 
 pub use decimator::Decimator;
-pub(crate) use output::Output;

@@ -1,6 +1,7 @@
 //! `Serialize` and `Deserialize` for the settings that must be checked as they are read.
 
 use crate::filter::cic::Design;
+use crate::fronts::StoredLayout;
 use crate::wire::{Format, Layout};
 use crate::{Error, Round};
 use ::serde::de::{self, Deserializer, SeqAccess, Visitor};
@@ -90,7 +91,7 @@ impl<'de> Deserialize<'de> for Layout {
         let LayoutFields { format, center, full_scale, swap_iq } =
             Deserialize::deserialize(deserializer)?;
         Self::new(format)
-            .with_center(center.unwrap_or(format.default_center()))
+            .with_stored_center(center.unwrap_or(format.default_center()))
             .and_then(|it| it.with_full_scale(full_scale.unwrap_or(format.default_full_scale())))
             .and_then(|it| it.with_swap_iq(swap_iq))
             .map_err(de::Error::custom)

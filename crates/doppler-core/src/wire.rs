@@ -63,16 +63,6 @@ mod sealed {
     }
 }
 
-/// What the end of a stream of bytes held.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[must_use = "a stream that ends inside a sample has been cut short"]
-pub struct Tail {
-    /// The elements written to the output.
-    pub written: usize,
-    /// Bytes that made no whole sample, and were dropped.
-    pub dropped_bytes: usize,
-}
-
 /// The bytes of a slice of codes or floats, for callers whose samples already have a type.
 ///
 /// ```

@@ -11,7 +11,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         ("fixed", includes("common")),
         ("format", includes("common")),
         ("wire", includes("format")),
-        ("cic", includes("format") + "\n" + template!("cf32")),
+        ("cic", includes("format") + "\n" + template!("cf32") + "\n" + template!("headroom")),
         ("cic_interpolator", includes("cic")),
         ("resample", includes("cic")),
         ("small_cic", includes("common") + "\n" + template!("small_cic")),

@@ -20,7 +20,7 @@ pub fn decode<'a, F: Float + Default>(
 ) -> Result<&'a [F], Error> {
     let count = match block {
         Some(block) => decoder.decode(block, room(values, decoder.output_len(block.len())))?,
-        None => decoder.finish(room(values, decoder.finish_len(0)))?.written,
+        None => decoder.finish(room(values, decoder.finish_len(0)))?,
     };
     Ok(&values[..count])
 }

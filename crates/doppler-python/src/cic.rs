@@ -5,7 +5,7 @@ use crate::stream::{Channel, Stream};
 use crate::wire::{Layout, named};
 use doppler_core::filter::Stage;
 use doppler_core::filter::cic::{self, FloatWord};
-use doppler_core::fronts::{Dst, Output, PreciseRaw, WireInterpolator};
+use doppler_core::fronts::{ByteCic, Dst, Output, WireInterpolator};
 use doppler_core::precise;
 use doppler_core::{Complex, Complex32, Error, Losses, Round};
 use pyo3::exceptions::PyValueError;
@@ -56,8 +56,8 @@ impl Channel for Down {
 
     fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
         match input {
-            Some(input) => self.0.decimate_raw(input.into(), self.1.over(output)).map(|_| 0),
-            None => self.0.finish(self.1.over(output)).map(|tail| tail.dropped_bytes),
+            Some(input) => self.0.process_to(input.into(), self.1.over(output)).map(|_| 0),
+            None => self.0.finish_to(self.1.over(output)).map(|tail| tail.dropped_bytes),
         }
     }
 
@@ -112,13 +112,18 @@ impl Up {
 impl Channel for Up {
     fn output_len(&self, len: Option<usize>) -> usize {
         let filter = &self.filter;
-        self.form.bytes_for(len.map_or_else(|| filter.finish_len(), |len| filter.output_len(len)))
+        self.form.bytes_for(len.map_or_else(|| filter.finish_len(0), |len| filter.output_len(len)))
     }
 
     fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
-        let tail = self.filter.process_raw(input.map(Into::into), self.form.over(output))?;
+        let dropped_bytes = match input {
+            Some(input) => {
+                self.filter.process_to(input.into(), self.form.over(output)).map(|_| 0)?
+            }
+            None => self.filter.finish_to(self.form.over(output))?.dropped_bytes,
+        };
         self.remember(input.unwrap_or_default());
-        Ok(tail.dropped_bytes)
+        Ok(dropped_bytes)
     }
 
     fn reset(&mut self) {
@@ -223,7 +228,7 @@ impl Design {
         channels: usize,
         output: &str,
     ) -> PyResult<(Stream, f64)> {
-        let filter = WireInterpolator::new(self.0, layout.0).map_err(refused)?;
+        let filter = WireInterpolator::with_float_word(self.0, layout.0, None).map_err(refused)?;
         let (full_scale, form) = (filter.raw_full_scale(), Form::new(output, Round::default())?);
         let group_bytes = layout.0.format().group_bytes();
         let channel = Up { filter, form, group_bytes, recent: Vec::new(), earlier: [0; 2] };

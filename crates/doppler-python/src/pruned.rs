@@ -5,9 +5,9 @@ use crate::refused;
 use crate::stream::{Channel, Stream};
 use crate::wire::named;
 use doppler_core::Error;
-use doppler_core::filter::Stage;
 use doppler_core::filter::cic::pruned::{self, Config, Decimator, Interpolator};
-use doppler_core::fronts::{Dst, MapState, ProcessRaw, Src};
+use doppler_core::filter::{Resumable, Stage};
+use doppler_core::fronts::{Dst, ProcessRaw, Src};
 use pyo3::prelude::*;
 
 const CODE_BYTES: usize = size_of::<i64>();
@@ -29,21 +29,12 @@ macro_rules! channels {
             }
 
             fn save(&mut self) -> Result<Vec<u8>, Error> {
-                let mut blob = Vec::new();
-                self.map_state(|word| {
-                    blob.extend(word.to_le_bytes());
-                    word
-                });
-                Ok(blob)
+                let mut blob = vec![0; self.state_len()];
+                self.save_state(&mut blob).map(|_| blob)
             }
 
             fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
-                if blob.len() != self.save()?.len() {
-                    return Err(Error::InvalidBlob("it is from another core"));
-                }
-                let mut words = blob.as_chunks().0.iter();
-                self.map_state(|old| words.next().map_or(old, |&word| i128::from_le_bytes(word)));
-                Ok(())
+                self.restore_state(blob)
             }
         }
     )*};

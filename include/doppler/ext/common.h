@@ -41,6 +41,10 @@ typedef enum {
    * The output buffer is too small.
    */
   DPX_ERR_NO_ROOM = -5,
+  /**
+   * A CIC was given a sample beyond plus or minus 16: set headroom_bits.
+   */
+  DPX_ERR_HEADROOM = -6,
 } dpx_status_t;
 
 /**

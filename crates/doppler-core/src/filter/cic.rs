@@ -21,6 +21,7 @@ mod decimator;
 mod design;
 pub(crate) mod engine;
 mod float_word;
+mod headroom;
 pub(crate) mod interpolator;
 mod kernel;
 pub(crate) mod output;

@@ -2,8 +2,11 @@
 
 use super::Stage;
 use crate::Error;
+use crate::compat::cic::{Cic, STAGES};
+use crate::compat::state::Snapshot;
+use crate::fronts::SaveRaw;
 
-/// A [`Stage`] with a finite memory. Its state can be saved, and workers can share its stream.
+/// A [`Stage`] whose state can be saved, and whose stream workers can share.
 ///
 /// Indices and lengths count samples, even where the stage takes bytes. A worker starts at the
 /// [`lead_in`](Self::lead_in) of its part, and discards what comes of the samples before that part.
@@ -27,7 +30,8 @@ use crate::Error;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 pub trait Resumable: Stage {
-    /// The input samples after which the outputs no longer depend on what came before.
+    /// The input samples after which the outputs no longer depend on what came before. It is
+    /// `u64::MAX` for a stage that never forgets.
     fn warm_up_len(&self) -> u64;
 
     /// It can start only at multiples of this many input samples.
@@ -51,4 +55,32 @@ pub trait Resumable: Stage {
     /// Carries on from a state that was saved with the same settings. A blob that is damaged, or
     /// from another filter, is refused and changes nothing.
     fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error>;
+}
+
+/// Its state is doppler's own blob.
+impl Resumable for Cic {
+    fn warm_up_len(&self) -> u64 {
+        STAGES as u64 * self.start_period()
+    }
+
+    fn start_period(&self) -> u64 {
+        self.ratio().into()
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.reset();
+        index / self.start_period()
+    }
+
+    fn state_len(&self) -> usize {
+        self.blob_kind().bytes
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.save().save_raw(blob.into())
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore(blob)
+    }
 }

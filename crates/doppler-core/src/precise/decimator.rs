@@ -1,15 +1,14 @@
 //! The decimator on a stream of bytes.
 
-use super::Output;
 use crate::buffer::Src;
 use crate::error::check_room;
 use crate::filter::cic::engine::Engine;
 use crate::filter::cic::output::sink::Sink;
 use crate::filter::cic::{Design, FloatWord};
-use crate::filter::{Rate, Stage};
-use crate::fronts::PreciseRaw;
+use crate::filter::{Rate, Resumable, Stage, pour};
+use crate::fronts::{ByteCic, Output, SetCompensator, Tail};
+use crate::wire::Layout;
 use crate::wire::reader::Reader;
-use crate::wire::{Layout, Tail};
 use crate::{Backend, Complex, Complex32, Error, Losses, Round};
 
 /// Runs a [`Design`] on a stream of bytes, which may be split anywhere.
@@ -38,18 +37,31 @@ pub struct Decimator {
 impl Decimator {
     /// A decimator for a [`Layout`], or for a [`Format`](crate::wire::Format) with its default
     /// meaning. It refuses a design whose bit growth leaves no room for the input's word.
+    /// Floats may reach ±16, and a block with a larger one is refused.
     pub fn new(design: Design, input: impl Into<Layout>) -> Result<Self, Error> {
-        Self::with_float_word(design, input, FloatWord::default())
+        Self::with_float_word(design, input, None)
     }
 
-    /// [`new`](Self::new), with a choice of word for a float format.
+    /// [`new`](Self::new), with a choice of the word that a float format is rounded to, and clipped at.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Design, FloatWord};
+    /// use doppler_core::{precise::Decimator, wire::Format};
+    /// let word = FloatWord { bits: Some(16), headroom_bits: 1 };
+    /// let cic = Decimator::with_float_word(Design::new(64, 4, 1)?, Format::CF32_LE, word)?;
+    /// assert_eq!(cic.word_bits(), 16);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn with_float_word(
         design: Design,
         input: impl Into<Layout>,
-        word: FloatWord,
+        word: impl Into<Option<FloatWord>>,
     ) -> Result<Self, Error> {
         let layout = input.into();
-        Engine::build(&design, layout, word, |engine| Self { reader: Reader::new(layout), engine })
+        Engine::build(&design, layout, word.into(), |engine| Self {
+            reader: Reader::new(layout),
+            engine,
+        })
     }
 
     /// The same decimator on another backend.
@@ -103,7 +115,7 @@ impl Decimator {
     /// Filters `input` at unit gain, and returns how many outputs it wrote. `output` must have
     /// room for [`output_len`](Self::output_len) of them.
     pub fn decimate(&mut self, input: &[u8], output: &mut [Complex32]) -> Result<usize, Error> {
-        self.decimate_raw(input.into(), output.into())
+        self.process_to(input.into(), Output::Float(output.into()))
     }
 
     /// [`decimate`](Self::decimate), to Q15.
@@ -113,16 +125,17 @@ impl Decimator {
         output: &mut [Complex<i16>],
         mode: Round,
     ) -> Result<usize, Error> {
-        self.decimate_raw(input.into(), Output::Q15(output.into(), mode))
+        self.process_to(input.into(), Output::Q15(output.into(), mode))
     }
 
-    /// [`decimate`](Self::decimate), to the full-width integers of [`Output::Raw`].
+    /// [`decimate`](Self::decimate), to the last comb's integers. They come from signed codes, with
+    /// no centre, scale or compensator applied.
     pub fn decimate_to_integers(
         &mut self,
         input: &[u8],
         output: &mut [Complex<i64>],
     ) -> Result<usize, Error> {
-        self.decimate_raw(input.into(), output.into())
+        self.process_to(input.into(), Output::Raw(output.into()))
     }
 
     /// Apart from the count of `outputs`, so that a caller who has made it need not divide again.
@@ -135,14 +148,29 @@ impl Decimator {
         );
     }
 
-    /// Ends the stream of bytes. The UHD and Airspy formats may end in part of a group, which
-    /// gives up to three more outputs. Samples that complete no output give none.
-    pub fn finish<'a>(&mut self, output: impl Into<Output<'a>>) -> Result<Tail, Error> {
-        let (output, written) = (output.into(), self.outputs_from(self.reader.values_to_end(0)));
-        check_room(written, output.len())?;
-        let sink = &mut output.into_sink(self.layout().format());
-        let dropped_bytes = self.reader.finish(|run| self.engine.run(run, written, sink));
-        Ok(Tail { written, dropped_bytes })
+    /// Ends the stream, and returns how many outputs it wrote. The UHD and Airspy formats may end
+    /// in part of a group, which gives up to three. Samples that complete no output give none.
+    pub fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
+        self.finish_to(Output::Float(output.into())).map(|tail| tail.written)
+    }
+
+    /// [`finish`](Self::finish), to Q15.
+    pub fn finish_to_q15(
+        &mut self,
+        output: &mut [Complex<i16>],
+        mode: Round,
+    ) -> Result<usize, Error> {
+        self.finish_to(Output::Q15(output.into(), mode)).map(|tail| tail.written)
+    }
+
+    /// [`finish`](Self::finish), to the last comb's integers.
+    pub fn finish_to_integers(&mut self, output: &mut [Complex<i64>]) -> Result<usize, Error> {
+        self.finish_to(Output::Raw(output.into())).map(|tail| tail.written)
+    }
+
+    /// The bytes that made no whole sample when [`finish`](Self::finish) ended the stream.
+    pub const fn dropped_bytes(&self) -> usize {
+        self.reader.dropped_bytes
     }
 
     /// The length of this decimator's saved state, which its settings fix.
@@ -160,8 +188,7 @@ impl Decimator {
     /// from another filter, is refused.
     pub fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
         let held = self.engine.restore_state(false, blob)?;
-        self.reader = Reader::new(self.reader.layout);
-        self.reader.feed(held.into(), |_| ());
+        self.reader = Reader::holding(self.reader.layout, held);
         Ok(())
     }
 
@@ -170,15 +197,31 @@ impl Decimator {
     }
 }
 
-impl PreciseRaw for Decimator {
+impl ByteCic for Decimator {
     #[inline(always)]
-    fn decimate_raw(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
+    fn check_input(&self, input: Src<u8>) -> Result<(), Error> {
+        self.engine.check_input(|| self.reader.clone(), input)
+    }
+
+    #[inline(always)]
+    fn process_to(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
         let written = self.output_len(input.len());
         check_room(written, output.len())?;
+        self.check_input(input)?;
         self.filter(input, written, &mut output.into_sink(self.layout().format()));
         Ok(written)
     }
 
+    fn finish_to(&mut self, output: Output) -> Result<Tail, Error> {
+        let written = self.finish_len(0);
+        check_room(written, output.len())?;
+        let sink = &mut output.into_sink(self.layout().format());
+        let dropped_bytes = self.reader.finish(|run| self.engine.run(run, written, sink));
+        Ok(Tail { written, dropped_bytes })
+    }
+}
+
+impl SetCompensator for Decimator {
     fn set_compensator_taps(&mut self, taps: &[f64]) -> Result<(), Error> {
         let design = self.design().with_compensator_taps(taps)?;
         let Engine { layout, word, backend, .. } = self.engine;
@@ -189,7 +232,7 @@ impl PreciseRaw for Decimator {
     }
 }
 
-/// From bytes to complex floats. [`Decimator::finish`] also says whether the stream was cut short.
+/// From bytes to complex floats.
 impl Stage for Decimator {
     type Input = u8;
     type Output = Complex32;
@@ -207,7 +250,18 @@ impl Stage for Decimator {
     }
 
     fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
-        self.finish(output).map(|tail| tail.written)
+        self.finish(output)
+    }
+
+    fn pour(
+        &mut self,
+        input: Option<&[u8]>,
+        tile: &mut [Self::Output],
+        consume: &mut dyn FnMut(&[Self::Output]),
+    ) -> Result<(), Error> {
+        // Refused now, it has changed nothing.
+        self.check_input(input.unwrap_or_default().into())?;
+        pour::in_tiles(self, 1, input, tile, consume)
     }
 
     fn reset(&mut self) {
@@ -220,5 +274,35 @@ impl Stage for Decimator {
 
     fn delay(&self) -> f64 {
         self.engine.delay()
+    }
+}
+
+impl Resumable for Decimator {
+    fn warm_up_len(&self) -> u64 {
+        self.design().warm_up_len()
+    }
+
+    fn start_period(&self) -> u64 {
+        // A group's samples are a power of two.
+        let (ratio, group) =
+            (u64::from(self.design().ratio()), self.layout().format().group_samples() as u64);
+        ratio * (group >> ratio.trailing_zeros()).max(1)
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.reader = Reader::new(self.reader.layout);
+        self.engine.start_at(index)
+    }
+
+    fn state_len(&self) -> usize {
+        self.state_len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.save_state(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore_state(blob)
     }
 }

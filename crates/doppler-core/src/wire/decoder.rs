@@ -3,11 +3,11 @@
 use super::narrow::{self, ToF32};
 use super::reader::{Codes, Reader, Run};
 use super::rescale::FromCodes;
-use super::{Float, Layout, Tail};
+use super::{Float, Layout};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::float::{is_power_of_two, nearest};
-use crate::fronts::{FinishRaw, ProcessRaw};
+use crate::fronts::{FinishRaw, ProcessRaw, Tail};
 use crate::tile::{Tile, WIRE_CODES};
 use crate::{Backend, Complex, Error, kernel};
 
@@ -20,12 +20,13 @@ use crate::{Backend, Complex, Error, kernel};
 /// let mut samples = [Complex32::default(); 1];
 /// assert_eq!(decoder.decode_complex(&[0xc0, 0x00, 0x80], &mut samples)?, 1);
 /// assert_eq!(samples[0], Complex32::new(0.5, -1.0));
-/// assert_eq!(decoder.finish::<f32>(&mut [])?.dropped_bytes, 1);
+/// decoder.finish::<f32>(&mut [])?;
+/// assert_eq!(decoder.dropped_bytes(), 1);
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Decoder {
-    pub(super) reader: Reader,
+    pub(crate) reader: Reader,
     scaler: Scaler,
 }
 
@@ -119,10 +120,15 @@ impl Decoder {
         self.decode::<F>(input, bytemuck::cast_slice_mut(output)).map(|values| values / 2)
     }
 
-    /// Ends the stream. The UHD and Airspy formats may end in one or two words of a group, which
-    /// give up to five more values.
-    pub fn finish<F: Float>(&mut self, output: &mut [F]) -> Result<Tail, Error> {
-        self.finish_raw(output.into())
+    /// Ends the stream, and returns how many values it wrote. The UHD and Airspy formats may end in
+    /// one or two words of a group, which give up to five more values.
+    pub fn finish<F: Float>(&mut self, output: &mut [F]) -> Result<usize, Error> {
+        self.finish_raw(output.into()).map(|tail| tail.written)
+    }
+
+    /// The bytes that made no whole sample when [`finish`](Self::finish) ended the stream.
+    pub const fn dropped_bytes(&self) -> usize {
+        self.reader.dropped_bytes
     }
 }
 

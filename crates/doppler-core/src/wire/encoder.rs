@@ -1,12 +1,11 @@
 //! Floats to bytes.
 
-use super::Tail;
 use super::frames::Frames;
 use super::rescale::ToFloatCodes;
 use super::{Float, Layout, bits, words};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::fronts::{FinishRaw, ProcessRaw};
+use crate::fronts::{FinishRaw, ProcessRaw, Tail};
 use crate::kernel;
 use crate::round::quantize::Quantize;
 use crate::tile::{Tile, WIRE_CODES};

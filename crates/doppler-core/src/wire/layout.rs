@@ -2,6 +2,7 @@
 
 use super::Format;
 use crate::Error;
+use crate::fronts::StoredLayout;
 
 /// A format with its centre, its full scale and its order of I and Q.
 ///
@@ -28,9 +29,11 @@ impl Layout {
         Self { format, center, full_scale, swap_iq: false }
     }
 
-    /// Sets the code that stands for zero. It must be finite, as an `f32` too.
+    /// Sets the code that stands for zero. It must lie among the format's codes, which for floats
+    /// means within ±65536.
     pub fn with_center(self, center: f64) -> Result<Self, Error> {
-        let valid = (center as f32).is_finite();
+        let (low, high) = self.format.code_range();
+        let valid = (low..=high).contains(&center);
         valid.then_some(Self { center, ..self }).ok_or(Error::InvalidCenter(center))
     }
 
@@ -74,7 +77,24 @@ impl Layout {
     }
 }
 
+impl StoredLayout for Layout {
+    fn with_stored_center(self, center: f64) -> Result<Self, Error> {
+        let valid = (center as f32).is_finite();
+        valid.then_some(Self { center, ..self }).ok_or(Error::InvalidCenter(center))
+    }
+}
+
 impl Format {
+    /// The least and the greatest code. Floats may hold those of any 16-bit converter.
+    const fn code_range(self) -> (f64, f64) {
+        let (middle, half) = (self.default_center(), self.default_full_scale());
+        match self {
+            _ if self.is_float() => (-65536.0, 65536.0),
+            _ if self.is_one_bit() => (-1.0, 1.0),
+            _ => (middle - half, middle + half - 1.0),
+        }
+    }
+
     pub(super) fn check_complex(self) -> Result<(), Error> {
         let error = Error::Incompatible("a real format holds no complex samples");
         self.is_complex().then_some(()).ok_or(error)

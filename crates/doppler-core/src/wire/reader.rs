@@ -19,11 +19,20 @@ pub(crate) struct Run<'a> {
 pub(crate) struct Reader {
     pub layout: Layout,
     frames: Frames,
+    /// The bytes that made no sample when the stream ended.
+    pub dropped_bytes: usize,
 }
 
 impl Reader {
     pub(crate) const fn new(layout: Layout) -> Self {
-        Self { layout, frames: Frames::new(layout.format().group_bytes()) }
+        Self { layout, frames: Frames::new(layout.format().group_bytes()), dropped_bytes: 0 }
+    }
+
+    /// A reader that holds `bytes`, which are less than a group.
+    pub(crate) fn holding(layout: Layout, bytes: &[u8]) -> Self {
+        let mut reader = Self::new(layout);
+        reader.feed(bytes.into(), |_| ());
+        reader
     }
 
     /// The bytes held back for want of the rest of their group.
@@ -63,7 +72,9 @@ impl Reader {
         if values > 0 {
             consume(Run { bytes, values });
         }
-        held - format.bytes_for(format.samples_in(held as u64)).unwrap_or(0) as usize
+        self.dropped_bytes =
+            held - format.bytes_for(format.samples_in(held as u64)).unwrap_or(0) as usize;
+        self.dropped_bytes
     }
 }
 

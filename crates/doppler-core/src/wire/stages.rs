@@ -76,7 +76,7 @@ impl Stage for Decoder {
     }
 
     fn finish(&mut self, output: &mut [f32]) -> Result<usize, Error> {
-        self.finish(output).map(|tail| tail.written)
+        self.finish(output)
     }
 
     fn reset(&mut self) {
@@ -140,7 +140,7 @@ impl Stage for Paired<Decoder> {
     }
 
     fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
-        Ok(self.0.finish::<f32>(cast_slice_mut(output))?.written / 2)
+        Ok(self.0.finish::<f32>(cast_slice_mut(output))? / 2)
     }
 
     fn reset(&mut self) {

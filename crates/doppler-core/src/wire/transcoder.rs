@@ -1,10 +1,10 @@
 //! Bytes of one format to bytes of another.
 
-use super::{Decoder, Encoder, Float, Format, Layout, Tail};
+use super::{Decoder, Encoder, Float, Format, Layout};
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::{Rate, Stage};
-use crate::fronts::{FinishRaw, ProcessRaw};
+use crate::fronts::{FinishRaw, ProcessRaw, Tail};
 use crate::tile::{Tile, WIRE_VALUES};
 use crate::{Backend, Error, Losses, Round};
 
@@ -83,9 +83,14 @@ impl Transcoder {
         self.process_raw(input.into(), output.into())
     }
 
-    /// Ends the stream, which writes at most 64 bytes.
-    pub fn finish(&mut self, output: &mut [u8]) -> Result<Tail, Error> {
-        self.finish_raw(output.into())
+    /// Ends the stream, and returns how many bytes it wrote: 64 at most.
+    pub fn finish(&mut self, output: &mut [u8]) -> Result<usize, Error> {
+        self.finish_raw(output.into()).map(|tail| tail.written)
+    }
+
+    /// The bytes that made no whole sample when [`finish`](Self::finish) ended the stream.
+    pub const fn dropped_bytes(&self) -> usize {
+        self.decoder.dropped_bytes()
     }
 
     /// Whether the decoder's floats are the output as they stand, with none to clip or count.
@@ -140,14 +145,14 @@ impl FinishRaw<u8> for Transcoder {
         let written = self.encoder.final_len(self.decoder.reader.values_to_end(0));
         check_room(written, output.len())?;
         let mut values = [0f64; 8];
-        let tail = self.decoder.finish(&mut values)?;
+        let tail = self.decoder.finish_raw(Dst::from(&mut values[..]))?;
         self.encode(&values[..tail.written], &mut output)?;
         _ = self.encoder.finish_raw(output)?;
         Ok(Tail { written, ..tail })
     }
 }
 
-/// From bytes to bytes. [`Transcoder::finish`] also says whether the stream was cut short.
+/// From bytes to bytes.
 impl Stage for Transcoder {
     type Input = u8;
     type Output = u8;
@@ -166,7 +171,7 @@ impl Stage for Transcoder {
     }
 
     fn finish(&mut self, output: &mut [u8]) -> Result<usize, Error> {
-        self.finish(output).map(|tail| tail.written)
+        self.finish(output)
     }
 
     fn reset(&mut self) {

@@ -3,7 +3,7 @@
 use crate::stages::run;
 use crate::{encode, record, signal};
 use doppler_core::Complex32;
-use doppler_core::filter::cic::Design;
+use doppler_core::filter::cic::{Design, FloatWord};
 use doppler_core::precise::Decimator;
 use doppler_core::wire::{Encoder, Format};
 
@@ -37,7 +37,7 @@ fn stored_cic_blobs_resume_their_streams() {
     let streams = cases.map(|(format, ratio, stages, taps)| {
         let plain = Design::new(ratio, stages, 1).unwrap();
         let design = if taps == 0 { plain } else { plain.with_compensator(0.2, taps).unwrap() };
-        let fresh = Decimator::new(design, format).unwrap();
+        let fresh = Decimator::with_float_word(design, format, FloatWord::default()).unwrap();
         let (bytes, mut cic) = (encode(Encoder::new(format), &signal(40_000)), fresh.clone());
         cic.decimate(&bytes[..CUT], &mut [Complex32::ZERO; CUT]).unwrap();
         let mut blob = vec![0; cic.state_len()];
@@ -53,5 +53,15 @@ fn stored_cic_blobs_resume_their_streams() {
         let mut cic = fresh.clone();
         cic.restore_state(&blob).expect(&name);
         assert!(run(&mut cic, &[&bytes[CUT..]]) == *rest && !rest.is_empty(), "{name}");
+
+        // With the default headroom too. What follows is silent, so that neither clips it.
+        let with_headroom = Decimator::new(*fresh.design(), *fresh.layout()).unwrap();
+        let [want, got] = [fresh.clone(), with_headroom].map(|mut cic| {
+            cic.restore_state(&blob).expect(&name);
+            run(&mut cic, &[&[0; 8000]])
+        });
+        let error =
+            want.iter().zip(got).map(|(want, got)| (want - got).norm_sqr()).fold(0.0, f32::max);
+        assert!(want[0] != Complex32::ZERO && error < 1e-16, "{name}");
     }
 }

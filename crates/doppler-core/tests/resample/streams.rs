@@ -168,7 +168,7 @@ fn every_wire_format_is_its_decoded_values() {
     for &format in Format::ALL.iter() {
         let (mut decoder, mut values) = (Decoder::new(format), vec![0.0f32; 2 * bytes.len()]);
         let len = decoder.decode(&bytes, &mut values).unwrap();
-        let len = len + decoder.finish(&mut values[len..]).unwrap().written;
+        let len = len + decoder.finish(&mut values[len..]).unwrap();
         if format.is_complex() {
             let expected = run(&mut resampler(&plan), bytemuck::cast_slice(&values[..len]), WHOLE);
             let mut wire =

@@ -94,7 +94,7 @@ fn each_type_reads_as_its_wire_format_and_steps_as_it_filters() {
     both!(RU16_LE, CU16_LE, |n: &mut Noise| n.code(16) as u16);
     both!(RI32_LE, CI32_LE, |n: &mut Noise| n.code(32) as i32);
     both!(RU32_LE, CU32_LE, |n: &mut Noise| n.code(32) as u32);
-    both!(RF32_LE, CF32_LE, |n: &mut Noise| [1.1 * n.unit() as f32, f32::NAN, 1.0, f32::INFINITY]
+    both!(RF32_LE, CF32_LE, |n: &mut Noise| [1.1 * n.unit() as f32, f32::NAN, 1.0, 16.0]
         [n.below(40).saturating_sub(36)]);
     both!(RF64_LE, CF64_LE, |n: &mut Noise| 1.1 * n.unit());
 }
@@ -152,10 +152,16 @@ fn weak_floats_keep_130_db_in_every_design() {
         let outputs = (200_000 / ratio as usize).clamp(30, 300);
         let input = tone(0.001, 0.0731 / f64::from(ratio), outputs * ratio as usize);
         let want = ideal(&plain, input.iter().map(|x| x.im.into()));
-        for (design, headroom_bits) in
-            [(plain, 0), (plain, 1), (plain, 6), (plain.with_compensator(0.1, 5).unwrap(), 0)]
-        {
-            let made = Decimator::with_float_word(design, FloatWord { bits: None, headroom_bits });
+        let flat = plain.with_compensator(0.1, 5).unwrap();
+        for (design, headroom_bits) in [
+            (plain, None),
+            (plain, Some(0)),
+            (plain, Some(1)),
+            (plain, Some(6)),
+            (flat, None),
+            (flat, Some(0)),
+        ] {
+            let made = Decimator::with_float_word(design, FloatWord::given(None, headroom_bits));
             assert_eq!(made.is_ok(), design.bit_growth() <= 56);
             let Ok(mut cic) = made else { continue };
             let (got, want) =
@@ -164,7 +170,7 @@ fn weak_floats_keep_130_db_in_every_design() {
             let snr = snr_db(want.into_iter().zip(got.iter().map(|y: &Complex32| y.im.into())));
             assert!(
                 snr >= 130.0,
-                "{snr:.1} dB with {headroom_bits} bits of headroom in {design:?}"
+                "{snr:.1} dB with {headroom_bits:?} bits of headroom in {design:?}"
             );
             worst = worst.min(snr);
         }
@@ -184,7 +190,7 @@ fn a_narrow_automatic_word_loses_no_constant_and_keeps_its_raw_scale() {
             assert!((got - level).abs() < 5e-10, "{level} gave {got}");
             let mut raw = [0; 9];
             fresh.clone().process_to_integers(&vec![level; len], &mut raw).unwrap();
-            let code = fit((level * (1 << (word_bits - 1)) as f32).round() as i128, word_bits).0;
+            let code = fit((level * (1 << (word_bits - 5)) as f32).round() as i128, word_bits).0;
             assert_eq!(raw[8], code * i64::from(design.ratio()).pow(design.stages()));
         }
     }

@@ -14,9 +14,11 @@ mod fixed_examples;
 mod fixed_names;
 mod fixed_slices;
 mod half_band;
+mod headroom;
 mod precise_design;
 mod precise_rounding;
 mod precise_stream;
+mod resuming;
 #[cfg(feature = "serde")]
 mod serde;
 mod stages;

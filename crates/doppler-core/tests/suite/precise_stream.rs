@@ -18,8 +18,8 @@ fn raw(cic: &mut Decimator, pieces: &[&[u8]]) -> Vec<Complex<i64>> {
         outputs.extend(room);
     }
     let mut room = [Complex::<i64>::default(); 3];
-    let tail = cic.finish(&mut room[..]).unwrap();
-    [&outputs, &room[..tail.written]].concat()
+    let written = cic.finish_to_integers(&mut room[..]).unwrap();
+    [&outputs, &room[..written]].concat()
 }
 
 fn floats(cic: &mut Decimator, bytes: &[u8]) -> Vec<Complex32> {
@@ -113,8 +113,9 @@ fn known_mistakes() {
 
 #[test]
 fn float_input_keeps_its_processing_gain() {
-    for (ratio, (amplitude, least)) in
-        [16, 256].into_iter().flat_map(|r| [(0.9, 152.0), (0.001, 147.0)].map(|t| (r, t)))
+    // At R = 256 the registers are full, so the headroom comes out of the word.
+    for (ratio, amplitude, least) in
+        [(16, 0.9, 152.0), (16, 0.001, 147.0), (256, 0.9, 152.0), (256, 0.001, 137.0)]
     {
         let input = tone(amplitude, 0.0731 / ratio as f64, 1000 * ratio);
         let taps: Vec<f64> =
@@ -214,7 +215,7 @@ fn a_fresh_filter_matches_after_its_warm_up_and_no_sooner() {
 fn float_words_fit_the_growth_and_count_what_clips() {
     assert_eq!(
         [16, 256, 257, 4096].map(|ratio| cic(ratio, 4, Format::CF32_LE).word_bits()),
-        [32, 32, 31, 16]
+        [36, 32, 31, 16]
     );
     let input = [1.5f32, -3.0, f32::NAN, 0.5].repeat(100);
     for (bits, headroom_bits, clipped) in [(32, 0, 200), (16, 1, 100), (24, 2, 0)] {

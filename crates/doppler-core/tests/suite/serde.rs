@@ -44,7 +44,7 @@ fn invalid_settings_are_refused_with_their_cause() {
     };
     for (message, cause) in [
         (design(r#"{"ratio": 1, "stages": 4, "delay": 1}"#), "from 2 to 65536"),
-        (design(&with_taps(4)), "odd number"),
+        (design(&with_taps(4)), "which is odd"),
         (design(&with_taps(17)), "up to 15 taps"),
         (layout(r#"{"format": "cs17"}"#), "unknown sample format"),
         (layout(r#"{"format": "cu8", "centre": 127}"#), "unknown field"),
@@ -52,4 +52,10 @@ fn invalid_settings_are_refused_with_their_cause() {
     ] {
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_stored_layout_opens_whatever_its_centre() {
+    let layout: Layout = serde_json::from_str(r#"{"format":"cu8","center":300.0}"#).unwrap();
+    assert_eq!(layout.center(), 300.0);
 }

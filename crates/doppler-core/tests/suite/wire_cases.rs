@@ -179,3 +179,19 @@ fn other_programs_names_parse() {
         assert!(format.aliases().iter().all(|alias| alias.parse() == Ok(format)), "{format}");
     }
 }
+
+#[test]
+fn a_centre_must_be_among_the_codes() {
+    for (format, low, high) in [
+        (Format::CU8, 0.0, 255.0),
+        (Format::CI16_LE, -32768.0, 32767.0),
+        (Format::SC16Q11, -2048.0, 2047.0),
+        (Format::CF32_LE, -65536.0, 65536.0),
+        (Format::PDM, -1.0, 1.0),
+    ] {
+        let with = |center| Layout::new(format).with_center(center);
+        assert!(with(low).is_ok() && with(high).is_ok(), "{format}");
+        assert!([low - 0.5, high + 0.5, f64::NAN].into_iter().all(|center| with(center).is_err()));
+        assert!(with(100e6).unwrap_err().to_string().contains("`frequency`"));
+    }
+}

@@ -51,10 +51,10 @@ fn decoding() {
             let room = &mut got[len..][..decoder.output_len(piece.len())];
             len += decoder.decode(piece, room).unwrap();
         }
-        let (tail, layout) = (decoder.finish(&mut got[len..]).unwrap(), decoder.layout());
-        assert!(got[..want.len()] == *want && tail.dropped_bytes == 0, "{layout:?}");
+        let (written, layout) = (decoder.finish(&mut got[len..]).unwrap(), decoder.layout());
+        assert!(got[..want.len()] == *want && decoder.dropped_bytes() == 0, "{layout:?}");
         let samples = layout.format().samples_in(stream.len() as u64) as usize;
-        assert_eq!(len + tail.written, samples * layout.format().values_per_sample());
+        assert_eq!(len + written, samples * layout.format().values_per_sample());
     }
     for_each_case(|layout, backend, len, noise| {
         let format = layout.format();
@@ -127,7 +127,7 @@ fn transcode_in_pieces(mut transcoder: Transcoder, stream: &[u8], noise: &mut No
         let room = &mut output[len..][..transcoder.output_len(piece.len())];
         len += transcoder.transcode(piece, room).unwrap();
     }
-    len += transcoder.finish(&mut output[len..][..64]).unwrap().written;
+    len += transcoder.finish(&mut output[len..][..64]).unwrap();
     output[..len].to_vec()
 }
 

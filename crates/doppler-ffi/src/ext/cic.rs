@@ -5,6 +5,9 @@
 //! outputs; when there is too little room the call returns DPX_ERR_NO_ROOM and consumes nothing.
 //! Real input gives outputs whose Q is zero. Input and output must not overlap. Frequencies are
 //! fractions of the output rate.
+//!
+//! Floats may reach plus or minus 16. A call with a larger one returns DPX_ERR_HEADROOM and consumes
+//! nothing. With word_bits or headroom_bits set, floats clip at the headroom instead, and are counted.
 
 use super::common::{
     Failure, RoundArgument, blob_room, count_or_status, dpx_error_t, dpx_losses_t, dpx_status_t,
@@ -18,9 +21,12 @@ use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use doppler_core::filter::cic::{Design, FloatWord};
-use doppler_core::fronts::{Output, PreciseRaw};
+use doppler_core::fronts::{ByteCic, Output, SetCompensator};
 use doppler_core::precise::Decimator;
 use doppler_core::{Complex32, Error};
+
+/// The header has it as a macro.
+const DPX_NO_HEADROOM: u32 = 255;
 
 /// A running filter.
 pub struct dpx_cic_t(Decimator);
@@ -37,7 +43,8 @@ pub struct dpx_cic_config_t {
     /// Float input: the word that it is rounded to, from 8 to 32 bits; 16 is faster. 0 means the
     /// widest that fits.
     pub word_bits: u32,
-    /// Float input: it clips at 2 to this power.
+    /// Float input: it clips at 2 to this power. 0 means the default range, or with word_bits
+    /// DPX_NO_HEADROOM.
     pub headroom_bits: u32,
     /// The droop compensator's length, odd and from 3 to 15. 0 means 7.
     pub compensator_taps: u32,
@@ -96,14 +103,17 @@ unsafe fn cic_maker(
 ) -> impl FnOnce() -> Result<dpx_cic_t, Failure> {
     // SAFETY: the crate's contract.
     let layout = unsafe { read_layout(layout) };
-    let settings = config.map(|config| {
-        let word = FloatWord { bits: set(config.word_bits), headroom_bits: config.headroom_bits };
-        (design_of(config), word)
-    });
+    let settings = config.map(|config| (design_of(config), word_of(config)));
     move || {
         let (design, word) = settings.ok_or(Failure::Null)?;
         Ok(dpx_cic_t(Decimator::with_float_word(design?, layout?, word)?))
     }
+}
+
+pub(super) fn word_of(config: &dpx_cic_config_t) -> Option<FloatWord> {
+    let headroom_bits =
+        if config.headroom_bits == DPX_NO_HEADROOM { Some(0) } else { set(config.headroom_bits) };
+    FloatWord::given(set(config.word_bits), headroom_bits)
 }
 
 #[inline(never)]
@@ -137,7 +147,7 @@ macro_rules! outputs {
                 // SAFETY: the crate's contract. A cast here only pairs up I and Q.
                 let views = unsafe { pointer::stream(input.cast(), n_bytes, out.cast(), capacity, due) };
                 let (input, out) = views.ok_or(Failure::Null)?;
-                handle.decimate_raw(input, Output::$form(out $(, $mode.get()?)?))?
+                handle.process_to(input, Output::$form(out $(, $mode.get()?)?))?
             })
         }
 
@@ -155,7 +165,7 @@ macro_rules! outputs {
             let out = unsafe { pointer::room(out.cast(), capacity, 3) };
             with_handle!(handle, {
                 let out = Output::$form(out.ok_or(Failure::Null)? $(, $mode.get()?)?);
-                report_tail(handle.finish(out)?, dropped_bytes)
+                report_tail(handle.finish_to(out)?, dropped_bytes)
             })
         }
     )*};

@@ -2,11 +2,11 @@
 //!
 //! It starts from silence, and output k R is the first that sample k affects. The config's passband
 //! is a fraction of the input rate, and its compensator runs first. Floats, and integers with a
-//! centre or a full scale of their own, clip at plus and minus 1. `capacity` and the result count
-//! complex outputs; when there is too little room the call returns DPX_ERR_NO_ROOM and consumes
-//! nothing. Real input gives outputs whose Q is zero. Input and output must not overlap.
+//! centre or a full scale of their own, have the headroom that cic.h describes. `capacity` and the
+//! result count complex outputs; when there is too little room the call returns DPX_ERR_NO_ROOM and
+//! consumes nothing. Real input gives outputs whose Q is zero. Input and output must not overlap.
 
-use super::cic::{design_of, dpx_cic_config_t};
+use super::cic::{design_of, dpx_cic_config_t, word_of};
 use super::common::{Failure, dpx_error_t, dpx_losses_t, dpx_status_t};
 use super::format::{dpx_layout_t, read_layout};
 use super::memory::{create, init};
@@ -14,13 +14,14 @@ use super::wire::report_tail;
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::fronts::{Output, WireInterpolator};
-use doppler_core::{Complex32, Error};
+use doppler_core::Complex32;
+use doppler_core::filter::Stage;
+use doppler_core::fronts::{ByteCic, Output, WireInterpolator};
 
 /// A running interpolator.
 pub struct dpx_cic_interpolator_t(WireInterpolator);
 
-/// Makes an interpolator. The config's word_bits and headroom_bits must be 0. `error` may be NULL.
+/// Makes an interpolator. `error` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_cic_interpolator_create(
     handle: Option<&mut MaybeUninit<*mut dpx_cic_interpolator_t>>,
@@ -52,12 +53,13 @@ unsafe fn new_interpolator(
     layout: Option<&dpx_layout_t>,
 ) -> Result<dpx_cic_interpolator_t, Failure> {
     let config = config.ok_or(Failure::Null)?;
-    if config.word_bits != 0 || config.headroom_bits != 0 {
-        return Err(Error::Incompatible("only a decimator has word_bits and headroom_bits").into());
-    }
     // SAFETY: the crate's contract.
     let layout = unsafe { read_layout(layout) }?;
-    Ok(dpx_cic_interpolator_t(WireInterpolator::new(design_of(config)?, layout)?))
+    Ok(dpx_cic_interpolator_t(WireInterpolator::with_float_word(
+        design_of(config)?,
+        layout,
+        word_of(config),
+    )?))
 }
 
 handle_functions!(dpx_cic_interpolator_t, dpx_cic_interpolator_size, dpx_cic_interpolator_destroy,
@@ -80,7 +82,7 @@ macro_rules! outputs {
                 // SAFETY: the crate's contract. A cast here only pairs up I and Q.
                 let views = unsafe { pointer::stream(input.cast(), n_bytes, out.cast(), capacity, handle.output_len(n_bytes)) };
                 let (input, out) = views.ok_or(Failure::Null)?;
-                handle.process_raw(Some(input), Output::$form(out))?.written
+                handle.process_to(input, Output::$form(out))?
             })
         }
 
@@ -95,8 +97,8 @@ macro_rules! outputs {
         ) -> isize {
             with_handle!(handle, {
                 // SAFETY: the crate's contract. A cast here only pairs up I and Q.
-                let out = unsafe { pointer::room(out.cast(), capacity, handle.finish_len()) };
-                report_tail(handle.process_raw(None, Output::$form(out.ok_or(Failure::Null)?))?, dropped_bytes)
+                let out = unsafe { pointer::room(out.cast(), capacity, handle.finish_len(0)) };
+                report_tail(handle.finish_to(Output::$form(out.ok_or(Failure::Null)?))?, dropped_bytes)
             })
         }
     )*};

@@ -24,6 +24,8 @@ pub enum dpx_status_t {
     DPX_ERR_BIT_GROWTH = -4,
     /// The output buffer is too small.
     DPX_ERR_NO_ROOM = -5,
+    /// A CIC was given a sample beyond plus or minus 16: set headroom_bits.
+    DPX_ERR_HEADROOM = -6,
 }
 use dpx_status_t::*;
 
@@ -134,6 +136,7 @@ impl Failure {
             Self::Core(Error::UnknownName { .. }) => DPX_ERR_UNKNOWN_NAME,
             Self::Core(Error::BitGrowth { .. }) => DPX_ERR_BIT_GROWTH,
             Self::Core(Error::OutputTooShort { .. }) => DPX_ERR_NO_ROOM,
+            Self::Core(Error::BeyondHeadroom { .. }) => DPX_ERR_HEADROOM,
             _ => DPX_ERR_INVALID,
         }
     }

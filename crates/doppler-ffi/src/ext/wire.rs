@@ -11,8 +11,8 @@ use super::memory::{create, init};
 use crate::pointer;
 use core::ffi::c_void;
 use core::mem::MaybeUninit;
-use doppler_core::fronts::{FinishRaw, ProcessRaw};
-use doppler_core::wire::{Decoder, Encoder, Tail, Transcoder};
+use doppler_core::fronts::{FinishRaw, ProcessRaw, Tail};
+use doppler_core::wire::{Decoder, Encoder, Transcoder};
 
 /// Bytes to floats.
 pub struct dpx_decoder_t(Decoder);

@@ -105,7 +105,7 @@ impl Recentering {
             decoder.output_len(block.len()) + decoder.finish_len(block.len()),
         );
         let mut len = decoder.decode(block, values)?;
-        len += decoder.finish(&mut values[len..])?.written;
+        len += decoder.finish(&mut values[len..])?;
         values[..len].as_chunks_mut().0.iter_mut().for_each(|[_, q]| *q -= self.q_offset);
         let written =
             encoder.encode(&values[..len], room(&mut self.bytes, encoder.output_len(len)))?;
@@ -120,7 +120,7 @@ impl Unpacking {
             self.transcoder.output_len(block.len()) + self.transcoder.finish_len(block.len()),
         );
         let mut len = self.transcoder.transcode(block, bytes)?;
-        len += self.transcoder.finish(&mut bytes[len..])?.written;
+        len += self.transcoder.finish(&mut bytes[len..])?;
         len -= len % self.frame_bytes;
         let dropped = self.bytes_to_drop.min(len as u64);
         let kept = self.bytes_left.min(len as u64 - dropped);

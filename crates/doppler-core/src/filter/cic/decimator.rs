@@ -5,8 +5,8 @@ use super::output::sink::{Form, Sink};
 use super::{Design, FloatWord};
 use crate::buffer::Dst;
 use crate::error::check_room;
-use crate::filter::{FloatSample, Rate, Sample, Stage};
-use crate::wire::reader::Run;
+use crate::filter::{FloatSample, Rate, Resumable, Sample, Stage, pour};
+use crate::wire::reader::{Reader, Run};
 use crate::wire::{Layout, bytes_of};
 use crate::{Backend, Error, Losses, Round};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -38,33 +38,48 @@ use core::marker::PhantomData;
 /// cic.process(&[Complex32::ZERO; 4], &mut [Complex32::ZERO]);
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Decimator<T> {
     engine: Engine,
     sample: PhantomData<fn(T)>,
 }
 
 impl<T: FloatSample> Decimator<T> {
-    /// [`new`](Self::new), with a choice of the word that floats are rounded to.
-    pub fn with_float_word(design: Design, word: FloatWord) -> Result<Self, Error> {
-        Self::with_meaning(&design, T::FORMAT.into(), word)
+    /// [`new`](Self::new), with a choice of the word that floats are rounded to, and clipped at.
+    /// [`FloatWord`] has an example.
+    pub fn with_float_word(
+        design: Design,
+        word: impl Into<Option<FloatWord>>,
+    ) -> Result<Self, Error> {
+        Self::with_meaning(&design, T::FORMAT.into(), word.into())
     }
 }
 
 impl<T: Sample> Decimator<T> {
-    /// It refuses a design whose bit growth leaves no room for `T`'s word. Floats clip at ±1.
+    /// It refuses a design whose bit growth leaves no room for `T`'s word. Floats may reach ±16,
+    /// and a block with a larger one is refused.
     pub fn new(design: Design) -> Result<Self, Error> {
-        Self::with_meaning(&design, T::FORMAT.into(), FloatWord::default())
+        Self::with_meaning(&design, T::FORMAT.into(), None)
     }
 
     /// [`new`](Self::new) for samples that mean `(sample - center) / full_scale`, such as an
     /// RTL-SDR's `u8` about 127.4, or a 12-bit converter's `i16`.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Decimator, Design};
+    /// let mut cic = Decimator::<i16>::with_scale(Design::new(2, 1, 1)?, 0.0, 2048.0)?;
+    /// assert_eq!([1024, 1024].map(|x| cic.step(x)), [None, Some(0.5)]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn with_scale(design: Design, center: f64, full_scale: f64) -> Result<Self, Error> {
         let layout = Layout::new(T::FORMAT).with_center(center)?.with_full_scale(full_scale)?;
-        Self::with_meaning(&design, layout, FloatWord::default())
+        Self::with_meaning(&design, layout, None)
     }
 
-    fn with_meaning(design: &Design, layout: Layout, word: FloatWord) -> Result<Self, Error> {
+    fn with_meaning(
+        design: &Design,
+        layout: Layout,
+        word: Option<FloatWord>,
+    ) -> Result<Self, Error> {
         Engine::build(design, layout, word, |engine| Self { engine, sample: PhantomData })
     }
 
@@ -101,8 +116,17 @@ impl<T: Sample> Decimator<T> {
     }
 
     /// Takes one sample, and gives an output if one is due.
+    ///
+    /// # Panics
+    /// On a float that [`try_step`](Self::try_step) refuses. Integers never panic.
     #[inline]
     pub fn step(&mut self, x: T) -> Option<T::Of<f32>> {
+        self.try_step(x).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// [`step`](Self::step), but a float beyond the default headroom is an error.
+    #[inline]
+    pub fn try_step(&mut self, x: T) -> Result<Option<T::Of<f32>>, Error> {
         let mut output = [T::Of::default()];
         let sink = &mut Sink { form: Form::Float(values(&mut output)), adds_q: false };
         let is_due = if const { T::FORMAT.is_complex() } {
@@ -110,7 +134,7 @@ impl<T: Sample> Decimator<T> {
         } else {
             self.step_into::<1>(x, sink)
         };
-        is_due.then_some(output[0])
+        Ok(is_due?.then_some(output[0]))
     }
 
     /// [`process`](Stage::process), to Q15 at unit gain, rounded once and saturated.
@@ -151,7 +175,7 @@ impl<T: Sample> Decimator<T> {
     }
 
     #[inline(always)]
-    fn step_into<const C: usize>(&mut self, x: T, sink: &mut Sink) -> bool {
+    fn step_into<const C: usize>(&mut self, x: T, sink: &mut Sink) -> Result<bool, Error> {
         fn each<V: Pod + Into<U>, U: Pod, const C: usize>(sample: &[impl Pod]) -> [U; C] {
             crate::array::from_fn(|at| cast_slice::<_, V>(sample)[at].into())
         }
@@ -166,12 +190,17 @@ impl<T: Sample> Decimator<T> {
             _ => each::<i32, _, C>(x),
         };
         let flip = -i32::from(format.is_offset_binary()) << (format.bits() - 1);
-        self.engine.step_codes(codes.map(|code| code ^ flip), sink)
+        Ok(self.engine.step_codes(codes.map(|code| (code ^ flip).into()), sink))
+    }
+
+    fn check_input(&self, input: &[T]) -> Result<(), Error> {
+        self.engine.check_input(|| Reader::new(self.engine.layout), bytes_of(input).into())
     }
 
     fn run(&mut self, input: &[T], room: usize, form: Form) -> Result<usize, Error> {
         let outputs = self.engine.output_len(input.len());
         check_room(outputs, room)?;
+        self.check_input(input)?;
         let values = input.len() * T::FORMAT.values_per_sample();
         let run = Run { bytes: bytes_of(input).into(), values };
         self.engine.run(run, outputs, &mut Sink { form, adds_q: false });
@@ -196,6 +225,17 @@ impl<T: Sample> Stage for Decimator<T> {
         self.run(input, output.len(), Form::Float(values(output)))
     }
 
+    fn pour(
+        &mut self,
+        input: Option<&[T]>,
+        tile: &mut [Self::Output],
+        consume: &mut dyn FnMut(&[Self::Output]),
+    ) -> Result<(), Error> {
+        // Refused now, it has changed nothing.
+        self.check_input(input.unwrap_or_default())?;
+        pour::in_tiles(self, 1, input, tile, consume)
+    }
+
     /// It clears the counts too.
     fn reset(&mut self) {
         self.engine.reset();
@@ -207,5 +247,31 @@ impl<T: Sample> Stage for Decimator<T> {
 
     fn delay(&self) -> f64 {
         self.engine.delay()
+    }
+}
+
+impl<T: Sample> Resumable for Decimator<T> {
+    fn warm_up_len(&self) -> u64 {
+        self.design().warm_up_len()
+    }
+
+    fn start_period(&self) -> u64 {
+        self.design().ratio().into()
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.engine.start_at(index)
+    }
+
+    fn state_len(&self) -> usize {
+        self.state_len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.save_state(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore_state(blob)
     }
 }

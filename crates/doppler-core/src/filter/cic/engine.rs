@@ -1,22 +1,24 @@
-//! The decimator behind both of its fronts: wire codes in, through the cascade, to a sink.
+//! The decimator, for typed samples and for bytes: codes in, through the cascade, to a sink.
 
 mod routes;
 
-use super::float_word::{Limb, limb_bits};
+use super::float_word::{Limb, Part, limb_bits};
 use super::kernel::Registers;
 use super::output::OutputStage;
 use super::output::sink::Sink;
 use super::plan::Plan;
-use super::{Design, FloatWord};
+use super::{Design, FloatWord, headroom};
+use crate::buffer::Src;
 use crate::filter::Rate;
 use crate::round::quantize::Quantize;
 use crate::wire::Layout;
+use crate::wire::reader::Reader;
 use crate::{Backend, Error, Losses};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Engine {
     pub layout: Layout,
-    pub word: FloatWord,
+    pub word: Option<FloatWord>,
     pub backend: Backend,
     pub(super) plan: Plan,
     /// For float input.
@@ -31,30 +33,35 @@ impl Engine {
     pub(crate) fn build<T>(
         design: &Design,
         layout: Layout,
-        word: FloatWord,
+        word: Option<FloatWord>,
         wrap: impl FnOnce(Self) -> T,
     ) -> Result<T, Error> {
         let (plan, channels) =
             (Plan::new(design, &layout, word)?, layout.format().values_per_sample());
         let meaning = if layout.format().is_float() {
-            (0.0, word.full_scale(plan.word_bits))
+            (0.0, plan.shape.full_scale())
         } else {
             (layout.offset(), layout.full_scale())
         };
-        let fine_bits = plan.limbs as u32 * limb_bits(plan.word_bits);
         Ok(wrap(Self {
             layout,
             word,
             backend: Backend::AUTO,
             plan,
-            quantize: word.quantize(plan.word_bits, &layout),
+            quantize: plan.shape.quantize(&layout),
             registers: Registers::new(design, channels, &plan),
-            output: OutputStage::new(design, channels, meaning, plan.word_bits, fine_bits),
+            output: OutputStage::new(
+                design,
+                channels,
+                meaning,
+                plan.shape.bits,
+                plan.shape.fine_bits(),
+            ),
         }))
     }
 
     pub(crate) const fn word_bits(&self) -> u32 {
-        self.plan.word_bits
+        self.plan.shape.bits
     }
 
     pub(crate) const fn design(&self) -> &Design {
@@ -92,37 +99,67 @@ impl Engine {
         self.output.reset();
     }
 
+    /// Starts after silence at input sample `index`, and returns the index of the next output.
+    pub(crate) fn start_at(&mut self, index: u64) -> u64 {
+        self.reset();
+        index / u64::from(self.design().ratio())
+    }
+
+    /// Refuses what `reader` would make of `input`, if that is beyond the default headroom.
+    #[inline(always)]
+    pub(crate) fn check_input(
+        &self,
+        reader: impl FnOnce() -> Reader,
+        input: Src<u8>,
+    ) -> Result<(), Error> {
+        if !self.plan.checks_headroom {
+            return Ok(());
+        }
+        headroom::check(reader(), self.backend, Some(input))
+    }
+
     /// Takes one sample of signed codes, and says whether it wrote an output.
     #[inline(always)]
-    pub(super) fn step_codes<const C: usize>(&mut self, codes: [i32; C], sink: &mut Sink) -> bool {
+    pub(super) fn step_codes<const C: usize>(&mut self, codes: [i64; C], sink: &mut Sink) -> bool {
         let sums = self.registers.cascades()[0].step(codes);
         sums.map(|sums| self.output.emit(self.backend, &sums, &[], sink)).is_some()
     }
 
-    /// [`Self::step_codes`] for floats.
+    /// [`Self::step_codes`] for floats. It refuses one beyond the default headroom.
     #[inline(always)]
     pub(super) fn step_floats<const C: usize>(
         &mut self,
         floats: [f64; C],
         sink: &mut Sink,
-    ) -> bool {
-        let codes = floats.map(|x| self.quantize.apply(x, 0.0));
-        if self.plan.limbs == 0 {
-            return self.step_codes(codes, sink);
+    ) -> Result<bool, Error> {
+        let losses = self.quantize.losses;
+        let mut codes = floats.map(|x| self.quantize.apply(x, 0.0).into());
+        if self.plan.checks_headroom && self.quantize.losses.clipped != losses.clipped {
+            let nan = core::mem::replace(&mut self.quantize.losses, losses).nan;
+            headroom::check_floats(&self.layout, &floats)?;
+            self.quantize.losses.nan = nan;
+            codes = floats.map(|x| self.part().code(x));
+        }
+        if self.plan.shape.limbs == 0 {
+            return Ok(self.step_codes(codes, sink));
         }
         let (mut limb, mut fine) = (self.first_limb(), [0; C]);
         let cascades = self.registers.cascades();
-        for cascade in &mut cascades[1..=self.plan.limbs] {
+        for cascade in &mut cascades[1..=self.plan.shape.limbs] {
             if let Some(sums) = cascade.step(floats.map(|x| limb.of(x).into())) {
                 limb.append(&mut fine, &sums);
             }
             limb.place += 1;
         }
         let sums = cascades[0].step(codes);
-        sums.map(|sums| self.output.emit(self.backend, &sums, &fine, sink)).is_some()
+        Ok(sums.map(|sums| self.output.emit(self.backend, &sums, &fine, sink)).is_some())
+    }
+
+    fn part(&self) -> Part {
+        Part { word: self.quantize, bits: self.plan.shape.bits }
     }
 
     fn first_limb(&self) -> Limb {
-        Limb { word: self.quantize, bits: limb_bits(self.plan.word_bits), place: 0 }
+        Limb { word: self.quantize, bits: limb_bits(self.plan.shape.bits), place: 0 }
     }
 }

@@ -22,7 +22,7 @@ mod lane_parallel;
 mod look_ahead;
 mod pdm;
 
-pub(super) use cascade::{Cascade, Code};
+pub(super) use cascade::{Cascade, Code, delays_to_sums, sums_to_delays};
 pub(super) use fir_stream::FirStream;
 
 use super::Design;

@@ -2,6 +2,7 @@
 
 pub(super) mod compensation;
 mod gain;
+pub(crate) mod pairs;
 mod q15;
 pub(crate) mod sink;
 

@@ -28,6 +28,7 @@
 //! | PDM by table | R = 32; 64 | 1.30; 2.7 | 2.5; 3.8 |
 //! | Unit gain without a division, in `output/gain.rs` | `ci16_le` at R = 2, to floats; to Q15 | 1.20; 1.73 | 1.18; 1.32 |
 
+use super::float_word::WordShape;
 use super::{Design, FloatWord};
 use crate::Error;
 use crate::backend::Cpus;
@@ -113,11 +114,10 @@ pub(super) struct FirShape {
 /// All that is decided about a decimator before it runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Plan {
-    /// The width of the codes that enter the integrators.
-    pub word_bits: u32,
+    pub shape: WordShape,
     pub word: Word,
-    /// The limbs that follow a float's word, each with a cascade of its own.
-    pub limbs: usize,
+    /// Whether input beyond the headroom is refused, and not clipped.
+    pub checks_headroom: bool,
     pub fir: Option<FirShape>,
     long_route: Route,
     /// Shorter blocks than this take [`Route::Few`].
@@ -132,13 +132,16 @@ const NEVER: usize = usize::MAX;
 
 impl Plan {
     /// It refuses a design whose bit growth leaves no room for the input's word.
-    pub(super) fn new(design: &Design, layout: &Layout, float: FloatWord) -> Result<Self, Error> {
-        let (format, word_bits) = (layout.format(), word_bits(design, layout, float)?);
+    pub(super) fn new(
+        design: &Design,
+        layout: &Layout,
+        float: Option<FloatWord>,
+    ) -> Result<Self, Error> {
+        let (format, shape) = (layout.format(), word_shape(design, layout, float)?);
         let (ratio, stages) = (design.ratio(), design.stages() as usize);
         let channels = format.values_per_sample();
-        let limbs = if format.is_float() { float.limbs(design, word_bits) } else { 0 };
 
-        let mut fir = fir_shape(design, channels, word_bits).filter(|_| limbs == 0);
+        let mut fir = fir_shape(design, channels, shape.bits).filter(|_| shape.limbs == 0);
         let narrow_kernel = match ratio {
             ..LEAST_LOOK_AHEAD_RATIO => Kernel::Steps,
             // It gains only where a period is one update. Only the usual four stages get the code.
@@ -160,9 +163,9 @@ impl Plan {
         // away. With two responses in a block, that waste is no more than the lanes gain.
         let two_responses = 2 * stages * design.span() as usize * channels;
         Ok(Self {
-            word_bits,
-            word: if word_bits <= 16 { Word::Narrow } else { Word::Wide },
-            limbs,
+            shape,
+            word: if shape.bits <= 16 { Word::Narrow } else { Word::Wide },
+            checks_headroom: format.is_float() && float.is_none(),
             fir,
             long_route,
             least_long: if is_plain { FEW_VALUES + 1 } else { 0 },
@@ -226,19 +229,23 @@ pub(super) const fn integer_bits(format: crate::wire::Format) -> u32 {
     }
 }
 
-fn word_bits(design: &Design, layout: &Layout, float: FloatWord) -> Result<u32, Error> {
-    let word_bits = if layout.format().is_float() {
-        float.width(design)?
-    } else if float != FloatWord::default() {
-        return Err(Error::Incompatible("a word width and headroom apply to float input only"));
+fn word_shape(
+    design: &Design,
+    layout: &Layout,
+    float: Option<FloatWord>,
+) -> Result<WordShape, Error> {
+    let shape = if layout.format().is_float() {
+        WordShape::for_decimator(design, float)?
     } else {
-        integer_bits(layout.format())
+        FloatWord::require_none(float)?;
+        WordShape::of_integers(integer_bits(layout.format()))
     };
+    let word_bits = shape.bits;
     let (growth_bits, register_bits) = (design.bit_growth(), Design::REGISTER_BITS);
     if word_bits + growth_bits > register_bits {
         return Err(Error::BitGrowth { word_bits, growth_bits, register_bits });
     }
-    Ok(word_bits)
+    Ok(shape)
 }
 
 /// The multiply-add takes 16-bit weights and gives 32-bit sums. Taps that are too large for that
@@ -274,11 +281,11 @@ mod tests {
             let [ratio, stages, delay] = [1, 2, 3].map(|at| cells[at].parse().unwrap());
             let layout = Layout::new(cells[0].parse().unwrap());
             let design = Design::new(ratio, stages, delay).unwrap();
-            let plan = Plan::new(&design, &layout, FloatWord::default()).unwrap();
+            let plan = Plan::new(&design, &layout, None).unwrap();
             let kernels = [(200, 16), (200, 32), (8192, 32)]
                 .map(|(values, bytes)| format!("{:?}", plan.kernel(plan.word, values, bytes)));
             let routes = format!("{:?} {:?}", plan.route(FEW_VALUES), plan.route(8192));
-            let today = format!("{} {routes} {}", plan.limbs, kernels.join(" "));
+            let today = format!("{} {routes} {}", plan.shape.limbs, kernels.join(" "));
             assert_eq!(today, cells[4..].join(" "), "{row}");
         }
         assert!(rows.len() > 20);

@@ -26,6 +26,7 @@ mod decimator;
 mod hogenauer;
 mod interpolator;
 mod register;
+mod state;
 mod widths;
 
 pub use code::Code;

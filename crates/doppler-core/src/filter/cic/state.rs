@@ -1,42 +1,53 @@
 //! The decimator's saved state. docs/precise-cic.md gives the layout.
 
+mod rescale;
+
 use super::engine::Engine;
+use super::float_word::WordShape;
+use super::{Design, FloatWord};
 use crate::blob::{self, Fields, require, writer};
+use crate::wire::Layout;
 use crate::{Error, Losses, wire};
 
 const MAGIC: [u8; 4] = *b"DPXC";
 /// Version 2 adds a checksum of the compensator's taps. A filter without one still saves version 1.
-const WITH_TAPS: u16 = 2;
-const SETTINGS_BYTES: usize = 48;
+pub(super) const WITH_TAPS: u16 = 2;
+pub(super) const SETTINGS_BYTES: usize = 48;
 /// Room for the bytes of an unfinished sample or packed group.
-const HELD_BYTES: usize = 16;
+pub(super) const HELD_BYTES: usize = 16;
+
+/// What must agree for a state to mean the same. Typed samples have no byte order.
+pub(super) fn settings(
+    design: &Design,
+    layout: &Layout,
+    word: WordShape,
+    version: u16,
+    is_typed: bool,
+) -> [u8; SETTINGS_BYTES] {
+    let mut settings = [0; SETTINGS_BYTES];
+    let mut put = writer(&mut settings);
+    put(&design.ratio().to_le_bytes());
+    let taps = design.compensator_taps().len() as u32;
+    let word = [word.bits, word.headroom_bits, word.limbs as u32];
+    put(&[design.stages(), design.delay(), taps].map(|count| count as u8));
+    put(&word.map(|count| count as u8));
+    put(&[layout.swap_iq().into(), (layout.format().is_big_endian() && !is_typed).into()]);
+    let tap_bytes = design.compensator_taps().iter().flat_map(|tap| (tap + 0.0).to_le_bytes());
+    put(&if version == WITH_TAPS { blob::checksum(tap_bytes) } else { [0; 4] });
+    put(&(layout.center() + 0.0).to_le_bytes());
+    put(&layout.full_scale().to_le_bytes());
+    put(name_without_byte_order(layout.format()).as_bytes());
+    drop(put);
+    settings
+}
 
 impl Engine {
-    /// What must agree for a state to mean the same. Typed samples have no byte order.
-    fn settings(&self, version: u16, is_typed: bool) -> [u8; SETTINGS_BYTES] {
-        let (design, layout, mut settings) = (self.design(), &self.layout, [0; SETTINGS_BYTES]);
-        let mut put = writer(&mut settings);
-        put(&design.ratio().to_le_bytes());
-        let taps = design.compensator_taps().len() as u32;
-        let word = [self.plan.word_bits, self.word.headroom_bits, self.plan.limbs as u32];
-        put(&[design.stages(), design.delay(), taps].map(|count| count as u8));
-        put(&word.map(|count| count as u8));
-        put(&[layout.swap_iq().into(), (layout.format().is_big_endian() && !is_typed).into()]);
-        let tap_bytes = design.compensator_taps().iter().flat_map(|tap| (tap + 0.0).to_le_bytes());
-        put(&if version == WITH_TAPS { blob::checksum(tap_bytes) } else { [0; 4] });
-        put(&(layout.center() + 0.0).to_le_bytes());
-        put(&layout.full_scale().to_le_bytes());
-        put(name_without_byte_order(layout.format()).as_bytes());
-        drop(put);
-        settings
-    }
-
     fn write_state(&self, len: usize, held: Option<&[u8]>, put: &mut dyn FnMut(&[u8])) {
         let version = if self.design().compensator_taps().len() > 1 { WITH_TAPS } else { 1 };
         put(&MAGIC);
         put(&version.to_le_bytes());
         put(&(len as u16).to_le_bytes());
-        put(&self.settings(version, held.is_none()));
+        put(&settings(self.design(), &self.layout, self.plan.shape, version, held.is_none()));
 
         let held = held.unwrap_or_default();
         put(&self.registers.clock().phase.to_le_bytes());
@@ -47,7 +58,7 @@ impl Engine {
         let mut put_word = |word: u64| put(&word.to_le_bytes());
         let counts = [self.quantize.losses.clipped, self.quantize.losses.nan, self.output.clipped];
         counts.into_iter().for_each(&mut put_word);
-        for at in 0..=self.plan.limbs {
+        for at in 0..=self.plan.shape.limbs {
             self.registers.cascade(at).settled_delays(&mut put_word);
         }
         self.output.compensation.history().iter().for_each(|value| put_word(value.to_bits()));
@@ -72,8 +83,12 @@ impl Engine {
         let (version, mut fields) = Fields::open(blob, MAGIC, WITH_TAPS, 2 + SETTINGS_BYTES)?;
         let len = usize::from(u16::from_le_bytes(fields.next()));
         require(len == blob.len(), "it is not as long as its header says")?;
-        let is_ours = fields.next() == self.settings(version, is_typed) && len == self.state_len();
-        require(is_ours, "it was saved with other settings")?;
+        let (saved, design) = (fields.next(), *self.design());
+        let word = self
+            .restorable_words()
+            .find(|&word| saved == settings(&design, &self.layout, word, version, is_typed))
+            .filter(|&word| len == self.state_len_with(word))
+            .ok_or(Error::InvalidBlob("it was saved with other settings"))?;
 
         let phase = u32::from_le_bytes(fields.next());
         let [outputs_to_settle, held_len, ..] = fields.next::<4>();
@@ -87,12 +102,35 @@ impl Engine {
         self.output.outputs_to_settle = outputs_to_settle.into();
         self.quantize.losses = Losses { clipped: fields.next_u64(), nan: fields.next_u64() };
         self.output.clipped = fields.next_u64();
-        for cascade in &mut self.registers.cascades()[..=self.plan.limbs] {
-            cascade.resume(phase, || fields.next_u64());
+        let (new, cascades) = (self.plan.shape, self.registers.cascades());
+        if word == new {
+            for cascade in &mut cascades[..=word.limbs] {
+                cascade.resume(phase, || fields.next_u64());
+            }
+        } else {
+            let channels = self.layout.format().values_per_sample();
+            let delays = fields.take((1 + word.limbs) * cascade_bytes(&design, channels));
+            rescale::resume(&design, delays, (word, new), phase, cascades);
         }
         self.output.compensation.history_mut().fill_with(|| f64::from_bits(fields.next_u64()));
         Ok(held)
     }
+
+    /// Its own word and, if that has the default headroom, the word without: blobs exist that were
+    /// saved by default with none.
+    fn restorable_words(&self) -> impl Iterator<Item = WordShape> + use<> {
+        let bare = WordShape::for_decimator(self.design(), Some(FloatWord::default())).ok();
+        [Some(self.plan.shape), bare.filter(|_| self.plan.checks_headroom)].into_iter().flatten()
+    }
+
+    fn state_len_with(&self, word: WordShape) -> usize {
+        let each = cascade_bytes(self.design(), self.layout.format().values_per_sample());
+        self.state_len() + word.limbs * each - self.plan.shape.limbs * each
+    }
+}
+
+fn cascade_bytes(design: &Design, channels: usize) -> usize {
+    size_of::<u64>() * channels * (design.stages() * design.delay()) as usize
 }
 
 fn name_without_byte_order(format: wire::Format) -> &'static str {

@@ -7,7 +7,8 @@ use crate::buffer::{Dst, Src};
 use crate::error::check_room;
 use crate::filter::polyphase::bank::Cut;
 use crate::filter::{Rate, Resumable, Stage};
-use crate::wire::{Layout, Tail};
+use crate::fronts::Tail;
+use crate::wire::Layout;
 use crate::{Backend, Error};
 
 /// From the bytes of a wire format to `f32` values, of which a sample has one or two. The lengths

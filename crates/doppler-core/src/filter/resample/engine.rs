@@ -198,8 +198,8 @@ impl Engine {
     pub(super) fn finish(&mut self, parts: Parts, outlet: Outlet) -> Result<usize, Error> {
         let (written, (at, _)) = (self.finish_len(0), self.inlet(0));
         let work = &mut Work { parts, outlet, due: written };
-        let tail = self.decoder.finish(&mut work.parts.state[at..])?;
-        self.admit(work, tail.written);
+        let values = self.decoder.finish(&mut work.parts.state[at..])?;
+        self.admit(work, values);
         self.drain_all(work);
         // Silence pushes out the rest. Going far up, a little of it goes a long way.
         while work.due > 0 {
@@ -209,8 +209,9 @@ impl Engine {
             self.mix_and_filter(work, count);
             self.drain_all(work);
         }
+        let dropped_bytes = self.decoder.dropped_bytes();
         self.start_at(0, &mut work.parts);
-        Ok(tail.dropped_bytes)
+        Ok(dropped_bytes)
     }
 
     pub(super) fn banks(&self) -> &[Bank] {

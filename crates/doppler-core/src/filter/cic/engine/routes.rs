@@ -2,6 +2,7 @@
 
 use super::Engine;
 use crate::buffer::Src;
+use crate::filter::cic::float_word::CODE_BITS;
 use crate::filter::cic::kernel::{self as cic_kernel, Registers};
 use crate::filter::cic::output::sink::Sink;
 use crate::filter::cic::plan::{FEW_VALUES, FIR_GROUP, Route, Word, fir_takes_few};
@@ -113,7 +114,7 @@ impl Engine {
             size => CIC_CODES_AND_SUMS as u32 / (8 + clock.ratio * size as u32),
         };
         let sums = (outputs * channels).min(given as usize) + FIR_GROUP * channels;
-        let most = if self.plan.limbs == 0 { CIC_SUMS } else { 8 * FINE_BATCH };
+        let most = if self.plan.shape.limbs == 0 { CIC_SUMS } else { 8 * FINE_BATCH };
         let sum_bytes = (8 * sums).next_multiple_of(LINE).min(most);
 
         // Floats that must be unpacked first share the rest with their words.
@@ -157,12 +158,21 @@ impl Engine {
         sink: &mut Sink,
     ) {
         while !floats.is_empty() {
-            let most = if self.plan.limbs > 0 { self.values_for(sums) } else { usize::MAX };
+            let most = if self.plan.shape.limbs > 0 { self.values_for(sums) } else { usize::MAX };
             let floats = floats.take(most.min(tile.len() / size_of::<W>()));
             let codes = &mut cast_slice_mut::<_, W>(tile)[..floats.len()];
+            let clipped = self.quantize.losses.clipped;
             self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
+            if self.plan.checks_headroom && self.quantize.losses.clipped != clipped {
+                // The block is within the headroom, so a code met the rail of 32 bits or just 16.0.
+                self.quantize.losses.clipped = clipped;
+                if self.plan.shape.bits > CODE_BITS {
+                    self.filter_loud(floats, tile, sums, sink);
+                    continue;
+                }
+            }
             let codes = Src::from(&*codes);
-            if self.plan.limbs > 0 {
+            if self.plan.shape.limbs > 0 {
                 let written =
                     self.registers.cascades()[0].run(&self.plan, self.backend, codes, sums);
                 let limbs = &mut cast_slice_mut(tile)[..floats.len()];
@@ -175,12 +185,46 @@ impl Engine {
         }
     }
 
+    /// Filters floats whose words need more than 32 bits. The bits above those go through a cascade
+    /// of their own, which starts empty and is then added to the first.
+    #[inline(never)]
+    fn filter_loud<F: Float>(
+        &mut self,
+        mut floats: Src<F>,
+        tile: &mut [u8],
+        sums: &mut [i64],
+        sink: &mut Sink,
+    ) {
+        let (backend, part) = (self.backend, self.part());
+        let (sums, high_sums) = sums.split_at_mut(sums.len() / 4 * 2);
+        while !floats.is_empty() {
+            let floats = floats.take(self.values_for(sums));
+            let [low, high, ..] = self.registers.cascades() else {
+                unreachable!("the FIR takes 16 bits")
+            };
+            high.restart(low.clock.phase);
+
+            let codes = &mut cast_slice_mut::<_, i32>(tile)[..floats.len()];
+            kernel::apply(backend, part, floats, codes.into());
+            let written = low.run(&self.plan, backend, Src::from(&*codes), sums);
+            let codes = &mut cast_slice_mut::<_, i16>(tile)[..floats.len()];
+            kernel::apply(backend, part, floats, codes.into());
+            high.run(&self.plan, backend, Src::from(&*codes), high_sums);
+
+            low.add_shifted(high, CODE_BITS);
+            for (sum, high) in sums[..written].iter_mut().zip(&*high_sums) {
+                *sum = sum.wrapping_add(high << CODE_BITS);
+            }
+            self.output.emit(backend, &sums[..written], &[], sink);
+        }
+    }
+
     /// Sums the limbs of `floats` into `fine`, which has an element for each output.
     #[inline(never)]
     fn sum_limbs<F: Float>(&mut self, floats: Src<F>, codes: &mut [i16], fine: &mut [i128]) {
         let (backend, mut limb) = (self.backend, self.first_limb());
         let mut sums = [0; FINE_BATCH];
-        for cascade in &mut self.registers.cascades()[1..=self.plan.limbs] {
+        for cascade in &mut self.registers.cascades()[1..=self.plan.shape.limbs] {
             kernel::apply(backend, limb, floats, codes.into());
             cascade.run(&self.plan, backend, Src::from(&*codes), &mut sums);
             limb.append(fine, &sums[..fine.len()]);

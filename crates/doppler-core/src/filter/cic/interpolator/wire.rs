@@ -1,220 +1,139 @@
-//! The interpolator on bytes, behind both Rust's typed one and C's.
+//! The interpolator on a stream of bytes.
 
-use crate::buffer::{Dst, Src, in_place};
+use super::engine::Engine;
+use crate::buffer::Src;
 use crate::error::check_room;
-use crate::filter::cic::Design;
-use crate::filter::cic::kernel::Cascade;
-use crate::filter::cic::output::compensation::Compensation;
 use crate::filter::cic::output::sink::{Form, Sink, put};
-use crate::filter::cic::plan::integer_bits;
-use crate::float::{clamp, nearest, to_f64};
-use crate::fronts::ProcessRaw;
-use crate::kernel::{self, Kernel, Stream, compiled_loop};
-use crate::precise::Output;
-use crate::simd::Simd;
-use crate::tile::{CIC_VALUES, Tile};
-use crate::wire::{Decoder, Layout, Tail};
-use crate::{Backend, Error, Losses};
-use bytemuck::cast_slice_mut;
+use crate::filter::cic::{Design, FloatWord};
+use crate::filter::{Rate, Resumable, Stage};
+use crate::fronts::{ByteCic, Output, Tail};
+use crate::wire::Layout;
+use crate::{Complex32, Error, Losses};
 
-/// The narrowest word that floats are rounded to.
-const LEAST_FLOAT_BITS: u32 = 16;
-/// The widest code that [`nearest`] gives.
-const ROUNDED_BITS: u32 = 52;
-/// The values that are decoded at a time.
-const BATCH: usize = CIC_VALUES / size_of::<f64>();
-
-/// [`Interpolator`](super::Interpolator) for any wire format. Integers with another centre or full
-/// scale than their format's are treated as floats.
+/// [`Interpolator`](super::Interpolator) for any wire format. Real input gives outputs whose Q is zero.
 #[derive(Debug, Clone)]
 pub struct WireInterpolator {
-    pub(super) design: Design,
-    pub(super) backend: Backend,
-    decoder: Decoder,
-    /// The code that stands for 1.0.
-    full_scale: f64,
-    /// Whether a value can lie beyond ±1, for which the registers have no room.
-    clips: bool,
-    compensation: Compensation,
-    cascade: Cascade,
-    losses: Losses,
+    engine: Engine,
 }
 
-#[expect(missing_docs, reason = "the methods are those of `Interpolator`")]
 impl WireInterpolator {
-    pub fn new(design: Design, layout: Layout) -> Result<Self, Error> {
-        let (format, register_bits) = (layout.format(), Design::REGISTER_BITS);
-        let is_usual = layout.offset() == 0.0 && layout.full_scale() == format.default_full_scale();
-        let has_codes = is_usual && !format.is_float();
-        let is_exact = has_codes && design.compensator_taps().len() == 1;
-        let word_bits = if has_codes { integer_bits(format) } else { LEAST_FLOAT_BITS };
-        let peak: f64 = design.compensator_taps().iter().map(|tap| tap.abs()).sum();
-        // A code of 1.0 itself takes one more bit than a signed word has.
-        let headroom = if is_exact { 0 } else { 1 + libm::log2(peak).min(64.0) as u32 };
-        let gain = design.gain() / f64::from(design.ratio());
-        let growth_bits = libm::ceil(libm::log2(gain)) as u32 + headroom;
-        // The compensator's peak must also fit what is rounded.
-        let growth_bits = growth_bits.max(register_bits - ROUNDED_BITS + headroom);
-        if word_bits + growth_bits > register_bits {
-            return Err(Error::BitGrowth { word_bits, growth_bits, register_bits });
-        }
-        let widest = (1u64 << (register_bits - growth_bits - 1)) as f64;
-        Ok(Self {
-            design,
-            backend: Backend::AUTO,
-            decoder: Decoder::new(layout),
-            full_scale: if is_exact { layout.full_scale() } else { widest },
-            clips: !is_exact && (!has_codes || word_bits > format.bits()),
-            compensation: Compensation::new(&design, format.values_per_sample()),
-            cascade: Cascade::new(&design, format.values_per_sample()),
-            losses: Losses::default(),
-        })
+    /// Integers with another centre or full scale than their format's are treated as floats.
+    pub fn with_float_word(
+        design: Design,
+        layout: Layout,
+        word: Option<FloatWord>,
+    ) -> Result<Self, Error> {
+        Engine::new(design, layout, word).map(|engine| Self { engine })
     }
 
+    /// The raw output that stands for 1.0.
     pub fn raw_full_scale(&self) -> f64 {
-        self.full_scale * self.design.gain() / f64::from(self.design.ratio())
+        self.engine.raw_full_scale()
     }
 
+    /// Input values that clipped or were NaN since the last reset.
     pub const fn input_losses(&self) -> Losses {
-        self.losses
+        self.engine.losses
     }
 
-    pub fn reset(&mut self) {
-        self.decoder.reset();
-        self.compensation.history_mut().fill(0.0);
-        self.cascade.restart(0);
-        self.losses = Losses::default();
-    }
-
-    pub fn output_len(&self, input_bytes: usize) -> usize {
-        self.outputs_from(self.decoder.output_len(input_bytes))
-    }
-
-    pub fn finish_len(&self) -> usize {
-        self.outputs_from(crate::filter::Stage::finish_len(&self.decoder, 0))
-    }
-
-    /// Filters `input` to floats or raw sums, or ends the stream if there is none.
-    pub fn process_raw(&mut self, input: Option<Src<u8>>, output: Output) -> Result<Tail, Error> {
-        let written = input.map_or_else(|| self.finish_len(), |input| self.output_len(input.len()));
-        check_room(written, output.len())?;
-        let (scale, backend) = (self.scale(), self.backend);
-        let Sink { mut form, adds_q } = output.into_sink(self.decoder.layout().format());
-        if let Form::Q15(..) = form {
-            return Err(Error::Incompatible("the interpolator has no Q15 output"));
-        }
-        let dropped_bytes = self.run(input, &mut |sums| match &mut form {
-            Form::Float(room) if adds_q => {
-                put(room, true, sums.iter().map(|&sum| { scale }.one(sum)))
-            }
-            Form::Float(room) => scale.apply(backend, sums, room.take(sums.len())),
-            Form::Raw(room) => put(room, adds_q, sums.iter().copied()),
-            Form::Q15(..) => {}
-        })?;
-        Ok(Tail { written, dropped_bytes })
-    }
-
-    pub(super) fn scale(&self) -> Scale {
-        Scale(1.0 / self.raw_full_scale())
-    }
-
-    /// Gives `emit` the sums of `input`, or of the stream's end, and returns the bytes that it dropped.
-    pub(super) fn run(
+    /// Filters `input`, or ends the stream if there is none, which gives `written` samples.
+    fn run(
         &mut self,
-        mut input: Option<Src<u8>>,
-        emit: &mut dyn FnMut(&[i64]),
+        input: Option<Src<u8>>,
+        written: usize,
+        output: Output,
     ) -> Result<usize, Error> {
-        let (format, backend) = (self.decoder.layout().format(), self.backend);
-        self.decoder = self.decoder.clone().with_backend(backend);
-        let (mut first, mut second) = (Tile::<CIC_VALUES>::new(), Tile::<CIC_VALUES>::new());
-        loop {
-            let bytes = input
-                .as_mut()
-                .map(|input| input.take(BATCH / format.group_values() * format.group_bytes()));
-            let values = first
-                .zeroed::<f64>(bytes.map_or(BATCH, |bytes| self.decoder.output_len(bytes.len())));
-            let Tail { written, dropped_bytes } = match bytes {
-                Some(bytes) => Tail {
-                    written: self.decoder.process_raw(bytes, values.into())?,
-                    dropped_bytes: 0,
-                },
-                None => self.decoder.finish(values)?,
-            };
-            let (values, spare) = (&mut values[..written], second.zeroed(written));
-            if self.clips {
-                let (from, to) = in_place(values);
-                self.losses = kernel::apply(backend, Clip(self.losses), from, to).0;
+        check_room(written, output.len())?;
+        let (scale, backend) = (self.engine.scale(), self.engine.backend);
+        let Sink { form, adds_q } = output.into_sink(self.engine.decoder.layout().format());
+        match form {
+            Form::Float(mut room) if adds_q => self.engine.run(input, &mut |sums, fine| {
+                let value =
+                    |(at, &sum): (usize, &i64)| scale.of(sum, fine.get(at).copied().unwrap_or(0));
+                put(&mut room, true, sums.iter().enumerate().map(value));
+            }),
+            Form::Float(mut room) => self.engine.run(input, &mut |sums, fine| {
+                scale.apply(backend, sums, fine, room.take(sums.len()));
+            }),
+            Form::Raw(mut room) => {
+                self.engine.run(input, &mut |sums, _| put(&mut room, adds_q, sums.iter().copied()))
             }
-            let (values, spare) = self.compensation.apply(backend, values, spare);
-            let codes = cast_slice_mut(spare);
-            kernel::apply(backend, ToCode(self.full_scale), (&*values).into(), codes.into());
-            self.cascade.interpolate(backend, codes, emit);
-            if input.is_none_or(|rest| rest.is_empty()) {
-                return Ok(dropped_bytes);
-            }
-        }
-    }
-
-    fn outputs_from(&self, values: usize) -> usize {
-        (values / self.cascade.channels).saturating_mul(self.design.ratio() as usize)
+            Form::Q15(..) => Err(Error::Incompatible("the interpolator has no Q15 output")),
+        }?;
+        Ok(written)
     }
 }
 
-/// Holds floats within ±1, makes NaN silence, and counts both.
-#[derive(Clone, Copy)]
-struct Clip(Losses);
-
-impl Kernel<Src<'_, f64>, f64> for Clip {
-    #[inline(always)]
-    fn one(&mut self, value: f64) -> f64 {
-        self.0.nan += u64::from(value.is_nan());
-        self.0.clipped += u64::from(value.abs() > 1.0);
-        if value.is_nan() { 0.0 } else { clamp(value, -1.0, 1.0) }
+impl ByteCic for WireInterpolator {
+    fn check_input(&self, input: Src<u8>) -> Result<(), Error> {
+        self.engine.check_input(Some(input))
     }
 
-    #[inline(always)]
-    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<f64>, f64>) {
-        compiled_loop(
-            stream,
-            #[inline(always)]
-            |value| self.one(value),
-        );
+    fn process_to(&mut self, input: Src<u8>, output: Output) -> Result<usize, Error> {
+        self.run(Some(input), self.output_len(input.len()), output)
+    }
+
+    fn finish_to(&mut self, output: Output) -> Result<Tail, Error> {
+        let written = self.run(None, self.finish_len(0), output)?;
+        Ok(Tail { written, dropped_bytes: self.engine.decoder.dropped_bytes() })
     }
 }
 
-/// Rounds to a code of this full scale.
-#[derive(Clone, Copy)]
-struct ToCode(f64);
+impl Stage for WireInterpolator {
+    type Input = u8;
+    type Output = Complex32;
 
-impl Kernel<Src<'_, f64>, i64> for ToCode {
-    #[inline(always)]
-    fn one(&mut self, value: f64) -> i64 {
-        nearest(value * self.0).1
+    fn output_len(&self, input_len: usize) -> usize {
+        self.engine.outputs_from(self.engine.decoder.output_len(input_len))
+    }
+
+    fn process(&mut self, input: &[u8], output: &mut [Complex32]) -> Result<usize, Error> {
+        self.process_to(input.into(), Output::Float(output.into()))
+    }
+
+    fn finish_len(&self, input_len: usize) -> usize {
+        self.engine.outputs_from(self.engine.decoder.finish_len(input_len))
+    }
+
+    fn finish(&mut self, output: &mut [Complex32]) -> Result<usize, Error> {
+        self.run(None, self.finish_len(0), Output::Float(output.into()))
+    }
+
+    fn reset(&mut self) {
+        self.engine.start_at(0);
+    }
+
+    fn rate(&self) -> Rate {
+        self.engine.rate()
+    }
+
+    fn delay(&self) -> f64 {
+        self.engine.delay()
     }
 }
 
-/// Multiplies sums by a factor.
-#[derive(Clone, Copy)]
-pub(super) struct Scale(f64);
-
-impl Scale {
-    pub(super) fn apply(self, backend: Backend, sums: &[i64], output: Dst<f32>) {
-        kernel::apply(backend, self, sums.into(), output);
-    }
-}
-
-impl Kernel<Src<'_, i64>, f32> for Scale {
-    #[inline(always)]
-    fn one(&mut self, sum: i64) -> f32 {
-        (to_f64(sum) * self.0) as f32
+impl Resumable for WireInterpolator {
+    fn warm_up_len(&self) -> u64 {
+        self.engine.warm_up_len()
     }
 
-    #[inline(always)]
-    fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<i64>, f32>) {
-        compiled_loop(
-            stream,
-            #[inline(always)]
-            |sum| self.one(sum),
-        );
+    fn start_period(&self) -> u64 {
+        self.engine.decoder.layout().format().group_samples() as u64
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.engine.start_at(index)
+    }
+
+    fn state_len(&self) -> usize {
+        self.engine.state_len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.engine.save_state(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.engine.restore_state(blob, self.engine.decoder.layout().format().group_bytes() - 1)
     }
 }

@@ -38,11 +38,25 @@ impl Cascade {
         (self.integrators, self.combs, self.clock.phase) = (<_>::default(), <_>::default(), phase);
     }
 
+    /// Adds what `other` remembers, times 2^`shift`. Both must stand at the same phase.
+    pub(in crate::filter::cic) fn add_shifted(&mut self, other: &Self, shift: u32) {
+        for (register, other) in self.registers_mut().zip({ *other }.registers_mut()) {
+            *register = register.wrapping_add(*other << shift);
+        }
+    }
+
+    /// The integrators and comb delays that are in use.
+    pub(in crate::filter::cic) fn registers_mut(&mut self) -> impl Iterator<Item = &mut u64> {
+        let Self { channels, stages, delay, .. } = *self;
+        let combs = self.combs[..channels].iter_mut().flat_map(move |combs| &mut combs[..delay]);
+        self.integrators[..channels].iter_mut().chain(combs).flat_map(move |row| &mut row[..stages])
+    }
+
     /// Takes one sample, and gives its sums if they are due.
     #[inline(always)]
     pub(in crate::filter::cic) fn step<const C: usize>(
         &mut self,
-        codes: [i32; C],
+        codes: [i64; C],
     ) -> Option<[i64; C]> {
         let (mut sums, stages) = ([0; C], self.stages.min(MAX_STAGES));
         for channel in 0..C {
@@ -178,6 +192,30 @@ impl Cascade {
         for delays in self.combs[..self.channels].iter_mut().flat_map(|c| &mut c[..self.delay]) {
             delays[..self.stages].fill_with(&mut next_delay);
         }
+    }
+}
+
+/// Turns settled comb delays, for one channel and one turn, into the sums that they would give with no
+/// more input. Those are true values, where the delays have wrapped.
+pub(in crate::filter::cic) fn delays_to_sums(row: &mut [u64]) {
+    let mut delays = [0; MAX_STAGES];
+    let delays = &mut delays[..row.len()];
+    delays.copy_from_slice(row);
+    row.fill_with(|| comb(delays, 0));
+}
+
+/// The inverse of [`delays_to_sums`].
+pub(in crate::filter::cic) fn sums_to_delays(row: &mut [u64]) {
+    let mut outputs = [0; MAX_STAGES];
+    let outputs = &mut outputs[..row.len()];
+    outputs.copy_from_slice(row);
+    // A comb's input ends at zero, so going back in time its outputs give each earlier input. Those
+    // are the outputs of the comb before it, and the earliest is its delay.
+    for delay in row.iter_mut().rev() {
+        *delay = outputs
+            .iter_mut()
+            .rev()
+            .fold(0, |input: u64, output| input.wrapping_sub(core::mem::replace(output, input)));
     }
 }
 

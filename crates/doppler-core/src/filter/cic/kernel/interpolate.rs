@@ -7,21 +7,33 @@ use crate::tile::{CIC_SUMS, Tile};
 use bytemuck::{Pod, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 impl Cascade {
-    /// Gives `emit` a period of sums for each sample of `codes`, which it overwrites.
+    /// Gives `emit` a period of sums for each sample of `codes`, which it overwrites. A `limb` is
+    /// another cascade with its own codes, and its sums come second.
     pub(in crate::filter::cic) fn interpolate(
         &mut self,
         backend: Backend,
         codes: &mut [i64],
-        emit: &mut dyn FnMut(&[i64]),
+        limb: Option<(&mut Self, &mut [i64])>,
+        emit: &mut dyn FnMut(&[i64], &[i64]),
     ) {
         self.comb(backend, codes);
+        let mut limb = limb.map(|(cascade, codes)| {
+            cascade.comb(backend, codes);
+            (cascade, &*codes)
+        });
         let (mut tile, mut codes) = (Tile::<CIC_SUMS>::new(), &*codes);
-        let mut left = codes.len() * self.clock.ratio as usize;
-        let tile = tile.zeroed::<i64>(left);
+        let (mut left, parts) =
+            (codes.len() * self.clock.ratio as usize, 1 + usize::from(limb.is_some()));
+        let tile = tile.zeroed::<i64>(left * parts);
+        let (sums, fine) = tile.split_at_mut(tile.len() / parts);
         while left > 0 {
-            let len = left.min(tile.len());
-            by_stages!(self.stages, N => self.fill::<N>(backend, &mut codes, &mut tile[..len]));
-            emit(&tile[..len]);
+            let len = left.min(sums.len());
+            let (sums, fine) = (&mut sums[..len], fine.get_mut(..len).unwrap_or_default());
+            by_stages!(self.stages, N => self.fill::<N>(backend, &mut codes, sums));
+            if let Some((cascade, codes)) = &mut limb {
+                by_stages!(self.stages, N => cascade.fill::<N>(backend, codes, fine));
+            }
+            emit(sums, fine);
             left -= len;
         }
     }

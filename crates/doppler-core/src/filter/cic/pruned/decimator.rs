@@ -1,19 +1,19 @@
 //! Integrators at the input's rate, and then combs at the output's.
 
 use super::register::{Register, align_top};
+use super::state::State;
 use super::{Code, Config, MAX_REGISTERS};
 use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::filter::{Rate, Stage};
-use crate::fronts::{MapState, ProcessRaw};
+use crate::filter::{Rate, Resumable, Stage};
+use crate::fronts::{ProcessRaw, RestorePickled};
 use core::marker::PhantomData;
 
 /// A bit-true model of a pruned decimator, on one real channel. The [module](super) has an example.
 ///
 /// A call with a code that does not fit the input's width is refused.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Decimator<T = i64> {
     config: Config,
     registers: [Register; MAX_REGISTERS],
@@ -38,6 +38,10 @@ impl<T: Code> Decimator<T> {
     /// Output codes for each input code, at DC: (R M)^N, halved for each bit that the output drops.
     pub fn gain(&self) -> f64 {
         self.config.design.gain() / self.config.widths.output_step()
+    }
+
+    fn state(&self) -> State<'_> {
+        State { config: &self.config, registers: &self.registers, wait: Some(self.wait) }
     }
 
     fn clock(&mut self, mut value: i128) -> Option<i128> {
@@ -76,11 +80,15 @@ impl<T: Code, In: Code, Out: Code> ProcessRaw<In, Out> for Decimator<T> {
     }
 }
 
-impl<T: Code> MapState for Decimator<T> {
-    fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
-        let used = self.config.widths.register_bits().len();
-        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
-        self.wait = map(self.wait.into()) as u32 % self.config.design.ratio();
+impl<T: Code> RestorePickled for Decimator<T> {
+    fn restore_pickled(&mut self, words: &[u8]) -> Result<(), Error> {
+        let (saved, wait) = self.state().split(words)?;
+        self.registers
+            .iter_mut()
+            .zip(saved)
+            .for_each(|(register, words)| register.set_words(words));
+        self.wait = wait;
+        Ok(())
     }
 }
 
@@ -112,5 +120,33 @@ impl<T: Code> Stage for Decimator<T> {
         let (design, [integrators, combs]) = (&self.config.design, self.config.pipeline_delays());
         design.group_delay() + integrators + combs * f64::from(design.ratio())
             - f64::from(phase(&self.config))
+    }
+}
+
+/// Registers that drop bits never forget, so a worker must start at the beginning.
+impl<T: Code> Resumable for Decimator<T> {
+    fn warm_up_len(&self) -> u64 {
+        u64::MAX
+    }
+
+    fn start_period(&self) -> u64 {
+        self.config.design.ratio().into()
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.reset();
+        index / self.start_period()
+    }
+
+    fn state_len(&self) -> usize {
+        self.state().len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.state().save(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore_pickled(self.state().open(blob)?)
     }
 }

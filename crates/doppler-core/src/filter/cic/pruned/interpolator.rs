@@ -1,12 +1,13 @@
 //! Combs at the input's rate, zeros between their results, and integrators at the output's rate.
 
 use super::register::{Register, align_top, wrap};
+use super::state::State;
 use super::{Code, Config, MAX_REGISTERS};
 use crate::Error;
 use crate::buffer::{Dst, Src};
 use crate::error::check_room;
-use crate::filter::{Rate, Stage, pour};
-use crate::fronts::{MapState, ProcessRaw};
+use crate::filter::{Rate, Resumable, Stage, pour};
+use crate::fronts::{ProcessRaw, RestorePickled};
 use core::marker::PhantomData;
 
 /// A bit-true model of an interpolator, on one real channel. Each input gives R outputs.
@@ -25,7 +26,6 @@ use core::marker::PhantomData;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Interpolator<T = i64> {
     config: Config,
     registers: [Register; MAX_REGISTERS],
@@ -72,6 +72,10 @@ impl<T: Code> Interpolator<T> {
         Ok(())
     }
 
+    fn state(&self) -> State<'_> {
+        State { config: &self.config, registers: &self.registers, wait: None }
+    }
+
     fn phase(&self) -> u32 {
         self.config.phase.unwrap_or(0)
     }
@@ -86,10 +90,14 @@ impl<T: Code, In: Code, Out: Code> ProcessRaw<In, Out> for Interpolator<T> {
     }
 }
 
-impl<T: Code> MapState for Interpolator<T> {
-    fn map_state(&mut self, mut map: impl FnMut(i128) -> i128) {
-        let used = self.config.widths.register_bits().len();
-        self.registers[..used].iter_mut().for_each(|register| register.map_state(&mut map));
+impl<T: Code> RestorePickled for Interpolator<T> {
+    fn restore_pickled(&mut self, words: &[u8]) -> Result<(), Error> {
+        let (saved, _) = self.state().split(words)?;
+        self.registers
+            .iter_mut()
+            .zip(saved)
+            .for_each(|(register, words)| register.set_words(words));
+        Ok(())
     }
 }
 
@@ -128,5 +136,33 @@ impl<T: Code> Stage for Interpolator<T> {
         let (design, [combs, integrators]) = (&self.config.design, self.config.pipeline_delays());
         let outputs = design.group_delay() + f64::from(self.phase()) + integrators;
         combs + outputs / f64::from(design.ratio())
+    }
+}
+
+/// Registers that drop bits never forget, so a worker must start at the beginning.
+impl<T: Code> Resumable for Interpolator<T> {
+    fn warm_up_len(&self) -> u64 {
+        u64::MAX
+    }
+
+    fn start_period(&self) -> u64 {
+        1
+    }
+
+    fn start_at(&mut self, index: u64) -> u64 {
+        self.reset();
+        index.saturating_mul(self.config.design.ratio().into())
+    }
+
+    fn state_len(&self) -> usize {
+        self.state().len()
+    }
+
+    fn save_state(&self, blob: &mut [u8]) -> Result<usize, Error> {
+        self.state().save(blob)
+    }
+
+    fn restore_state(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore_pickled(self.state().open(blob)?)
     }
 }

@@ -52,10 +52,13 @@ impl Register {
         self.pass_on(input.wrapping_sub(delayed))
     }
 
-    /// Replaces each word that it remembers with what `map` makes of it.
-    pub(super) fn map_state(&mut self, map: &mut impl FnMut(i128) -> i128) {
-        self.result = wrap(map(self.result), self.bits);
-        (self.last, self.before_last) = (map(self.last), map(self.before_last));
+    /// All that it remembers.
+    pub(super) fn words(&self) -> [i128; 3] {
+        [self.result, self.last, self.before_last]
+    }
+
+    pub(super) fn set_words(&mut self, [result, last, before_last]: [i128; 3]) {
+        (self.result, self.last, self.before_last) = (wrap(result, self.bits), last, before_last);
     }
 
     fn pass_on(&mut self, result: i128) -> i128 {

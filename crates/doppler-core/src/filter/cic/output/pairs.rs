@@ -1,15 +1,12 @@
-//! The forms that the decimator writes.
+//! The forms that the CICs on bytes write.
 
 use crate::buffer::Dst;
 use crate::filter::cic::output::sink::{Form, Sink};
 use crate::wire::Format;
 use crate::{Complex, Complex32, Round};
 
-/// Where a [`Decimator`](super::Decimator) writes, and in what form.
-///
-/// Slices of [`Complex32`] and of `Complex<i64>` convert with `into()`.
+/// Where a CIC on bytes writes, and in what form.
 #[derive(Debug)]
-#[non_exhaustive]
 pub enum Output<'a> {
     /// Unit gain, rounded once to `f32`.
     Float(Dst<'a, Complex32>),
@@ -35,17 +32,5 @@ impl<'a> Output<'a> {
             Self::Raw(room) => Form::Raw(room.cast()),
         };
         Sink { form, adds_q: !input.is_complex() }
-    }
-}
-
-impl<'a> From<&'a mut [Complex32]> for Output<'a> {
-    fn from(output: &'a mut [Complex32]) -> Self {
-        Self::Float(output.into())
-    }
-}
-
-impl<'a> From<&'a mut [Complex<i64>]> for Output<'a> {
-    fn from(output: &'a mut [Complex<i64>]) -> Self {
-        Self::Raw(output.into())
     }
 }
