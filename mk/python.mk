@@ -3,6 +3,7 @@
 PYTHON_DIR := $(TARGET_DIR)/python
 WHEEL_DIR := $(TARGET_DIR)/wheels
 WHEEL_ENV := $(PYTHON_DIR)/installed
+FRONTS := $(PYTHON_DIR)/fronts
 PYTHON_TESTS := $(CURDIR)/crates/doppler-python/tests
 PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(shell find crates/doppler-core/src \
     crates/doppler-core/Cargo.toml $(addprefix crates/doppler-python/,Cargo.toml src python) -type f)
@@ -24,8 +25,22 @@ $(WHEEL_ENV)/ready: $(WHEEL_DIR)/ready $(VENV_READY)
 	    > "$$($(@D)/bin/python -c 'import site; print(site.getsitepackages()[0])')/tools.pth"
 	touch $@
 
-test-python: iq $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's own tests and on Dask
-	DOPPLER_IQ='$(IQ)' DOPPLER_WHEELS='$(WHEELS)' $(WHEEL_ENV)/bin/python -m pytest $(PYTHON_TESTS)
+# Programs that give a resampler's settings to the Rust API and to the C API. Naming the core beside
+# the tool leaves the build of it that the tool has in target/release.
+$(FRONTS)/rust: $(PYTHON_TESTS)/fronts/front.rs iq
+	mkdir -p $(@D)
+	rustfmt --check --edition 2024 $<
+	cargo build --locked --release -p doppler-iq -p doppler-core
+	rustc --edition 2024 -D warnings $< -o $@ -L $(TARGET_DIR)/release/deps \
+	    --extern doppler_core=$(TARGET_DIR)/release/libdoppler_core.rlib
+
+$(FRONTS)/c: $(PYTHON_TESTS)/fronts/front.c $(SHARED)
+	mkdir -p $(@D)
+	$(COMPILE_C) $< -o $@ -L$(LIB_DIR) -Wl,-rpath,$(LIB_DIR) -ldoppler_ffi
+
+test-python: iq $(FRONTS)/rust $(FRONTS)/c $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's own tests and on Dask
+	DOPPLER_IQ='$(IQ)' DOPPLER_FRONTS='$(FRONTS)' DOPPLER_WHEELS='$(WHEELS)' \
+	    $(WHEEL_ENV)/bin/python -m pytest $(PYTHON_TESTS)
 
 python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment, rtl_433 decodes the doorbell behind the wheel; needs CAPTURES=folder
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && cd "$$folder" && \

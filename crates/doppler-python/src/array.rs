@@ -2,6 +2,9 @@
 //!
 //! These skip the `numpy` crate's table of borrows, which costs more than a short call does. As with
 //! numpy's own functions, an array that another thread writes meanwhile gives unspecified values.
+//!
+//! Converting an argument can run the caller's code, which may resize another argument. So an
+//! array's address is taken only once all of them have been converted.
 
 use bytemuck::Pod;
 use doppler_core::fronts::{Dst, Src};
@@ -16,6 +19,8 @@ use std::ops::Range;
 use std::ptr::null_mut;
 
 const READABLE: i32 = npyffi::NPY_ARRAY_C_CONTIGUOUS | npyffi::NPY_ARRAY_ALIGNED;
+/// A subclass would run its own code on each new array.
+const CONVERTED: i32 = READABLE | npyffi::NPY_ARRAY_ENSUREARRAY;
 const WRITABLE: i32 = npyffi::NPY_ARRAY_C_CONTIGUOUS | npyffi::NPY_ARRAY_WRITEABLE;
 
 /// A C-contiguous array's memory, as elements of `T`.
@@ -49,18 +54,17 @@ impl<'py, T: Element + Pod> Input<'py, T> {
     /// Takes what doppler takes: anything that numpy casts safely, and for bytes any buffer of them.
     #[inline(always)]
     pub fn new(object: &Bound<'py, PyAny>) -> PyResult<Self> {
-        let dtype = T::get_dtype(object.py());
-        let array = match object.cast::<PyUntypedArray>() {
-            Ok(array)
-                if fields(array).descr == dtype.as_dtype_ptr()
-                    && fields(array).flags & READABLE == READABLE =>
-            {
-                array.clone()
-            }
-            _ => convert(object, dtype, READABLE)?,
-        };
+        let array = readable::<T>(object)?;
         let len = array.len();
         Ok(Self(Memory::new(array, len)))
+    }
+
+    /// Two arguments of one call.
+    #[inline(always)]
+    pub fn pair(a: &Bound<'py, PyAny>, b: &Bound<'py, PyAny>) -> PyResult<(Self, Self)> {
+        let (a, b) = (readable::<T>(a)?, Self::new(b)?);
+        // It is an array by now, so this runs no code of the caller's.
+        Ok((Self::new(&a)?, b))
     }
 
     /// The same values, copied if `output` would overwrite them.
@@ -71,7 +75,7 @@ impl<'py, T: Element + Pod> Input<'py, T> {
             return Ok(self);
         }
         let dtype = T::get_dtype(self.0.array.py());
-        let copy = convert(&self.0.array, dtype, READABLE | npyffi::NPY_ARRAY_ENSURECOPY)?;
+        let copy = convert(&self.0.array, dtype, CONVERTED | npyffi::NPY_ARRAY_ENSURECOPY)?;
         let len = copy.len();
         Ok(Self(Memory::new(copy, len)))
     }
@@ -80,16 +84,38 @@ impl<'py, T: Element + Pod> Input<'py, T> {
         self.0.len
     }
 
-    pub fn values(&self) -> &[T] {
-        if self.0.len == 0 {
-            return &[];
-        }
-        // SAFETY: the array is contiguous and aligned, and is kept alive. Any bits are a valid `T`.
-        unsafe { std::slice::from_raw_parts(self.0.start, self.0.len) }
+    pub fn src(&self) -> Src<'_, T> {
+        // SAFETY: the array is contiguous, and is kept alive. Any bits are a valid `T`.
+        unsafe { Src::from_raw(self.0.start, self.0.len) }
     }
 
-    pub fn src(&self) -> Src<'_, T> {
-        self.values().into()
+    pub fn to_vec(&self) -> PyResult<Vec<T>> {
+        let mut values = zeroed_vec::<T>(self.0.len)?;
+        // SAFETY: as in `src`. The array is aligned too, and the vector is as long.
+        unsafe { values.as_mut_ptr().copy_from_nonoverlapping(self.0.start, self.0.len) };
+        Ok(values)
+    }
+}
+
+/// A vector whose length the caller chose, so that no memory for it is a `MemoryError`.
+pub fn zeroed_vec<T: Pod>(len: usize) -> PyResult<Vec<T>> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| {
+        let bytes = len.saturating_mul(size_of::<T>());
+        PyMemoryError::new_err(format!("cannot allocate {bytes} bytes"))
+    })
+}
+
+#[inline(always)]
+fn readable<'py, T: Element>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArray>> {
+    let dtype = T::get_dtype(object.py());
+    match object.cast::<PyUntypedArray>() {
+        Ok(array)
+            if fields(array).descr == dtype.as_dtype_ptr()
+                && fields(array).flags & READABLE == READABLE =>
+        {
+            Ok(array.clone())
+        }
+        _ => convert(object, dtype, CONVERTED),
     }
 }
 

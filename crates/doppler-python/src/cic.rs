@@ -1,11 +1,10 @@
 //! The precise CIC and its design.
 
 use crate::refused;
-use crate::stream::{Channel, Stream};
+use crate::stream::{self, Channel, Stream};
 use crate::wire::{Layout, named};
-use doppler_core::filter::Stage;
 use doppler_core::filter::cic::{self, FloatWord};
-use doppler_core::fronts::{ByteCic, Dst, Output, WireInterpolator};
+use doppler_core::fronts::{ByteCic, Dst, Output, Src, WireInterpolator};
 use doppler_core::precise;
 use doppler_core::{Complex, Complex32, Error, Losses, Round};
 use pyo3::exceptions::PyValueError;
@@ -46,113 +45,49 @@ impl Form {
     }
 }
 
+/// A decimator or an interpolator.
 #[derive(Clone)]
-struct Down(precise::Decimator, Form);
+struct Filter<C> {
+    cic: C,
+    form: Form,
+    losses: fn(&C) -> (Losses, u64),
+}
 
-impl Channel for Down {
+impl<C: ByteCic + Clone + Send + 'static> Channel for Filter<C> {
     fn output_len(&self, len: Option<usize>) -> usize {
-        self.1.bytes_for(len.map_or_else(|| self.0.finish_len(0), |len| self.0.output_len(len)))
+        let samples = len.map_or_else(|| self.cic.finish_len(0), |len| self.cic.output_len(len));
+        self.form.bytes_for(samples)
     }
 
-    fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
+    fn check(&self, input: Src<u8>) -> Result<(), Error> {
+        self.cic.check_input(input)
+    }
+
+    fn process(&mut self, input: Option<Src<u8>>, output: Dst<u8>) -> Result<usize, Error> {
         match input {
-            Some(input) => self.0.process_to(input.into(), self.1.over(output)).map(|_| 0),
-            None => self.0.finish_to(self.1.over(output)).map(|tail| tail.dropped_bytes),
+            Some(input) => self.cic.process_to(input, self.form.over(output)).map(|_| 0),
+            None => self.cic.finish_to(self.form.over(output)).map(|tail| tail.dropped_bytes),
         }
     }
 
     fn reset(&mut self) {
-        self.0.reset();
+        self.cic.reset();
     }
 
-    fn save(&mut self) -> Result<Vec<u8>, Error> {
-        let mut blob = vec![0; self.0.state_len()];
-        self.0.save_state(&mut blob).map(|_| blob)
-    }
-
-    fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
-        self.0.restore_state(blob)
-    }
-
-    fn losses(&self) -> (Losses, u64) {
-        (self.0.input_losses(), self.0.output_clipped())
-    }
-}
-
-/// The interpolator has no blob. But its response is finite, so its last inputs are its state.
-#[derive(Clone)]
-struct Up {
-    filter: WireInterpolator,
-    form: Form,
-    group_bytes: usize,
-    /// The last inputs, from the start of a group.
-    recent: Vec<u8>,
-    /// What was lost before the inputs that a restored filter has seen.
-    earlier: [u64; 2],
-}
-
-impl Up {
-    /// More samples than eight stages of delay 2 and a compensator of 15 taps remember.
-    const RECENT_GROUPS: usize = 32;
-
-    fn remember(&mut self, input: &[u8]) {
-        let groups = (self.recent.len() + input.len()) / self.group_bytes;
-        let stale = groups.saturating_sub(Self::RECENT_GROUPS) * self.group_bytes;
-        let stale_here = stale.min(self.recent.len());
-        self.recent.drain(..stale_here);
-        self.recent.extend(&input[stale - stale_here..]);
-    }
-
-    fn counts(&self) -> [u64; 2] {
-        let Losses { clipped, nan, .. } = self.filter.input_losses();
-        [clipped.wrapping_add(self.earlier[0]), nan.wrapping_add(self.earlier[1])]
-    }
-}
-
-impl Channel for Up {
-    fn output_len(&self, len: Option<usize>) -> usize {
-        let filter = &self.filter;
-        self.form.bytes_for(len.map_or_else(|| filter.finish_len(0), |len| filter.output_len(len)))
-    }
-
-    fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
-        let dropped_bytes = match input {
-            Some(input) => {
-                self.filter.process_to(input.into(), self.form.over(output)).map(|_| 0)?
-            }
-            None => self.filter.finish_to(self.form.over(output))?.dropped_bytes,
-        };
-        self.remember(input.unwrap_or_default());
-        Ok(dropped_bytes)
-    }
-
-    fn reset(&mut self) {
-        self.filter.reset();
-        self.recent.clear();
-        self.earlier = [0; 2];
-    }
-
-    fn save(&mut self) -> Result<Vec<u8>, Error> {
-        Ok([self.counts().map(u64::to_le_bytes).as_flattened(), &self.recent].concat())
+    fn save(&self) -> Result<Vec<u8>, Error> {
+        stream::saved(&self.cic)
     }
 
     fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
-        let (counts, recent) = blob
-            .split_first_chunk::<16>()
-            .filter(|(_, recent)| recent.len() / self.group_bytes <= Self::RECENT_GROUPS)
-            .ok_or(Error::InvalidBlob("it is not an interpolator's"))?;
-        self.reset();
-        let mut discarded = vec![0; self.output_len(Some(recent.len()))];
-        self.process(Some(recent), discarded.as_mut_slice().into())?;
-        let (saved, replayed) = (counts.as_chunks().0, self.counts());
-        self.earlier = [0, 1].map(|at| u64::from_le_bytes(saved[at]).wrapping_sub(replayed[at]));
-        Ok(())
+        self.cic.restore_state(blob)
+    }
+
+    fn duplicate(&self) -> Box<dyn Channel> {
+        Box::new(self.clone())
     }
 
     fn losses(&self) -> (Losses, u64) {
-        let mut losses = Losses::default();
-        [losses.clipped, losses.nan] = self.counts();
-        (losses, 0)
+        (self.losses)(&self.cic)
     }
 }
 
@@ -212,13 +147,16 @@ impl Design {
         channels: usize,
         output: &str,
         rounding: &str,
-        word: (Option<u32>, u32),
+        word: (Option<u32>, Option<u32>),
     ) -> PyResult<(Stream, f64)> {
-        let word = FloatWord { bits: word.0, headroom_bits: word.1 };
-        let filter =
-            precise::Decimator::with_float_word(self.0, layout.0, word).map_err(refused)?;
-        let (full_scale, form) = (filter.raw_full_scale(), Form::new(output, named(rounding)?)?);
-        Ok((Stream::new(Down(filter, form), channels, 0)?, full_scale))
+        let word = FloatWord::given(word.0, word.1);
+        let filter = Filter {
+            cic: precise::Decimator::with_float_word(self.0, layout.uniform()?, word)
+                .map_err(refused)?,
+            form: Form::new(output, named(rounding)?)?,
+            losses: |cic| (cic.input_losses(), cic.output_clipped()),
+        };
+        Ok((Stream::new(&filter, channels, 0)?, filter.cic.raw_full_scale()))
     }
 
     /// A stream, and the raw output that stands for 1.0.
@@ -227,11 +165,15 @@ impl Design {
         layout: &Layout,
         channels: usize,
         output: &str,
+        headroom_bits: Option<u32>,
     ) -> PyResult<(Stream, f64)> {
-        let filter = WireInterpolator::with_float_word(self.0, layout.0, None).map_err(refused)?;
-        let (full_scale, form) = (filter.raw_full_scale(), Form::new(output, Round::default())?);
-        let group_bytes = layout.0.format().group_bytes();
-        let channel = Up { filter, form, group_bytes, recent: Vec::new(), earlier: [0; 2] };
-        Ok((Stream::new(channel, channels, Up::RECENT_GROUPS * group_bytes)?, full_scale))
+        let word = FloatWord::given(None, headroom_bits);
+        let filter = Filter {
+            cic: WireInterpolator::with_float_word(self.0, layout.uniform()?, word)
+                .map_err(refused)?,
+            form: Form::new(output, Round::default())?,
+            losses: |cic| (cic.input_losses(), 0),
+        };
+        Ok((Stream::new(&filter, channels, 0)?, filter.cic.raw_full_scale()))
     }
 }

@@ -4,10 +4,12 @@ mod arith;
 mod cvt;
 mod resample;
 
-use crate::threads::Exclusive;
+use crate::exclusive::Exclusive;
+use crate::long_call::{self, Backup, PIECE};
 use doppler_core::Error;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     arith::register(module)?;
@@ -30,17 +32,55 @@ impl<T> Life<T> {
 
     #[inline(always)]
     fn with<R>(&self, py: Python, action: impl FnOnce(&mut T) -> R) -> PyResult<R> {
-        let result = self.0.with(py, |state| state.as_mut().map(action));
-        result.ok_or_else(|| PyRuntimeError::new_err("destroyed"))
+        self.0.with(py, |state| state.as_mut().map(action))?.ok_or_else(destroyed)
+    }
+
+    /// Gives `step` the length of each piece of `len` values.
+    ///
+    /// # Safety
+    ///
+    /// `step` must not use Python.
+    #[inline(always)]
+    unsafe fn in_pieces(
+        &self,
+        py: Python,
+        len: usize,
+        mut step: impl FnMut(&mut T, usize) -> Result<(), Error>,
+    ) -> PyResult<()>
+    where
+        T: Backup,
+    {
+        let run = |state: &mut Option<T>, _| {
+            let state = state.as_mut().ok_or_else(destroyed)?;
+            // SAFETY: the caller's promise.
+            unsafe {
+                long_call::run_on(py, state, len, |state, watch| {
+                    watch.pieces(len, PIECE, |len| step(state, len))
+                })
+            }
+        };
+        self.0.with_long(py, |_| len, run)
     }
 }
 
+/// A copy of `bytes`, or a `MemoryError`.
+fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |room| {
+        room.copy_from_slice(bytes);
+        Ok(())
+    })
+}
+
+fn destroyed() -> PyErr {
+    PyRuntimeError::new_err("destroyed")
+}
+
 /// A class around a `Life`, with the methods that all of doppler's have. A class `with blobs` has
-/// a state with `save` and `restore`, and pickles as its `arguments` and its blob.
+/// a state with `restore`, and pickles as its `arguments` and its `blob`.
 macro_rules! class {
     (
         $(#[$doc:meta])* $name:ident($state:ty) in $module:tt, with blobs,
-        arguments: $arguments:expr; $($methods:tt)*
+        arguments: $arguments:expr, blob: $blob:expr; $($methods:tt)*
     ) => {
         class! {
             $(#[$doc])* $name($state) in $module;
@@ -48,12 +88,12 @@ macro_rules! class {
 
             /// The length of the blob that `get_state` gives.
             fn state_bytes(&self, py: Python) -> PyResult<usize> {
-                self.0.with(py, |state| state.save().len())
+                Ok(self.0.with(py, $blob)??.len())
             }
 
             /// The state, as a blob that doppler reads too.
             fn get_state<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
-                Ok(pyo3::types::PyBytes::new(py, &self.0.with(py, |state| state.save())?))
+                $crate::compat::new_bytes(py, &self.0.with(py, $blob)??)
             }
 
             /// Carries on from a blob. A wrong one raises `ValueError` and changes nothing.
@@ -68,9 +108,8 @@ macro_rules! class {
             }
 
             fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyTuple>> {
-                let (arguments, blob) =
-                    self.0.with(py, |state| (($arguments)(&*state), state.save().to_vec()))?;
-                (py.get_type::<Self>(), arguments, blob).into_pyobject(py)
+                let arguments = self.0.with(py, $arguments)?;
+                (py.get_type::<Self>(), arguments, self.get_state(py)?).into_pyobject(py)
             }
         }
     };
@@ -84,8 +123,8 @@ macro_rules! class {
             $($methods)*
 
             /// Frees the state. Any later use raises `RuntimeError`.
-            fn destroy(&self, py: Python) {
-                self.0.0.with(py, |state| *state = None);
+            fn destroy(&self, py: Python) -> PyResult<()> {
+                self.0.0.with(py, |state| *state = None)
             }
 
             fn __enter__(this: Bound<Self>) -> Bound<Self> {
@@ -93,8 +132,8 @@ macro_rules! class {
             }
 
             #[pyo3(signature = (*_exception))]
-            fn __exit__(&self, py: Python, _exception: &Bound<pyo3::types::PyTuple>) {
-                self.destroy(py);
+            fn __exit__(&self, py: Python, _exception: &Bound<pyo3::types::PyTuple>) -> PyResult<()> {
+                self.destroy(py)
             }
         }
     };

@@ -1,8 +1,8 @@
 //! The core's fixed-point functions on slices, by name.
 
 use crate::array::{Input, Output};
+use crate::long_call::{self, PIECE};
 use crate::wire::named;
-use crate::{refused, threads};
 use bytemuck::Pod;
 use doppler_core::fronts::{Dst, On, Src};
 use doppler_core::{Error, Round};
@@ -15,15 +15,16 @@ type Object<'py> = Bound<'py, PyAny>;
 fn apply<'py, In: Element + Pod, Out: Element + Pod>(
     a: &Object<'py>,
     b: &Object<'py>,
-    operation: impl FnOnce(Src<In>, Src<In>, Dst<Out>) -> Result<usize, Error>,
+    operation: impl Fn(Src<In>, Src<In>, Dst<Out>) -> Result<usize, Error>,
 ) -> PyResult<Object<'py>> {
-    let (py, a, b) = (a.py(), Input::new(a)?, Input::new(b)?);
+    let (py, (a, b)) = (a.py(), Input::pair(a, b)?);
     let mut output = Output::new(py, a.len())?;
     // A function of pairs leaves out an odd last element.
     output.zero_from(a.len() & !1);
-    let (a, b, dst) = (a.src(), b.src(), output.dst());
+    let (len, mut a, mut b, mut dst) = (a.len(), a.src(), b.src(), output.dst());
+    let step = |len| operation(a.take(len), b.take(len), dst.take(len)).map(drop);
     // SAFETY: the core does not use Python.
-    unsafe { threads::run(py, a.len(), || operation(a, b, dst)) }.map_err(refused)?;
+    unsafe { long_call::run(py, len, |watch| watch.pieces(len, PIECE, step)) }?;
     Ok(output.into_array())
 }
 

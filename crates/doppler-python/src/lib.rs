@@ -6,11 +6,12 @@
 mod array;
 mod cic;
 mod compat;
+mod exclusive;
 mod fixed;
+mod long_call;
 mod pruned;
 mod resample;
 mod stream;
-mod threads;
 mod wire;
 
 use pyo3::exceptions::PyValueError;
@@ -21,14 +22,13 @@ fn refused(error: doppler_core::Error) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-// `threads::Exclusive` relies on the GIL.
-#[pymodule(gil_used = true)]
+#[pymodule(gil_used = false)]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     compat::register(module)?;
     module.add_class::<cic::Design>()?;
     module.add_class::<pruned::Widths>()?;
-    module.add_class::<resample::Plan>()?;
+    module.add_class::<resample::Resampler>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<wire::Layout>()?;
     module.add_function(wrap_pyfunction!(fixed::elementwise, module)?)?;

@@ -2,12 +2,12 @@
 
 use crate::cic::Design;
 use crate::refused;
-use crate::stream::{Channel, Stream};
+use crate::stream::{self, Channel, Stream};
 use crate::wire::named;
 use doppler_core::Error;
 use doppler_core::filter::cic::pruned::{self, Config, Decimator, Interpolator};
 use doppler_core::filter::{Resumable, Stage};
-use doppler_core::fronts::{Dst, ProcessRaw, Src};
+use doppler_core::fronts::{Dst, ProcessRaw, RestorePickled, Src};
 use pyo3::prelude::*;
 
 const CODE_BYTES: usize = size_of::<i64>();
@@ -19,8 +19,8 @@ macro_rules! channels {
                 Stage::output_len(self, len.unwrap_or(0) / CODE_BYTES).saturating_mul(CODE_BYTES)
             }
 
-            fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error> {
-                let codes = Src::from(input.unwrap_or_default()).cast::<i64>();
+            fn process(&mut self, input: Option<Src<u8>>, output: Dst<u8>) -> Result<usize, Error> {
+                let codes = input.unwrap_or(Src::from(&[][..])).cast::<i64>();
                 self.process_raw(codes, output.cast::<i64>()).map(|_| 0)
             }
 
@@ -28,13 +28,20 @@ macro_rules! channels {
                 Stage::reset(self);
             }
 
-            fn save(&mut self) -> Result<Vec<u8>, Error> {
-                let mut blob = vec![0; self.state_len()];
-                self.save_state(&mut blob).map(|_| blob)
+            fn save(&self) -> Result<Vec<u8>, Error> {
+                stream::saved(self)
+            }
+
+            fn duplicate(&self) -> Box<dyn Channel> {
+                Box::new(self.clone())
             }
 
             fn restore(&mut self, blob: &[u8]) -> Result<(), Error> {
                 self.restore_state(blob)
+            }
+
+            fn restore_version_1(&mut self, blob: &[u8]) -> Result<(), Error> {
+                self.restore_pickled(blob)
             }
         }
     )*};
@@ -110,11 +117,11 @@ impl Widths {
         if is_decimator {
             let model = Decimator::<i64>::new(config).map_err(refused)?;
             let gain = model.gain();
-            Ok((Stream::new(model, channels, 0)?, gain))
+            Ok((Stream::new(&model, channels, 0)?, gain))
         } else {
             let model = Interpolator::<i64>::new(config).map_err(refused)?;
             let gain = model.gain();
-            Ok((Stream::new(model, channels, 0)?, gain))
+            Ok((Stream::new(&model, channels, 0)?, gain))
         }
     }
 }

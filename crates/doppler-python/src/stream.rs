@@ -1,14 +1,17 @@
 //! Channels of any filter, from rows of bytes to rows of bytes.
 
 use crate::array::{Input, Output};
+use crate::exclusive::Exclusive;
+use crate::long_call::{self, PIECE, Watch};
 use crate::refused;
-use crate::threads::{self, Exclusive};
-use doppler_core::fronts::Dst;
+use doppler_core::filter::Resumable;
+use doppler_core::fronts::{Dst, Src};
 use doppler_core::{Error, Losses};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
-/// The memory that a stream's channels may take. More means that samples were taken for channels.
+/// The memory that a stream's channels may take.
 const MOST_BYTES: usize = 1 << 30;
 
 /// A filter on one channel. Lengths are in bytes.
@@ -16,10 +19,21 @@ pub trait Channel: Send {
     /// What `len` more bytes give, or with `None` the end of the stream.
     fn output_len(&self, len: Option<usize>) -> usize;
     /// Fills `output`, and returns the bytes of a broken sample that the stream's end dropped.
-    fn process(&mut self, input: Option<&[u8]>, output: Dst<u8>) -> Result<usize, Error>;
+    fn process(&mut self, input: Option<Src<u8>>, output: Dst<u8>) -> Result<usize, Error>;
     fn reset(&mut self);
-    fn save(&mut self) -> Result<Vec<u8>, Error>;
+    fn save(&self) -> Result<Vec<u8>, Error>;
     fn restore(&mut self, blob: &[u8]) -> Result<(), Error>;
+    fn duplicate(&self) -> Box<dyn Channel>;
+
+    /// Restores what a pickle of version 1 holds.
+    fn restore_version_1(&mut self, blob: &[u8]) -> Result<(), Error> {
+        self.restore(blob)
+    }
+
+    /// Refuses values that `process` would.
+    fn check(&self, _input: Src<u8>) -> Result<(), Error> {
+        Ok(())
+    }
 
     fn retune(&mut self, _shift: f64) -> Result<(), Error> {
         Err(Error::Incompatible("only a resampler can be retuned"))
@@ -31,34 +45,56 @@ pub trait Channel: Send {
     }
 }
 
-/// `count` equally long rows.
-pub fn rows(bytes: &[u8], count: usize) -> PyResult<impl Iterator<Item = &[u8]>> {
-    let len = bytes.len().checked_div(count).unwrap_or(0);
-    if len * count != bytes.len() {
-        return Err(PyValueError::new_err("the channels are not equally long"));
+impl Clone for Box<dyn Channel> {
+    fn clone(&self) -> Self {
+        self.duplicate()
     }
-    Ok((0..count).map(move |row| &bytes[row * len..][..len]))
 }
 
-/// Filters that run in step.
+pub fn saved(filter: &impl Resumable) -> Result<Vec<u8>, Error> {
+    let mut blob = vec![0; filter.state_len()];
+    filter.save_state(&mut blob).map(|_| blob)
+}
+
+/// The length of each of `count` rows.
+pub fn row_len(bytes: usize, count: usize) -> PyResult<usize> {
+    let len = bytes.checked_div(count).unwrap_or(0);
+    let error = || PyValueError::new_err("the channels are not equally long");
+    (len * count == bytes).then_some(len).ok_or_else(error)
+}
+
+/// Filters `row` to all of `room`, in pieces between which a signal can end the call.
+pub fn feed(
+    channel: &mut dyn Channel,
+    mut row: Src<u8>,
+    mut room: Dst<u8>,
+    watch: &mut Watch,
+) -> PyResult<()> {
+    let (whole, growth) = (row.len(), (room.len() / row.len().max(1)).max(1));
+    // The pruned models take whole codes.
+    let piece = (PIECE / growth).next_power_of_two().max(size_of::<i64>());
+    watch.pieces(whole, piece, |len| {
+        let due = if len == whole { room.len() } else { channel.output_len(Some(len)) };
+        channel.process(Some(row.take(len)), room.take(due)).map(drop)
+    })
+}
+
+type Channels = Vec<Box<dyn Channel>>;
+
+/// Filters that run in step. A call that fails moves none of them.
 #[pyclass(frozen, module = "doppler_ffi._native")]
-pub struct Stream(Exclusive<Vec<Box<dyn Channel>>>);
+pub struct Stream(Exclusive<Channels>);
 
 impl Stream {
     /// `count` copies of `channel`, each of which has `heap_bytes` of its own.
-    pub fn new<C: Channel + Clone + 'static>(
-        channel: C,
-        count: usize,
-        heap_bytes: usize,
-    ) -> PyResult<Self> {
+    pub fn new<C: Channel>(channel: &C, count: usize, heap_bytes: usize) -> PyResult<Self> {
         let most = MOST_BYTES / (size_of::<C>() + heap_bytes);
         if !(1..=most).contains(&count) {
             return Err(PyValueError::new_err(format!(
                 "a stream like this has from 1 to {most} channels, not {count}: is axis right?"
             )));
         }
-        let copies = std::iter::repeat_n(channel, count).map(|copy| Box::new(copy) as _);
-        Ok(Self(Exclusive::new(copies.collect())))
+        Ok(Self(Exclusive::new((0..count).map(|_| channel.duplicate()).collect())))
     }
 
     fn each<R>(
@@ -67,7 +103,7 @@ impl Stream {
         mut action: impl FnMut(&mut dyn Channel) -> Result<R, Error>,
     ) -> PyResult<Vec<R>> {
         let results: Result<_, _> =
-            self.0.with(py, |all| all.iter_mut().map(|one| action(&mut **one)).collect());
+            self.0.with(py, |all| all.iter_mut().map(|one| action(&mut **one)).collect())?;
         results.map_err(refused)
     }
 }
@@ -81,11 +117,14 @@ impl Stream {
         data: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<(Bound<'py, PyAny>, usize)> {
         let input = data.map(Input::<u8>::new).transpose()?;
-        let bytes = input.as_ref().map(Input::values);
-        self.0.with(py, |channels| {
-            let (count, all) = (channels.len(), bytes.unwrap_or_default());
-            let rows = rows(all, count)?;
-            let len = bytes.map(|bytes| bytes.len() / count);
+        let (mut rows, bytes) = (input.as_ref().map(Input::src), input.as_ref().map(Input::len));
+        let values = |channels: &mut Channels| {
+            let due = channels[0].output_len(bytes.map(|bytes| bytes / channels.len()));
+            due.saturating_mul(channels.len()).max(bytes.unwrap_or(0))
+        };
+        self.0.with_long(py, values, |channels, values| {
+            let count = channels.len();
+            let len = bytes.map(|bytes| row_len(bytes, count)).transpose()?;
             let due = channels[0].output_len(len);
             // Otherwise a row would be left unwritten.
             if channels[1..].iter().any(|channel| channel.output_len(len) != due) {
@@ -93,20 +132,29 @@ impl Stream {
             }
             let mut output = Output::new(py, due.saturating_mul(count))?;
             let mut room = output.dst();
-            let values = all.len().max(room.len());
-            let work = || {
-                channels.iter_mut().zip(rows).try_fold(0, |_, (channel, row)| {
-                    channel.process(bytes.and(Some(row)), room.take(due))
+            let work = |channels: &mut Channels, watch: &mut Watch| {
+                // A call of one piece has no backup, so no channel may refuse once one has moved.
+                if let Some((mut rows, len)) = rows.zip(len).filter(|_| values <= PIECE) {
+                    rows.take(len);
+                    for later in &channels[1..] {
+                        later.check(rows.take(len)).map_err(refused)?;
+                    }
+                }
+                channels.iter_mut().try_fold(0, |_, channel| match rows.as_mut().zip(len) {
+                    Some((rows, len)) => {
+                        feed(&mut **channel, rows.take(len), room.take(due), watch).map(|()| 0)
+                    }
+                    None => channel.process(None, room.take(due)).map_err(refused),
                 })
             };
             // SAFETY: the channels do not use Python.
-            let dropped = unsafe { threads::run(py, values, work) }.map_err(refused)?;
+            let dropped = unsafe { long_call::run_on(py, channels, values, work) }?;
             Ok((output.into_array(), dropped))
         })
     }
 
-    fn reset(&self, py: Python) {
-        self.0.with(py, |channels| channels.iter_mut().for_each(|channel| channel.reset()));
+    fn reset(&self, py: Python) -> PyResult<()> {
+        self.0.with(py, |channels| channels.iter_mut().for_each(|channel| channel.reset()))
     }
 
     fn retune(&self, py: Python, shift: f64) -> PyResult<()> {
@@ -125,10 +173,11 @@ impl Stream {
         self.each(py, |channel| channel.save())
     }
 
-    fn restore(&self, py: Python, blobs: Vec<Vec<u8>>) -> PyResult<()> {
-        let mut blobs = blobs.iter();
+    fn restore(&self, py: Python, blobs: Vec<Bound<PyBytes>>, is_version_1: bool) -> PyResult<()> {
+        let mut blobs = blobs.iter().map(|blob| blob.as_bytes());
         self.each(py, |channel| {
-            channel.restore(blobs.next().ok_or(Error::InvalidBlob("it has too few channels"))?)
+            let blob = blobs.next().ok_or(Error::InvalidBlob("it has too few channels"))?;
+            if is_version_1 { channel.restore_version_1(blob) } else { channel.restore(blob) }
         })
         .map(drop)
     }

@@ -42,11 +42,22 @@ def test_q15_output_is_rounded_as_asked(codes):
 
 @pytest.mark.parametrize("kind", [cic.Decimator, cic.Interpolator])
 def test_losses_are_counted_until_a_reset(kind):
-    stream = kind(4)
+    stream = kind(4, headroom_bits=0)
     stream.process(np.array([[3.0, np.nan, 0], [0, -2, 0]]))
     assert stream.finish().shape == (2, 0)
     assert stream.losses == (2, 1, 0)
     stream.reset()
+    assert stream.losses == (0, 0, 0)
+
+
+@pytest.mark.parametrize("kind", [cic.Decimator, cic.Interpolator])
+def test_floats_do_not_clip_unless_asked(kind):
+    x, stream, untouched = np.outer([1.2, 5], np.ones(41)), kind(4), kind(4)
+    assert np.allclose(stream.process(x)[:, -1], [1.2, 5])
+    with pytest.raises(ValueError, match="headroom"):
+        stream.process(x * 4)
+    untouched.process(x)
+    assert np.array_equal(stream.process(-x), untouched.process(-x))
     assert stream.losses == (0, 0, 0)
 
 

@@ -1,6 +1,8 @@
 """`resample` on Dask arrays, on a cluster of two worker processes."""
 
 import os
+import subprocess
+import sys
 
 import dask.array as da
 import numpy as np
@@ -32,7 +34,7 @@ def assert_single_run(x, chunks, *rates, **settings):
     ("rates", "settings"),
     [
         ((2.4e6, 250e3, -600e3), {}),
-        ((44100, 48000, 1e3), {"track": [(0, 0), (1, 50)]}),
+        ((44100, 48000, 1e3), {"track": [(0, 0), (2, 50)]}),
         ((48000, 8000.123), {"remove_dc": 200, "ppm": 20, "frequency": 1e6}),
         ((1, 1, 0.1), {}),
     ],
@@ -53,12 +55,34 @@ def test_an_array_shorter_than_the_warm_up(noise, length):
     assert_single_run(noise[:length], 1, 10, 1)
 
 
+def test_an_empty_array_in_several_chunks():
+    assert_single_run(np.zeros(0, "c8"), ((0, 0, 0),), 10, 1)
+    assert_single_run(np.zeros((0, 2), "f4"), ((0, 0), (1, 1)), 10, 1, axis=0)
+    assert_single_run(np.zeros((0, 90), "f4"), 30, 10, 1)
+
+
+def test_frames_need_their_axis_and_masks_are_refused():
+    with pytest.raises(ValueError, match="axis=0"):
+        resample(da.zeros((9000, 2)), 2, 1)
+    with pytest.raises(ValueError, match="masked"):
+        resample(da.from_array(np.ma.masked_less(np.arange(99.0), 5)), 2, 1).compute()
+
+
+@pytest.mark.skipif("DASK_ARRAY__QUERY_PLANNING" in os.environ, reason="this is that run")
+def test_with_query_planning():
+    tests = [__file__, "-k", "not masks and not query_planning"]
+    env = os.environ | {"DASK_ARRAY__QUERY_PLANNING": "True"}
+    subprocess.run([sys.executable, "-m", "pytest", *tests], env=env, check=True)
+
+
 def test_channels_and_formats(noise):
     assert_single_run(noise.reshape(-1, 3), (4001, 2), 5, 2, axis=0)
     for format in "cu8", "cs12", "ci24_le":
         assert_single_run(encode(noise, format), 30_001, 5, 2, format=format)
     pairs = encode(noise, "cs16").view(np.int16).reshape(-1, 2)
     assert_single_run(pairs, (20_001, 1), 5, 2, format="cs16")
+    assert_single_run(pairs.reshape(-1, 3, 2), (5001, 2, 1), 5, 2, format="cs16", axis=0)
+    assert_single_run(pairs, (20_001, 2), 5, 2, axis=0)
 
 
 def test_it_is_lazy():

@@ -1,7 +1,5 @@
-"""`resample` and `Resampler`, against the tool and against tones."""
+"""`resample` and `Resampler`, against tones."""
 
-import os
-import subprocess
 import tracemalloc
 
 import numpy as np
@@ -9,39 +7,62 @@ import pytest
 
 from doppler_ffi import Resampler, decode, encode, resample
 
-TRACK = [(0, 0), (0.01, 900), (0.02, -400)]
-
-
-@pytest.mark.parametrize(
-    ("flags", "settings"),
-    [
-        ("", {}),
-        ("--shift -600k --gain 6", {"shift": -600e3, "gain": 6}),
-        ("--passband 0.3 --rejection 70", {"passband": 0.3, "rejection": 70}),
-        ("--stopband 0.5", {"stopband": 0.5}),
-        ("--stopband 0.3", {"stopband": 0.3}),
-        ("--bandwidth 12.5k", {"bandwidth": 12.5e3}),
-        ("--ppm 31.5 --frequency 868M", {"ppm": 31.5, "frequency": 868e6}),
-        ("--remove-dc", {"remove_dc": True}),
-        ("--remove-dc=500", {"remove_dc": 500}),
-        ("--track track.csv", {"track": TRACK}),
-    ],
-)
-@pytest.mark.parametrize("format", ["cu8", "cf32_le", "ri16_le"])
-def test_the_bits_are_the_tools(noise, tmp_path, format, flags, settings):
-    data = encode(noise if format[0] == "c" else noise.real, format).tobytes()
-    np.savetxt(tmp_path / "track.csv", TRACK, delimiter=",")
-    y = resample(data, 2.4e6, 250e3, format=format, **settings)
-    to = "cf32_le" if y.dtype.kind == "c" else "rf32_le"
-    command = f"resample - - --from {format} --to {to} --rate 2.4M --out-rate 250k {flags}"
-    tool = [os.environ["DOPPLER_IQ"], *command.split()]
-    assert subprocess.check_output(tool, input=data, cwd=tmp_path) == y.tobytes()
-
 
 def test_a_tone_is_moved_and_keeps_its_time():
     y = resample(np.exp(2j * np.pi * 610e3 / 2.4e6 * np.arange(48000)), 2.4e6, 250e3, -600e3)
     assert (y.dtype, y.shape) == (np.complex64, (5000,))
     assert np.abs(y - np.exp(2j * np.pi * 10e3 / 250e3 * np.arange(5000)))[99:-99].max() < 2e-3
+
+
+def level_db(y):
+    return 20 * np.log10(np.abs(y[len(y) // 4 : -len(y) // 4]).max() + 1e-30)
+
+
+def tone(frequency, rate, length=48000):
+    return np.exp(2j * np.pi * frequency / rate * np.arange(length))
+
+
+def test_nothing_aliases_by_default():
+    assert level_db(resample(tone(8500, 48000).real, 48000, 16000)) < -100
+    assert level_db(resample(tone(126e3, 2.4e6), 2.4e6, 240e3)) < -100
+    assert level_db(resample(tone(8500, 48000).real, 48000, 16000, stopband=0.6)) > -30
+
+
+def test_what_lies_outside_the_recording_is_silent():
+    assert level_db(resample(tone(-1.15e6, 2.4e6), 2.4e6, 250e3, -1.17e6)) < -100
+    assert abs(level_db(resample(tone(1.15e6, 2.4e6), 2.4e6, 250e3, -1.17e6))) < 0.01
+    low, high = Resampler(2.4e6, 250e3, -1.17e6).overhang
+    assert low < 80e3 < high
+
+
+def test_finish_gives_the_rest_when_the_delay_is_left_in():
+    x, stream = np.zeros(3000), Resampler(3, 1, aligned=False)
+    x[-3] = 1
+    y = np.concatenate([stream.process(x), stream.finish()])
+    assert y.argmax() == 999 + stream.delay
+
+
+def test_tune_is_a_shift_from_the_centre(noise):
+    y = resample(noise, 2.4e6, 250e3, tune=100.3e6, frequency=100e6)
+    assert np.array_equal(y, resample(noise, 2.4e6, 250e3, -300e3))
+
+
+def test_a_centre_for_each_of_i_and_q():
+    data = bytes([120, 131] * 3000)
+    assert level_db(resample(data, 3, 1, format="cu8", center=[120, 131])) < -120
+    assert level_db(resample(data, 3, 1, format="cu8", center=120)) > -30
+    assert decode(data[:2], "cu8", center=(88, 67)) == 0.25 + 0.5j
+    assert decode(data[:2], "cu8", center=(99, 56), swap_iq=True) == 0.25 + 0.5j
+
+
+def test_recent_settings_are_not_confused(noise):
+    def run(corner):
+        stream = Resampler(1000, 500, remove_dc=corner)
+        y = resample(noise, 1000, 500, remove_dc=corner)
+        assert np.array_equal(np.concatenate([stream.process(noise), stream.finish()]), y)
+        return y.tobytes()
+
+    assert run(1) != run(True) == run(np.True_) == run(10)
 
 
 def test_a_stream_split_anywhere_gives_the_same_bits(noise, rng):
@@ -102,6 +123,7 @@ def test_contiguous_input_is_not_copied():
     tracemalloc.start()
     assert resample(x, 100, 1).shape == (2, 5000)
     assert Resampler(100, 1, format="cu8").process(x.view(np.uint8).data).size > 30_000
+    assert resample(x.view(">f4").reshape(-1, 2), 100, 1, axis=0).shape == (10000, 2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < x.nbytes / 10
@@ -126,7 +148,12 @@ def test_a_broken_last_sample_is_reported():
         ([1.0], {"shift": np.nan}, ValueError, "shift"),
         ([1.0], {"gain": "6"}, TypeError, "gain"),
         ([1.0], {"passband": 0.5}, ValueError, "passband"),
-        ([1.0], {"passband": 0.3, "bandwidth": 0.1}, ValueError, "passband"),
+        ([1.0], {"passband": 0.3, "bandwidth": 0.1}, ValueError, "bandwidth"),
+        ([1.0], {"shift": [1]}, TypeError, "shift"),
+        ([1.0], {"center": "1"}, TypeError, "center"),
+        ([1.0], {"center": (0, 0.1)}, ValueError, "real"),
+        ([1j], {"center": 100e6}, ValueError, "frequency"),
+        ([1j], {"ppm": 1}, ValueError, "frequency"),
         ([1.0], {"track": [1, 2]}, ValueError, "track"),
         ([1.0], {"track": [(2, 0), (1, 0)]}, ValueError, "track"),
     ],
@@ -139,7 +166,7 @@ def test_mistakes_are_named(x, settings, error, cause):
 def test_a_stream_keeps_its_kind(noise):
     stream = Resampler(2, 1)
     with pytest.raises(ValueError, match="is axis right"):
-        stream.process(np.zeros((3_000_000, 2), np.int8))
+        Resampler(2, 1, axis=-1).process(np.zeros((3_000_000, 2), np.int8))
     stream.process(noise)
     stream.process(noise.astype(">c8"))
     with pytest.raises(TypeError, match="began with complex64"):

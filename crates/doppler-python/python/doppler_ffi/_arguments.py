@@ -23,7 +23,19 @@ def whole(name: str, value: int, bits: int = 32) -> int:
     return number
 
 
+def seed_of(dither: int | None) -> int | None:
+    return None if dither is None or dither is False else whole("dither", dither, bits=64)
+
+
+def plain_array(x: Any) -> Array:
+    """`np.asarray`, which would take what lies under a mask for values."""
+    rows = x if isinstance(x, list | tuple) and x and isinstance(x[0], np.ndarray) else [x]
+    if any(isinstance(row, np.ma.MaskedArray) and np.ma.is_masked(row) for row in rows):
+        raise ValueError("some values are masked: say what they are with filled(0) or filled(nan)")
+    return np.asarray(x)
+
+
 def at_each(answer: Callable[[float], float], frequency: ArrayLike) -> Any:
     """A float for one frequency, and an array for an array of them."""
-    frequencies = np.asarray(frequency).astype(np.float64, casting="same_kind")
+    frequencies = plain_array(frequency).astype(np.float64, casting="same_kind")
     return np.reshape([answer(each) for each in frequencies.flat], frequencies.shape)[()]

@@ -4,24 +4,20 @@ import dataclasses
 import math
 import numbers
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import Array
-from ._source import Source, bytes_of, from_rows, warn_of_dropped
-
-
-def kept_parts(data: Array, dtype: np.dtype[Any]) -> Array:
-    """The core writes complex samples, of which real output keeps the real parts."""
-    return data if dtype.kind == "c" else data.view(np.float32)[::2].copy()
+from ._arguments import Array, Samples, plain_array
+from ._source import SINGLE, Source, bytes_of, from_rows, warn_of_dropped
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`_native.Plan` reads these fields."""
+    """`_native.Resampler` reads these fields. Pickles of version 1 give them in this order."""
 
     in_rate: float
     out_rate: float
@@ -32,45 +28,91 @@ class Settings:
     rejection: float
     bandwidth: float | None
     ppm: float
-    frequency: float
-    remove_dc: float | None
+    frequency: float | None
+    remove_dc: bool | float | None
     track: tuple[tuple[float, float], ...]
-    aligned: bool
-    complex_output: bool
+    aligned: bool = True
+    complex_output: bool = False
+    tune: float | None = None
+    version_1_filters: bool = False
 
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
-            is_number = field.type is float or (field.type == float | None and value is not None)
-            if is_number and not isinstance(value, numbers.Real):
-                raise TypeError(f"{field.name} must be a real number, not {value!r}")
-        if self.bandwidth is not None and self.passband is not None:
-            raise ValueError("a bandwidth sets the passband itself")
-        _ = self.plan
+        for name, is_optional in _NUMBERS.items():
+            value = getattr(self, name)
+            is_number = isinstance(value, int | float | np.bool_ | numbers.Real)
+            if not is_number and not (is_optional and value is None):
+                raise TypeError(f"{name} must be a real number, not {value!r}")
 
-    @cached_property
-    def plan(self) -> _native.Plan:
-        return _native.Plan(self)
 
-    def for_layout(self, layout: _native.Layout) -> tuple[_native.Plan, np.dtype[Any]]:
-        """The plan for such input, and the dtype of its output."""
-        if layout.is_complex or self.shift or self.track or self.complex_output:
-            return self.plan, np.dtype(np.complex64)
-        # A signal that stays real has no centre for the clock error to move.
-        real = dataclasses.replace(self, frequency=0) if self.frequency else self
-        return real.plan, np.dtype(np.float32)
+_NUMBERS = {
+    field.name: field.type is not float
+    for field in dataclasses.fields(Settings)
+    if field.type in (float, float | None, bool | float | None)
+}
 
-    def run(self, source: Source, x: Any, start: int = 0, ends: bool = True) -> Array:
+
+def points(track: ArrayLike | None) -> tuple[tuple[float, float], ...]:
+    if track is None:
+        return ()
+    rows = plain_array(track)
+    if rows.shape[1:] != (2,) or not rows.size or rows.dtype.kind not in "iuf":
+        raise ValueError("track must be one or more rows of two numbers: a time and an offset")
+    return tuple((time, offset) for time, offset in rows.tolist())
+
+
+class Recipe:
+    """Settings and a source, with the core's resampler for each dtype that has come."""
+
+    def __init__(self, settings: Settings, source: Source) -> None:
+        self.settings, self.source = settings, source
+        self._cores: dict[tuple[np.dtype[Any], bool], _native.Resampler] = {}
+
+    def core(self, dtype: np.dtype[Any], is_paired: bool = False) -> _native.Resampler:
+        core = self._cores.get((dtype, is_paired))
+        if core is None:
+            # Two real channels have no centre between them.
+            settings = self.settings
+            settings = dataclasses.replace(settings, frequency=0) if is_paired else settings
+            core = _native.Resampler(settings, self.source.layout(dtype, is_paired))
+            self._cores[dtype, is_paired] = core
+        return core
+
+    def can_pair(self, rows: Array) -> bool:
+        """Whether `rows` are two interleaved channels that stay real.
+
+        As the I and Q of one stream they give the same bits, in less time and with no copy.
+        """
+        is_interleaved = rows.shape[:-1] == (2,) and rows.strides[0] == rows.itemsize
+        return is_interleaved and not self.source.format and not self.core(rows.dtype).is_complex
+
+    def run(self, x: Samples, start: int = 0, ends: bool = True) -> Array:
         """Resamples `x` as a stream's samples from `start` on, and as its last ones if `ends`."""
-        rows = source.rows(x)
-        layout, channels = source.layout(rows.dtype), rows.shape[:-1]
-        (plan, dtype), count = self.for_layout(layout), math.prod(channels)
+        source = self.source
+        x = source.array(x)
+        axis = source.time_axis(x)
+        rows = source.rows(x, axis, source.is_pairs(x))
+        channels, is_paired = rows.shape[:-1], self.can_pair(rows)
+        core, count = self.core(rows.dtype, is_paired), 1 if is_paired else math.prod(channels)
+        dtype = SINGLE[core.is_complex and not is_paired]
         if count == 0:
-            length = plan.positions(layout, [], rows.shape[-1] * rows.itemsize)[0]
-            return np.moveaxis(np.empty((*channels, length), dtype), -1, source.axis)
-        data, dropped = plan.run(layout, bytes_of(rows), count, start, ends)
+            length = core.positions([], rows.shape[-1] * rows.itemsize)[0]
+            return np.moveaxis(np.empty((*channels, length), dtype), -1, axis)
+        data, dropped = core.run(bytes_of(rows, is_paired), count, start, ends)
         warn_of_dropped(dropped, stacklevel=4)
-        return from_rows(kept_parts(data, dtype), dtype, channels, source.axis)
+        return from_rows(data, dtype, channels, axis, is_paired)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+        return shared_recipe, (self.settings, self.source)
+
+
+def shared_recipe(settings: Settings, source: Source) -> Recipe:
+    """The recipe of a recent call with the same settings, so that its tables serve again."""
+    if settings.track:
+        return Recipe(settings, source)
+    # To a dictionary, the switch True is the corner 1.0.
+    return _recent_recipe(settings, source, isinstance(settings.remove_dc, bool | np.bool_))
+
+
+@lru_cache(maxsize=8)
+def _recent_recipe(settings: Settings, source: Source, _: bool) -> Recipe:
+    return Recipe(settings, source)

@@ -1,16 +1,22 @@
 """Turns arrays and buffers into the rows of bytes that the core reads, and its rows into arrays."""
 
+import math
 import sys
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from . import _native
-from ._arguments import Array, Samples
+from ._arguments import Array, Samples, plain_array
+
+Center: TypeAlias = float | tuple[float, float] | None
+
+BYTE = np.dtype(np.uint8)
+SINGLE = np.dtype(np.float32), np.dtype(np.complex64)
+DOUBLE = np.dtype(np.float64), np.dtype(np.complex128)
 
 
 @dataclass(frozen=True)
@@ -18,35 +24,65 @@ class Source:
     """How to read samples: by their dtype, or as the bytes of a wire format."""
 
     format: str | None = None
-    center: float | None = None
+    center: Center = None
     full_scale: float | None = None
     swap_iq: bool = False
-    axis: int = -1
+    axis: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.axis, int | np.integer):
+        if not isinstance(self.axis, int | np.integer | None):
             raise TypeError(f"axis must be an integer, not {self.axis!r}")
-        self.layout(np.dtype(np.complex64))
+        object.__setattr__(self, "center", centers(self.center))
+        if self.format is not None:
+            self.layout(BYTE)
 
-    def layout(self, dtype: np.dtype[Any]) -> _native.Layout:
-        return _recent_layout(dtype, self.format, self.center, self.full_scale, bool(self.swap_iq))
+    @property
+    def stand_in(self) -> "Source":
+        """What is known before any samples have come. It suits every dtype."""
+        return Source() if self.format is None else self
 
-    def rows(self, x: Samples) -> Array:
-        """`x`, with time along its last axis. With a format, it is bytes."""
-        if type(x) is not np.ndarray:
-            x = self._array(x)
-        if self.format is not None and self.is_pairs(x):
-            x = x.reshape(-1)
-        x = time_last(x, self.axis)
-        if self.format is None:
+    def layout(self, dtype: np.dtype[Any], is_paired: bool = False) -> _native.Layout:
+        """With `is_paired`, two real channels of `dtype` are read as I and Q."""
+        format = _format_of(dtype, is_paired) if self.format is None else self.format
+        return _recent_layout(format, self.center, self.full_scale, bool(self.swap_iq))
+
+    def array(self, x: Samples) -> Array:
+        """`x` as an array, which is not a copy if that can be helped."""
+        if type(x) is np.ndarray:
             return x
-        return np.ascontiguousarray(x, self.stored_dtype(x.dtype)).view(np.uint8)
+        if self.format is None:
+            if isinstance(x, bytes | bytearray) or (isinstance(x, memoryview) and x.itemsize == 1):
+                raise TypeError('bytes need the name of their format, such as format="cu8"')
+        elif isinstance(x, bytes):
+            return np.frombuffer(x, BYTE)
+        elif isinstance(x, str | list | tuple):
+            raise TypeError(f"with a format, give bytes or an array, not a {type(x).__name__}")
+        return plain_array(x)
 
     def is_pairs(self, x: Any) -> bool:
-        """Whether `x` is a column of I beside a column of Q, as some drivers give."""
+        """Whether the last axis of `x` is I and Q, as some drivers give them."""
+        if self.format is None or x.ndim < 2 or x.shape[-1] != 2 or self.axis == x.ndim - 1:
+            return False
         layout = self.layout(x.dtype)
-        is_value = x.dtype.kind != "c" and 8 * x.dtype.itemsize == layout.stored_bits
-        return x.shape[1:] == (2,) and self.axis in (-1, 0) and layout.is_complex and is_value
+        is_value = x.dtype.kind not in "cV" and 8 * x.dtype.itemsize == layout.stored_bits
+        return layout.is_complex and is_value
+
+    def time_axis(self, x: Any) -> int:
+        """The index of the axis of time, from 0."""
+        if not self.is_pairs(x):
+            return time_axis(x.shape, self.axis)
+        # -1 is the last axis but for that of I and Q. Other numbers count that one too.
+        axis = self.axis if self.axis in (None, -1) else time_axis(x.shape, self.axis)
+        return time_axis(x.shape[:-1], axis)
+
+    def rows(self, x: Array, axis: int, is_pairs: bool) -> Array:
+        """`x`, with its `axis` of time last. With a format, it is bytes."""
+        if axis != x.ndim - 1 - is_pairs:
+            x = np.moveaxis(x, axis, -1 - is_pairs)
+        if self.format is None:
+            return x
+        stored = np.ascontiguousarray(x, self.stored_dtype(x.dtype))
+        return (stored.reshape(*x.shape[:-2], 2 * x.shape[-2]) if is_pairs else stored).view(BYTE)
 
     def stored_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         """Checks that an array of `dtype` can hold the format."""
@@ -55,6 +91,8 @@ class Source:
         if dtype.kind in "iu":
             is_packed = layout.stored_bits not in (8, 16, 32, 64)
             fits = bits == 8 or is_packed or (bits == layout.stored_bits and not layout.is_float)
+        elif dtype.kind == "V":
+            fits = dtype.isnative and (1, dtype.itemsize) == layout.group
         else:
             fits = dtype.kind in "fc" and layout.is_float and bits == layout.stored_bits
         if not fits:
@@ -62,57 +100,70 @@ class Source:
         # A native array may be a driver's raw bytes. One in the other order was made so on purpose.
         return dtype if dtype.isnative else dtype.newbyteorder(">" if layout.is_big_endian else "<")
 
-    def _array(self, x: Any) -> Array:
-        if self.format is not None:
-            try:
-                return np.asarray(memoryview(x))
-            except TypeError:
-                if isinstance(x, str | list | tuple):
-                    raise TypeError(
-                        f"with a format, give bytes or an array, not a {type(x).__name__}"
-                    ) from None
-        elif isinstance(x, bytes | bytearray) or (isinstance(x, memoryview) and x.itemsize == 1):
-            raise TypeError('bytes need the name of their format, such as format="cu8"')
-        return np.asarray(x)
+
+def centers(center: Any) -> Any:
+    """One code, or a tuple of I's and Q's."""
+    # A tuple of one is from a pickle of version 1.
+    if center is None or (type(center) is tuple and len(center) == 1):
+        return center
+    codes = np.asarray(center)
+    if codes.dtype.kind not in "iuf" or codes.shape not in ((), (2,)):
+        raise TypeError(f"center must be a code, or one each for I and Q, not {center!r}")
+    return (float(codes[0]), float(codes[1])) if codes.ndim else float(codes)
 
 
-def _layout(dtype: np.dtype[Any], format: str | None, *meaning: Any) -> _native.Layout:
-    return _native.Layout(_format_of(dtype) if format is None else format, *meaning)
+@lru_cache(maxsize=64)
+def _recent_layout(
+    format: str, center: Center, full_scale: float | None, swap_iq: bool
+) -> _native.Layout:
+    return _native.Layout(format, center, full_scale, swap_iq)
 
 
-_recent_layout = lru_cache(maxsize=64)(_layout)
-
-
-def _format_of(dtype: np.dtype[Any]) -> str:
-    kind = {"i": "ri", "u": "ru", "f": "rf", "c": "cf"}.get(dtype.kind)
+@lru_cache(maxsize=64)
+def _format_of(dtype: np.dtype[Any], is_paired: bool) -> str:
+    kind = {"i": "i", "u": "u", "f": "f", "c": "f"}.get(dtype.kind)
     bits = 8 * dtype.itemsize // (2 if dtype.kind == "c" else 1)
-    if kind is None or bits not in ((32, 64) if dtype.kind in "fc" else (8, 16, 32)):
+    if kind is None or bits not in ((32, 64) if kind == "f" else (8, 16, 32)):
         raise TypeError(
             "samples must be float32, float64, complex64, complex128 or integers of up to 32 bits, "
             f"not {dtype}"
         )
     is_little = dtype.isnative == (sys.byteorder == "little")
-    return f"{kind}{bits}" + ("" if bits == 8 else "_le" if is_little else "_be")
+    order = "" if bits == 8 else "_le" if is_little else "_be"
+    return f"{'c' if is_paired or dtype.kind == 'c' else 'r'}{kind}{bits}{order}"
 
 
-def time_last(x: Array, axis: int) -> Array:
-    if x.ndim == 0:
+def time_axis(shape: tuple[int, ...], axis: int | None) -> int:
+    """The index of `axis`, from 0. With none it is the last, which must be the longest."""
+    if not shape:
         raise ValueError("samples must have at least one dimension")
-    return x if axis in (-1, x.ndim - 1) else np.moveaxis(x, axis, -1)
+    if axis is None:
+        if 0 < shape[-1] < max(shape):
+            raise ValueError(
+                f"the samples have the shape {shape}, so time may not be their last axis: give "
+                f"axis={shape.index(max(shape))} if it is the longest, or axis=-1 if it is the last"
+            )
+        return len(shape) - 1
+    if not -len(shape) <= axis < len(shape):
+        raise ValueError(f"samples of the shape {shape} have no axis {axis}")
+    return int(axis) % len(shape)
 
 
-def bytes_of(rows: Array) -> Array:
-    """Contiguous rows are not copied."""
-    return rows.ravel().view(np.uint8)
+def bytes_of(rows: Array, is_paired: bool = False) -> Array:
+    """Row after row, or with `is_paired` two rows interleaved. Such memory is not copied."""
+    return rows.ravel("F" if is_paired else "C").view(BYTE)
 
 
-def from_rows(data: Array, dtype: DTypeLike, channels: tuple[int, ...], axis: int) -> Array:
-    """Undoes `time_last` and `bytes_of`. A dtype of pairs adds a last axis."""
+def from_rows(
+    data: Array, dtype: np.dtype[Any], channels: tuple[int, ...], axis: int, is_paired: bool = False
+) -> Array:
+    """Undoes `Source.rows` and `bytes_of`. A dtype of pairs adds a last axis."""
     flat = np.frombuffer(data, dtype)
     if not channels:
         return flat
-    rows = flat.reshape(*channels, len(flat) // max(1, int(np.prod(channels))), *flat.shape[1:])
-    return np.moveaxis(rows, len(channels), axis % (len(channels) + 1))
+    length = len(flat) // max(1, math.prod(channels))
+    rows = flat.reshape(*channels, length, *flat.shape[1:], order="F" if is_paired else "C")
+    return rows if axis == len(channels) else np.moveaxis(rows, len(channels), axis)
 
 
 def warn_of_dropped(count: int, stacklevel: int = 3) -> None:

@@ -1,18 +1,19 @@
 """The precise CIC: any whole ratio, down or up, in exact integer arithmetic."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _native
+from . import _native, _version_1
 from ._arguments import Array, Rounding, at_each, whole
-from ._source import Source
-from ._stream import ANY_DTYPE, Opened, Stream
+from ._source import BYTE, Source
+from ._stream import Kind, Opened, Stream
 
 __all__ = ["Decimator", "Design", "Interpolator", "Losses"]
 
@@ -102,12 +103,18 @@ class Losses(NamedTuple):
 
 
 class _Filter(Stream):
-    def __init__(self, design: Design | int, source: Source, output: str, *known: str) -> None:
-        if output not in known:
-            raise ValueError(f"output must be one of {', '.join(known)}, not {output!r}")
+    __slots__ = "_design", "_earlier", "_headroom_bits", "_output"
+    _OUTPUTS: ClassVar[tuple[str, ...]]
+
+    def __init__(
+        self, design: Design | int, source: Source, output: str, headroom_bits: int | None
+    ) -> None:
+        if output not in self._OUTPUTS:
+            raise ValueError(f"output must be one of {', '.join(self._OUTPUTS)}, not {output!r}")
         super().__init__(source)
         self._design = design if isinstance(design, Design) else Design(design)
         self._output, self._earlier = output, Losses()
+        self._headroom_bits = _bits("headroom_bits", headroom_bits)
 
     @property
     def design(self) -> Design:
@@ -125,7 +132,7 @@ class _Filter(Stream):
         """The raw output that stands for 1.0. It needs a format, or the first block."""
         if self._opened is None and self._source.format is None:
             raise ValueError("the full scale depends on the dtype, and no block has come yet")
-        dtype = self._opened.dtype if self._opened else ANY_DTYPE
+        dtype = self._opened.kind.dtype if self._opened else BYTE
         return self._build(self._source.layout(dtype), 1)[1]
 
     def reset(self) -> None:
@@ -135,14 +142,19 @@ class _Filter(Stream):
 
     def _check(self, dtype: DTypeLike) -> None:
         """Refuses bad settings now. With no format, `dtype` refuses only what all dtypes would."""
-        self._build(Source(self._source.format).layout(np.dtype(dtype)), 1)
+        self._build(self._source.stand_in.layout(np.dtype(dtype)), 1)
 
     @abstractmethod
     def _build(self, layout: _native.Layout, channels: int) -> tuple[_native.Stream, float]:
         """The core's filters, and their raw full scale."""
 
-    def _open(self, dtype: np.dtype[Any], channels: int) -> tuple[_native.Stream, np.dtype[Any]]:
-        return self._build(self._source.layout(dtype), channels)[0], _WRITTEN[self._output]
+    def _open(self, source: Source, kind: Kind) -> Opened:
+        native = self._build(source.layout(kind.dtype), math.prod(kind.channels))[0]
+        return Opened(kind, native, _WRITTEN[self._output])
+
+    def _arguments(self) -> dict[str, Any]:
+        own = {"design": self._design, "output": self._output, "headroom_bits": self._headroom_bits}
+        return own | vars(self._source)
 
     def _finished(self, opened: Opened) -> None:
         self._earlier = self.losses
@@ -150,9 +162,20 @@ class _Filter(Stream):
 
     def _result(self, opened: Opened, data: Array) -> Array:
         y = super()._result(opened, data)
-        if self._source.layout(opened.dtype).is_complex:
+        if self._source.stand_in.layout(opened.kind.dtype).is_complex:
             return y
         return (y.real if self._output == "float" else y[..., 0]).copy()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"earlier_losses": tuple(self._earlier)}
+
+    def _load(self, state: dict[str, Any]) -> None:
+        self._earlier = Losses(*state["earlier_losses"])
+        super()._load(state)
+
+
+def _bits(name: str, bits: int | None) -> int | None:
+    return None if bits is None else whole(name, bits)
 
 
 class Decimator(_Filter):
@@ -164,10 +187,14 @@ class Decimator(_Filter):
             have a last axis of I and Q.
         rounding: How Q15 output is rounded.
         word_bits: The word that float input is rounded to, from 8 to 32; 16 or less is faster.
-        headroom_bits: Float input clips at 2 ** headroom_bits.
+        headroom_bits: Float input clips at 2 ** headroom_bits, which `losses` counts. With neither
+            of these, floats may reach 16, and a block with more is refused.
 
     `format`, `center`, `full_scale`, `swap_iq` and `axis` are as for `doppler_ffi.resample`.
     """
+
+    __slots__ = "_rounding", "_word_bits"
+    _OUTPUTS = "float", "q15", "raw"
 
     def __init__(
         self,
@@ -176,45 +203,62 @@ class Decimator(_Filter):
         output: Literal["float", "q15", "raw"] = "float",
         rounding: Rounding = "half-away",
         word_bits: int | None = None,
-        headroom_bits: int = 0,
+        headroom_bits: int | None = None,
         format: str | None = None,
         center: float | None = None,
         full_scale: float | None = None,
         swap_iq: bool = False,
-        axis: int = -1,
+        axis: int | None = None,
     ) -> None:
-        bits = None if word_bits is None else whole("word_bits", word_bits)
-        self._rounding, self._word = rounding, (bits, whole("headroom_bits", headroom_bits))
+        self._rounding, self._word_bits = rounding, _bits("word_bits", word_bits)
         source = Source(format, center, full_scale, swap_iq, axis)
-        super().__init__(design, source, output, "float", "q15", "raw")
-        self._check(np.int8 if self._word == (None, 0) else np.float32)
+        super().__init__(design, source, output, headroom_bits)
+        self._check(np.int8 if word_bits is None and not headroom_bits else np.float32)
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"rounding": self._rounding, "word_bits": self._word_bits}
+
+    def _set_up(self, arguments: dict[str, Any]) -> None:
+        Decimator.__init__(self, **arguments)
 
     def _build(self, layout: _native.Layout, channels: int) -> tuple[_native.Stream, float]:
-        core = self._design._core
-        return core.decimator(layout, channels, self._output, self._rounding, self._word)
+        word = self._word_bits, self._headroom_bits
+        return self._design._core.decimator(layout, channels, self._output, self._rounding, word)
 
 
 class Interpolator(_Filter):
-    """Raises the rate. Float input clips at 1.0.
+    """Raises the rate.
 
     `output` is "float" at unit gain, or "raw" for the last integrator's int64. The other arguments
     are as for `Decimator`.
     """
+
+    _OUTPUTS = "float", "raw"
 
     def __init__(
         self,
         design: Design | int,
         *,
         output: Literal["float", "raw"] = "float",
+        headroom_bits: int | None = None,
         format: str | None = None,
         center: float | None = None,
         full_scale: float | None = None,
         swap_iq: bool = False,
-        axis: int = -1,
+        axis: int | None = None,
     ) -> None:
         source = Source(format, center, full_scale, swap_iq, axis)
-        super().__init__(design, source, output, "float", "raw")
+        super().__init__(design, source, output, headroom_bits)
         self._check(np.int8)
 
+    def _set_up(self, arguments: dict[str, Any]) -> None:
+        Interpolator.__init__(self, **arguments)
+
     def _build(self, layout: _native.Layout, channels: int) -> tuple[_native.Stream, float]:
-        return self._design._core.interpolator(layout, channels, self._output)
+        return self._design._core.interpolator(layout, channels, self._output, self._headroom_bits)
+
+    def _restore(self, opened: Opened, states: list[bytes], is_version_1: bool) -> None:
+        if not is_version_1:
+            return super()._restore(opened, states, is_version_1)
+        earlier = _version_1.replay(opened.native, states)
+        self._earlier = Losses(*map(sum, zip(self._earlier, earlier, strict=True)))

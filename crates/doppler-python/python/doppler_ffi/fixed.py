@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
-from ._arguments import Array, Rounding, whole
+from ._arguments import Array, Rounding, plain_array, whole
 
 __all__ = [
     "absolute",
@@ -113,7 +113,9 @@ def to_float(x: ArrayLike) -> Array:
 def _run(
     functions: dict[str, str], *operands: Any, bits: int = 0, rounding: str = "floor"
 ) -> Array:
-    typed = [np.asarray(x) for x in operands if not isinstance(x, int)] or [np.asarray(operands[0])]
+    typed = [plain_array(x) for x in operands if not isinstance(x, int)] or [
+        np.asarray(operands[0])
+    ]
     dtype = typed[0].dtype.newbyteorder("=")
     name = dtype.name
     if name not in functions:

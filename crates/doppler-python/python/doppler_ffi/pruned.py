@@ -1,5 +1,6 @@
 """Bit-true models of the CIC cores in FPGAs, for test benches. Codes are signed integers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from . import _native
 from ._arguments import Array, Rounding, Samples, whole
 from ._source import Source
-from ._stream import Stream
+from ._stream import Kind, Opened, Stream
 from .cic import Design
 
 __all__ = ["Decimator", "Interpolator", "PredictedError", "Widths"]
@@ -76,6 +77,7 @@ class PredictedError(NamedTuple):
 
 
 class _Model(Stream):
+    __slots__ = "_design", "_gain", "_phase", "_pipeline", "_rounding", "_widths"
     _IS_DECIMATOR: ClassVar[bool]
 
     def __init__(
@@ -87,7 +89,7 @@ class _Model(Stream):
         output_rounding: Rounding = "floor",
         phase: int | None = None,
         pipeline: Sequence[bool] | None = None,
-        axis: int = -1,
+        axis: int | None = None,
     ) -> None:
         """
         Args:
@@ -129,12 +131,26 @@ class _Model(Stream):
             self._pipeline,
         )
 
-    def _open(self, dtype: np.dtype[Any], channels: int) -> tuple[_native.Stream, np.dtype[Any]]:
-        return self._build(channels)[0], np.dtype(np.int64)
+    def _open(self, source: Source, kind: Kind) -> Opened:
+        return Opened(kind, self._build(math.prod(kind.channels))[0], np.dtype(np.int64))
 
-    def _rows(self, x: Samples) -> Array:
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "design": self._design,
+            "widths": self._widths,
+            "stage_rounding": self._rounding[0],
+            "output_rounding": self._rounding[1],
+            "phase": self._phase,
+            "pipeline": self._pipeline,
+            "axis": self._source.axis,
+        }
+
+    def _set_up(self, arguments: dict[str, Any]) -> None:
+        _Model.__init__(self, **arguments)
+
+    def _array(self, x: Samples) -> Array:
         """Every channel is checked here, so that a refused block moves none of them."""
-        rows, bits = super()._rows(x), self._widths.input_bits
+        rows, bits = super()._array(x), self._widths.input_bits
         if not rows.size:
             return np.empty(rows.shape, np.int64)
         if rows.dtype.kind not in "iu":

@@ -2,7 +2,7 @@
 
 use super::{Life, class};
 use crate::array::{Input, Output};
-use crate::{refused, threads};
+use crate::long_call::{self, PIECE};
 use bytemuck::Pod;
 use doppler_core::Error;
 use doppler_core::compat::arith::Accumulator;
@@ -22,16 +22,16 @@ fn common<'a, T: Element + Pod>(a: &'a Input<T>, b: &'a Input<T>) -> (Src<'a, T>
 fn pairwise<'py, T: Element + Pod>(
     a: &Object<'py>,
     b: &Object<'py>,
-    operation: impl FnOnce(On, Src<T>, Src<T>, Dst<T>) -> Result<(), Error>,
+    operation: impl Fn(On, Src<T>, Src<T>, Dst<T>) -> Result<(), Error>,
 ) -> PyResult<Object<'py>> {
-    let (py, a, b) = (a.py(), Input::new(a)?, Input::new(b)?);
+    let (py, (a, b)) = (a.py(), Input::pair(a, b)?);
     let mut output = Output::new(py, a.len())?;
-    let (a, b) = common(&a, &b);
+    let (mut a, mut b) = common(&a, &b);
     output.zero_from(a.len());
-    let dst = output.dst().take(a.len());
+    let (len, mut dst) = (a.len(), output.dst());
+    let step = |len| operation(On::default(), a.take(len), b.take(len), dst.take(len));
     // SAFETY: the core does not use Python.
-    unsafe { threads::run(py, a.len(), || operation(On::default(), a, b, dst)) }
-        .map_err(refused)?;
+    unsafe { long_call::run(py, len, |watch| watch.pieces(len, PIECE, step)) }?;
     Ok(output.into_array())
 }
 
@@ -39,14 +39,14 @@ fn pairwise<'py, T: Element + Pod>(
 fn shift<'py, T: Element + Pod>(
     a: &Object<'py>,
     bits: i32,
-    operation: impl FnOnce(On, Src<T>, Dst<T>, u32) -> Result<(), Error>,
+    operation: impl Fn(On, Src<T>, Dst<T>, u32) -> Result<(), Error>,
 ) -> PyResult<Object<'py>> {
     let (py, a) = (a.py(), Input::new(a)?);
     let mut output = Output::new(py, a.len())?;
-    let (src, dst, bits) = (a.src(), output.dst(), bits.max(0) as u32);
+    let (len, mut src, mut dst) = (a.len(), a.src(), output.dst());
+    let step = |len| operation(On::default(), src.take(len), dst.take(len), bits.max(0) as u32);
     // SAFETY: the core does not use Python.
-    unsafe { threads::run(py, src.len(), || operation(On::default(), src, dst, bits)) }
-        .map_err(refused)?;
+    unsafe { long_call::run(py, len, |watch| watch.pieces(len, PIECE, step)) }?;
     Ok(output.into_array())
 }
 
@@ -67,11 +67,17 @@ macro_rules! functions {
         $(
             /// The unscaled, wrapping sum of products, over the length of the shorter array.
             #[pyfunction]
-            fn $dot(py: Python, a: &Object, b: &Object) -> PyResult<$sum> {
-                let (a, b) = (Input::<$dot_word>::new(a)?, Input::new(b)?);
-                let (a, b) = common(&a, &b);
+            fn $dot<'py>(py: Python, a: &Object<'py>, b: &Object<'py>) -> PyResult<$sum> {
+                let (a, b) = Input::<$dot_word>::pair(a, b)?;
+                let (mut a, mut b) = common(&a, &b);
+                let (len, mut sum) = (a.len(), <$sum>::default());
+                let step = |len| {
+                    sum = sum.wrapping_add(On::default().dot(a.take(len), b.take(len))?);
+                    Ok(())
+                };
                 // SAFETY: the core does not use Python.
-                unsafe { threads::run(py, a.len(), || On::default().dot(a, b)) }.map_err(refused)
+                unsafe { long_call::run(py, len, |watch| watch.pieces(len, PIECE, step)) }?;
+                Ok(sum)
             }
         )*
         $(
@@ -117,7 +123,8 @@ macro_rules! accumulator {
     ($(#[$doc:meta])* $name:ident: $word:ty, $sum:ty) => {
         class! {
             $(#[$doc])*
-            $name(Accumulator<$word>) in "doppler_ffi.compat.arith", with blobs, arguments: |_| ();
+            $name(Accumulator<$word>) in "doppler_ffi.compat.arith", with blobs,
+            arguments: |_| (), blob: |state| PyResult::Ok(state.save());
 
             #[new]
             #[pyo3(signature = (acc=0))]
@@ -139,18 +146,23 @@ macro_rules! accumulator {
             /// Adds every sample.
             fn steps(&self, py: Python, x: &Object) -> PyResult<()> {
                 let input = Input::new(x)?;
-                let src = input.src();
+                let mut src = input.src();
+                let step = |sum: &mut Accumulator<$word>, len| {
+                    sum.add_raw(src.take(len));
+                    Ok(())
+                };
                 // SAFETY: the core does not use Python.
-                self.0.with(py, |sum| unsafe { threads::run(py, src.len(), || sum.add_raw(src)) })
+                unsafe { self.0.in_pieces(py, input.len(), step) }
             }
 
             /// Adds the unscaled products, over the length of the shorter array.
-            fn madd(&self, py: Python, a: &Object, b: &Object) -> PyResult<()> {
-                let (a, b) = (Input::new(a)?, Input::new(b)?);
-                let (a, b) = common(&a, &b);
+            fn madd<'py>(&self, py: Python, a: &Object<'py>, b: &Object<'py>) -> PyResult<()> {
+                let (a, b) = Input::pair(a, b)?;
+                let (mut a, mut b) = common(&a, &b);
                 // SAFETY: the core does not use Python.
-                self.0.with(py, |sum| unsafe { threads::run(py, a.len(), || sum.add_products_raw(a, b)) })?
-                    .map_err(refused)
+                unsafe {
+                    self.0.in_pieces(py, a.len(), |sum, len| sum.add_products_raw(a.take(len), b.take(len)))
+                }
             }
 
             /// The sum.

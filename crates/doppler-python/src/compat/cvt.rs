@@ -2,7 +2,6 @@
 
 use super::{Life, class, not_created};
 use crate::array::{Input, Output};
-use crate::{refused, threads};
 use bytemuck::Pod;
 use doppler_core::Error;
 use doppler_core::compat::convert::{
@@ -18,11 +17,11 @@ use pyo3::types::PyTuple;
 type Object<'py> = Bound<'py, PyAny>;
 
 #[inline(always)]
-fn steps<'py, State, In: Element + Pod, Out: Element + Pod>(
+fn steps<'py, State: Clone, In: Element + Pod, Out: Element + Pod>(
     life: &Life<State>,
     x: &Object<'py>,
     out: Option<&Object<'py>>,
-    convert: impl FnOnce(&mut State, Src<In>, Dst<Out>) -> Result<(), Error>,
+    convert: impl Fn(&mut State, Src<In>, Dst<Out>) -> Result<(), Error>,
 ) -> PyResult<Object<'py>> {
     let (py, mut input) = (x.py(), Input::new(x)?);
     let mut output = out.map_or_else(|| Output::new(py, input.len()), Output::given)?;
@@ -33,10 +32,9 @@ fn steps<'py, State, In: Element + Pod, Out: Element + Pod>(
     if room != len {
         return Err(PyValueError::new_err(format!("out has {room} elements, but x has {len}")));
     }
-    let (src, dst) = (input.src(), output.dst());
+    let (mut src, mut dst) = (input.src(), output.dst());
     // SAFETY: the core does not use Python.
-    life.with(py, |state| unsafe { threads::run(py, len, || convert(state, src, dst)) })?
-        .map_err(refused)?;
+    unsafe { life.in_pieces(py, len, |state, len| convert(state, src.take(len), dst.take(len))) }?;
     Ok(output.into_array())
 }
 
@@ -44,7 +42,8 @@ fn steps<'py, State, In: Element + Pod, Out: Element + Pod>(
 macro_rules! quantizer {
     ($(#[$doc:meta])* $name:ident($state:ty) -> $word:ty; $($methods:tt)*) => {
         class! {
-            $(#[$doc])* $name($state) in "doppler_ffi.compat.cvt", with blobs, arguments: |_| ();
+            $(#[$doc])* $name($state) in "doppler_ffi.compat.cvt", with blobs,
+            arguments: |_| (), blob: |state| PyResult::Ok(state.save());
             $($methods)*
 
             /// Clears `clipped`, and starts any dither again.

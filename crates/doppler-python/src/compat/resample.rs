@@ -1,8 +1,8 @@
 //! `doppler.resample`'s CIC and Q15 half-band.
 
-use super::{Life, class, not_created};
-use crate::array::{Input, Output};
-use crate::threads;
+use super::{Life, class, destroyed, new_bytes, not_created};
+use crate::array::{Input, Output, zeroed_vec};
+use crate::long_call::{self, Backup, PIECE};
 use bytemuck::Pod;
 use doppler_core::Error;
 use doppler_core::compat::cic::{Cic, Release};
@@ -12,6 +12,8 @@ use doppler_core::fronts::{DecimateRaw, Dst, HalfBandFields, Position, Src};
 use numpy::Element;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyMemoryView;
+use std::sync::Arc;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -23,9 +25,14 @@ pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
 }
 
 /// A filter on samples of `WIDTH` elements each. Its counts are of elements.
-trait Decimator {
+trait Decimator: Backup {
     type Element: Element + Pod;
     const WIDTH: usize;
+
+    /// How many ordinary values take as long as one element.
+    fn cost(&self) -> usize {
+        1
+    }
 
     fn due(&mut self, len: usize) -> usize;
     fn filter(&mut self, input: Src<Self::Element>, output: Dst<Self::Element>);
@@ -48,14 +55,26 @@ fn decimate<'py, D: Decimator>(
             )));
         }
     }
-    let (output, due) = life.with(py, |state| {
-        let due = state.due(input.len());
+    let len = input.len();
+    let values = |state: &mut Option<D>| len.saturating_mul(state.as_ref().map_or(0, D::cost));
+    let (output, due) = life.0.with_long(py, values, |state, values| {
+        let state = state.as_mut().ok_or_else(destroyed)?;
+        let due = state.due(len);
         let mut output = given.map_or_else(|| Output::new(py, due), Ok)?;
-        let (src, dst) = (input.src(), output.dst());
+        let (mut src, mut dst) = (input.src(), output.dst());
+        let piece = (PIECE / state.cost()).next_power_of_two().max(D::WIDTH);
         // SAFETY: the core does not use Python.
-        unsafe { threads::run(py, src.len(), || state.filter(src, dst)) };
-        PyResult::Ok((output, due))
-    })??;
+        unsafe {
+            long_call::run_on(py, state, values, |state, watch| {
+                watch.pieces(len, piece, |part| {
+                    let room = if part == len { due } else { state.due(part) };
+                    state.filter(src.take(part), dst.take(room));
+                    Ok(())
+                })
+            })
+        }?;
+        Ok((output, due))
+    })?;
     if out.is_some() { output.into_front(due) } else { Ok(output.into_array()) }
 }
 
@@ -76,7 +95,8 @@ macro_rules! cic {
     ($(#[$doc:meta])* $name:ident in $module:tt: $release:ident) => {
         class! {
             $(#[$doc])*
-            $name(Cic) in $module, with blobs, arguments: |cic: &Cic| (cic.ratio(),);
+            $name(Cic) in $module, with blobs,
+            arguments: |cic| (cic.ratio(),), blob: |state| PyResult::Ok(state.save());
 
             #[new]
             #[pyo3(signature = (R=16))]
@@ -147,22 +167,23 @@ cic! {
 
 /// What the core's half-band borrows.
 struct OwnedHalfBand {
-    taps: Vec<f32>,
+    taps: Arc<Vec<f32>>,
     coefficients: Vec<i16>,
     rings: [[Vec<i16>; 2]; 2],
     position: Position,
 }
 
 impl OwnedHalfBand {
-    fn new(taps: &[f32]) -> Result<Self, Error> {
+    fn new(taps: Arc<Vec<f32>>) -> PyResult<Self> {
         if HalfBand::storage_len(taps.len()) == 0 {
-            return Err(Error::Incompatible("a half-band has from 1 to 2^27 taps"));
+            return Err(not_created(Error::Incompatible("a half-band has from 1 to 2^27 taps")));
         }
-        let mut coefficients = vec![0; taps.len() / 2];
-        HalfBand::quantize_taps(taps[..coefficients.len()].into(), &mut coefficients)?;
-        let ring = |()| vec![0; 2 * taps.len().next_power_of_two()];
-        let rings = [[(); 2]; 2].map(|pair| pair.map(ring));
-        Ok(Self { taps: taps.to_vec(), coefficients, rings, position: Position::default() })
+        let ring = || zeroed_vec(2 * taps.len().next_power_of_two());
+        let rings = [[ring()?, ring()?], [ring()?, ring()?]];
+        let mut coefficients = zeroed_vec(taps.len() / 2)?;
+        HalfBand::quantize_taps(taps[..coefficients.len()].into(), &mut coefficients)
+            .map_err(not_created)?;
+        Ok(Self { taps, coefficients, rings, position: Position::default() })
     }
 
     #[inline(always)]
@@ -176,11 +197,11 @@ impl OwnedHalfBand {
         result
     }
 
-    fn save(&mut self) -> Vec<u8> {
+    fn save(&mut self) -> PyResult<Vec<u8>> {
         self.lend(|filter| {
-            let mut blob = vec![0; filter.blob_kind().bytes];
+            let mut blob = zeroed_vec(filter.blob_kind().bytes)?;
             filter.save(&mut blob).expect("it has the length that was asked for");
-            blob
+            Ok(blob)
         })
     }
 
@@ -189,9 +210,37 @@ impl OwnedHalfBand {
     }
 }
 
+impl Backup for OwnedHalfBand {
+    fn backup(&self) -> PyResult<Self> {
+        let mut copy = Self { position: self.position, ..Self::new(self.taps.clone())? };
+        for (ring, ours) in copy.rings.iter_mut().flatten().zip(self.rings.as_flattened()) {
+            ring.copy_from_slice(ours);
+        }
+        Ok(copy)
+    }
+}
+
+/// The taps as the constructor's argument: a list, which any numpy can unpickle.
+struct Taps(Arc<Vec<f32>>);
+
+impl<'py> IntoPyObject<'py> for Taps {
+    type Target = PyAny;
+    type Output = Object<'py>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let bytes = new_bytes(py, bytemuck::cast_slice(&self.0))?;
+        PyMemoryView::from(&bytes)?.call_method1("cast", ("f",))?.call_method0("tolist")
+    }
+}
+
 impl Decimator for OwnedHalfBand {
     type Element = i16;
     const WIDTH: usize = 2;
+
+    fn cost(&self) -> usize {
+        1 + self.taps.len() / 256
+    }
 
     fn due(&mut self, len: usize) -> usize {
         2 * self.lend(|filter| filter.output_len(len / 2))
@@ -208,11 +257,11 @@ impl Decimator for OwnedHalfBand {
 class! {
     /// Halves the rate of interleaved int16 I and Q. `h` is the float32 taps of its FIR branch.
     HalfbandDecimatorQ15(OwnedHalfBand) in "doppler_ffi.compat.resample", with blobs,
-    arguments: |filter: &OwnedHalfBand| (filter.taps.clone(),);
+    arguments: |filter| (Taps(filter.taps.clone()),), blob: OwnedHalfBand::save;
 
     #[new]
     fn new(h: &Object) -> PyResult<Self> {
-        Ok(Self(Life::new(OwnedHalfBand::new(Input::new(h)?.values()).map_err(not_created)?)))
+        Ok(Self(Life::new(OwnedHalfBand::new(Input::new(h)?.to_vec()?.into())?)))
     }
 
     /// Filters pairs of int16, to a new array or to the front of `out`, which is at least as long
