@@ -42,7 +42,7 @@ ROWS = [Row(CONVERT, "sox"), Row(CONVERT, "numpy"), Row(DECIMATE, "cat")]
 def installed_commands(tool: str, file: str) -> dict[str, list[str]]:
     commands = {
         CONVERT: [tool, "convert", file, "-", "--to", "cf32_le"],
-        DECIMATE: [tool, "decimate", "-R", "64", file, "-"],
+        DECIMATE: [tool, "decimate", "-R", "64", "--to", "cu8", file, "-"],
     }
     if shutil.which("sox"):
         commands["sox"] = ["sox", "-t", "u8", "-c2", "-r2400000", file, "-t", "f32", "-L", "-"]

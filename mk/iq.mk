@@ -1,7 +1,7 @@
 # The doppler-iq tool: checks against real recordings and other tools, fuzzing and its benchmark.
 
 IQ := $(TARGET_DIR)/release/doppler-iq
-IQ_FUZZ := crates/doppler-iq/fuzz
+IQ_FUZZ := crates/doppler-recordings/fuzz
 IQ_FUZZ_WORK := $(TARGET_DIR)/iq-fuzz
 IQ_FUZZ_SECONDS ?= 8
 IQ_FUZZ_TARGETS := $(basename $(notdir $(wildcard $(IQ_FUZZ)/fuzz_targets/*.rs)))
@@ -16,6 +16,9 @@ IQ_STARTUP := $(TARGET_DIR)/cross/mingw-startup
 IQ_WINDOWS_CONFIG := profile.dev.opt-level=0 profile.dev.package.doppler-core.opt-level=0 \
   'target.$(IQ_WINDOWS).linker="x86_64-w64-mingw32-gcc"' 'target.$(IQ_WINDOWS).runner="wine"' \
   'target.$(IQ_WINDOWS).rustflags=["-Lnative=$(IQ_STARTUP)"]'
+IQ_WINDOWS_FILTERS := pipe windows::
+IQ_WINDOWS_TEST = $(WITH_WINE) RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) test -Zbuild-std --target $(IQ_WINDOWS) -p doppler-iq \
+  --test cli $(addprefix --config ,$(IQ_WINDOWS_CONFIG)) --
 
 .PHONY: iq iq-check iq-large iq-fuzz iq-doppler iq-windows bench-iq
 
@@ -33,8 +36,10 @@ iq-doppler: iq $(VENV_READY) $(IQ_WHEEL)/ready ## Exchange files of every kind w
 iq-windows: $(CROSS_ENV)/ready ## Run doppler-iq's pipe and console tests under Wine
 	mkdir -p '$(IQ_STARTUP)'
 	for name in rsbegin rsend; do x86_64-w64-mingw32-gcc -c -xc /dev/null -o '$(IQ_STARTUP)'/$$name.o; done
-	$(WITH_WINE) RUSTC_BOOTSTRAP=1 $(CROSS_CARGO) test -Zbuild-std --target $(IQ_WINDOWS) -p doppler-iq --test cli \
-	    $(addprefix --config ,$(IQ_WINDOWS_CONFIG)) -- pipe windows::
+	for filter in $(IQ_WINDOWS_FILTERS); do \
+	  $(IQ_WINDOWS_TEST) --list $$filter | grep ': test' > /dev/null || { echo "no test matches $$filter"; exit 1; }; \
+	done
+	$(IQ_WINDOWS_TEST) $(IQ_WINDOWS_FILTERS)
 	$(WITH_WINE) wineserver --wait
 
 iq-large: iq $(VENV_READY) ## Stream 5 GiB through doppler-iq, watching its memory and progress bar
@@ -42,7 +47,7 @@ iq-large: iq $(VENV_READY) ## Stream 5 GiB through doppler-iq, watching its memo
 
 # The workspace's lock file pins the fuzz package's dependencies too. Naming the target keeps the
 # flags away from build scripts.
-iq-fuzz: ## Fuzz each of doppler-iq's readers for IQ_FUZZ_SECONDS (needs a C++ compiler and Python)
+iq-fuzz: ## Fuzz each reader of recordings for IQ_FUZZ_SECONDS (needs a C++ compiler and Python)
 	cp Cargo.lock $(IQ_FUZZ)/
 	RUSTFLAGS='$(IQ_FUZZ_FLAGS)' $(CARGO) build --quiet --manifest-path $(IQ_FUZZ)/Cargo.toml \
 	  --target $(IQ_FUZZ_HOST) --target-dir '$(IQ_FUZZ_WORK)'

@@ -196,3 +196,35 @@ def test_we_read_the_wav_that_sox_pipes() -> None:
     sox = ["sox", "-D", "-t", "u8", "-c2", "-r250000", "-", "-b16", "-t", "wav", "-"]
     wav = subprocess.check_output(sox, input=codes)
     assert subprocess.check_output([TOOL, "convert", "-", "-", "--to", "cu8"], input=wav) == codes
+
+
+@pytest.mark.parametrize("name", ["a.sigmf-meta", "a.wav"])
+def test_the_loud_doorbell_does_not_clip_with_no_settings(name: str, tmp_path: Path) -> None:
+    run(TOOL, "resample", DOORBELL, tmp_path / name, "--out-rate", "200k")
+    floats = run(TOOL, "resample", DOORBELL, "-", "--out-rate", "200k", "--to", "cf32_le")
+    assert np.frombuffer(floats, "<f4").max() > 1
+    assert run(TOOL, "convert", tmp_path / name, "-") == floats
+
+
+@pytest.mark.parametrize("name", ["inline.dat", "detached.dat"])
+def test_the_files_of_gnu_radio_are_read(name: str, tmp_path: Path) -> None:
+    run(TOOL, "convert", CAPTURES / "gnuradio" / name, tmp_path / "a.sigmf-meta")
+    recording, k = validated(tmp_path / "a.sigmf-meta"), np.arange(600)
+    assert np.array_equal(recording.read_samples(), (k % 97 - 48) / 128 + 1j * (k % 89 - 44) / 256)
+    assert recording.get_global_field("core:sample_rate") == 32000
+    first, *later = recording.get_captures()
+    assert first["core:datetime"] == "2023-11-14T22:13:20.25Z"
+    assert first["core:frequency"] == 433.92e6
+    retune = {"core:sample_start": 400, "core:frequency": 434e6}
+    assert later == ([retune] if name == "inline.dat" else [])
+
+
+@pytest.mark.parametrize("dtype", ["<c8", ">c16", "<f4", "<i2", "u1"])
+@pytest.mark.parametrize("shape", [(60,), (30, 2), (20, 3)])
+def test_numpy_gets_its_own_array_back(dtype: str, shape: tuple[int, ...], tmp_path: Path) -> None:
+    array, ours, theirs = np.arange(60).astype(dtype), tmp_path / "a.npy", tmp_path / "b.npy"
+    np.save(theirs, array.reshape(shape))
+    run(TOOL, "convert", theirs, ours, "--to", info(theirs)["format"])
+    assert np.load(ours).tobytes() == array.tobytes()
+    is_paired = dtype == "<f4" and shape == (30, 2)
+    assert np.load(ours).shape == ((30,) if is_paired else shape)

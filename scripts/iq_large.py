@@ -96,7 +96,7 @@ def main() -> int:
         raw = sparse(Path(folder, "large.cu8"), b"")
         wav = sparse(Path(folder, "large.wav"), wrapped_wav_header())
         results = [
-            check(tool, ["decimate", raw, "-R", "64"], DATA_BYTES // 64),
+            check(tool, ["decimate", raw, "-R", "64", "--to", "cu8"], DATA_BYTES // 64),
             check(tool, ["convert", wav, "--to", "ci8"], DATA_BYTES // 2, "wrapped"),
             check_growth(tool, Path(folder, "grown.wav")),
         ]

@@ -35,11 +35,11 @@ METADATA = {
     ],
 }
 SAMPLES = bytes(range(24))
-TESTS = Path(__file__).parent.parent / "crates/doppler-iq/tests"
+TESTS = Path(__file__).parent.parent / "crates/doppler-recordings/tests"
 
 
 def wav_seeds() -> list[bytes]:
-    stored = TESTS / "released/stored"
+    stored = TESTS.parent.parent / "doppler-iq/tests/released/stored"
     files = [(stored / name).read_bytes() for name in ["mono.wav", "narrow.wav", "words.rf64"]]
     more_chunks = b"kiwi\2\0\0\0..data\4\0\0\0....LIST\4\0\0\0INFO"
     return [*files, files[1] + more_chunks, files[1] + b"TAG".ljust(128)]
@@ -62,15 +62,21 @@ def seeds() -> dict[str, list[bytes]]:
     return {
         "archive": [*archives, gzip.compress(tar_seed()), *sparse],
         "blue": [(TESTS / "seeds/tiny.blue").read_bytes()],
+        "gnuradio": [(TESTS / "seeds/tiny.gnuradio").read_bytes()],
         "name": [
             b"g001_433.92M_250k.sr2.4M.cu8",
             b"gqrx_20240131_120000_100000000_1800000_fc.raw",
             b"RTL-SDR-20240131_120000-433_92MHz-2_048MSps-2MHz.complex16s",
             b"2024-01-31_12-00-00_6000000SPS_1701300000Hz.s16",
         ],
+        "npy": [(TESTS / "seeds/tiny.npy").read_bytes()],
         "portapack": [b"sample_rate=500000\r\ncenter_frequency=433920000\r\n"],
         "sdriq": [struct.pack("<IQQII", 48000, 433920000, 1706702400250, 24, 0)],
         "sigmf": [text.encode(), text.encode("utf-16"), wrapped.encode(), tar_seed()],
+        "track": [
+            b"ISS 437.8 MHz\n# time_ms doppler_kHz\n0 1.5\n1e3 -2\n",
+            b"Name;UTC;Doppler shift (Hz)\r\nISS;2024-01-31 12:00:00;1.200,5\r\n",
+        ],
         "wav": wav_seeds(),
         "wav_stream": wav_seeds(),
     }

@@ -1,76 +1,50 @@
 //! The `doppler-iq` command: resample, convert and look at IQ recordings.
 //!
-//! Bytes travel from `input` through a stage of `convert` or `channels` to `output`, and all
-//! arithmetic on them is `doppler_core`'s. The readers of containers and names are public so that
-//! they can be fuzzed; they are not a stable interface.
+//! Files are `doppler_recordings`'s, and all arithmetic on samples is `doppler_core`'s. `commands` has
+//! each command with its arguments, `run` takes a recording through filters, `ui` alone prints, and
+//! `sys` sees to signals.
 
-pub mod blue;
-mod buffer;
-mod channels;
-mod cli;
-mod convert;
-mod decimate;
-mod design;
-mod formats;
-mod info;
-mod input;
-mod interrupt;
-mod magic;
-mod mistake;
-mod names;
-mod output;
-mod pipeline;
-mod plot;
-pub mod portapack;
-mod prune;
-mod quantity;
-mod recording;
-mod resample;
-pub mod sdriq;
-pub mod sigmf;
-mod stream;
-mod text;
-mod time;
-mod usage;
-mod wait;
-pub mod wav;
+mod commands;
+mod run;
+mod sys;
+mod ui;
 
-pub use names::Tuning;
-
-use cli::Command;
+use doppler_core::Error;
+use doppler_recordings::{Job, Mistake};
+use std::ffi::OsString;
 use std::io;
-use std::process::ExitCode;
 
-/// Runs the command that the process's arguments name.
-pub fn run() -> ExitCode {
-    let result = match usage::parse() {
-        Command::Convert(args) => convert::run(&args),
-        Command::Resample(args) => resample::run(&args),
-        Command::Decimate(mut args) => match args.pruning.prune {
-            Some(output_bits) => {
-                args.files.files.writing.fills_word = true;
-                prune::run(&args, output_bits)
-            }
-            None => decimate::run(&args),
-        },
-        Command::Design(args) => design::run(&args),
-        Command::Info(args) => info::run(&args),
-        Command::Plot(kind) => plot::run(&kind),
-        Command::Formats => formats::list(),
+/// Runs a command line, whose first word is the program's name, and returns its exit status. It takes
+/// over the signals that end a process, so a process calls it once.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let command = match ui::usage::parse(&arguments) {
+        Ok(command) => command,
+        Err(status) => return status,
     };
-    match result {
+    let job = Job::new(ui::show);
+    match sys::watch_for_interrupts(&job).and_then(|()| command.run(&job)) {
         Err(error) if !is_closed_pipe(&error) => {
-            text::tell("error", format_args!("{error:#}"));
-            if mistake::is_to_blame(&error) {
-                ExitCode::from(usage::STATUS)
-            } else {
-                ExitCode::FAILURE
-            }
+            ui::tell("error", format_args!("{error:#}"));
+            if is_a_mistake(&error) { ui::usage::STATUS } else { 1 }
         }
-        _ => ExitCode::SUCCESS,
+        _ => 0,
     }
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Whether `error` lies with the command line. The core checks the ranges of its own settings.
+fn is_a_mistake(error: &anyhow::Error) -> bool {
+    error.is::<Mistake>()
+        || matches!(
+            error.downcast_ref(),
+            Some(
+                Error::OutOfRange { .. }
+                    | Error::RatioNotPowerOfTwo { .. }
+                    | Error::InvalidScale(_)
+                    | Error::InvalidCenter(_)
+            )
+        )
 }

@@ -1,5 +1,5 @@
 //! The `doppler-iq` command.
 
 fn main() -> std::process::ExitCode {
-    doppler_iq::run()
+    doppler_iq::run(std::env::args_os().collect()).into()
 }

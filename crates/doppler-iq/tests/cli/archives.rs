@@ -111,7 +111,8 @@ fn damage_to_a_zip_is_found_when_only_a_part_is_read() {
 
 #[test]
 fn an_xz_dictionary_beyond_the_limit_is_explained() {
-    let mut file = include_bytes!("../archives/tiny.sigmf.xz").to_vec();
+    let mut file =
+        include_bytes!("../../../doppler-recordings/tests/archives/tiny.sigmf.xz").to_vec();
     // The first block's header ends in a CRC. Its LZMA2 filter, 0x21, gives the dictionary's size.
     let crc_at = 12 + 4 * usize::from(file[12]);
     let filter = 12 + file[12..].windows(2).position(|pair| pair == [0x21, 1]).unwrap();

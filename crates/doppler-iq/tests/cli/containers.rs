@@ -164,8 +164,8 @@ fn compressed_archives_are_read_and_checked() {
     );
 
     let files: [(&str, &[u8]); 2] = [
-        ("xz", include_bytes!("../archives/tiny.sigmf.xz")),
-        ("zip", include_bytes!("../archives/tiny.sigmf.zip")),
+        ("xz", include_bytes!("../../../doppler-recordings/tests/archives/tiny.sigmf.xz")),
+        ("zip", include_bytes!("../../../doppler-recordings/tests/archives/tiny.sigmf.zip")),
     ];
     for (extension, bytes) in files {
         folder.write(extension, bytes);

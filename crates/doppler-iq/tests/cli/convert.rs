@@ -161,7 +161,7 @@ fn bad_requests_name_their_cause() {
     let folder = Folder::with("a.cu8", [0; 4]);
     folder.run("convert a.cu8 b.s16").fails(&["b.s16", "real", "--to ci16_le"]);
     folder.run("convert a.cu8 b.cs8 --full-scale 0").shows_usage_error("a.cu8: full scale");
-    folder.run("convert a.cu8 b.cs8 --out-center nan").shows_usage_error("not finite");
+    folder.run("convert a.cu8 b.cs8 --out-center nan").shows_usage_error("center NaN");
     folder.run("convert a.cu8 b.cs8 --to ci7").shows_usage_error("doppler-iq formats");
     folder.run("convert a.cu8 b.cs8 --rate -1").shows_usage_error("positive rate");
     folder.run("convert gone.cu8 b.cs8").fails(&["gone.cu8", "os error 2"]);

@@ -45,7 +45,7 @@ fn each_channel_is_filtered_on_its_own() {
 #[test]
 fn the_end_of_a_packed_stream_reaches_the_output() {
     let five_samples = [0x40, 0x04, 0x00].repeat(5).into_iter().chain([0]).collect::<Vec<u8>>();
-    let command = "decimate -R 5 --stages 1 --from sc12_be - -";
+    let command = "decimate -R 5 --stages 1 --from sc12_be --to sc12_be - -";
     assert_eq!(
         Folder::new().pipe(command, &five_samples).notes_only_aliases(),
         [0x40, 0x04, 0x00, 0x00]
@@ -72,9 +72,10 @@ fn the_compensator_removes_the_droop() {
 fn float_input_has_headroom_and_its_losses_are_counted() {
     let folder = Folder::with("a.cf32", bytes_of(&[3.0f32, 1.0, 3.0, f32::NAN]));
     let run = |option: &str| folder.run(&format!("decimate -R 2 --stages 1 a.cf32 -{option}"));
-    let clipped = run("").warns(&["a.cf32: 2 values clipped", "--headroom", "1 NaN value"]);
+    let clipped =
+        run(" --headroom 1").warns(&["a.cf32: 2 values clipped", "--headroom", "1 NaN value"]);
     assert_eq!(values_of::<f32>(&clipped), [2.0, 0.5]);
-    assert_eq!(values_of::<f32>(&run(" --headroom 2").succeeds()), [3.0, 0.5]);
+    assert_eq!(values_of::<f32>(&run("").succeeds()), [3.0, 0.5]);
     run(" --headroom 2 --to ci8").warns(&["standard output: 1 value clipped"]);
     folder.run("decimate -R 8192 a.cf32 -").warns(&["complete no output"]);
 }
@@ -83,7 +84,9 @@ fn float_input_has_headroom_and_its_losses_are_counted() {
 fn output_is_rounded_and_dithered_as_asked() {
     let folder = Folder::with("a.s8", [0, 1].repeat(1000));
     let run = |option: &str| {
-        folder.run(&format!("decimate -R 2 --stages 1 a.s8 - {option}")).warns(&["its RMS is only"])
+        folder
+            .run(&format!("decimate -R 2 --stages 1 a.s8 - --to ri8 {option}"))
+            .warns(&["its RMS is only"])
     };
     assert_eq!(run("--round half-up"), [1; 1000]);
     assert_eq!(run("--round floor"), [0; 1000]);
@@ -115,7 +118,7 @@ fn a_doppler_release_gives_its_own_bits() {
 
 #[test]
 fn doppler_takes_real_input() {
-    let run = Folder::new().pipe("decimate -R 2 --doppler 0.75 --from ri8 - -", &[32; 16]);
+    let run = Folder::new().pipe("decimate -R 2 --doppler 0.75 --from ri8 --to ri8 - -", &[32; 16]);
     assert_eq!(run.succeeds()[3..], [32; 5]);
 }
 

@@ -78,6 +78,23 @@ fn blue_is_read_attached_and_detached_in_both_byte_orders() {
 }
 
 #[test]
+fn the_axis_of_blue_gives_its_start_and_whether_it_has_a_rate() {
+    let later =
+        Blue::new(false).number(48, 1001u32.to_le_bytes()).number(256, 3600.5f64.to_le_bytes());
+    let info = |blue: Blue| Folder::with("a.blue", blue.bytes).info("a.blue");
+    let spectrum =
+        info(Blue { bytes: later.bytes.clone(), ..later }.number(272, 3u32.to_le_bytes()));
+    assert_eq!(
+        (&spectrum["rate"], &spectrum["start_time"]),
+        (&Value::Null, &json!("2023-11-14T22:13:20.25Z"))
+    );
+    assert_eq!(
+        info(later.number(272, 1u32.to_le_bytes()))["start_time"],
+        "2023-11-14T23:13:20.75Z"
+    );
+}
+
+#[test]
 fn blue_comes_through_a_pipe() {
     let (folder, blue) = (Folder::new(), Blue::new(false));
     assert_eq!(folder.pipe("convert - -", &blue.bytes).warns(&["centre"]), bytes_of(&CODES));

@@ -35,7 +35,10 @@ fn an_interrupt_finishes_a_live_capture() {
         send(&folder, signal, &child);
         send(&folder, signal, &child);
         Run::from(child.wait_with_output().unwrap()).warns(&["interrupted", "1048576 samples"]);
-        assert!(folder.run(&format!("convert {output} -")).succeeds_quietly() == noise(2 << 20));
+        assert!(
+            folder.run(&format!("convert {output} - --to cu8")).succeeds_quietly()
+                == noise(2 << 20)
+        );
         assert!(folder.names().iter().all(|name| name.starts_with("b.")));
     }
 }

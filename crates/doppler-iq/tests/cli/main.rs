@@ -1,12 +1,15 @@
 //! Runs the tool as a user does.
 
 mod archives;
+mod captures;
 mod channels;
 mod containers;
 mod convert;
 mod decimate;
+mod defaults;
 mod design;
 mod doppler_files;
+mod foreign;
 mod info;
 #[cfg(unix)]
 mod live;

@@ -42,7 +42,8 @@ fn what_a_name_gives_to_an_output_is_reported() {
 fn the_real_extensions_of_satdump_are_complex() {
     let name = "2023-08-05_18-02-45_8000000SPS_2284000000Hz.s16";
     let folder = Folder::with(name, bytes_of(&[100i16, -100].repeat(4)));
-    let output = folder.run(&format!("decimate -R 2 --stages 1 {name} -")).warns(&["complex"]);
+    let output =
+        folder.run(&format!("decimate -R 2 --stages 1 {name} - --to cs16")).warns(&["complex"]);
     assert_eq!(values_of::<i16>(&output), [100, -100, 100, -100]);
     assert_eq!(folder.info(&format!("{name} --from ri16_le"))["samples"], 8);
 }
@@ -66,7 +67,7 @@ fn an_output_holds_what_its_extension_says() {
 #[test]
 fn a_container_that_is_not_written_is_refused() {
     let folder = Folder::with("a.cs8", [0; 2]);
-    for output in ["b.w64", "b.flac", "b.cs8.gz", "b.zst", "b.npy", "b.sigmf.xz", "b.ZIP --to cs8"]
+    for output in ["b.w64", "b.flac", "b.cs8.gz", "b.zst", "b.npz", "b.sigmf.xz", "b.ZIP --to cs8"]
     {
         folder.run(&format!("convert a.cs8 {output}")).fails(&["not written"]);
     }

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, noise};
 use doppler_core::wire::Format;
-use doppler_iq::wav::Header;
+use doppler_recordings::containers::wav::Header;
 
 fn number(file: &[u8], at: usize, len: usize) -> usize {
     file[at..at + len].iter().rev().fold(0, |sum, &byte| sum << 8 | usize::from(byte))
@@ -54,7 +54,10 @@ fn satdump_stays_in_step_and_meets_no_header_as_floats() {
         let samples = folder.run(&format!("convert a.cu8 - --to {format}")).succeeds();
         for output in ["b.wav", "b.rf64", "b.wav --frequency 1G", "b.rf64 --frequency 1G"] {
             folder
-                .pipe(&format!("convert - {output} --force --rate 48k --from {format}"), &samples)
+                .pipe(
+                    &format!("convert - {output} --force --rate 48k --from {format} --to {format}"),
+                    &samples,
+                )
                 .succeeds();
             let file = folder.read(output.split(' ').next().unwrap());
             let (rate, read) = read_as_satdump(&file).unwrap();

@@ -4,7 +4,7 @@ use crate::sigmf::{recording, with_global};
 use crate::support::{Folder, noise};
 use crate::wav::{chunk, ci16};
 use doppler_core::wire::Format;
-use serde_json::{Value, json};
+use serde_json::json;
 
 #[test]
 fn a_part_is_chosen_in_seconds_or_samples() {
@@ -21,7 +21,10 @@ fn a_part_is_chosen_in_seconds_or_samples() {
             data[500..700]
         );
         assert_eq!(
-            folder.run(&format!("decimate -R 10 a.cu8 {options}")).notes_only_aliases().len(),
+            folder
+                .run(&format!("decimate -R 10 --to cu8 a.cu8 {options}"))
+                .notes_only_aliases()
+                .len(),
             20
         );
         assert_eq!(folder.info(&format!("a.cu8 --rate 1k {part}"))["samples"], 100);
@@ -107,10 +110,12 @@ fn metadata_follows_the_part() {
             [&captures, &json!(first)]
         );
         assert_eq!(output["annotations"], json!([note(first, 10), note(first + 140, 10)]));
+        // With the offset, the third capture's index is 6200 samples on from the second's.
+        let time = if offset == 0 { "2024-02-01T00:00:00.75Z" } else { "2024-02-01T00:01:01.75Z" };
         let info = folder.info("a --start 200 --duration 100");
         assert_eq!(
             [&info["frequency"], &info["retunes"], &info["start_time"]],
-            [&json!(3.0), &json!([]), &Value::Null]
+            [&json!(3.0), &json!([]), &json!(time)]
         );
     }
 }

@@ -14,7 +14,8 @@ fn ppm_corrects_the_rate_and_the_centre() {
         folder.run(&format!("resample a.cf32 - --rate 1M --out-rate 100k --ppm 100 {options}"))
     };
     assert_middles_agree(&run("--frequency 100M").succeeds_quietly(), &tone(10_000, 0.2, 0.5));
-    assert_middles_agree(&run("").warns(&["only its rate"]), &tone(10_000, 0.1, 0.5));
+    assert_middles_agree(&run("--frequency 0").succeeds_quietly(), &tone(10_000, 0.1, 0.5));
+    run("").fails(&["give --frequency"]);
 }
 
 #[test]
@@ -32,14 +33,11 @@ fn a_bandwidth_shuts_the_neighbours_out() {
 }
 
 #[test]
-fn audio_rates_get_a_pointer_to_settings_that_do_not_alias() {
+fn audio_needs_no_settings() {
     let folder = Folder::with("a.cf32", bytes_of(&tone(4410, 20e3 / 44100.0, 0.5)));
-    let run = |options: &str| folder.run(&format!("resample a.cf32 - --rate 44.1k {options}"));
-    let settings = "--passband 0.454 --stopband 0.5";
-    run("--out-rate 48k").warns(&[settings]);
-    let clean = run(&format!("--out-rate 48k {settings}")).succeeds_quietly();
-    assert_middles_agree(&clean, &tone(4800, 20e3 / 48e3, 0.5));
-    run("--out-rate 50k").succeeds_quietly();
+    let run = |rate: &str| folder.run(&format!("resample a.cf32 - --rate 44.1k --out-rate {rate}"));
+    assert_middles_agree(&run("48k").succeeds_quietly(), &tone(4800, 20e3 / 48e3, 0.5));
+    assert_middles_agree(&run("39k").succeeds_quietly(), &[0.0; 7800]);
 }
 
 #[test]
@@ -71,19 +69,18 @@ fn a_passband_that_overhangs_is_named() {
     let run = |options: &str| {
         folder.run(&format!("resample a.cs16 - --to cf32 --rate 2.4M --out-rate 1M {options}"))
     };
-    run("--frequency 100M --tune 101M").warns(&["101.2 MHz to 101.5 MHz is not real"]);
-    run("--shift 1M").warns(&["-500 kHz to -200 kHz from its centre is not real"]);
-    run("--frequency 100M --tune 101M --bandwidth 400k").succeeds_quietly();
-    run("--frequency 100M --tune 100.8M").succeeds_quietly();
+    run("--frequency 100M --tune 101M").warns(&["101.2 MHz to 101.5 MHz is silent"]);
+    run("--shift 1M").warns(&["-500 kHz to -200 kHz from its centre is silent"]);
+    run("--frequency 100M --tune 101M --bandwidth 260k").succeeds_quietly();
+    run("--frequency 100M --tune 100.7M").succeeds_quietly();
 }
 
 #[test]
-fn a_shift_beyond_half_the_rate_is_labelled_as_what_comes_out() {
+fn a_shift_beyond_half_the_rate_is_refused() {
     let folder = Folder::with("a.cf32", bytes_of(&tone(4800, 0.25, 0.5)));
-    let options = "--rate 2.4M --frequency 100M --out-rate 240k --shift 1.8M";
-    folder.run(&format!("resample a.cf32 b.sigmf-meta {options}")).succeeds();
-    assert_middles_agree(&folder.read("b.sigmf-data"), &tone(480, 0.0, 0.5));
-    assert_eq!(folder.info("b.sigmf-meta")["frequency"].as_f64(), Some(100.6e6));
+    folder
+        .run("resample a.cf32 - --rate 2.4M --out-rate 240k --shift 1.8M")
+        .shows_usage_error("shift");
 }
 
 #[test]
@@ -91,7 +88,7 @@ fn an_output_of_few_codes_gets_a_warning() {
     let weak: Vec<u8> = noise(40_000).iter().map(|byte| 124 + byte / 32).collect();
     let folder = Folder::with("a.cu8", weak);
     for command in ["resample --rate 1M --out-rate 50k", "decimate -R 20"] {
-        folder.run(&format!("{command} a.cu8 -")).warns(&["RMS is only", "--to cs16"]);
+        folder.run(&format!("{command} a.cu8 - --to cu8")).warns(&["RMS is only", "--to cs16"]);
         let wide = folder.run(&format!("{command} a.cu8 - --to cs16"));
         assert!(!wide.stderr.contains("RMS") && !wide.succeeds().is_empty());
     }
@@ -115,15 +112,16 @@ fn what_floats_of_32_bits_cannot_hold_gets_a_warning() {
     };
     run("cf64_le", bytes_of(&[1e300f64; 200]), "").warns(&["beyond 3.4e38", "--full-scale"]);
     run("cf64_le", bytes_of(&[0.5f64; 200]), "").succeeds_quietly();
-    run("ci32_le", bytes_of(&[0x1234_5679i32; 200]), "").warns(&["only 24 bits"]);
+    run("ci32_le", bytes_of(&[0x1234_5679i32; 200]), "--to cs32").warns(&["only 24 bits"]);
     run("ci32_le", bytes_of(&[0x1234_5679i32; 200]), "--to cf32").succeeds_quietly();
-    run("ci32_le", bytes_of(&[0x1234_0000i32; 200]), "").succeeds_quietly();
+    run("ci32_le", bytes_of(&[0x1234_0000i32; 200]), "--to cs32").succeeds_quietly();
 }
 
 #[test]
 fn channels_share_their_tables_and_a_job_too_large_is_refused() {
     let folder = Folder::with("a.cs16", noise(4 * 1024 * 8));
-    let run = |rates: &str| folder.run(&format!("resample a.cs16 - --channels 1024 {rates}"));
+    let run =
+        |rates: &str| folder.run(&format!("resample a.cs16 - --to cs16 --channels 1024 {rates}"));
     assert_eq!(run("--rate 48000 --out-rate 48001").succeeds().len(), 4 * 1024 * 9);
     run("--rate 1 --out-rate 1M").fails(&["1024 channels would take", "GiB"]);
 }

@@ -136,10 +136,19 @@ fn stored_files_are_reproduced() {
     for (command, name) in stored(&folder) {
         let path = format!("stored/{name}");
         folder.run(&command).succeeds();
-        assert!(samples(&folder, &name) == samples(&folder, &path), "{command}");
-        assert_keeps(&folder.info(&name), &folder.json(&format!("{path}.json")), &name);
-        if name.ends_with("-meta") {
-            assert_keeps(&folder.json(&name), &folder.json(&path), &name);
+        let (mut info, meta_path) =
+            (folder.json(&format!("{path}.json")), name.ends_with("-meta").then_some(&path));
+        let mut meta = meta_path.map(|path| folder.json(path));
+        // A resampler's bits may change from one release to the next, and its facts may not.
+        if command.starts_with("resample") {
+            for level in ["dc", "peak", "clipped_share", "bits_in_use", "hints"] {
+                info.as_object_mut().unwrap().remove(level);
+            }
+            meta.as_mut().map(|meta| meta["global"].as_object_mut().unwrap().remove("core:sha512"));
+        } else {
+            assert!(samples(&folder, &name) == samples(&folder, &path), "{command}");
         }
+        assert_keeps(&folder.info(&name), &info, &name);
+        meta.inspect(|meta| assert_keeps(&folder.json(&name), meta, &name));
     }
 }

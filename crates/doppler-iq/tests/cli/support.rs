@@ -1,12 +1,16 @@
 //! A scratch folder to run the tool in.
 
 use serde_json::Value;
+use std::ffi::OsString;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
-pub const TOOL: &str = env!("CARGO_BIN_EXE_doppler-iq");
+/// The command under test. `DOPPLER_IQ` names another, such as the one that pip installs.
+fn tool() -> OsString {
+    std::env::var_os("DOPPLER_IQ").unwrap_or(env!("CARGO_BIN_EXE_doppler-iq").into())
+}
 
 pub struct Folder(tempfile::TempDir);
 
@@ -48,7 +52,7 @@ impl Folder {
 
     /// The tool with these space-separated arguments, and pipes for all three streams.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(TOOL);
+        let mut command = Command::new(tool());
         command.args(arguments.trim_end_matches(' ').split(' ')).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -170,7 +174,8 @@ pub fn assert_middles_agree(actual: &[u8], expected: &[f32]) {
 #[cfg(unix)]
 pub fn shell(folder: &Folder, script: &str) -> Run {
     Command::new("sh")
-        .args(["-c", script, TOOL])
+        .args(["-c", script])
+        .arg(tool())
         .current_dir(folder.path("."))
         .output()
         .unwrap()

@@ -49,7 +49,7 @@ fn a_wrapped_size_is_unwrapped() {
     file.set_len(44 + (5 << 30)).unwrap();
     for trailer in [vec![], chunk("LIST", b"INFO")] {
         file.write_all(&trailer).unwrap();
-        let wav = doppler_iq::wav::read(&file).unwrap();
+        let wav = doppler_recordings::containers::wav::read(&file).unwrap();
         let bytes = wav.spans.iter().map(|span| span.end - span.start).sum();
         assert_eq!(wav.format.samples_in(bytes), 1_342_177_280);
         assert!(wav.warnings[0].contains("wrapped"));
@@ -139,7 +139,7 @@ fn the_frequency_comes_from_auxi_or_else_the_name() {
 #[test]
 fn a_written_file_has_these_bytes() {
     let folder = Folder::with("a.u8", [1, 2, 3]);
-    folder.run("convert a.u8 b.wav --rate 48k").succeeds_quietly();
+    folder.run("convert a.u8 b.wav --rate 48k --to ru8").succeeds_quietly();
     let expected = riff(&fmt(1, 1, 8), &[chunk("JUNK", &[0; 28]), chunk("data", &[1, 2, 3])]);
     assert_eq!(folder.read("b.wav"), expected);
 }
@@ -148,7 +148,7 @@ fn a_written_file_has_these_bytes() {
 fn samples_and_tuning_survive_wav_and_rf64() {
     let folder = Folder::with("g_868.3M_250k.cs8", noise(600));
     for (output, option, container, format) in
-        [("a.wav", "", "WAV", "cu8"), ("b.rf64", " --to cf32", "RF64", "cf32_le")]
+        [("a.wav", "", "WAV", "ci16_le"), ("b.rf64", " --to cf32", "RF64", "cf32_le")]
     {
         folder.run(&format!("convert g_868.3M_250k.cs8 {output}{option}")).succeeds();
         let info = folder.info(output);
@@ -280,8 +280,10 @@ fn a_wrapped_size_is_unwrapped_in_a_pipe() {
         (riff(&fmt(1, 2, 16), &[sized("data", 8, &[])]), chunk("LIST", b"INFO"));
     let pipe = header.chain(io::repeat(0).take(8 + (1 << 32))).chain(&trailer[..]);
     let mut warnings = Vec::new();
-    let (_, samples) =
-        doppler_iq::wav::read_stream(pipe, None, |warning| warnings.push(warning)).unwrap();
+    let (_, samples) = doppler_recordings::containers::wav::read_stream(pipe, None, |warning| {
+        warnings.push(warning)
+    })
+    .unwrap();
     assert_eq!(io::copy(&mut { samples }, &mut io::sink()).unwrap(), 8 + (1 << 32));
     assert!(matches!(&warnings[..], [only] if only.contains("wrapped")), "{warnings:?}");
 }
