@@ -1,11 +1,12 @@
 //! The main kernels through the Rust API, on each backend. `compare.py` measures against peers.
 
+use bytemuck::Pod;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use doppler_core::compat::cic::Cic;
 use doppler_core::compat::convert::{Decoder, Encoder, I16, Uq15};
 use doppler_core::filter::cic::Design;
 use doppler_core::filter::{Stage, cic::Interpolator};
-use doppler_core::fronts::On;
+use doppler_core::fronts::{Dst, On, Src};
 use doppler_core::precise::Decimator;
 use doppler_core::wire::{self, Format, bytes_of};
 use doppler_core::{Backend, Complex, Complex32, Round};
@@ -67,6 +68,45 @@ fn kernels(c: &mut Criterion) {
     }
 }
 
+/// Each shift and narrowing, on a block that fits the first-level cache and on a long one.
+fn shifts(c: &mut Criterion) {
+    fn time<I: Pod, O: Pod, R>(
+        c: &mut Criterion,
+        name: &str,
+        shift: impl Fn(On, Src<I>, Dst<O>) -> R,
+    ) {
+        let noise: Vec<u64> =
+            (0..N as u64).map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15)).collect();
+        for len in [2048, N] {
+            let mut group = c.benchmark_group(format!("shift_{name}_{len}"));
+            group.throughput(Throughput::Elements(len as u64));
+            let (input, mut out) = (&bytemuck::cast_slice(&noise)[..len], vec![O::zeroed(); len]);
+            for backend in Backend::available().filter(|backend| backend.name().starts_with("avx"))
+            {
+                let mut work = || shift(On(backend), input.into(), black_box(&mut out[..]).into());
+                group.bench_function(BenchmarkId::from_parameter(backend), |b| b.iter(&mut work));
+            }
+        }
+    }
+    let (bits, even) = black_box((3, Round::HalfEven));
+    time(c, "doppler_shl_q8", |on, x, y| on.shl::<i8>(x, y, bits));
+    time(c, "doppler_shl_q15", |on, x, y| on.shl::<i16>(x, y, bits));
+    time(c, "doppler_shl_i64", |on, x, y| on.shl::<i64>(x, y, bits));
+    time(c, "doppler_shr_q8", |on, x, y| on.shr::<i8>(x, y, bits));
+    time(c, "doppler_shr_q15", |on, x, y| on.shr::<i16>(x, y, bits));
+    time(c, "doppler_shr_i64", |on, x, y| on.shr::<i64>(x, y, bits));
+    time(c, "shl_i16", |on, x, y| on.shl_i16(x, y, bits));
+    time(c, "shl_i32", |on, x, y| on.shl_i32(x, y, bits));
+    time(c, "shr_i16", |on, x, y| on.shr_i16(x, y, bits, even));
+    time(c, "shr_i32", |on, x, y| on.shr_i32(x, y, bits, even));
+    time(c, "shr_i32_floor", |on, x, y| on.shr_i32(x, y, bits, Round::Floor));
+    time(c, "shr_i64", |on, x, y| on.shr_i64(x, y, bits, even));
+    time(c, "narrow_i32", |on, x, y| on.narrow_i32(x, y, bits, even));
+    time(c, "narrow_i64", |on, x, y| on.narrow_i64(x, y, bits, even));
+    time(c, "acc40_round", |on, x, y| on.acc40_round(x, y, even));
+    time(c, "acc40_to_q15", |on, x, y| on.acc40_to_q15(x, y, even));
+}
+
 /// `N` complex floats from four stages, beside the same from `idsp`.
 fn interpolators(c: &mut Criterion, ratio: u32, pairs: &[[i16; 2]]) {
     let name = format!("interpolate_{ratio}");
@@ -100,6 +140,6 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(100))
         .measurement_time(Duration::from_millis(400))
         .sample_size(20);
-    targets = kernels
+    targets = kernels, shifts
 }
 criterion_main!(benches);

@@ -49,14 +49,14 @@ fn narrow<S: Simd>(s: S, halves: [S::V; 2], minus_counts: &mut S::V) -> S::V {
 
 /// Any function of the value types. The compiler vectorises it where it can.
 #[derive(Clone, Copy)]
-pub(super) struct Each<F>(pub F);
+pub(super) struct Each<F, const IS_SHIFT: bool>(pub F);
 
-impl<I: Source, O: Pod, T: Pod, F: Fn(I::Item) -> Outcome<T> + Copy> Kernel<I, O>
-    for Counted<Each<F>>
+impl<I: Source, O: Pod, T: Pod, F: Fn(I::Item) -> Outcome<T> + Copy, const IS_SHIFT: bool>
+    Kernel<I, O> for Counted<Each<F, IS_SHIFT>>
 {
-    /// Only functions of two 32-bit operands gain enough.
+    /// Only shifts, and functions of two 32-bit operands, gain enough.
     const AVX512: Cpus =
-        Cpus::ALL_BUT_ZEN_4.only_if(I::ITEM_BYTES == 4 && size_of::<I::Item>() == 8);
+        Cpus::ALL_BUT_ZEN_4.only_if(IS_SHIFT || I::ITEM_BYTES == 4 && size_of::<I::Item>() == 8);
 
     #[inline(always)]
     fn one(&mut self, x: I::Item) -> O {
@@ -218,6 +218,8 @@ impl Kernel<Pair<'_, i32>, i32> for Counted<DivQ31> {
 pub(super) struct NarrowTo16(pub Shift32);
 
 impl<T: Pod + Into<i32>> Kernel<Src<'_, T>, i16> for Counted<NarrowTo16> {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
     #[inline(always)]
     fn one(&mut self, x: T) -> i16 {
         self.count(Q15::saturate(self.op.0.apply(x.into()).into()))

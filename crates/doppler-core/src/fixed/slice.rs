@@ -55,8 +55,18 @@ fn exact<T>(value: T) -> Outcome<T> {
 macro_rules! each {
     (|$($x:ident),+| $body:expr) => {{
         #[allow(unused_parens, reason = "one input is not a tuple")]
-        Each(#[inline(always)] move |($($x),+)| $body)
+        Each::<_, false>(#[inline(always)] move |($($x),+)| $body)
     }};
+}
+
+/// [`each`] for a shift or a narrowing, which has a copy for AVX-512.
+macro_rules! each_shift {
+    (|$x:ident| $body:expr) => {
+        Each::<_, true>(
+            #[inline(always)]
+            move |$x| $body,
+        )
+    };
 }
 
 const fn q15(bits: i16) -> Q15 {
@@ -274,10 +284,10 @@ list!(
     /// `input / 2^bits`, for any `bits`.
     pub fn shr_i32(self, input: Src<i32>, output: Dst<i32>, bits: u32, mode: Round) -> Saturations {
         if mode == Round::Floor {
-            self.run(each!(|x| exact::<i32>(x >> bits.min(31))), input, output)
+            self.run(each_shift!(|x| exact::<i32>(x >> bits.min(31))), input, output)
         } else if bits < 32 {
             let shift = Shift32::new(bits, mode);
-            self.run(each!(|x| exact(shift.apply(x))), input, output)
+            self.run(each_shift!(|x| exact(shift.apply(x))), input, output)
         } else {
             self.run(each!(|x| exact(q31(x).shr_rounded(bits.min(63), mode))), input, output)
         }
@@ -285,7 +295,7 @@ list!(
 
     /// `input / 2^bits`, for any `bits`.
     pub fn shr_i64(self, input: Src<i64>, output: Dst<i64>, bits: u32, mode: Round) -> Saturations {
-        self.run(each!(|x| exact(mode.shift_right(x, bits))), input, output)
+        self.run(each_shift!(|x| exact(mode.shift_right(x, bits))), input, output)
     }
 
     /// `input / 2^bits`, for any `bits`, saturated to 16 bits.
@@ -312,7 +322,7 @@ list!(
         bits: u32,
         mode: Round,
     ) -> Saturations {
-        self.run(each!(|x| Q31::saturate(mode.shift_right(x, bits))), input, output)
+        self.run(each_shift!(|x| Q31::saturate(mode.shift_right(x, bits))), input, output)
     }
 
     /// `input * 2^bits`, for any `bits`.
@@ -320,7 +330,7 @@ list!(
         if IS_MICROCONTROLLER {
             return microcontroller::shl_i16(input, output, bits);
         }
-        self.run(each!(|x| q15(x).shifted_left(bits)), input, output)
+        self.run(each_shift!(|x| q15(x).shifted_left(bits)), input, output)
     }
 
     /// `input * 2^bits`, for any `bits`.
@@ -328,7 +338,7 @@ list!(
         if IS_MICROCONTROLLER {
             return microcontroller::shl_i32(input, output, bits);
         }
-        self.run(each!(|x| q31(x).shifted_left(bits)), input, output)
+        self.run(each_shift!(|x| q31(x).shifted_left(bits)), input, output)
     }
 
     /// Q31 to Q15.
@@ -360,7 +370,7 @@ list!(
     /// bits below.
     pub fn acc40_round(self, input: Src<i64>, output: Dst<i64>, mode: Round) -> Saturations {
         self.run(
-            each!(|x| {
+            each_shift!(|x| {
                 let Outcome { value, saturated } = Acc40::from_bits(x).round(mode);
                 Outcome { value: value.to_bits(), saturated }
             }),
@@ -372,7 +382,7 @@ list!(
     /// Rounds 40-bit accumulators (the low 40 bits of each input) at bit 16, and drops the
     /// guard bits.
     pub fn acc40_to_q15(self, input: Src<i64>, output: Dst<i16>, mode: Round) -> Saturations {
-        self.run(each!(|x| Acc40::from_bits(x).to_q15(mode)), input, output)
+        self.run(each_shift!(|x| Acc40::from_bits(x).to_q15(mode)), input, output)
     }
 
     /// Floats to Q15. NaN gives 0, and counts as saturated.

@@ -64,6 +64,7 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 pub(super) struct Shl(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]
@@ -104,6 +105,7 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for Clear {
 pub(super) struct Shr(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shr {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
     const HAS_SMALL_BLOCKS: bool = true;
 
     #[inline(always)]
