@@ -123,7 +123,7 @@ int gap_is_intact(int slot) {
 }
 
 int harness_run(const char *name) {
-  static const char *const backends[] = {"scalar", "sse2", "avx2", "avx512", "neon"};
+  static const char *const backends[] = {"scalar", "sse2", "avx2", "avx512-all", "avx512", "neon"};
   static const struct {
     const char *name;
     void (*run)(void);
@@ -136,7 +136,8 @@ int harness_run(const char *name) {
   checks = 0;
   for (size_t b = 0; b < COUNT(backends); b++) {
     if (dpx_backend_select(backends[b]) != DPX_OK) {
-      if (!name || !strcmp(name, suites[0].name)) {
+      /* Only a debug build has avx512-all, and only where avx512 leaves some kernels to AVX2. */
+      if (strcmp(backends[b], "avx512-all") && (!name || !strcmp(name, suites[0].name))) {
         fprintf(stderr, "skipped backend %s: this CPU lacks it\n", backends[b]);
       }
       continue;

@@ -55,10 +55,13 @@ enum Level {
     /// What the target's every CPU has: SSE2 or NEON.
     Baseline,
     Avx2,
+    /// AVX-512 with the copies that lose on this kind of CPU too, so that any machine can test them.
+    EveryAvx512Copy,
     Avx512,
 }
 
-const SLOWEST_FIRST: [Level; 4] = [Level::Scalar, Level::Baseline, Level::Avx2, Level::Avx512];
+const SLOWEST_FIRST: [Level; 5] =
+    [Level::Scalar, Level::Baseline, Level::Avx2, Level::EveryAvx512Copy, Level::Avx512];
 
 /// What `Auto` stands for. Threads that race to fill it in store the same value.
 static AUTO_LEVEL: AtomicU8 = AtomicU8::new(Level::Auto as u8);
@@ -77,7 +80,8 @@ impl Backend {
         SLOWEST_FIRST.into_iter().filter(|&level| platform::has(level)).map(Self)
     }
 
-    /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`.
+    /// `scalar`, `sse2`, `avx2`, `avx512` or `neon`. With debug assertions, a CPU on which `avx512`
+    /// leaves some kernels to AVX2 also has `avx512-all`, which does not.
     pub fn name(self) -> &'static str {
         self.c_name().to_str().unwrap_or_default()
     }
@@ -107,7 +111,7 @@ impl Backend {
     #[inline(always)]
     pub(crate) fn up_to_avx2(self) -> Self {
         match self.resolved() {
-            Self(Level::Avx512) => Self(Level::Avx2),
+            Self(Level::EveryAvx512Copy | Level::Avx512) => Self(Level::Avx2),
             other => other,
         }
     }
@@ -119,7 +123,7 @@ impl Backend {
             Level::Auto | Level::Scalar => 0,
             Level::Baseline => 16,
             Level::Avx2 => 32,
-            Level::Avx512 => 64,
+            Level::EveryAvx512Copy | Level::Avx512 => 64,
         }
     }
 
@@ -161,6 +165,7 @@ impl CName for Backend {
             Level::Baseline if cfg!(target_arch = "aarch64") => c"neon",
             Level::Baseline => c"sse2",
             Level::Avx2 => c"avx2",
+            Level::EveryAvx512Copy => c"avx512-all",
             Level::Avx512 => c"avx512",
         }
     }
@@ -187,7 +192,7 @@ impl FromStr for Backend {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod platform {
-    use super::{Level, Task};
+    use super::{Cpus, Level, Task};
     use crate::simd::x86::{Avx2, Avx512, Sse2};
 
     pub(super) const HAS_VECTORS: bool = true;
@@ -195,6 +200,9 @@ mod platform {
     pub(super) fn has(level: Level) -> bool {
         match level {
             Level::Avx2 => Avx2::detect().is_some(),
+            Level::EveryAvx512Copy => {
+                cfg!(debug_assertions) && has(Level::Avx512) && !Cpus::runs_every_copy()
+            }
             Level::Avx512 => Avx512::detect().is_some(),
             _ => true,
         }
@@ -206,13 +214,14 @@ mod platform {
         fn run_sse2<T: Task>(task: T) -> T::Output {
             run_baseline(task)
         }
+        let takes_any = cfg!(debug_assertions) && level == Level::EveryAvx512Copy;
         if const { !T::AVX512.is_empty() }
-            && level == Level::Avx512
+            && (level == Level::Avx512 || takes_any)
             && let Some(avx512) = Avx512::detect()
-            && task.avx512().has_this_one()
+            && (task.avx512().has_this_one() || takes_any && !task.avx512().is_empty())
         {
             avx512.run(task)
-        } else if matches!(level, Level::Avx2 | Level::Avx512)
+        } else if (matches!(level, Level::Avx2 | Level::Avx512) || takes_any)
             && let Some(avx2) = Avx2::detect()
         {
             avx2.run(task)

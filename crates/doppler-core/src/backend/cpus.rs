@@ -37,15 +37,21 @@ mod detection {
             self.0 == 0
         }
 
-        /// With debug assertions any CPU passes for every kind, so that the tests run every copy.
         #[inline(always)]
         pub(in crate::backend) fn has_this_one(self) -> bool {
-            if self.0 == Self::ALL.0 || cfg!(debug_assertions) {
-                return !self.is_empty();
-            }
-            let kind = KIND.load(Ordering::Relaxed);
-            self.0 & if kind == 0 { detect() } else { kind } != 0
+            self.0 == Self::ALL.0 || self.0 & this_kind() != 0
         }
+
+        /// Whether this CPU is in every set that is not empty.
+        pub(in crate::backend) fn runs_every_copy() -> bool {
+            this_kind() == OTHERS
+        }
+    }
+
+    #[inline(always)]
+    fn this_kind() -> u8 {
+        let kind = KIND.load(Ordering::Relaxed);
+        if kind == 0 { detect() } else { kind }
     }
 
     #[cold]
@@ -62,6 +68,52 @@ mod detection {
             (b"Genu", _) => INTEL,
             (b"Auth", 0x19) => ZEN_4,
             _ => OTHERS,
+        }
+    }
+
+    /// Results do not depend on the kind, so other tests may run meanwhile.
+    #[test]
+    fn each_kind_runs_its_own_copies() {
+        use crate::backend::{Backend, Level, Task};
+
+        struct RegisterBytes(Cpus);
+
+        impl Task for RegisterBytes {
+            type Output = usize;
+            const AVX512: Cpus = Cpus::ALL;
+
+            fn avx512(&self) -> Cpus {
+                self.0
+            }
+
+            fn scalar(self) -> usize {
+                0
+            }
+
+            fn vector<S: crate::simd::Simd>(self, _: S) -> usize {
+                S::BYTES
+            }
+        }
+
+        extern crate std;
+        let sets = [Cpus::ALL, Cpus::ALL_BUT_ZEN_4, Cpus::ALL_BUT_INTEL, Cpus::NONE];
+        let can_run = Backend::available().any(|backend| backend.0 == Level::Avx512);
+        for (kind, want) in
+            [(ZEN_4, [64, 32, 64, 32]), (INTEL, [64, 64, 32, 32]), (OTHERS, [64, 64, 64, 32])]
+        {
+            KIND.store(kind, Ordering::Relaxed);
+            assert_eq!(sets.map(Cpus::has_this_one), want.map(|bytes| bytes == 64));
+            if can_run {
+                let bytes = |level| sets.map(|cpus| Backend(level).run(RegisterBytes(cpus)));
+                assert_eq!(bytes(Level::Avx512), want);
+                assert!(
+                    !cfg!(debug_assertions) || bytes(Level::EveryAvx512Copy) == [64, 64, 64, 32]
+                );
+            }
+        }
+        detect();
+        if !can_run {
+            std::eprintln!("skipped running the copies: this CPU lacks AVX-512");
         }
     }
 
