@@ -164,7 +164,8 @@ impl Engine {
             let clipped = self.quantize.losses.clipped;
             self.quantize = kernel::apply(self.backend, self.quantize, floats, codes.into());
             if self.plan.checks_headroom && self.quantize.losses.clipped != clipped {
-                // The block is within the headroom, so a code met the rail of 32 bits or just 16.0.
+                // The block has been checked, so nothing is lost. Either a code needs more than 32
+                // bits, or a value is exactly 16.
                 self.quantize.losses.clipped = clipped;
                 if self.plan.shape.bits > CODE_BITS {
                     self.filter_loud(floats, tile, sums, sink);
@@ -185,9 +186,8 @@ impl Engine {
         }
     }
 
-    /// Filters floats whose words need more than 32 bits. The bits above those go through a cascade
-    /// of their own, which starts empty and is then added to the first.
-    #[inline(never)]
+    /// Filters floats whose words need more than 32 bits.
+    #[inline(always)]
     fn filter_loud<F: Float>(
         &mut self,
         mut floats: Src<F>,
@@ -195,28 +195,41 @@ impl Engine {
         sums: &mut [i64],
         sink: &mut Sink,
     ) {
-        let (backend, part) = (self.backend, self.part());
-        let (sums, high_sums) = sums.split_at_mut(sums.len() / 4 * 2);
+        let (sums, spare) = sums.split_at_mut(sums.len() / 4 * 2);
         while !floats.is_empty() {
-            let floats = floats.take(self.values_for(sums));
-            let [low, high, ..] = self.registers.cascades() else {
-                unreachable!("the FIR takes 16 bits")
-            };
-            high.restart(low.clock.phase);
-
-            let codes = &mut cast_slice_mut::<_, i32>(tile)[..floats.len()];
-            kernel::apply(backend, part, floats, codes.into());
-            let written = low.run(&self.plan, backend, Src::from(&*codes), sums);
-            let codes = &mut cast_slice_mut::<_, i16>(tile)[..floats.len()];
-            kernel::apply(backend, part, floats, codes.into());
-            high.run(&self.plan, backend, Src::from(&*codes), high_sums);
-
-            low.add_shifted(high, CODE_BITS);
-            for (sum, high) in sums[..written].iter_mut().zip(&*high_sums) {
-                *sum = sum.wrapping_add(high << CODE_BITS);
-            }
-            self.output.emit(backend, &sums[..written], &[], sink);
+            let written = self.sum_loud(floats.take(self.values_for(sums)), tile, sums, spare);
+            self.output.emit(self.backend, &sums[..written], &[], sink);
         }
+    }
+
+    /// Returns how many sums it wrote. The bits above the low 32 go through a cascade of their own,
+    /// which starts empty and is then added to the first.
+    #[inline(never)]
+    fn sum_loud<F: Float>(
+        &mut self,
+        floats: Src<F>,
+        tile: &mut [u8],
+        sums: &mut [i64],
+        high_sums: &mut [i64],
+    ) -> usize {
+        let (backend, part) = (self.backend, self.part());
+        let [low, high, ..] = self.registers.cascades() else {
+            unreachable!("the FIR takes only narrow words")
+        };
+        high.restart(low.clock.phase);
+
+        let codes = &mut cast_slice_mut::<_, i32>(tile)[..floats.len()];
+        kernel::apply(backend, part, floats, codes.into());
+        let written = low.run(&self.plan, backend, Src::from(&*codes), sums);
+        let codes = &mut cast_slice_mut::<_, i16>(tile)[..floats.len()];
+        kernel::apply(backend, part, floats, codes.into());
+        high.run(&self.plan, backend, Src::from(&*codes), high_sums);
+
+        low.add_shifted(high, CODE_BITS);
+        for (sum, high) in sums[..written].iter_mut().zip(high_sums) {
+            *sum = sum.wrapping_add(*high << CODE_BITS);
+        }
+        written
     }
 
     /// Sums the limbs of `floats` into `fine`, which has an element for each output.
