@@ -73,6 +73,19 @@ use alloc::vec::Vec;
 ///
 /// Lengths count elements of [`Input`](Self::Input) and [`Output`](Self::Output): samples, or bytes
 /// for a stage that reads or writes a wire format. A call that is refused changes nothing.
+///
+/// ```
+/// use doppler_core::filter::{Stage, fir::Fir};
+/// fn run_all<S: Stage>(mut stage: S, input: &[S::Input]) -> Result<Vec<S::Output>, doppler_core::Error> {
+///     let len = stage.output_len(input.len()) + stage.finish_len(input.len());
+///     let mut output = vec![S::Output::default(); len];
+///     let written = stage.process(input, &mut output)?;
+///     stage.finish(&mut output[written..])?;
+///     Ok(output)
+/// }
+/// assert_eq!(run_all(Fir::<f32, 2>::new(&[0.5, 0.5])?, &[2.0, 4.0])?, [1.0, 3.0]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Stage {
     /// What it takes.
     type Input: Copy;

@@ -36,6 +36,15 @@ pub use stages::Paired;
 pub use transcoder::Transcoder;
 
 /// The floats that formats convert to and from: `f32` and `f64`.
+///
+/// ```
+/// use doppler_core::wire::{Decoder, Format};
+/// let (mut decoder, mut single, mut double) = (Decoder::new(Format::RI8), [0f32], [0f64]);
+/// decoder.decode(&[64], &mut single)?;
+/// decoder.decode(&[64], &mut double)?;
+/// assert_eq!((single, double), ([0.5], [0.5]));
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Float: bytemuck::Pod + Into<f64> + sealed::Sealed {}
 
 impl Float for f32 {}

@@ -8,9 +8,18 @@ use crate::error::check_room;
 ///
 /// It holds the `TILE` elements that lie between the two. Any of this crate's stages can come first.
 /// So can your own, but without the feature `alloc` it must give no more than a tile for one input,
-/// or for the end of its stream.
+/// or for the end of its stream. If the second stage refuses a value, the first has already taken its input.
+///
+/// ```
+/// use doppler_core::filter::{Stage, fir::Fir};
+/// use doppler_core::wire::{Decoder, Format};
+/// let mut chain = Decoder::new(Format::RI8).then(Fir::<f32, 2>::new(&[1.0, 1.0])?);
+/// let mut output = [0.0; 2];
+/// chain.process(&[64, 32], &mut output)?;
+/// assert_eq!(output, [0.5, 0.75]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Chain<First: Stage, Second, const TILE: usize = 256> {
     first: First,
     second: Second,
@@ -19,6 +28,15 @@ pub struct Chain<First: Stage, Second, const TILE: usize = 256> {
 
 impl<First: Stage, Second, const TILE: usize> Chain<First, Second, TILE> {
     /// [`Stage::then`], with a choice of `TILE`.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Chain, Stage, fir::Fir};
+    /// let twice = Fir::<f32, 1>::new(&[2.0])?;
+    /// let (mut chain, mut output) = (Chain::<_, _, 16>::new(twice.clone(), twice), [0.0; 100]);
+    /// chain.process(&[1.0; 100], &mut output)?;
+    /// assert_eq!(output, [4.0; 100]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(first: First, second: Second) -> Self {
         Self { first, second, tile: [First::Output::default(); TILE] }
     }

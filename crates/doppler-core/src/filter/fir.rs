@@ -23,7 +23,6 @@ use bytemuck::Zeroable;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Fir<T: FloatSample, const MAX_TAPS: usize> {
     taps: [T::Real; MAX_TAPS],
     len: usize,
@@ -35,6 +34,13 @@ pub struct Fir<T: FloatSample, const MAX_TAPS: usize> {
 
 impl<T: FloatSample, const MAX_TAPS: usize> Fir<T, MAX_TAPS> {
     /// A filter with from 1 to `MAX_TAPS` finite taps.
+    ///
+    /// ```
+    /// use doppler_core::filter::fir::Fir;
+    /// assert_eq!(Fir::<f64, 8>::new(&[0.5, 0.5])?.taps(), [0.5, 0.5]);
+    /// assert!(Fir::<f64, 1>::new(&[0.5, 0.5]).is_err());
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(taps: &[T::Real]) -> Result<Self, Error> {
         let count = |len: usize| len.try_into().unwrap_or(u32::MAX);
         check_range("the number of taps", count(taps.len()), 1, count(MAX_TAPS))?;

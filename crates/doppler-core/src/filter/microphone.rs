@@ -37,8 +37,18 @@ use core::{fmt, marker::PhantomData, slice};
 /// `W` is the word that the peripheral stores: `u8`, `u16` or `u32`. `F` is `i16` or `i32` for one
 /// microphone. For two whose bits alternate it is `[i16; 2]` or `[i32; 2]`, and the stream's first
 /// bit belongs to the first.
+///
+/// ```
+/// use doppler_core::filter::Stage;
+/// use doppler_core::filter::microphone::{Microphone, Settings};
+/// // The first microphone sends only ones, and the second only zeros.
+/// let mut pair = Microphone::<u8, [i16; 2]>::new(Settings::new(64).with_dc(true).with_gain_db(-6))?;
+/// let mut audio = [[0; 2]; 40];
+/// pair.process(&[0b1010_1010; 640], &mut audio)?;
+/// assert!(audio[39][0] > 16000 && audio[39][1] < -16000);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct Microphone<W, F: Frame> {
     plan: Plan,
     channels: F::Of<Channel>,
@@ -47,6 +57,15 @@ pub struct Microphone<W, F: Frame> {
 
 impl<W: PdmWord, F: Frame<Value: Word>> Microphone<W, F> {
     /// It is `const`, so a microphone can be a `static`.
+    ///
+    /// ```
+    /// use doppler_core::filter::microphone::{Microphone, Settings};
+    /// static MICROPHONE: Microphone<u16, i16> = match Microphone::new(Settings::new(64)) {
+    ///     Ok(microphone) => microphone,
+    ///     Err(_) => panic!("the settings are wrong"),
+    /// };
+    /// assert_eq!(MICROPHONE.saturated(), 0);
+    /// ```
     pub const fn new(settings: Settings) -> Result<Self, Error> {
         match Plan::new(settings, 8 * size_of::<W>() as u32, channels::<F>()) {
             Ok(plan) => Ok(Self { plan, channels: zeros(), word: PhantomData }),

@@ -17,7 +17,7 @@ pub(crate) fn in_tiles<S: Stage + ?Sized>(
     let Some(mut input) = input else {
         return in_room(stage.finish_len(0), tile, consume, |room| stage.finish(room));
     };
-    // Refused now, it has changed nothing.
+    // This comes before any tile runs, so that a refusal changes nothing.
     let rate = stage.rate();
     if !cfg!(feature = "alloc") && rate.outputs().div_ceil(rate.inputs()) > tile.len() as u64 {
         return Err(TILE_TOO_SHORT);

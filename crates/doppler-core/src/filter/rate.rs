@@ -12,7 +12,6 @@ use core::num::NonZeroU32;
 /// assert_eq!((rate.outputs(), rate.inputs()), (5, 48));
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Rate {
     outputs: u64,
     inputs: u64,
@@ -23,11 +22,21 @@ impl Rate {
     pub const SAME: Self = Self { outputs: 1, inputs: 1 };
 
     /// One output for every `ratio` inputs.
+    ///
+    /// ```
+    /// let rate = doppler_core::filter::Rate::down(core::num::NonZeroU32::new(4).unwrap());
+    /// assert_eq!((rate.outputs(), rate.inputs()), (1, 4));
+    /// ```
     pub const fn down(ratio: NonZeroU32) -> Self {
         Self { outputs: 1, inputs: ratio.get() as u64 }
     }
 
     /// `ratio` outputs for each input.
+    ///
+    /// ```
+    /// let rate = doppler_core::filter::Rate::up(core::num::NonZeroU32::new(4).unwrap());
+    /// assert_eq!((rate.outputs(), rate.inputs()), (4, 1));
+    /// ```
     pub const fn up(ratio: NonZeroU32) -> Self {
         Self { outputs: ratio.get() as u64, inputs: 1 }
     }

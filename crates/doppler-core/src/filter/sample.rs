@@ -10,6 +10,15 @@ use bytemuck::Pod;
 ///
 /// An integer is a fraction of its full scale, as in its [wire format](crate::wire): `16384i16` is
 /// 0.5, and so is `192u8`, since unsigned types are offset binary.
+///
+/// ```
+/// use doppler_core::filter::{Sample, cic::{Decimator, Design}};
+/// fn word_bits<T: Sample>() -> Result<u32, doppler_core::Error> {
+///     Ok(Decimator::<T>::new(Design::new(10, 4, 1)?)?.word_bits())
+/// }
+/// assert_eq!([word_bits::<i16>()?, word_bits::<doppler_core::Complex<u8>>()?], [16, 8]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Sample: Pod + Default + sealed::Sealed {
     /// `T` for a real sample, and `Complex<T>` for a complex one.
     type Of<T: Pod + Default>: Pod + Default;

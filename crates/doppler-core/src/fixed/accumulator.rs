@@ -25,6 +25,11 @@ impl Acc40 {
 
     /// The accumulator that holds the low 40 bits of `bits`, so a register's dump may be
     /// sign-extended or not. To clamp a wider number instead, use [`saturate`](Self::saturate).
+    ///
+    /// ```
+    /// use doppler_core::fixed::Acc40;
+    /// assert_eq!(Acc40::from_bits(0xff_ffff_ffff).to_bits(), -1);
+    /// ```
     #[inline(always)]
     pub const fn from_bits(bits: i64) -> Self {
         Self(bits << 24 >> 24)
@@ -36,6 +41,11 @@ impl Acc40 {
     }
 
     /// The accumulator that holds `bits`, if it fits, or else the nearer rail.
+    ///
+    /// ```
+    /// use doppler_core::fixed::Acc40;
+    /// assert_eq!(Acc40::saturate(1 << 50).value, Acc40::MAX);
+    /// ```
     #[inline(always)]
     pub const fn saturate(bits: i64) -> Outcome<Self> {
         let rail = if bits < 0 { Self::MIN } else { Self::MAX };

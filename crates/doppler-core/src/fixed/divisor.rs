@@ -19,6 +19,11 @@ macro_rules! divisor {
 
         impl $name {
             /// Does the one true division. Zero is allowed, and divides as it does elsewhere.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::fixed::{", stringify!($name), ", ", stringify!($value), "};")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::new(", stringify!($value), "::MIN).divisor(), ", stringify!($value), "::MIN);")]
+            /// ```
             pub const fn new(divisor: $value) -> Self {
                 let magnitude = (divisor.to_bits() as $wide).abs();
                 let square: $wide = 1 << (2 * $value::FRACTION_BITS);

@@ -40,6 +40,11 @@ macro_rules! fixed_type {
             }
 
             /// The value with this raw integer.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::fixed::", stringify!($name), ";")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::from_bits(-5).to_bits(), -5);")]
+            /// ```
             pub const fn from_bits(bits: $bits) -> Self {
                 Self(bits)
             }
@@ -50,6 +55,11 @@ macro_rules! fixed_type {
             }
 
             /// Raw integers seen as values, without copying.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::fixed::", stringify!($name), ";")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::view(&[0, 7])[1], ", stringify!($name), "::from_bits(7));")]
+            /// ```
             pub fn view(bits: &[$bits]) -> &[Self] {
                 bytemuck::cast_slice(bits)
             }
@@ -70,6 +80,12 @@ macro_rules! fixed_type {
             }
 
             /// The value with this raw integer, if it fits, or else the nearer rail.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::fixed::", stringify!($name), ";")]
+            #[doc = concat!(" let outcome = ", stringify!($name), "::saturate(1 << 40);")]
+            #[doc = concat!(" assert!(outcome.saturated && outcome.value == ", stringify!($name), "::MAX);")]
+            /// ```
             #[inline(always)]
             pub const fn saturate(bits: i64) -> Outcome<Self> {
                 let (low, high) = (<$bits>::MIN as i64, <$bits>::MAX as i64);
@@ -95,6 +111,11 @@ macro_rules! fixed_type {
             }
 
             /// Rounds a float. NaN gives zero, and counts as saturated.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::{Round, fixed::", stringify!($name), "};")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::from_f64(0.25, Round::HalfEven).value.to_f64(), 0.25);")]
+            /// ```
             #[inline]
             pub const fn from_f64(x: f64, mode: Round) -> Outcome<Self> {
                 let mut rule = Quantize::new(<$bits>::BITS, Self::UNIT, 0.0, mode);
@@ -103,6 +124,11 @@ macro_rules! fixed_type {
             }
 
             /// See [`from_f64`](Self::from_f64).
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::{Round, fixed::", stringify!($name), "};")]
+            #[doc = concat!(" assert!(", stringify!($name), "::from_f32(f32::NAN, Round::HalfEven).saturated);")]
+            /// ```
             #[inline]
             pub const fn from_f32(x: f32, mode: Round) -> Outcome<Self> {
                 if Self::IS_SHORT {

@@ -54,7 +54,8 @@ pub(crate) fn small_blocks<I: Source, O: Pod>(
     }
 }
 
-/// With [`fill`], the compiler would pack it into integers.
+/// Applies `one` to one block. It avoids [`fill`], with which the compiler would use scalar
+/// registers.
 #[inline(always)]
 fn small_block<const LEN: usize, I: Source, O: Pod>(
     stream: &mut Stream<I, O>,
@@ -75,8 +76,8 @@ fn small_block<const LEN: usize, I: Source, O: Pod>(
 /// blocks it would use gathers; on a short tail it would only add code.
 #[inline(always)]
 pub(crate) fn keep_loop_as_written() {
-    // Where we have no vector code, as on wasm and RISC-V, the compiler's is welcome. On a
-    // microcontroller its unrolling is not.
+    // Targets for which we have no vector code, such as wasm, leave the compiler free to vectorise.
+    // On a microcontroller the fence stays, since it also stops unrolling.
     #[cfg(any(target_feature = "sse2", target_feature = "neon", target_os = "none"))]
     core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::SeqCst);
 }

@@ -38,6 +38,15 @@ impl Decimator {
     /// A decimator for a [`Layout`], or for a [`Format`](crate::wire::Format) with its default
     /// meaning. It refuses a design whose bit growth leaves no room for the input's word.
     /// Floats may reach ±16, and a block with a larger one is refused.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::Design;
+    /// use doppler_core::precise::Decimator;
+    /// use doppler_core::wire::{Format, Layout};
+    /// let rtl_sdr = Layout::new(Format::CU8).with_center(127.4)?;
+    /// assert_eq!(Decimator::new(Design::new(10, 4, 1)?, rtl_sdr)?.output_len(2000), 100);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(design: Design, input: impl Into<Layout>) -> Result<Self, Error> {
         Self::with_float_word(design, input, None)
     }
@@ -259,7 +268,7 @@ impl Stage for Decimator {
         tile: &mut [Self::Output],
         consume: &mut dyn FnMut(&[Self::Output]),
     ) -> Result<(), Error> {
-        // Refused now, it has changed nothing.
+        // All of it is checked before any tile runs, so that a refusal changes nothing.
         self.check_input(input.unwrap_or_default().into())?;
         pour::in_tiles(self, 1, input, tile, consume)
     }

@@ -14,6 +14,14 @@ use bytemuck::Pod;
 use dither::next_dither;
 
 /// How many values could not be represented.
+///
+/// ```
+/// use doppler_core::{Losses, wire::{Encoder, Format}};
+/// let mut encoder = Encoder::new(Format::RI8);
+/// encoder.encode(&[0.5, 2.0, -3.0, f32::NAN], &mut [0; 4])?;
+/// assert_eq!(encoder.losses(), Losses { clipped: 2, nan: 1 });
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Losses {
     /// Values that, once rounded, lay beyond a rail and were given that rail.

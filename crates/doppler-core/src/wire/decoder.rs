@@ -41,6 +41,15 @@ struct Scaler {
 
 impl Decoder {
     /// A decoder for a [`Layout`], or for a [`Format`](super::Format) with its default meaning.
+    ///
+    /// ```
+    /// use doppler_core::wire::{Decoder, Format, Layout};
+    /// let twelve_bits = Layout::new(Format::RI16_LE).with_full_scale(2048.0)?;
+    /// let mut value = [0f32];
+    /// Decoder::new(twelve_bits).decode(&1024i16.to_le_bytes(), &mut value)?;
+    /// assert_eq!(value, [0.5]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(layout: impl Into<Layout>) -> Self {
         Self::with_gain(layout.into(), 1.0)
     }

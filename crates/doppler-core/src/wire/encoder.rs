@@ -41,6 +41,14 @@ pub struct Encoder {
 impl Encoder {
     /// An encoder for a [`Layout`], or for a [`Format`](super::Format) with its default meaning.
     /// It rounds half away from zero, without dither.
+    ///
+    /// ```
+    /// use doppler_core::wire::{Encoder, Format};
+    /// let mut bytes = [0; 2];
+    /// Encoder::new(Format::CU8).encode(&[0.5f32, -1.0], &mut bytes)?;
+    /// assert_eq!(bytes, [192, 0]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(layout: impl Into<Layout>) -> Self {
         let layout = layout.into();
         Self::with_gain(layout, layout.full_scale())

@@ -24,6 +24,12 @@ pub struct Layout {
 
 impl Layout {
     /// The format's default meaning.
+    ///
+    /// ```
+    /// use doppler_core::wire::{Format, Layout};
+    /// let layout = Layout::new(Format::CU16_LE);
+    /// assert_eq!((layout.center(), layout.full_scale()), (32768.0, 32768.0));
+    /// ```
     pub const fn new(format: Format) -> Self {
         let (center, full_scale) = (format.default_center(), format.default_full_scale());
         Self { format, center, full_scale, swap_iq: false }

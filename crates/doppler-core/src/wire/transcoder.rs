@@ -29,6 +29,13 @@ pub struct Transcoder {
 
 impl Transcoder {
     /// A transcoder between two layouts or formats, which must be both real or both complex.
+    ///
+    /// ```
+    /// use doppler_core::wire::{Format, Transcoder};
+    /// assert_eq!(Transcoder::new(Format::CU8, Format::CI16_LE)?.output_len(100), 200);
+    /// assert!(Transcoder::new(Format::CU8, Format::RI16_LE).is_err());
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(from: impl Into<Layout>, to: impl Into<Layout>) -> Result<Self, Error> {
         let (from, to) = (from.into(), to.into());
         if from.format().is_complex() != to.format().is_complex() {

@@ -45,7 +45,14 @@ pub struct Decimator<T> {
 
 impl<T: FloatSample> Decimator<T> {
     /// [`new`](Self::new), with a choice of the word that floats are rounded to, and clipped at.
-    /// [`FloatWord`] has an example.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Decimator, Design, FloatWord};
+    /// let word = FloatWord { bits: None, headroom_bits: 8 };
+    /// let mut cic = Decimator::<f32>::with_float_word(Design::new(2, 1, 1)?, word)?;
+    /// assert_eq!([100.0, 200.0].map(|x| cic.step(x)), [None, Some(150.0)]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn with_float_word(
         design: Design,
         word: impl Into<Option<FloatWord>>,
@@ -57,6 +64,14 @@ impl<T: FloatSample> Decimator<T> {
 impl<T: Sample> Decimator<T> {
     /// It refuses a design whose bit growth leaves no room for `T`'s word. Floats may reach ±16,
     /// and a block with a larger one is refused.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Decimator, Design};
+    /// let design = Design::new(1000, 4, 1)?;
+    /// assert_eq!(Decimator::<i16>::new(design)?.word_bits() + design.bit_growth(), 56);
+    /// assert!(Decimator::<i32>::new(design).is_err());
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(design: Design) -> Result<Self, Error> {
         Self::with_meaning(&design, T::FORMAT.into(), None)
     }
@@ -231,7 +246,7 @@ impl<T: Sample> Stage for Decimator<T> {
         tile: &mut [Self::Output],
         consume: &mut dyn FnMut(&[Self::Output]),
     ) -> Result<(), Error> {
-        // Refused now, it has changed nothing.
+        // All of it is checked before any tile runs, so that a refusal changes nothing.
         self.check_input(input.unwrap_or_default())?;
         pour::in_tiles(self, 1, input, tile, consume)
     }

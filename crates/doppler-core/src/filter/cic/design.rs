@@ -33,6 +33,13 @@ impl Design {
     pub const REGISTER_BITS: u32 = 64;
 
     /// A filter with a `ratio` from 2 to 65536, 1 to 8 `stages` and a `delay` of 1 or 2.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::Design;
+    /// let design = Design::new(10, 4, 1)?;
+    /// assert_eq!((design.gain(), design.bit_growth()), (10_000.0, 14));
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(ratio: u32, stages: u32, delay: u32) -> Result<Self, Error> {
         check_range("the ratio", ratio, 2, 65536)?;
         check_range("the number of stages", stages, 1, MAX_STAGES as u32)?;

@@ -62,6 +62,14 @@ impl<T: FloatSample> Interpolator<T> {
 
 impl<T: Sample> Interpolator<T> {
     /// It refuses a design whose bit growth leaves no room for `T`'s word, or for 16 bits of a float.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, cic::{Design, Interpolator}};
+    /// let mut output = [0.0; 4];
+    /// Interpolator::<f32>::new(Design::new(2, 2, 1)?)?.process(&[2.0, 4.0], &mut output)?;
+    /// assert_eq!(output, [1.0, 2.0, 3.0, 4.0]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(design: Design) -> Result<Self, Error> {
         Ok(Self { engine: Engine::new(design, T::FORMAT.into(), None)?, sample: PhantomData })
     }

@@ -28,7 +28,7 @@ pub(super) struct OutputStage {
     /// The code of zero.
     offset: f64,
     gain: u64,
-    /// Once the filter has filled.
+    /// The scaling that applies once the filter has filled.
     unit_gain: UnitGain,
     /// What 1 in the sums of a float's limbs is worth.
     fine_unit: f64,
@@ -99,7 +99,8 @@ impl OutputStage {
     #[inline(never)]
     fn emit_any(&mut self, backend: Backend, mut sums: &[i64], mut fine: &[i128], sink: &mut Sink) {
         while !sums.is_empty() {
-            // The centre comes off real samples only: the past before them is true silence.
+            // While the filter fills, the centre is subtracted only for the samples that have
+            // arrived.
             let (len, gain_so_far) = if self.outputs_to_settle == 0 {
                 (sums.len(), self.gain)
             } else {
@@ -207,7 +208,7 @@ impl OutputStage {
     }
 }
 
-/// Returns how many saturated.
+/// Rounds `values` to Q15, and returns how many saturated.
 fn put_q15(
     backend: Backend,
     values: &[Sticky],

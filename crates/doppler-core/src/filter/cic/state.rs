@@ -10,7 +10,7 @@ use crate::wire::Layout;
 use crate::{Error, Losses, wire};
 
 const MAGIC: [u8; 4] = *b"DPXC";
-/// Version 2 adds a checksum of the compensator's taps. A filter without one still saves version 1.
+/// The version that has a checksum of the compensator's taps. A filter without one saves version 1.
 pub(super) const WITH_TAPS: u16 = 2;
 pub(super) const SETTINGS_BYTES: usize = 48;
 /// Room for the bytes of an unfinished sample or packed group.

@@ -76,10 +76,9 @@ impl Steps {
 /// One microphone's past. All zeros is the start of a stream.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
-#[non_exhaustive]
 pub struct Channel {
     filters: Filters,
-    /// Room to work in. On the stack, each call would have to clear it.
+    /// Scratch space. It is kept here since, on the stack, each call would have to clear it.
     bytes: [u8; TILE_BYTES],
     samples: [i32; TILE_SUMS],
 }
@@ -159,8 +158,8 @@ impl Filters {
         self.combs = combs;
     }
 
-    /// Takes the mean from `samples`. The step from silence to the offset is muted, and kept out of
-    /// that mean.
+    /// Subtracts the running mean from `samples`. The step from silence to the offset is muted, and
+    /// kept out of that mean.
     #[inline(never)]
     fn remove_dc(&mut self, time_constant_bits: u8, mut samples: &mut [i32]) {
         while self.filled < FILLING_OUTPUTS
@@ -186,7 +185,7 @@ fn run_fir<'a, const RATIO: u32, const RING: usize, const PAIRS: usize>(
     samples: &'a mut [i32],
 ) -> &'a mut [i32] {
     const { assert!(PAIRS <= 20) };
-    // A tap takes one instruction to load, and two as a constant.
+    // The taps are loaded from memory: that takes one instruction, where a constant takes two.
     let (taps, mut cursor, mut written) = (core::hint::black_box(taps), *stored, 0);
     let cells = Cell::from_mut(&mut *samples).as_slice_of_cells();
     for sample in cells {
@@ -194,7 +193,7 @@ fn run_fir<'a, const RATIO: u32, const RING: usize, const PAIRS: usize>(
             continue;
         };
         let mut sum = 1 << 29;
-        // Written out, since a build for size would unroll nothing.
+        // The sum is written out, since a build for size would not unroll a loop.
         macro_rules! each_pair {
             ($($at:literal)*) => {$(
                 if let at @ 0..20usize = $at && at < PAIRS {
@@ -205,7 +204,8 @@ fn run_fir<'a, const RATIO: u32, const RING: usize, const PAIRS: usize>(
             )*};
         }
         each_pair!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
-        // SAFETY: each turn of the loop takes one cell and writes at most one. It spares a test.
+        // SAFETY: each turn of the loop takes one cell and writes at most one. The hint saves a
+        // bounds check.
         unsafe { core::hint::assert_unchecked(written < cells.len()) };
         cells[written].set((sum >> 30) as i32);
         written += 1;

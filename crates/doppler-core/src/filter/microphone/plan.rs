@@ -12,14 +12,14 @@ use core::num::NonZeroU32;
 
 /// C uses it as it is, with the word and the channels set at run time.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct Plan {
     saturated: u64,
     gain: Factor,
     ratio: NonZeroU32,
     /// The input's bytes since the last output.
     phase: u8,
-    /// The last of them, if they are odd. In stereo it has only half a byte for each channel.
+    /// The last of those bytes, if their number is odd. In stereo it waits for the next, since it
+    /// has only half a byte for each channel.
     held: u8,
     steps: Steps,
     wiring: Wiring,
@@ -92,7 +92,8 @@ impl Plan {
     #[inline(always)]
     const fn frame_bytes(&self) -> usize {
         let bytes = self.ratio.get() as usize / 8 * self.channels();
-        // It is never 0. Saying so links no code for a panic.
+        // The divisor is never 0. Telling the compiler so keeps the code for a panic out of the
+        // firmware.
         if bytes == 0 { 1 } else { bytes }
     }
 

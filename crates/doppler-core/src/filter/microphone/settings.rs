@@ -1,8 +1,13 @@
-//! What the user chooses.
+//! A microphone's settings.
 
 /// A microphone's settings. [`Microphone::new`](super::Microphone::new) checks them.
+///
+/// ```
+/// use doppler_core::filter::microphone::{Microphone, Settings};
+/// let settings = Settings::new(192).with_gain_db(12).with_low_bit_first(true);
+/// assert!(Microphone::<u32, i32>::new(settings).is_ok());
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 #[must_use]
 pub struct Settings {
     pub(super) ratio: u32,
@@ -14,6 +19,14 @@ pub struct Settings {
 impl Settings {
     /// The microphone's clock over the audio rate: 32, 48, 64, 96, 128 or 192. Unless told
     /// otherwise the gain is 0 dB, DC is removed, and a word's high bit is its first.
+    ///
+    /// ```
+    /// use doppler_core::filter::Stage;
+    /// use doppler_core::filter::microphone::{Microphone, Settings};
+    /// assert_eq!(Microphone::<u8, i16>::new(Settings::new(48))?.rate().inputs(), 48);
+    /// assert!(Microphone::<u8, i16>::new(Settings::new(50)).is_err());
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub const fn new(ratio: u32) -> Self {
         Self { ratio, gain_db: 0, keeps_dc: false, is_low_bit_first: false }
     }

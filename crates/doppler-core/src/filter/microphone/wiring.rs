@@ -55,7 +55,7 @@ impl Wiring {
         let (slots, rest) = slots.split_at_mut(count);
         let slots = slots.iter_mut().enumerate();
         let words = slots.map(|(at, slot)| (u32::from_le(whole.load(at)), slot));
-        // Apart, so that neither loop tests the word's width.
+        // Each width has a loop of its own, so that neither tests the width as it runs.
         if self.is_low_bit_first || self.word_bytes == 1 {
             words.for_each(|(word, slot)| *slot = convert(self.in_time(word)));
         } else {
@@ -84,7 +84,7 @@ impl Wiring {
     }
 }
 
-/// Bits 31, 29 and so on down to 1.
+/// Gathers bits 31, 29 and so on down to 1, which are one channel's in stereo.
 #[inline(always)]
 fn every_other_bit(word: u32) -> u16 {
     let ones = word >> 1 & 0x5555_5555;

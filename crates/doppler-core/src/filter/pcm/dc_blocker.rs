@@ -18,7 +18,6 @@ use core::{fmt, slice};
 /// One channel's mean. All zeros is the start of a stream.
 #[derive(Debug, Clone, Copy)]
 #[repr(C)]
-#[non_exhaustive]
 pub struct Mean {
     /// With 32 bits of fraction, as has the share.
     value: i64,
@@ -55,7 +54,6 @@ impl Mean {
 
 /// A DC blocker without its means.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct DcPlan {
     /// The values that have saturated.
     pub saturated: u64,
@@ -111,7 +109,6 @@ impl DcPlan {
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct DcBlocker<F: Frame> {
     plan: DcPlan,
     means: F::Of<Mean>,
@@ -120,6 +117,14 @@ pub struct DcBlocker<F: Frame> {
 impl<F: Frame<Value: Word>> DcBlocker<F> {
     /// The time constant is 2^`bits` samples, for 1 to 24 `bits`. That puts the corner at the rate
     /// over 2 pi 2^`bits`: for 10 bits at 48 kHz, 7.5 Hz.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, pcm::DcBlocker};
+    /// let mut stereo = [[1; 2]; 2];
+    /// DcBlocker::<[i32; 2]>::new(10)?.process(&[[700, -300]; 2], &mut stereo)?;
+    /// assert_eq!(stereo, [[0; 2]; 2]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub const fn new(bits: u32) -> Result<Self, Error> {
         match DcPlan::new(bits) {
             Ok(plan) => Ok(Self { plan, means: zeros() }),

@@ -45,7 +45,6 @@ impl Cursor {
 
 /// A FIR without its taps and its rings.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct FirPlan {
     /// The values that have saturated.
     pub saturated: u64,
@@ -142,7 +141,6 @@ fn convolve<T: Word>(taps: &[T], samples: &[T], is_wide: bool) -> i64 {
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct DecimatingFir<F: Frame, const TAPS: usize> {
     plan: FirPlan,
     taps: [F::Value; TAPS],
@@ -152,6 +150,13 @@ pub struct DecimatingFir<F: Frame, const TAPS: usize> {
 impl<F: Frame<Value: Word>, const TAPS: usize> DecimatingFir<F, TAPS> {
     /// From 1 to 4096 `taps`, which are fractions as wide as the samples, and a `ratio` from 1 to
     /// 65536. The first tap meets the newest sample.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, pcm::DecimatingFir};
+    /// let mean_of_four = DecimatingFir::<i32, 4>::new([1 << 29; 4], 4)?;
+    /// assert_eq!(mean_of_four.output_len(100), 25);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub const fn new(taps: [F::Value; TAPS], ratio: u32) -> Result<Self, Error> {
         match FirPlan::new(TAPS, ratio, channels::<F>()) {
             Ok(plan) => Ok(Self { plan, taps, rings: zeros() }),

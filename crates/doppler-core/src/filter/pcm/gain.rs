@@ -107,7 +107,6 @@ impl Factor {
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Gain<F, O> {
     factor: Factor,
     saturated: u64,
@@ -116,11 +115,27 @@ pub struct Gain<F, O> {
 
 impl<F: Frame<Value: Word>, O: Word> Gain<F, O> {
     /// A gain of `factor / 2^shift`, for a `shift` of up to 46.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, pcm::Gain};
+    /// let mut output = [0; 1];
+    /// Gain::<i16, i16>::new(3, 1)?.process(&[100], &mut output)?;
+    /// assert_eq!(output, [150]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub const fn new(factor: i32, shift: u32) -> Result<Self, Error> {
         Self::of(Factor::new(factor, shift))
     }
 
     /// A gain from -96 to 96 dB, right to a millionth of a decibel.
+    ///
+    /// ```
+    /// use doppler_core::filter::{Stage, pcm::Gain};
+    /// let mut output = [0; 1];
+    /// Gain::<i16, i16>::from_db(-20)?.process(&[1000], &mut output)?;
+    /// assert_eq!(output, [100]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub const fn from_db(db: i32) -> Result<Self, Error> {
         Self::of(Factor::from_db(db))
     }

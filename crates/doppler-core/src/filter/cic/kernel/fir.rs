@@ -49,8 +49,8 @@ impl Fir {
         }
     }
 
-    /// Fills `sums`, which are a [`GROUP`] at least. Each output reads a row's length of `codes`,
-    /// the first from their start and each other a period later.
+    /// Fills `sums`, which are a [`GROUP`] at least. Output k reads one row's length of `codes`,
+    /// starting k periods in.
     #[inline(always)]
     pub(super) fn run(&self, backend: Backend, codes: Src<i16>, sums: &mut [i64]) {
         backend.run(Body { fir: self, codes, sums });
@@ -66,7 +66,8 @@ struct Body<'a> {
 impl Body<'_> {
     #[inline(always)]
     fn filter<S: Simd, const C: usize, const LIMBS: usize>(self, s: S) {
-        // The same work, but a loop of one or two turns costs as much as what is in it.
+        // Short rows get unrolled code, since a loop of one or two iterations costs as much as its
+        // body.
         match (self.fir.taps * C).min(MAX_ROW).div_ceil(S::LANES_16) {
             1 if LIMBS == 1 => self.dot_products::<S, C, LIMBS>(s, 1),
             2 if LIMBS == 1 => self.dot_products::<S, C, LIMBS>(s, 2),
@@ -78,7 +79,7 @@ impl Body<'_> {
     fn dot_products<S: Simd, const C: usize, const LIMBS: usize>(self, s: S, registers: usize) {
         let Self { fir, codes, sums } = self;
         let (group_iq, window_len) = (s.iq_grouper(), registers * S::LANES_16);
-        // Whole registers of the padding are passed over.
+        // Registers that hold only padding are skipped.
         let (stride, skipped) = (fir.stride, fir.row_len - window_len);
         let codes = codes.skip(skipped);
         let rows: [_; LIMBS] = core::array::from_fn(

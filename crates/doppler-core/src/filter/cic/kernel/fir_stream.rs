@@ -27,7 +27,8 @@ pub(in crate::filter::cic) struct FirStream {
     fir: Fir,
     /// The past, which is a row long, and room to join the start of a block to it.
     history: [i16; 2 * MAX_ROW],
-    /// If so, the cascade's registers are stale, and only its clock runs.
+    /// Whether the FIR holds the state. The cascade's registers are then stale, and only its clock
+    /// runs.
     is_in_charge: bool,
     cascade: Cascade,
 }
@@ -38,7 +39,7 @@ impl FirStream {
         Self { fir, history: [0; 2 * MAX_ROW], is_in_charge: true, cascade }
     }
 
-    /// Takes charge, after silence.
+    /// Clears the history, and makes the FIR hold the state.
     pub(super) fn reset(&mut self) {
         self.history.fill(0);
         (self.is_in_charge, self.cascade.clock.phase) = (true, 0);
@@ -52,7 +53,7 @@ impl FirStream {
         self.is_in_charge
     }
 
-    /// Puts the cascade in charge.
+    /// Moves the state from the FIR to the cascade, and returns that.
     #[inline(always)]
     pub(super) fn hand_over(&mut self) -> &mut Cascade {
         if self.is_in_charge {
@@ -112,7 +113,8 @@ impl FirStream {
             let most = if is_in_place || rest.len() <= self.history.len() - row_len {
                 clock.samples_for(sums.len() >> shift) << shift
             } else {
-                // Just enough that the next windows lie in place.
+                // Copy only as many codes as it takes for later windows to lie wholly inside the
+                // block.
                 row_len.max(GROUP * stride)
             };
             let part = rest.take(most);

@@ -47,7 +47,7 @@ impl Cascade {
     }
 }
 
-/// A whole period of `input` for each sample of `sums`, from the start of one.
+/// `input` starts at a period's start, and has one whole period for each sample of `sums`.
 struct Segments<'a, const N: usize> {
     cascade: &'a mut Cascade,
     input: Src<'a, [i32; 2]>,
@@ -96,7 +96,8 @@ impl<const N: usize> Task for Segments<'_, N> {
             if *delay == 2 {
                 core::mem::swap(&mut delays, &mut later_delays);
             }
-            // An early output is wrong, but the cascade before comes to its place afterwards.
+            // A lane's first outputs are wrong, and the lane before it later overwrites them with
+            // the right ones.
             for (start, &pair) in starts.iter().zip(lanes(&sum)) {
                 sums[start + period] = pair;
             }

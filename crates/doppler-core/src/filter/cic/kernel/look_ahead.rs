@@ -25,7 +25,7 @@ use bytemuck::Pod;
 /// The most updates in a batch.
 const MAX_BATCH: usize = 64;
 
-/// Stretches of equal length, one after another. They are whole periods, or else there is one.
+/// Consecutive stretches of input of equal length: either whole periods, or one partial period.
 #[derive(Clone, Copy)]
 struct Batch {
     count: usize,
@@ -266,7 +266,7 @@ impl<W: Pod, const N: usize, const C: usize> Task for Measure<'_, W, N, C> {
                 }
             },
         );
-        // The same work twice over, since a constant length unrolls.
+        // Full updates have a loop of their own, which unrolls because their length is constant.
         let (full_updates, rests) = tile.split_at_mut(count * full * stride::<W>(N));
         let (mut at, mut left_in_stretch) = (0, full);
         for room in full_updates.chunks_exact_mut(stride::<W>(N)) {

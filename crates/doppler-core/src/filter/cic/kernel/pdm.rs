@@ -106,7 +106,7 @@ impl Cascade {
                         len
                     },
                 );
-                // Apart, so that a full update's carries are constants.
+                // Full updates have a branch of their own, so that their carries are constants.
                 let len =
                     if len >= longest_update(N) { take(longest_update(N)) } else { take(len) };
                 at += len;
@@ -182,7 +182,8 @@ fn update_periods<const N: usize, const BYTES: usize>(
     *stored = stages;
 }
 
-/// Takes the low bits of `word`, as many as give these `totals`. Its other bits are zero.
+/// Integrates the low bits of `word`, whose other bits are zero. `totals` is the row of `TOTALS`
+/// for their number.
 #[inline(always)]
 fn update<const N: usize, const BYTES: usize>(
     stages: &mut [u64; N],

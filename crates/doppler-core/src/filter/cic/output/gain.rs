@@ -15,18 +15,18 @@ pub(super) struct UnitGain {
     pub quotients: Quotients,
 }
 
-/// What is known of a filter's quotients, which may spare the divider: the slowest unit here.
+/// What is known of a filter's quotients, which may let a multiplication replace the slow division.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Quotients {
     Any,
-    /// A product with the reciprocal tells where each lies among the `f32`s.
+    /// Multiplying by the reciprocal rounds to the same `f32` as dividing.
     Plain,
-    /// Each is also an `f32`.
+    /// Each is exactly an `f32`.
     Single,
 }
 
 impl Quotients {
-    /// For sums that lie within `peak` of a multiple of `offset`.
+    /// Classifies the quotients of sums that lie within `peak` of a multiple of `offset`.
     ///
     /// Write a quotient as n / (d 2^e), with n whole and d odd. Unless it is an `f32`, or half way
     /// between two, it misses those by 1 / n or 1 / (d 2^25) of itself. Here that is 2^-48 at least,
@@ -80,7 +80,7 @@ impl Stored for f32 {
     }
 }
 
-/// With a Q of zero.
+/// A real value, stored as a complex one whose Q is zero.
 impl Stored for [f32; 2] {
     #[inline(always)]
     fn from(value: f64) -> Self {
@@ -88,8 +88,9 @@ impl Stored for [f32; 2] {
     }
 }
 
-/// An `f32` that rounds to Q15 as its `f64` does, in every mode. It is cut short, and its last bit
-/// says whether anything was cut. That bit lies far below a code, and keeps it off the boundaries.
+/// An `f32` that rounds to Q15 as its `f64` does, in every mode. It is truncated, and its last bit
+/// is a sticky bit, set if anything was dropped. That bit lies far below a code, and keeps it off
+/// the boundaries.
 pub(super) type Sticky = [f32; 1];
 
 #[inline(always)]
@@ -167,7 +168,7 @@ impl<O: Stored> Kernel<Src<'_, i64>, O> for UnitGain {
     #[inline(always)]
     fn vectors<S: Simd>(&mut self, _: S, stream: &mut Stream<Src<i64>, O>) {
         let rule = *self;
-        // A power of two has an exact reciprocal, unless it is vast.
+        // A power of two has an exact reciprocal, unless that is subnormal.
         let is_exact = is_power_of_two(rule.divisor) && rule.divisor < f64::MAX / 4.0;
         let factor = rule.reciprocal;
         if rule.quotients != Quotients::Any && (is_exact || !O::IS_WHOLE_F64) {

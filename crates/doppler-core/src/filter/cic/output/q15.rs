@@ -53,7 +53,8 @@ impl ExactQ15 {
         (half_codes - nearest(half_codes).0).abs() <= self.tolerance
     }
 
-    /// The rounded quotient at unit gain, not yet saturated. The centre has met `gain_so_far`.
+    /// The rounded quotient at unit gain, not yet saturated. `gain_so_far` is the gain that the
+    /// centre has had: less than the filter's own while that fills.
     pub(super) fn round(&self, sum: i64, fine: i128, gain_so_far: u64, mode: Round) -> f64 {
         let total = (i128::from(sum) << self.fine_bits) + fine;
         let centered =

@@ -3,6 +3,14 @@
 use bytemuck::Pod;
 
 /// `i16`, `i32`, `i64` or `i128`, holding a signed code in its low bits.
+///
+/// ```
+/// use doppler_core::filter::cic::{Design, pruned::{Config, Decimator}};
+/// let design = Design::new(25, 4, 1)?;
+/// let config = Config::new(design, design.decimator_widths(16, 24)?)?;
+/// assert!(Decimator::<i32>::new(config).is_ok() && Decimator::<i16>::new(config).is_err());
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Code: Pod + Default + Into<i128> + sealed::Sealed {}
 
 pub(super) mod sealed {

@@ -21,7 +21,6 @@ use core::num::NonZeroU32;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Config {
     pub(super) design: Design,
     pub(super) widths: Widths,
@@ -33,6 +32,14 @@ pub struct Config {
 
 impl Config {
     /// A core with two widths for each of the design's stages. The design must have no compensator.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Design, pruned::{Config}};
+    /// let design = Design::new(25, 4, 1)?;
+    /// let config = Config::new(design, design.decimator_widths(16, 16)?)?;
+    /// assert_eq!(config.widths().register_bits().len(), 8);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(design: Design, widths: Widths) -> Result<Self, Error> {
         widths.check_stages(design.stages())?;
         if design.compensator_taps().len() > 1 {

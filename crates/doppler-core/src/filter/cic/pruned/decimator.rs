@@ -10,9 +10,20 @@ use crate::filter::{Rate, Resumable, Stage};
 use crate::fronts::{ProcessRaw, RestorePickled};
 use core::marker::PhantomData;
 
-/// A bit-true model of a pruned decimator, on one real channel. The [module](super) has an example.
+/// A bit-true model of a pruned decimator, on one real channel.
 ///
 /// A call with a code that does not fit the input's width is refused.
+///
+/// ```
+/// use doppler_core::filter::Stage;
+/// use doppler_core::filter::cic::{Design, pruned::{Config, Decimator}};
+/// let design = Design::new(4, 1, 1)?;
+/// let config = Config::new(design, design.decimator_widths(8, 8)?)?;
+/// let mut output = [0; 1];
+/// Decimator::<i16>::new(config)?.process(&[10, 10, 10, 13], &mut output)?;
+/// assert_eq!(output, [10]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Decimator<T = i64> {
     config: Config,
@@ -24,6 +35,14 @@ pub struct Decimator<T = i64> {
 
 impl<T: Code> Decimator<T> {
     /// A model with every register at zero. `T` must hold both the input and the output.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Design, pruned::{Config, Decimator}};
+    /// let design = Design::new(16, 3, 1)?;
+    /// let model = Decimator::<i32>::new(Config::new(design, design.decimator_widths(12, 16)?)?)?;
+    /// assert_eq!(model.gain(), 16.0);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(config: Config) -> Result<Self, Error> {
         config.widths.check_types::<T, T>()?;
         let registers = Register::all(&config);

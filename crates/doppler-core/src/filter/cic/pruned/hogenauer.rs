@@ -15,6 +15,13 @@ use crate::filter::cic::Design;
 ///
 /// It holds for a settled filter whose input is busy enough for the dropped bits to be random.
 /// Rounding to nearest takes away most of the mean, and leaves about the same deviation.
+///
+/// ```
+/// let design = doppler_core::filter::cic::Design::new(25, 4, 1)?;
+/// let error = design.decimator_error(&design.decimator_widths(16, 16)?)?;
+/// assert_eq!(format!("{:.2} {:.2}", error.mean, error.deviation), "0.75 0.35");
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct PredictedError {

@@ -34,6 +34,14 @@ pub struct Interpolator<T = i64> {
 
 impl<T: Code> Interpolator<T> {
     /// A model with every register at zero. `T` must hold both the input and the output.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::{Design, pruned::{Config, Interpolator}};
+    /// let design = Design::new(16, 3, 1)?;
+    /// let model = Interpolator::<i32>::new(Config::new(design, design.interpolator_widths(12, None)?)?)?;
+    /// assert_eq!(model.gain(), 256.0);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(config: Config) -> Result<Self, Error> {
         config.widths.check_types::<T, T>()?;
         Ok(Self { config, registers: Register::all(&config), code: PhantomData })

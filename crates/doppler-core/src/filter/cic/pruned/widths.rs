@@ -10,8 +10,13 @@ use crate::error::check_range;
 /// [`full_bits`](Self::full_bits) is the width of the result with nothing dropped, and the output
 /// is the top of that word. A decimator's registers are the top of it too: a narrower one has lost
 /// low bits. An interpolator's all share the input's lowest bit: a narrower one has lost high bits.
+///
+/// ```
+/// let widths = doppler_core::filter::cic::Design::new(16, 3, 1)?.decimator_widths(12, 16)?;
+/// assert_eq!((widths.input_bits(), widths.full_bits(), widths.output_bits()), (12, 24, 16));
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Widths {
     input_bits: u32,
     full_bits: u32,
@@ -26,6 +31,14 @@ impl Widths {
 
     /// Your own widths. `register_bits` has one for each integrator and comb, in the order in which
     /// a sample meets them. The input may have up to 64 bits.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::pruned::Widths;
+    /// // Two stages that prune nothing, from 12 bits to the top 16 of 20.
+    /// let widths = Widths::new(12, 20, &[20; 4], 16)?;
+    /// assert_eq!(widths.register_bits(), [20; 4]);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(
         input_bits: u32,
         full_bits: u32,

@@ -12,7 +12,6 @@ use core::{fmt, slice};
 
 /// A compensator without its past inputs.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct Taps {
     codes: [i16; MAX_TAPS],
     len: u8,
@@ -70,7 +69,6 @@ impl Taps {
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct Compensator<F: Frame<Value = i16>> {
     taps: Taps,
     pasts: F::Of<[i16; MAX_TAPS]>,
@@ -79,6 +77,12 @@ pub struct Compensator<F: Frame<Value = i16>> {
 impl<F: Frame<Value = i16>> Compensator<F> {
     /// An odd number of symmetric Q15 `taps`, from 3 to 15. A compensator's middle tap exceeds 1,
     /// so each is worth `tap * 2^shift / 32768`, for a `shift` of up to 14.
+    ///
+    /// ```
+    /// use doppler_core::filter::cic::small::Compensator;
+    /// assert!(Compensator::<[i16; 2]>::new(&[-2887, 22158, -2887], 1).is_ok());
+    /// assert!(Compensator::<i16>::new(&[-2887, 22158, 0], 1).is_err());
+    /// ```
     #[inline]
     pub const fn new(taps: &[i16], shift: u32) -> Result<Self, Error> {
         match Taps::new(taps, shift) {

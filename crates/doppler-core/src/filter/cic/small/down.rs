@@ -12,7 +12,7 @@ use crate::buffer::{Dst, Src};
 use crate::integrate::MAX_STAGES;
 
 impl Plan {
-    /// For a filter of `N` stages.
+    /// Decimates through `N` stages, a number that is known at compile time.
     #[inline(always)]
     pub(super) fn decimate<V: Value, O: Form, const N: usize>(
         &mut self,
@@ -31,7 +31,7 @@ impl Plan {
         })
     }
 
-    /// [`Self::decimate_with`] no table.
+    /// [`Self::decimate_with`] without a table of the caller's.
     #[inline(always)]
     pub fn decimate_any<V: Value, O: Form>(
         &mut self,
@@ -42,8 +42,9 @@ impl Plan {
         self.decimate_with(None, memory, input, output)
     }
 
-    /// For any number of stages. All that this can reach is linked, so it has few loops, and only
-    /// the table of 4 stages. Other PDM filters bring their own, the same for a whole stream.
+    /// Decimates through a number of stages that is set at run time. A program links every loop
+    /// that this can call, so there are few, and only the table for 4 stages. For other PDM filters
+    /// the caller passes a table, the same one for the whole stream.
     #[inline(always)]
     pub fn decimate_with<V: Value, O: Form>(
         &mut self,
@@ -79,7 +80,7 @@ impl Plan {
     }
 }
 
-/// The way from one channel's last integrator to its places in the output.
+/// Takes one channel's last integrator through the combs and the scale, into the output.
 struct Outlet<'a, W, const ROOM: usize> {
     combs: &'a mut [[W; ROOM]; 2],
     turn: u8,
@@ -95,7 +96,7 @@ impl<W: Register, const ROOM: usize> Outlet<'_, W, ROOM> {
     }
 }
 
-/// For integers, and for PDM whose outputs fall at the ends of bytes.
+/// Decimates integers, or PDM whose outputs fall at the ends of bytes.
 #[inline(never)]
 fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: bool>(
     plan: &Plan,
@@ -114,9 +115,10 @@ fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: b
             if at >= end {
                 break;
             }
-            // Tested at its end, which saves a jump for each value.
+            // The loop tests its condition at its end, which saves a jump for each value.
             loop {
-                // SAFETY: each way here has found `at` below `end`. It spares a second test.
+                // SAFETY: every path to this point has checked that `at` is below `end`. The hint
+                // saves a bounds check.
                 unsafe { core::hint::assert_unchecked(at < input.len()) };
                 if const { V::BITS == 1 } {
                     integrate_byte(&mut sums, input.load::<V>(at));
@@ -138,7 +140,8 @@ fn by_values<V: Value, O: Form, W: Register, const ROOM: usize, const IS_FULL: b
     }
 }
 
-/// For PDM at any ratio. With a table, that is a multiple of 8, and a step takes a whole byte.
+/// Decimates PDM at any ratio. With a table the ratio is a multiple of 8, and a step takes a whole
+/// byte.
 #[inline(never)]
 fn by_bits<V: Value, O: Form, W: Register, const ROOM: usize>(
     plan: &Plan,

@@ -14,7 +14,6 @@ macro_rules! filter {
     ($(#[$doc:meta])* $name:ident, $run:ident, $interpolates:literal, $rate:ident, $delay:expr) => {
         $(#[$doc])*
         #[derive(Clone)]
-        #[non_exhaustive]
         pub struct $name<F: Frame, const STAGES: usize> {
             plan: Plan,
             registers: F::Of<Channel<i64, STAGES>>,
@@ -23,6 +22,13 @@ macro_rules! filter {
         impl<F: Frame, const STAGES: usize> $name<F, STAGES> {
             /// A filter of 1 to 8 `STAGES`, with a `ratio` from 2 to 65536 and a comb `delay` of 1
             /// or 2. It refuses one whose word and growth exceed 64 bits.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::filter::cic::small::", stringify!($name), ";")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::<i16, 2>::new(16, 1)?.register_bits(), 32);")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::<i16, 6>::new(16, 1)?.register_bits(), 64);")]
+            /// # Ok::<(), doppler_core::Error>(())
+            /// ```
             #[inline]
             pub const fn new(ratio: u32, delay: u32) -> Result<Self, Error> {
                 Self::with_word_bits(ratio, delay, F::Value::BITS)
@@ -31,6 +37,12 @@ macro_rules! filter {
             /// [`new`](Self::new) for integers of only `word_bits`, such as a 12-bit converter's in
             /// an `i16`. They reach full scale, and may fit narrower registers. A sample beyond
             /// that word spoils the outputs that it is part of, and no others.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::filter::cic::small::", stringify!($name), ";")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::<i16, 5>::with_word_bits(16, 1, 12)?.register_bits(), 32);")]
+            /// # Ok::<(), doppler_core::Error>(())
+            /// ```
             #[inline]
             pub const fn with_word_bits(ratio: u32, delay: u32, word_bits: u32) -> Result<Self, Error> {
                 let least = if F::Value::BITS == 1 { 1 } else { 2 };

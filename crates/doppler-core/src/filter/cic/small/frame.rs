@@ -40,9 +40,16 @@ pub(super) mod sealed {
 macro_rules! bytes_of_bits {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
+        ///
+        /// ```
+        #[doc = concat!(" use doppler_core::filter::{Stage, cic::small::{Decimator, ", stringify!($name), "}};")]
+        /// let mut output = [0; 1];
+        #[doc = concat!(" Decimator::<", stringify!($name), ", 1>::new(8, 1)?.process(", stringify!($name), "::view(&[0b1110_1110]), &mut output)?;")]
+        /// assert_eq!(output, [16384]);
+        /// # Ok::<(), doppler_core::Error>(())
+        /// ```
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
         #[repr(transparent)]
-        #[non_exhaustive]
         pub struct $name(u8);
 
         // SAFETY: a transparent byte, for which zero is valid.
@@ -53,6 +60,11 @@ macro_rules! bytes_of_bits {
         impl $name {
             /// Bytes seen as bits, without copying. Channels take turns a byte at a time, so
             /// `as_chunks` makes frames of these.
+            ///
+            /// ```
+            #[doc = concat!(" use doppler_core::filter::cic::small::", stringify!($name), ";")]
+            #[doc = concat!(" assert_eq!(", stringify!($name), "::view(&[0xaa; 4]).len(), 4);")]
+            /// ```
             #[inline]
             pub fn view(bytes: &[u8]) -> &[Self] {
                 bytemuck::cast_slice(bytes)

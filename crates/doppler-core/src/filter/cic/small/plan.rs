@@ -7,9 +7,9 @@ use crate::error::{Error, check_room};
 use crate::integrate::MAX_STAGES;
 use core::num::{NonZeroU8, NonZeroU32};
 
-/// What both directions share. C uses it as it is, with stages and channels set at run time.
+/// The settings and the phase of a decimator or an interpolator. C uses it as it is, with stages
+/// and channels set at run time.
 #[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
 pub struct Plan {
     pub(super) scale: Scale,
     pub(super) ratio: NonZeroU32,
@@ -17,7 +17,7 @@ pub struct Plan {
     pub(super) phase: u16,
     pub(super) channels: NonZeroU8,
     pub(super) stages: u8,
-    /// 1 if the combs have a delay of 2, and so take turns.
+    /// 1 if the combs have a delay of 2, so that outputs alternate between two sets of delays.
     pub(super) has_turns: u8,
     pub(super) turn: u8,
     pub(super) word_bits: u8,
@@ -53,7 +53,7 @@ impl Plan {
 
         // The zeros between an interpolator's inputs cost it one factor of the ratio.
         let (mut gain, mut stage) = (if interpolates { delay } else { ratio * delay } as u64, 1);
-        // A gain that would overflow stays too large, and its growth is counted apart.
+        // The gain may be too large to compute, so the bit growth is counted separately.
         let (span, mut lost_bits) = ((ratio * delay) as u64, 0);
         while stage < stages {
             while ((gain >> 32) * span + ((gain as u32 as u64 * span) >> 32)) >> 32 != 0 {
@@ -135,7 +135,8 @@ impl Plan {
         f64::from(u32::from(self.stages) * ((self.ratio.get() << self.has_turns) - 1)) / 2.0
     }
 
-    /// Checks a call, has `filter` run it, and moves on. Returns the values written.
+    /// Checks the buffers, runs `filter` on them and advances the phase. It returns how many values
+    /// it wrote.
     #[inline(always)]
     pub(super) fn run<V: Value, O: Form>(
         &mut self,

@@ -43,7 +43,7 @@ impl Register for i64 {
 /// integrated too and never read, so one loop of a fixed length serves several filters.
 pub(super) type Channel<W, const ROOM: usize> = [[W; ROOM]; 3];
 
-/// The channels in `memory`.
+/// Views `memory` as one set of registers for each channel.
 #[inline(always)]
 pub(super) fn channels_in<W: Register, const ROOM: usize>(
     memory: &mut [i64],
@@ -58,7 +58,7 @@ pub(super) fn integrate<W: Register, const ROOM: usize>(sums: &mut [W; ROOM], mu
         sample = sum.wrapping_add(&sample);
         *sum = sample;
     };
-    // More than this would not fit the CPU's registers anyway.
+    // More stages than this would not fit the CPU's registers, so unrolling them gains nothing.
     if const { size_of::<[W; ROOM]>() > 32 } {
         return sums.iter_mut().for_each(add);
     }

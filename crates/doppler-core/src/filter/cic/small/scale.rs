@@ -10,8 +10,8 @@ use bytemuck::Pod;
 pub struct Scale {
     /// The sum that stands for 1.0.
     full_scale: u64,
-    /// Below 64, one less than the right shift that does the job. If none does, a little less than
-    /// 2^63 over the top 32 bits of the full scale.
+    /// Where a right shift scales exactly, that shift minus 1, which is below 64. Otherwise the
+    /// reciprocal: a little less than 2^63 over the top 32 bits of the full scale.
     shift_or_reciprocal: u32,
 }
 
@@ -21,7 +21,7 @@ impl Scale {
     pub(super) const fn new(full_scale: u64) -> Self {
         let zeros = full_scale.leading_zeros();
         let is_shift = full_scale & (full_scale - 1) == 0;
-        // Long division, since the compiler's own takes a kilobyte.
+        // Long division, since the compiler's 64-bit division takes a kilobyte of flash.
         let top = (full_scale << zeros >> 32) + 1;
         let (mut reciprocal, mut remainder, mut bit) = (0, 1u64 << 31, 0);
         while bit < 32 {

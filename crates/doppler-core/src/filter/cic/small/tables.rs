@@ -4,7 +4,8 @@
 //! with `a` later ones in its byte has, `m` bytes on, the weight P(m) = C(a + 8 m + N - 1, N - 1)
 //! there. That is a polynomial in `m`, and N integrators that step once a byte will draw any such
 //! polynomial, if each starts from one of its backward differences at `m` = -1. So each byte adds a
-//! row of a table to the integrators, before they take a step. Only the last keeps its usual meaning.
+//! row of a table to the integrators, before they take a step. Only the last integrator then holds
+//! the value that it would have had a bit at a time.
 
 use super::Value;
 use super::registers::{Register, each_stage};
@@ -137,7 +138,6 @@ pub(crate) fn integrate_byte<V: Value, W: Register, const N: usize>(sums: &mut [
 /// The rows of a filter whose stages are set at run time, in little room: a byte's row is
 /// the sum of one for each of its halves.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Table {
     /// For each stage, what the high half adds, and what the low half does.
     halves: &'static [[[i32; 16]; 2]],

@@ -10,7 +10,7 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use core::{iter::repeat, slice};
 
 impl Plan {
-    /// For a filter of `N` stages.
+    /// Interpolates through `N` stages, a number that is known at compile time.
     #[inline(always)]
     pub(super) fn interpolate<V: Value, O: Form, const N: usize>(
         &mut self,
@@ -49,7 +49,7 @@ impl Plan {
         }
     }
 
-    /// For any number of stages.
+    /// Interpolates through a number of stages that is set at run time.
     #[inline(always)]
     pub fn interpolate_any<V: Value, O: Form>(
         &mut self,
