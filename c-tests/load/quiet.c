@@ -37,7 +37,7 @@ void *calloc(size_t count, size_t size) { return malloc(count * size); }
 void free(void *memory) { allocations += memory != NULL; }
 
 static int process(int with_a_system_call) {
-  static float floats[2 * N];
+  static float floats[8 * N]; /* A byte of PDM has eight values. */
   static int16_t codes[2 * N];
   static int64_t wide[2 * N];
   static dpx_cf32_t samples[N];
@@ -70,7 +70,7 @@ static int process(int with_a_system_call) {
   worked &= dpx_div_q15(codes, codes, codes, N, DPX_ROUND_HALF_UP) == N;
   for (size_t i = 0; i < formats; i++) {
     worked &= dpx_encoder_encode(handles[i].encoder, floats, N, wide, sizeof wide) > 0;
-    worked &= dpx_decoder_decode(handles[i].decoder, wide, N, floats, 2 * N) > 0;
+    worked &= dpx_decoder_decode(handles[i].decoder, wide, N, floats, 8 * N) > 0;
     worked &= dpx_transcoder_transcode(handles[i].transcoder, wide, N, codes, sizeof codes) > 0;
     worked &= dpx_cic_decimate(handles[i].cic, wide, N, samples, N) > 0;
   }
