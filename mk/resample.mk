@@ -13,7 +13,8 @@ resample-check: iq $(C_DIR)/channel $(VENV_READY) ## rtl_433 decodes the doorbel
 	    RUST_EXAMPLE='$(TARGET_DIR)/debug/examples/channel' $(PYTHON) -m pytest scripts/check_resample.py
 
 resample-sweep: ## Sweep tones through SWEEP_CASES random resamplers
-	PROPTEST_CASES=$(SWEEP_CASES) $(CARGO) test -p doppler-core --test resample any_rates
+	$(CARGO_TEST) --test resample -- --list tones::any_ | grep -q ': test$$'
+	PROPTEST_CASES=$(SWEEP_CASES) $(CARGO_TEST) --test resample tones::any_
 
 $(C_DIR)/volk_chain.so: bench/volk_chain.c $(VOLK)/ready
 	@mkdir -p $(@D)

@@ -41,8 +41,8 @@
 mod chain;
 pub mod cic;
 mod dc_notch;
-mod f32x8;
 pub mod fir;
+mod floats;
 mod low_pass;
 pub mod microphone;
 mod mixer;
@@ -50,6 +50,7 @@ pub mod pcm;
 mod pointers;
 mod polyphase;
 pub(crate) mod pour;
+mod prototype;
 mod rate;
 pub mod resample;
 mod resumable;

@@ -50,6 +50,12 @@ pub(crate) trait Simd: Copy {
     /// Repeats 16 bytes across the register.
     fn repeat(self, bytes: [u8; 16]) -> Self::V;
 
+    /// Repeats 32 bytes across a register of 32 or 64.
+    #[inline(always)]
+    fn repeat_32(self, bytes: [u8; 32]) -> Self::V {
+        bytemuck::cast(bytes)
+    }
+
     fn and(self, a: Self::V, b: Self::V) -> Self::V;
     fn or(self, a: Self::V, b: Self::V) -> Self::V;
     fn xor(self, a: Self::V, b: Self::V) -> Self::V;
@@ -86,6 +92,11 @@ pub(crate) trait Simd: Copy {
     fn add_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_f32(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_f32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// `a * b + c`. It is rounded once, except on SSE2.
+    fn mul_add_f32(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    /// Cuts two registers into runs of `span` lanes, and adds each pair of runs. `span` is a power of
+    /// two below the lanes, and must be a constant once inlined.
+    fn fold_f32(self, first: Self::V, second: Self::V, span: usize) -> Self::V;
     fn div_f32(self, a: Self::V, b: Self::V) -> Self::V;
     /// The lesser, or `bound` where `a` is a quiet NaN.
     fn min_f32(self, a: Self::V, bound: Self::V) -> Self::V;

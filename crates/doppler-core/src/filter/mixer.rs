@@ -4,11 +4,13 @@
 //! done as two turns: by a table's entry for n's place in its block, and by the phase at the start
 //! of the block. Nothing is carried from one block to the next, so no error builds up.
 
-use super::f32x8::{FloatTask, Floats, LANES};
+use super::floats::{FloatTask, Floats};
 use super::{Rate, Stage};
 use crate::buffer::{Dst, Src, in_place};
 use crate::error::{check_real, check_room};
+use crate::simd::lanes;
 use crate::{Backend, Complex32, Error};
+use bytemuck::Zeroable;
 use core::f64::consts::TAU;
 
 const BLOCK: usize = 128;
@@ -30,30 +32,18 @@ const TURN: f64 = (1u128 << 64) as f64;
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Mixer {
-    step: u64,
-    origin: u64,
-    index: u64,
-    /// The two rows of [`factors`] for each place in a block.
-    table: [[[f32; 2]; BLOCK]; 2],
+    oscillator: Oscillator,
+    table: Table,
     backend: Backend,
 }
 
 impl Mixer {
-    pub(super) const IDLE: Self = Self {
-        step: 0,
-        origin: 0,
-        index: 0,
-        table: [[[1.0; 2]; BLOCK], [[0.0; 2]; BLOCK]],
-        backend: Backend::AUTO,
-    };
-
     /// A mixer for a `frequency` from -1 to 1.
     pub fn new(frequency: f64) -> Result<Self, Error> {
-        let mut mixer = Self::IDLE;
-        mixer.retune(frequency)?;
-        Ok(mixer)
+        let mut mixer =
+            Self { oscillator: Oscillator::IDLE, table: Table::zeroed(), backend: Backend::AUTO };
+        mixer.retune(frequency).map(|()| mixer)
     }
 
     /// The same mixer on another backend.
@@ -65,9 +55,45 @@ impl Mixer {
     /// Changes the frequency. The next sample keeps the phase that it would have had.
     pub fn retune(&mut self, frequency: f64) -> Result<(), Error> {
         check_real("the shift, in cycles for each sample,", frequency, -1.0, 1.0)?;
-        let (phase, step) = (self.phase(), libm::round(frequency * TURN) as i128 as u64);
-        self.set_tuning([step, phase.wrapping_sub(step.wrapping_mul(self.index))]);
+        self.oscillator.retune(frequency, &mut self.table);
         Ok(())
+    }
+
+    /// Carries on as if `index` samples had passed at this frequency, with the very same bits.
+    pub fn start_at(&mut self, index: u64) {
+        self.oscillator.start_at(index);
+    }
+
+    /// The next sample's phase, in units of 2^-64 of a turn.
+    pub const fn phase(&self) -> u64 {
+        self.oscillator.phase()
+    }
+
+    /// [`process`](Stage::process), in place.
+    pub fn mix(&mut self, samples: &mut [Complex32]) {
+        let (input, output) = in_place(bytemuck::cast_slice_mut(samples));
+        self.oscillator.mix(self.backend, &self.table, input, output);
+    }
+}
+
+/// The two rows of [`factors`] for each place in a block.
+pub(super) type Table = [[[f32; 2]; BLOCK]; 2];
+
+/// A mixer whose table lies elsewhere.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Oscillator {
+    step: u64,
+    origin: u64,
+    index: u64,
+}
+
+impl Oscillator {
+    pub(super) const IDLE: Self = Self { step: 0, origin: 0, index: 0 };
+
+    /// Changes to a `frequency` from -1 to 1, with no jump in phase.
+    pub(super) fn retune(&mut self, frequency: f64, table: &mut Table) {
+        let (phase, step) = (self.phase(), libm::round(frequency * TURN) as i128 as u64);
+        self.set_tuning([step, phase.wrapping_sub(step.wrapping_mul(self.index))], table);
     }
 
     /// The phase that each sample adds, and that of sample 0.
@@ -75,35 +101,36 @@ impl Mixer {
         [self.step, self.origin]
     }
 
-    pub(super) fn set_tuning(&mut self, [step, origin]: [u64; 2]) {
+    pub(super) fn set_tuning(&mut self, [step, origin]: [u64; 2], table: &mut Table) {
         (self.step, self.origin) = (step, origin);
-        self.table = factors(0, step);
+        if !self.is_idle() {
+            *table = factors(0, step);
+        }
     }
 
-    /// Carries on as if `index` samples had passed at this frequency, with the very same bits.
-    pub fn start_at(&mut self, index: u64) {
+    /// Whether it leaves samples as they are, and needs no table.
+    pub(super) const fn is_idle(&self) -> bool {
+        self.step | self.origin == 0
+    }
+
+    pub(super) const fn start_at(&mut self, index: u64) {
         (self.origin, self.index) = (0, index);
     }
 
-    /// The next sample's phase, in units of 2^-64 of a turn.
-    pub const fn phase(&self) -> u64 {
+    const fn phase(&self) -> u64 {
         self.origin.wrapping_add(self.step.wrapping_mul(self.index))
     }
 
-    /// [`process`](Stage::process), in place.
-    pub fn mix(&mut self, samples: &mut [Complex32]) {
-        self.mix_in_place(self.backend, bytemuck::cast_slice_mut(samples));
-    }
-
-    pub(super) fn mix_in_place(&mut self, backend: Backend, values: &mut [f32]) {
-        let (input, output) = in_place(values);
-        self.mix_on(backend, input, output);
-    }
-
-    /// `output` has room for all of `input`.
-    pub(super) fn mix_on(&mut self, backend: Backend, input: Src<f32>, mut output: Dst<f32>) {
-        if self.step != 0 || self.origin != 0 {
-            Mixing { mixer: self, input: input.cast(), output: output.cast() }.run_on(backend);
+    /// Turns pairs of values. `output` has room for all of `input`, and may be the same memory.
+    pub(super) fn mix(
+        &mut self,
+        backend: Backend,
+        table: &Table,
+        input: Src<f32>,
+        mut output: Dst<f32>,
+    ) {
+        if !self.is_idle() {
+            Mixing { oscillator: self, table, input, output }.run_on(backend);
         } else if input.address_range().start != output.address_range().start {
             output.append(input);
         }
@@ -137,77 +164,73 @@ fn factors<const N: usize>(first: u64, step: u64) -> [[[f32; 2]; N]; 2] {
 }
 
 struct Mixing<'a> {
-    mixer: &'a Mixer,
-    input: Src<'a, [f32; 2]>,
-    output: Dst<'a, [f32; 2]>,
+    oscillator: &'a Oscillator,
+    table: &'a Table,
+    input: Src<'a, f32>,
+    output: Dst<'a, f32>,
 }
 
-/// One step for all `N` vectors, and then the next, so that none waits for its own last result.
 #[inline(always)]
-fn turn<O: Floats, const N: usize>(
-    o: O,
-    mut x: [O::F32x8; N],
-    by: [[O::F32x8; 2]; N],
-) -> [O::F32x8; N] {
-    for (x, [straight, crossed]) in x.iter_mut().zip(by) {
-        *x = o.add_product(o.mul(*x, straight), o.swap_iq(*x), crossed);
-    }
-    x
+fn turn<O: Floats>(o: O, x: O::V, [straight, crossed]: [O::V; 2]) -> O::V {
+    o.mul_add(o.pick(x, [1, 0]), crossed, o.mul(x, straight))
 }
 
 impl Mixing<'_> {
-    /// Turns the samples from `place` up to `end` of a block, in runs of `N` vectors while they last.
+    /// Turns the samples from `place` up to `end` of a block, in runs of `N` registers while they last.
     #[inline(always)]
     fn runs<O: Floats, const N: usize>(
         &mut self,
         o: O,
         place: usize,
         end: usize,
-        by_block: [O::F32x8; 2],
+        by_block: [O::V; 2],
     ) -> usize {
-        let [straight, crossed] = &self.mixer.table;
-        let straight = straight[place..end].as_flattened().as_chunks().0.as_chunks::<N>().0;
-        let crossed = crossed[place..end].as_flattened().as_chunks().0.as_chunks::<N>().0;
-        let len = straight.len() * N * LANES / 2;
-        let input = self.input.take(len).cast::<[[f32; LANES]; N]>();
-        let mut output = self.output.take(len).cast::<[[f32; LANES]; N]>();
+        let runs = |row: usize| Src::from(&self.table[row][place..end]).cast::<[O::V; N]>();
+        let (straight, crossed) = (runs(0), runs(1));
+        let len = straight.len() * N * O::LANES;
+        let input = self.input.take(len).cast::<[O::V; N]>();
+        let mut output = self.output.take(len).cast::<[O::V; N]>();
         for at in 0..straight.len().min(input.len()).min(output.len()) {
-            let mut values: [[f32; LANES]; N] = input.load(at);
-            let (mut x, mut by_place) = ([by_block[0]; N], [by_block; N]);
-            for k in 0..N {
-                x[k] = o.load(&values[k]);
-                by_place[k] = [o.load(&straight[at][k]), o.load(&crossed[at][k])];
+            let (mut x, by_place): ([O::V; N], [[O::V; N]; 2]) =
+                (input.load(at), [straight.load(at), crossed.load(at)]);
+            // One turn for all the registers and then the other, so that none waits for itself.
+            for (k, x) in x.iter_mut().enumerate() {
+                *x = turn(o, *x, [by_place[0][k], by_place[1][k]]);
             }
-            for (values, y) in values.iter_mut().zip(turn(o, turn(o, x, by_place), [by_block; N])) {
-                *values = o.values(y);
+            for x in &mut x {
+                *x = turn(o, *x, by_block);
             }
-            output.store(at, values);
+            output.store(at, x);
         }
-        place + len
+        place + len / 2
     }
 
     /// Turns the samples from `place` to the end of the block, or of the input.
     #[inline(always)]
-    fn block<O: Floats>(&mut self, o: O, place: usize, by_block: [O::F32x8; 2]) {
-        let (end, [straight, crossed]) = (BLOCK.min(place + self.input.len()), &self.mixer.table);
-        let place = self.runs::<O, 4>(o, place, end, by_block);
+    fn block<O: Floats>(&mut self, o: O, mut place: usize, by_block: [O::V; 2]) {
+        let (end, [straight, crossed]) = (BLOCK.min(place + self.input.len() / 2), self.table);
+        if const { O::SUMS >= 4 } {
+            place = self.runs::<O, 4>(o, place, end, by_block);
+        }
         if place < end {
             for place in self.runs::<O, 1>(o, place, end, by_block)..end {
-                let x = o.repeat::<2>(self.input.take(1).load(0));
-                let by_place = [o.repeat(straight[place]), o.repeat(crossed[place])];
-                let [i, q, ..] = o.values(turn(o, turn(o, [x], [by_place]), [by_block])[0]);
-                self.output.push([i, q]);
+                let x = o.repeat::<2>(self.input.take(2).load(0));
+                let x = turn(o, x, [o.repeat(straight[place]), o.repeat(crossed[place])]);
+                self.output.take(2).store(0, lanes::<_, [f32; 2]>(&turn(o, x, by_block))[0]);
             }
         }
     }
 }
 
 impl FloatTask for Mixing<'_> {
+    type Output = ();
+
     #[inline(always)]
     fn run<O: Floats>(mut self, o: O) {
-        let (step, mut place) = (self.mixer.step, (self.mixer.index % BLOCK as u64) as usize);
-        let mut phase = self.mixer.phase().wrapping_sub(step.wrapping_mul(place as u64));
-        let block_step = step.wrapping_mul(BLOCK as u64);
+        let (step, index) = (self.oscillator.step, self.oscillator.index);
+        let (mut place, block_step) =
+            ((index % BLOCK as u64) as usize, step.wrapping_mul(BLOCK as u64));
+        let mut phase = self.oscillator.phase().wrapping_sub(step.wrapping_mul(place as u64));
         loop {
             let [straight, crossed] = factors::<BLOCKS_AT_ONCE>(phase, block_step);
             for (&straight, &crossed) in straight.iter().zip(&crossed) {
@@ -231,7 +254,8 @@ impl Stage for Mixer {
 
     fn process(&mut self, input: &[Complex32], output: &mut [Complex32]) -> Result<usize, Error> {
         check_room(input.len(), output.len())?;
-        self.mix_on(self.backend, Src::from(input).cast(), Dst::from(output).cast());
+        let (from, to) = (Src::from(input).cast(), Dst::from(output).cast());
+        self.oscillator.mix(self.backend, &self.table, from, to);
         Ok(input.len())
     }
 

@@ -1,10 +1,11 @@
 //! A FIR that changes the rate.
 
+mod banded;
 pub(super) mod bank;
 mod fractional;
-mod kernels;
 pub(super) mod shape;
 
+use super::floats::WIDEST;
 use super::{FloatSample, Rate, Stage};
 use crate::error::{check_range, check_room};
 use crate::{Backend, Error};
@@ -16,8 +17,7 @@ use shape::{ALIGN, Shape, TILE};
 ///
 /// `T` is `f32` or [`Complex32`](crate::Complex32), and `S` is the storage: an array, a slice or a
 /// `Vec`. The taps run at `up` times the input's rate, and their sum is the gain at DC: output k is
-/// `up` times the sum of `taps[k down - j up] x[j]`. A [half-band](super::LowPass::half_band) at a
-/// ratio of 2 costs about half of what its length suggests.
+/// `up` times the sum of `taps[k down - j up] x[j]`.
 ///
 /// ```
 /// use doppler_core::filter::{LowPass, Polyphase, Stage};
@@ -30,7 +30,6 @@ use shape::{ALIGN, Shape, TILE};
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Polyphase<T, S = &'static mut [f32]> {
     bank: Bank,
     storage: S,
@@ -47,21 +46,31 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
 
     /// The floats of storage that [`new`](Self::new) needs.
     pub fn storage_len(up: u32, down: u32, taps: &[f32]) -> Result<usize, Error> {
-        let shapes = [Self::shape(up, down, taps)?];
-        let state_len = ALIGN + shape::state_len(shapes, Self::CHANNELS);
-        Ok(shape::table_len(shapes, Self::CHANNELS).saturating_add(state_len))
+        let shape = Self::shape(up, down, taps)?;
+        let state_len = ALIGN + shape.state_len(Self::CHANNELS) + shape::tile_len(Self::CHANNELS);
+        Ok(shape.table_len(Self::CHANNELS).saturating_add(state_len))
     }
 
     /// A filter with `up` and `down` from 1 to 65536, and at least one finite tap.
     pub fn new(up: u32, down: u32, taps: &[f32], mut storage: S) -> Result<Self, Error> {
         let (shape, floats) = (Self::shape(up, down, taps)?, storage.as_mut());
-        let table_len = shape::table_len([shape], Self::CHANNELS);
+        let table_len = shape.table_len(Self::CHANNELS);
         let cut = Cut::new(floats, table_len, Self::storage_len(up, down, taps)?)?;
-        shape.fill_table(Self::CHANNELS, &|at| taps[at].into(), cut.apply(floats).0);
+        let (table, state) = cut.apply(floats);
+        shape.fill_table(Self::CHANNELS, (taps, up as f32), table);
         let (mut places, backend) = (Places::default(), Backend::AUTO);
-        let bank = Bank::new(shape, Self::CHANNELS, &mut places);
+        let mut bank = Bank::new(shape, Self::CHANNELS, &mut places);
+        bank.start_at(0, state);
         let delay = super::fir::centre_of_energy(taps) / f64::from(up);
-        Ok(Self { bank, storage, cut, tile: places.state, delay, backend, sample: PhantomData })
+        Ok(Self {
+            bank,
+            storage,
+            cut,
+            tile: places.state + WIDEST,
+            delay,
+            backend,
+            sample: PhantomData,
+        })
     }
 
     /// The same filter on another backend.
@@ -77,12 +86,7 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Polyphase<T, S> {
         if !taps.iter().all(|tap| tap.is_finite()) {
             return Err(Error::Incompatible("a tap is not finite"));
         }
-        let middle = taps.len() / 2;
-        let is_symmetric = taps.len() % 2 == 1 && taps.iter().eq(taps.iter().rev());
-        let is_half_band = taps.len() % 4 == 3
-            && taps[middle] == 0.5
-            && taps[..middle].iter().skip(1).step_by(2).all(|&tap| tap == 0.0);
-        Ok(Shape::new(up, down, taps.len(), is_symmetric && (up == down || is_half_band)))
+        Ok(Shape::new(up, down, taps.len()))
     }
 }
 
@@ -119,11 +123,17 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Polyphase<T, S> {
         consume: &mut dyn FnMut(&[T]),
     ) -> Result<(), Error> {
         let (tables, state) = self.cut.apply(self.storage.as_mut());
-        for input in input.unwrap_or_default().chunks(self.bank.room()) {
-            let values: &[f32] = bytemuck::cast_slice(input);
+        let mut input = input.unwrap_or_default();
+        while !input.is_empty() {
+            if self.bank.room() < input.len() {
+                self.bank.make_room(state);
+            }
+            let now = input.split_off(..input.len().min(self.bank.tidy_room())).unwrap_or_default();
+            let values: &[f32] = bytemuck::cast_slice(now);
             state[self.bank.end()..][..values.len()].copy_from_slice(values);
-            self.bank.accept(input.len());
-            while let count @ 1.. = self.bank.run(self.backend, (tables, state), self.tile, TILE) {
+            self.bank.accept(now.len());
+            while let count @ 1.. = self.bank.outputs_from(0).min(TILE as u64) as usize {
+                self.bank.run(self.backend, (tables, state), self.tile, count);
                 consume(bytemuck::cast_slice(&state[self.tile..][..count * Self::CHANNELS]));
             }
         }
@@ -131,7 +141,7 @@ impl<T: FloatSample<Real = f32>, S: AsMut<[f32]>> Stage for Polyphase<T, S> {
     }
 
     fn reset(&mut self) {
-        self.bank.start_at(0, 0, self.cut.apply(self.storage.as_mut()).1);
+        self.bank.start_at(0, self.cut.apply(self.storage.as_mut()).1);
     }
 
     fn rate(&self) -> Rate {

@@ -1,4 +1,4 @@
-//! Tuning and any change of rate, with no aliases in the passband.
+//! Tuning and any change of rate, with no aliases.
 //!
 //! [`Settings`] say what is wanted, a [`Plan`] is the cheapest chain of filters that meets them, and
 //! a [`Resampler`] runs it.
@@ -19,25 +19,21 @@
 //! ```
 
 mod bytes;
-mod compensator;
+mod design;
 mod engine;
-mod plan;
-mod ratio;
+mod front;
+mod lane;
 mod resampler;
-mod search;
-mod settings;
 mod state;
-mod step;
 mod storage;
 mod track;
-mod tuning;
 mod version_1;
 
 use bytes::ByteResampler;
-pub use plan::Plan;
+pub use design::plan::Plan;
+pub use design::settings::{Edges, Settings};
+pub use design::step::Step;
 pub use resampler::Resampler;
-pub use settings::{Edges, Settings};
-pub use step::Step;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use storage::Owned;
 pub use storage::{Storage, Tracked};

@@ -58,6 +58,11 @@ impl Simd for Neon {
         add_f32(a, b) = vaddq_f32(a, b);
         sub_f32(a, b) = vsubq_f32(a, b);
         mul_f32(a, b) = vmulq_f32(a, b);
+        mul_add_f32(a, b, c) = vfmaq_f32(c, a, b);
+        fold_f32(a, b; span: usize) = match span {
+            1 => vpaddq_f32(a, b),
+            _ => vaddq_f32(vcombine_f32(vget_low_f32(a), vget_low_f32(b)), vcombine_f32(vget_high_f32(a), vget_high_f32(b))),
+        };
         div_f32(a, b) = vdivq_f32(a, b);
         min_f32(a, bound) = vminnmq_f32(a, bound);
         max_f32(a, bound) = vmaxnmq_f32(a, bound);

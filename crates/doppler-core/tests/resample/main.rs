@@ -8,7 +8,7 @@ mod tones;
 
 use doppler_core::filter::Stage;
 use doppler_core::filter::resample::{Plan, Resampler};
-use doppler_core::{Complex, Complex32};
+use doppler_core::{Backend, Complex, Complex32};
 use std::f64::consts::TAU;
 
 type C64 = Complex<f64>;
@@ -57,6 +57,23 @@ fn run<S: Stage>(stage: &mut S, mut input: &[S::Input], pieces: &[usize]) -> Vec
     }
     assert_eq!(written + stage.finish(&mut output[written..]).unwrap(), len);
     output
+}
+
+/// Each backend, with the fastest that must give its bits: those that fuse a multiplication with its
+/// addition agree, and so do those that do not. The scalar one has 16 lanes, whatever the CPU.
+fn backends() -> impl Iterator<Item = (Backend, Backend)> {
+    let fuses =
+        |backend: &Backend| cfg!(target_arch = "aarch64") || backend.name().starts_with("avx");
+    let fastest = move |like: Backend| {
+        Backend::available().filter(|other| fuses(other) == fuses(&like)).last()
+    };
+    Backend::available().map(move |backend| (backend, fastest(backend).unwrap()))
+}
+
+/// The bits of floats, with every NaN alike.
+fn bits(samples: &[impl bytemuck::Pod]) -> Vec<u32> {
+    let values = bytemuck::cast_slice::<_, f32>(samples).iter();
+    values.map(|value| if value.is_nan() { u32::MAX } else { value.to_bits() }).collect()
 }
 
 const WHOLE: &[usize] = &[usize::MAX];

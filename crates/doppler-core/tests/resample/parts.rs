@@ -1,7 +1,7 @@
 use super::*;
+use doppler_core::Error;
 use doppler_core::filter::cic::{Design, Interpolator};
 use doppler_core::filter::{LowPass, Mixer, Polyphase};
-use doppler_core::{Backend, Error};
 
 #[test]
 fn the_mixer_is_clean_at_any_index_and_retunes_without_a_jump() {
@@ -75,10 +75,17 @@ fn polyphase_filters_are_their_definition() {
         for (k, &y) in real_output.iter().enumerate() {
             assert!(db(f64::from(y) - expected(k, &|j| f64::from(real[j]).into())) < -100.0);
         }
-        for backend in Backend::available() {
-            filter.reset();
-            assert!(run(&mut filter.clone().with_backend(backend), &complex, RAGGED) == output);
-            assert!(run(&mut of_reals.clone().with_backend(backend), &real, RAGGED) == real_output);
+        filter.reset();
+        for (backend, alike) in backends() {
+            let [ragged, whole] = [(backend, RAGGED), (alike, WHOLE)].map(|(backend, pieces)| {
+                let pairs = run(&mut filter.clone().with_backend(backend), &complex, pieces);
+                assert!(pairs.iter().zip(&output).all(|(&a, &b)| db(wide(a - b)) < -100.0));
+                [
+                    bits(&pairs),
+                    bits(&run(&mut of_reals.clone().with_backend(backend), &real, pieces)),
+                ]
+            });
+            assert!(ragged == whole, "{up}/{down} on {backend}");
         }
     }
     let short = Polyphase::<f32, _>::new(1, 2, &[1.0], [0.0; 8]);

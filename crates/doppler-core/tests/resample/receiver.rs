@@ -1,7 +1,6 @@
 //! What a receiver needs beside a change of rate: its clock, its DC and a moving signal put right.
 
 use super::*;
-use doppler_core::Backend;
 use doppler_core::filter::DcNotch;
 use doppler_core::filter::resample::Settings;
 
@@ -41,7 +40,10 @@ fn the_notch_takes_out_a_constant_and_leaves_a_tone() {
         assert!((len as f64) < rate / 2.0);
         let constant = Complex32::new(0.02, -0.03);
         let left = run(&mut notch.clone(), &vec![constant; len], RAGGED);
-        assert!(left[len / 2..].iter().all(|&y| db(wide(y)) - db(wide(constant)) < -120.0));
+        assert!(left.iter().all(|&y| db(wide(y)) - db(wide(constant)) < -120.0));
+        let step = [vec![Complex32::ZERO; len], vec![constant; len]].concat();
+        let left = run(&mut notch.clone(), &step, RAGGED);
+        assert!(left[3 * len / 2..].iter().all(|&y| db(wide(y)) - db(wide(constant)) < -120.0));
 
         // The gain's bounds in dB, and how far all else is down.
         for (frequency, least, most, clean) in [

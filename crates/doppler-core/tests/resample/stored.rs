@@ -107,3 +107,32 @@ fn blobs_of_version_1_resume_within_120_db() {
         if case.format.is_complex() { case.resumes::<Complex32>() } else { case.resumes::<f32>() }
     }
 }
+
+#[test]
+fn a_blob_of_version_1_is_refused_with_the_way_to_open_it() {
+    let case = &cases()[0];
+    for settings in [case.settings, case.settings.with_stopband(0.6)] {
+        let refusal =
+            case.resampler::<Complex32>(settings).restore_state(&case.file().0).unwrap_err();
+        assert!(refusal.to_string().contains("with_version_1_filters"));
+    }
+}
+
+#[test]
+fn a_blob_cannot_be_taken_up_by_another_plan() {
+    let [all_phases, between] = [3, 4].map(|at| cases().swap_remove(at));
+    let old_edges = between.settings.aligned();
+    let plans = [
+        all_phases.settings.with_version_1_filters(),
+        old_edges.with_version_1_filters(),
+        old_edges,
+    ];
+    let resamplers = plans.map(|settings| between.resampler::<Complex32>(settings));
+    for (saver, first) in resamplers.iter().enumerate() {
+        let mut blob = vec![0; first.state_len()];
+        first.save_state(&mut blob).unwrap();
+        for (restorer, second) in resamplers.iter().enumerate() {
+            assert_eq!(second.clone().restore_state(&blob).is_ok(), saver == restorer);
+        }
+    }
+}

@@ -1,9 +1,9 @@
 //! Splits, backends, workers, formats and refusals.
 
 use super::*;
+use doppler_core::Error;
 use doppler_core::filter::resample::Settings;
 use doppler_core::wire::{Decoder, Format, bytes_of};
-use doppler_core::{Backend, Error};
 
 fn plans() -> impl Iterator<Item = Plan> {
     let rates = [
@@ -52,18 +52,22 @@ fn a_stream_resumes_from_a_blob_that_no_backend_or_split_changes() {
         let storage = vec![0.0; plan.storage_len()];
         let fresh =
             Resampler::<_, Complex32, _>::from_wire(&plan, Format::CF32_LE, storage).unwrap();
-        let saved = Backend::available().zip([9000, 77, 1, 4096]).map(|(backend, piece)| {
-            let (mut first, mut blob) =
-                (fresh.clone().with_backend(backend), vec![0; fresh.state_len()]);
-            assert_eq!(first.retune(0.11).is_ok(), !is_narrowed(&plan), "{plan}");
-            for piece in before.chunks(piece) {
-                first
-                    .process(piece, &mut vec![Complex32::ZERO; first.output_len(piece.len())])
-                    .unwrap();
-            }
-            assert_eq!(first.save_state(&mut blob), Ok(blob.len()));
-            (first, blob)
-        });
+        let (slowest, fastest) =
+            backends().find(|pair| pair.1 == backends().last().unwrap().1).unwrap();
+        let saved = [(slowest, 9000), (slowest, 77), (fastest, 1), (fastest, 4096)]
+            .into_iter()
+            .map(|(backend, piece)| {
+                let (mut first, mut blob) =
+                    (fresh.clone().with_backend(backend), vec![0; fresh.state_len()]);
+                assert_eq!(first.retune(0.11).is_ok(), !is_narrowed(&plan), "{plan}");
+                for piece in before.chunks(piece) {
+                    first
+                        .process(piece, &mut vec![Complex32::ZERO; first.output_len(piece.len())])
+                        .unwrap();
+                }
+                assert_eq!(first.save_state(&mut blob), Ok(blob.len()));
+                (first, blob)
+            });
         let mut saved: Vec<_> = saved.collect();
         let (mut first, blob) = saved.pop().unwrap();
         assert!(saved.iter().all(|other| other.1 == blob), "{plan}");
@@ -96,13 +100,13 @@ fn clones_of_an_owning_resampler_run_apart() {
 fn every_backend_split_and_worker_gives_the_same_bits() {
     for plan in plans().chain(receivers()) {
         let (warm_up, mut worker) = (plan.warm_up_len() as usize, resampler(&plan));
-        let input = complex_noise(warm_up + 3000);
+        let input = complex_noise(warm_up + 7000);
         let whole = run(&mut worker, &input, WHOLE);
-        for backend in Backend::available() {
-            assert!(
-                run(&mut worker.clone().with_backend(backend), &input, RAGGED) == whole,
-                "{plan}"
-            );
+        for (backend, alike) in backends() {
+            let ragged = run(&mut worker.clone().with_backend(backend), &input, RAGGED);
+            let expected = run(&mut worker.clone().with_backend(alike), &input, WHOLE);
+            assert!(bits(&ragged) == bits(&expected), "{plan}on {backend}");
+            assert!(ragged.iter().zip(&whole).all(|(&a, &b)| db(wide(a - b)) < -110.0), "{plan}");
         }
         let first = worker.start_at(1237) as usize;
         let discarded = worker.output_len(warm_up);
@@ -110,6 +114,33 @@ fn every_backend_split_and_worker_gives_the_same_bits() {
             run(&mut worker, &input[1237..], WHOLE)[discarded..] == whole[first + discarded..],
             "{plan}"
         );
+    }
+}
+
+#[test]
+fn real_signals_have_the_bits_of_i_and_q_and_a_nan_spoils_only_its_reach() {
+    let rates =
+        [(44.1, 48.0), (3.0, 1.0), (50.0, 1.0), (1.0, 8.0), (24.000372, 2.5), (1.0, 7.0000001)];
+    for ((from, to), has_notch) in rates.into_iter().zip([false, true].into_iter().cycle()) {
+        let mut settings = Settings::new(from, to).aligned();
+        settings.remove_dc = has_notch.then_some(from / 200.0);
+        let plan = settings.plan().unwrap();
+        let (warm_up, storage) = (plan.warm_up_len() as usize, vec![0.0; plan.storage_len()]);
+        let mut pairs = complex_noise(6 * warm_up + 2000);
+        (pairs[warm_up + 1507].re, pairs[3 * warm_up + 1900].re) = (f32::NAN, f32::INFINITY);
+        let real = Resampler::<f32, f32, _>::new(&plan, storage).unwrap();
+        for (backend, alike) in backends() {
+            let both = run(&mut resampler(&plan).with_backend(alike), &pairs, WHOLE);
+            let spoilt = both.iter().filter(|y| !y.re.is_finite()).count() as f64;
+            assert!(spoilt > 0.0 && spoilt <= 2.0 * warm_up as f64 * to / from, "{plan}");
+            assert!(both.iter().all(|y| y.im.is_finite()), "{plan}");
+            for part in [|x: &Complex32| x.re, |x: &Complex32| x.im] {
+                let [input, expected] =
+                    [&pairs, &both].map(|all| all.iter().map(part).collect::<Vec<_>>());
+                let output = run(&mut real.clone().with_backend(backend), &input, RAGGED);
+                assert!(bits(&output) == bits(&expected), "{plan}on {backend}");
+            }
+        }
     }
 }
 
@@ -166,7 +197,7 @@ fn every_wire_format_is_its_decoded_values() {
     // No float that is made of these bytes is NaN or huge.
     let bytes: Vec<u8> = bytes_of(&noise(1301)).iter().map(|byte| byte & 0xbf).collect();
     for &format in Format::ALL.iter() {
-        let (mut decoder, mut values) = (Decoder::new(format), vec![0.0f32; 2 * bytes.len()]);
+        let (mut decoder, mut values) = (Decoder::new(format), vec![0.0f32; 8 * bytes.len()]);
         let len = decoder.decode(&bytes, &mut values).unwrap();
         let len = len + decoder.finish(&mut values[len..]).unwrap();
         if format.is_complex() {

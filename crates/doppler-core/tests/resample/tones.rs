@@ -30,6 +30,10 @@ fn check(settings: Settings, places: &[f64]) {
     let plan = settings.plan().unwrap();
     let Settings { input_rate, output_rate, rejection_db, .. } = settings;
     let (lower, resampler) = (input_rate.min(output_rate), &mut resampler(&plan));
+    // The cases take turns on the backends.
+    let backends: Vec<_> = Backend::available().collect();
+    *resampler =
+        resampler.clone().with_backend(backends[(places[0] * 1e6) as usize % backends.len()]);
     let passband = settings.bandwidth.map(|width| width / 2.0 / lower).or(settings.passband);
     let asked =
         settings.stopband.or(settings.bandwidth.map(|width| (0.75 * width / lower).min(0.5)));

@@ -1,19 +1,20 @@
 //! A polyphase filter's place in its storage, and its clock.
 //!
 //! ```text
-//! tables    | taps | the next filter's ...
-//! state     | scratch | history | new samples ...   room | slack | the next filter's ...
-//!                     '------------- the line -----------'
+//! tables   | taps | the next filter's ...
+//! state    | margin | history, new samples, room | margin | the next filter's ...
+//!                   '--------- the line ---------'
 //! ```
 //!
-//! Whatever comes before a filter writes straight into its line, so a chain copies nothing. Only
-//! offsets are kept, so the storage may move.
+//! Whatever comes before a filter writes straight into its line, so a chain copies nothing but the
+//! history, when the line is full. A sample's place in the line and its index in the stream agree
+//! modulo 16, which aligns the loads. Only offsets are kept, so the storage may move.
 
-use super::fractional::{Fractional, GROUP};
-use super::kernels::{Dots, HalfBand, Interpolate, Mirrored};
+use super::banded::{Band, Multiply, Product, Repair};
+use super::fractional::{Fractional, Time};
 pub(in crate::filter) use super::shape::ALIGN;
-use super::shape::{self, Form, Shape};
-use crate::filter::f32x8::FloatTask;
+use super::shape::{Line, Shape, mul_div};
+use crate::filter::floats::{FloatTask, WIDEST};
 use crate::{Backend, Error};
 use core::ops::Range;
 
@@ -33,90 +34,108 @@ impl Cut {
     ) -> Result<Self, Error> {
         let available = floats.len();
         floats.get_mut(..needed).ok_or(Error::StorageTooShort { needed, available })?.fill(0.0);
-        Ok(Self {
-            start: floats.as_ptr().addr().wrapping_neg() / size_of::<f32>() % ALIGN,
-            table_len,
-        })
-    }
-
-    pub(in crate::filter) fn view(self, floats: &[f32]) -> (&[f32], &[f32]) {
-        floats[self.start..].split_at(self.table_len)
+        let start = floats.as_ptr().addr().wrapping_neg() / size_of::<f32>() % ALIGN;
+        Ok(Self { start, table_len })
     }
 
     /// The tables and the state.
     pub(in crate::filter) fn apply(self, floats: &mut [f32]) -> (&mut [f32], &mut [f32]) {
         floats[self.start..].split_at_mut(self.table_len)
     }
+
+    pub(in crate::filter) fn view(self, floats: &[f32]) -> (&[f32], &[f32]) {
+        floats[self.start..].split_at(self.table_len)
+    }
 }
 
 /// Where the next filter's table and state go.
 #[derive(Clone, Copy, Default)]
 pub(in crate::filter) struct Places {
-    table: usize,
+    pub table: usize,
     pub state: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Kernel {
+    Banded(Band),
+    /// With the time from one output to the next.
+    Fractional(Time),
+    Unused,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::filter) struct Bank {
     pub shape: Shape,
+    kernel: Kernel,
+    line: Line,
     channels: usize,
-    /// What `shape` gives for these channels, kept since it takes divisions.
-    form: Form,
     window: usize,
+    /// Where its table and its state start.
     table: usize,
-    scratch: usize,
-    /// Where the history starts, and where it ends and the new samples start.
-    line: usize,
-    fresh: usize,
+    state: usize,
+    /// The samples in the line.
     filled: usize,
-    /// The next output is due `phase` ticks after the new sample `passed`. An input lasts `up` ticks.
-    passed: u64,
+    /// The next output is due `phase` ticks after the line's sample `newest`, which may be yet to come.
+    newest: usize,
     phase: u64,
+    /// That output's place in its period.
+    place: usize,
 }
 
 impl Bank {
-    pub(in crate::filter) const UNUSED: Self = {
-        let shape = Shape::new(1, 1, 1, false);
-        Self {
-            shape,
-            channels: 1,
-            form: Form::Dots,
-            window: 1,
-            table: 0,
-            scratch: 0,
-            line: 0,
-            fresh: 0,
-            filled: 0,
-            passed: 0,
-            phase: 0,
-        }
+    pub(in crate::filter) const UNUSED: Self = Self {
+        shape: Shape::new(1, 1, 1),
+        kernel: Kernel::Unused,
+        line: Line { margin: 0, capacity: 0, group: 1 },
+        channels: 1,
+        window: 1,
+        table: 0,
+        state: 0,
+        filled: 0,
+        newest: 0,
+        phase: 0,
+        place: 0,
     };
 
-    /// Lays a filter out at `places`, and moves them past it.
+    /// Lays a filter out at `places`, and moves them past it. It must then be [started](Self::start_at).
     pub(in crate::filter) fn new(shape: Shape, channels: usize, places: &mut Places) -> Self {
-        let ([scratch_len, history_len, rest], Places { table, state: scratch }) =
-            (shape.state_parts(channels), *places);
-        let fresh = scratch + scratch_len + history_len;
-        let (form, window) = (shape.form(channels), shape.window(channels));
-        let line = fresh - (window - 1) * channels;
-        (places.table, places.state) =
-            (table + shape.table_len(channels).next_multiple_of(ALIGN), fresh + rest);
-        Self { shape, channels, form, window, table, scratch, line, fresh, ..Self::UNUSED }
+        let Places { table, state } = *places;
+        places.table += shape.table_len(channels);
+        places.state += shape.state_len(channels);
+        let fractional = || Kernel::Fractional(Time::new(shape.down, shape.up));
+        let kernel = shape.band(channels).map_or_else(fractional, Kernel::Banded);
+        let (line, window) = (shape.line(channels), shape.window());
+        Self { shape, kernel, line, channels, window, table, state, ..Self::UNUSED }
+    }
+
+    /// Where in the state the line's sample `at` lies.
+    const fn offset(&self, at: usize) -> usize {
+        self.state + (self.line.margin + at) * self.channels
     }
 
     /// Where the next input goes.
     pub(in crate::filter) const fn end(&self) -> usize {
-        self.fresh + self.filled * self.channels
+        self.offset(self.filled)
     }
 
-    /// Where the past inputs lie, once it is drained.
+    /// Where the inputs lie that later outputs depend on, once none is due.
     pub(in crate::filter) const fn history(&self) -> Range<usize> {
-        self.line..self.fresh
+        self.offset(self.filled + 1 - self.window)..self.end()
     }
 
     /// The inputs that fit.
-    pub(in crate::filter) fn room(&self) -> usize {
-        shape::capacity(self.window) - self.filled
+    pub(in crate::filter) const fn room(&self) -> usize {
+        self.line.capacity - self.filled
+    }
+
+    /// The most inputs that fit and leave few over after whole groups of outputs.
+    pub(in crate::filter) fn tidy_room(&self) -> usize {
+        let outputs = self.in_whole_groups(self.outputs_from(self.room() as u64) as usize);
+        let Some(last) = outputs.checked_sub(1) else { return self.room() };
+        let last = self.newest
+            + mul_div(last as u64, self.shape.down, self.phase, self.shape.up).0 as usize;
+        (last + 1).max(self.filled + 1).next_multiple_of(ALIGN).min(self.line.capacity)
+            - self.filled
     }
 
     /// Counts inputs that were written at [`end`](Self::end).
@@ -124,103 +143,100 @@ impl Bank {
         self.filled += count;
     }
 
-    pub(in crate::filter) const fn is_drained(&self) -> bool {
-        self.filled == 0
-    }
-
     /// The outputs that will be due after `more` inputs.
     pub(in crate::filter) fn outputs_from(&self, more: u64) -> u64 {
-        let inputs = more.saturating_add(self.filled as u64).saturating_sub(self.passed);
-        let ticks =
-            (u128::from(inputs) * u128::from(self.shape.up)).saturating_sub(self.phase.into());
-        ticks.div_ceil(self.shape.down.into()).try_into().unwrap_or(u64::MAX)
+        let Shape { up, down, .. } = self.shape;
+        match more.saturating_add(self.filled as u64).checked_sub(self.newest as u64 + 1) {
+            Some(later) => mul_div(later, up, up - 1 - self.phase, down).0.saturating_add(1),
+            None => 0,
+        }
     }
 
-    /// Carries on as after `inputs` of silence, and returns how many outputs those gave. Output 0 is
-    /// due at `first_tick`.
-    pub(in crate::filter) fn start_at(
-        &mut self,
-        inputs: u64,
-        first_tick: u64,
-        state: &mut [f32],
-    ) -> u64 {
-        state[self.history()].fill(0.0);
-        let (first, down) = (u128::from(first_tick), u128::from(self.shape.down));
-        let ticks = u128::from(inputs) * u128::from(self.shape.up);
+    /// The most of the next `count` outputs that end a group, which may be none.
+    pub(in crate::filter) const fn in_whole_groups(&self, count: usize) -> usize {
+        count
+            .saturating_sub((self.place + count) % self.line.group * (self.line.group > 1) as usize)
+    }
+
+    /// Carries on as after `inputs` of silence, and returns how many outputs those gave.
+    pub(in crate::filter) fn start_at(&mut self, inputs: u64, state: &mut [f32]) -> u64 {
+        let [up, down, first] =
+            [self.shape.up, self.shape.down, self.shape.first_tick].map(u128::from);
+        let ticks = u128::from(inputs) * up;
         let outputs = ticks.saturating_sub(first).div_ceil(down);
-        (self.filled, self.passed, self.phase) = (0, 0, 0);
-        self.advance(first + outputs * down - ticks);
+        let ahead = (first + outputs * down - ticks) as u64;
+        self.filled = self.window.next_multiple_of(ALIGN) + (inputs % ALIGN as u64) as usize;
+        self.newest = self.filled + (ahead / self.shape.up) as usize;
+        self.phase = ahead % self.shape.up;
+        if let Kernel::Banded(band) = &self.kernel {
+            self.place = (outputs as u64 % band.period_outputs as u64) as usize;
+        }
+        state[self.history()].fill(0.0);
         outputs as u64
     }
 
-    fn advance(&mut self, ticks: u128) {
-        let (ticks, up) = (ticks + u128::from(self.phase), u128::from(self.shape.up));
-        let inputs = ticks / up;
-        (self.passed, self.phase) = (self.passed + inputs as u64, (ticks - inputs * up) as u64);
+    /// Moves what is still needed to the front of the line.
+    pub(in crate::filter) fn make_room(&mut self, state: &mut [f32]) {
+        let dropped = (self.newest.min(self.filled) + 1 - self.window) / ALIGN * ALIGN;
+        state.copy_within(self.offset(dropped)..self.end(), self.offset(0));
+        (self.filled, self.newest) = (self.filled - dropped, self.newest - dropped);
     }
 
-    /// Writes up to `room` outputs at `to`, which lies after this filter, and returns their number.
-    /// It may spoil the slack after them. With a tile of room, 0 means that it is drained.
+    /// Writes `count` outputs that are due at `to`, which lies after this filter's state. It may spoil
+    /// [`WIDEST`] floats after them.
     pub(in crate::filter) fn run(
         &mut self,
         backend: Backend,
         (tables, state): (&[f32], &mut [f32]),
         to: usize,
-        room: usize,
-    ) -> usize {
-        let due = self.outputs_from(0);
-        let count = match self.form {
-            _ if due <= room as u64 => due as usize,
-            Form::Dots | Form::Fractional => room,
-            _ => room - room % self.shape.up as usize,
-        };
-        let (own, output) = state.split_at_mut(to);
-        if count > 0 && self.channels == 2 {
-            self.compute::<2>(backend, tables, own, output, count);
-        } else if count > 0 {
-            self.compute::<1>(backend, tables, own, output, count);
+        count: usize,
+    ) {
+        let (own, output) = state.split_at_mut(to - WIDEST);
+        let (table, line) = (&tables[self.table..], &own[self.state..]);
+        match self.channels {
+            1 => self.compute::<1>(backend, table, line, output, count),
+            _ => self.compute::<2>(backend, table, line, output, count),
         }
-        self.advance(count as u128 * u128::from(self.shape.down));
-        if count as u64 == due {
-            own.copy_within(self.line + self.filled * self.channels..self.end(), self.line);
-            (self.passed, self.filled) = (self.passed - self.filled as u64, 0);
+        let (inputs, phase) = mul_div(count as u64, self.shape.down, self.phase, self.shape.up);
+        (self.newest, self.phase) = (self.newest + inputs as usize, phase);
+        if let Kernel::Banded(band) = &self.kernel {
+            self.place = (self.place + count) % band.period_outputs;
         }
-        count
     }
 
+    #[inline(always)]
     fn compute<const C: usize>(
         &self,
         backend: Backend,
-        tables: &[f32],
-        own: &mut [f32],
+        table: &[f32],
+        line: &[f32],
         output: &mut [f32],
         count: usize,
     ) {
-        let (shape, window) = (self.shape, self.window);
-        let (up, down, phase) = (shape.up as usize, shape.down as usize, self.phase);
-        let (scratch, line) = own.split_at_mut(self.line);
-        let (scratch, line) = (&mut scratch[self.scratch..], &line[self.passed as usize * C..]);
-        let table = &tables[self.table..][..shape.table_len(C)];
-        match self.form {
-            Form::Dots => {
-                let (phase, output) = (phase as usize, &mut output.as_chunks_mut().0[..count]);
-                Dots::<C> { table, up, down, window, phase, line, output }.run_on(backend);
+        let (oldest, window) = (self.line.margin + self.newest + 1 - self.window, self.window);
+        match &self.kernel {
+            Kernel::Banded(band) => {
+                let earlier: [f32; WIDEST] = *output.first_chunk().expect("there is a margin");
+                let due = self.place..self.place + count;
+                let product = &mut Product::<C> { band, table, line, oldest, due, output };
+                let has_nan = match band.is_steep {
+                    true => Multiply::<C, true>(product).run_on(backend),
+                    false => Multiply::<C, false>(product).run_on(backend),
+                };
+                if has_nan {
+                    Repair(product).run_on(backend);
+                }
+                output[..WIDEST].copy_from_slice(&earlier);
             }
-            Form::Fractional => {
-                let groups = output.as_chunks_mut().0.as_chunks_mut().0;
-                let (output, ratio) =
-                    (&mut groups[..count.div_ceil(GROUP)], [shape.up, shape.down]);
-                Fractional::<C> { table, ratio, window, phase, line, output }.run_on(backend);
-            }
-            Form::Interpolate => {
-                let output = &mut output[..count * C];
-                Interpolate::<C> { table, up, window, line, output }.run_on(backend);
-            }
-            Form::Mirrored => Mirrored::<C> { table, count, line, output }.run_on(backend),
-            Form::HalfBand => {
-                HalfBand::<C> { table, is_up: up == 2, count, line, scratch, output }
+            &Kernel::Fractional(period) => {
+                let Shape { up, rows, .. } = self.shape;
+                let (table, time) =
+                    (&table[..2 * window * rows as usize], Time::new(self.phase, up));
+                let (line, output) = (&line[oldest * C..], &mut output[WIDEST..]);
+                Fractional::<C> { table, rows, window, up, time, period, line, count, output }
                     .run_on(backend);
             }
+            Kernel::Unused => {}
         }
     }
 }

@@ -1,42 +1,49 @@
-//! A polyphase filter for a ratio with too many phases to tabulate.
+//! The kernel for a ratio with too many phases to tabulate.
 //!
 //! The table has a few rows, evenly spaced across one input sample. An output that falls between two
 //! rows gets taps on the straight line between them. Its time is still exact, as a count of `up`ths
 //! of a sample, so it never drifts and can start anywhere.
+//!
+//! An output has 16 partial sums, each of every sixteenth product. They are added up by halves: the
+//! first eight to the last eight, and so on.
 
-use super::kernels::{totals, vectors};
-use crate::filter::f32x8::{FloatTask, Floats, LANES};
+use crate::filter::floats::{FloatTask, Floats, WIDEST};
 
-/// Outputs are written in whole groups of this many.
-pub(super) const GROUP: usize = 4;
-/// The groups whose sums are added up together. Doing so apart from the products gains a tenth.
-const BATCH: usize = 8;
-
-/// Each row of `table` has eight taps, then their steps to the next row, and so on. For complex
-/// samples the eight lie as 0 4 1 5 2 6 3 7, so that one shuffle gives four of them to I and Q.
-pub(super) struct Fractional<'a, const C: usize> {
-    pub table: &'a [f32],
-    /// `up` and `down`.
-    pub ratio: [u64; 2],
-    pub window: usize,
-    pub phase: u64,
-    pub line: &'a [f32],
-    pub output: &'a mut [[[f32; C]; GROUP]],
+/// Each row has 16 taps, then their steps to the next row, and so on. For complex samples the 16 lie
+/// as 0 8 1 9 2 10 and so on, so that one shuffle gives eight of them to I and Q.
+///
+/// `first` is the place of the first of `taps`, in rows, from the newest sample of the `window`.
+pub(super) fn fill(
+    [rows, window, first]: [usize; 3],
+    channels: usize,
+    taps: &[f32],
+    table: &mut [f32],
+) {
+    let pairs = table.as_chunks_mut::<WIDEST>().0.as_chunks_mut::<2>().0;
+    for (row, pairs) in pairs.chunks_exact_mut(window / WIDEST).take(rows).enumerate() {
+        for (pair, [starts, steps]) in pairs.iter_mut().enumerate() {
+            for lane in 0..WIDEST {
+                let within = if channels == 2 { lane / 2 + lane % 2 * WIDEST / 2 } else { lane };
+                let at = row + (window - 1 - pair * WIDEST - within) * rows;
+                let tap = |at: usize| taps.get(at.wrapping_sub(first)).copied().unwrap_or(0.0);
+                (starts[lane], steps[lane]) = (tap(at), tap(at + 1) - tap(at));
+            }
+        }
+    }
 }
 
 /// A time in 2^-32ths of a sample, and the `up`ths of such a step that are left over.
-#[derive(Clone, Copy)]
-struct Time {
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Time {
     steps: u64,
     rest: u64,
 }
 
 impl Time {
-    #[inline(always)]
-    fn new(ticks: u64, up: u64) -> Self {
-        let scaled = u128::from(ticks) << 32;
-        let steps = scaled / u128::from(up);
-        Self { steps: steps as u64, rest: (scaled - steps * u128::from(up)) as u64 }
+    /// A sample lasts `up` ticks.
+    pub(super) fn new(ticks: u64, up: u64) -> Self {
+        let (steps, rest) = super::shape::mul_div(ticks, 1 << 32, 0, up);
+        Self { steps, rest }
     }
 
     #[inline(always)]
@@ -47,55 +54,87 @@ impl Time {
     }
 }
 
+/// One run of a filter, on samples of `C` floats.
+pub(super) struct Fractional<'a, const C: usize> {
+    pub table: &'a [f32],
+    /// The rows are a power of two, and the window a multiple of 16.
+    pub rows: u32,
+    pub window: usize,
+    pub up: u64,
+    /// When the first output is due, and the time from one to the next.
+    pub time: Time,
+    pub period: Time,
+    /// It starts with the oldest sample that the first output needs.
+    pub line: &'a [f32],
+    pub count: usize,
+    /// Up to a register after the outputs is spoilt.
+    pub output: &'a mut [f32],
+}
+
 impl<const C: usize> FloatTask for Fractional<'_, C> {
+    type Output = ();
+
     #[inline(always)]
     fn run<O: Floats>(self, o: O) {
-        let Self { table, ratio: [up, down], window, phase, line, output } = self;
-        let (len, row_bits) = (window / LANES, (table.len() / (2 * window)).ilog2());
-        let (mut time, period) = (Time::new(phase, up), Time::new(down, up));
-        let (table, line) = (table.as_chunks().0.as_chunks::<2>().0, line.as_chunks::<C>().0);
-        let (Some(last_row), Some(last_start)) =
-            (table.len().checked_sub(len), line.len().checked_sub(len * LANES))
-        else {
-            return assert!(output.is_empty());
-        };
-        let zero = o.repeat([0.0]);
-        let mut sums = [[zero; GROUP]; BATCH];
-        for batch in output.chunks_mut(BATCH) {
-            for pair in sums[..batch.len()].as_flattened_mut().as_chunks_mut::<2>().0 {
-                let mut jobs = [(&[][..], &[][..], zero); 2];
-                for job in &mut jobs {
-                    let (start, within) = ((time.steps >> 32) as usize, time.steps as u32);
-                    let in_rows = u64::from(within) << row_bits;
-                    // An `f32` holds 24 bits of the place between two rows exactly.
-                    let (row, place) = ((in_rows >> 32) as usize, in_rows as u32 >> 8);
-                    // Clamping lets the compiler drop the bounds checks. It affects only the spare
-                    // outputs of the last group, which are thrown away.
-                    let taps = &table[last_row.min(row * len)..][..len];
-                    let samples = line[last_start.min(start)..][..len * LANES].as_flattened();
-                    let samples = &vectors(samples, len * C).as_chunks::<C>().0[..len];
-                    *job = (taps, samples, o.repeat([place as f32 / (1 << 24) as f32]));
-                    time.advance(period, up);
-                }
-                let mut running = [zero; 2];
-                for at in 0..len {
-                    for (sum, (taps, samples, place)) in running.iter_mut().zip(jobs) {
-                        let taps = o.add_product(o.load(&taps[at][0]), place, o.load(&taps[at][1]));
-                        let (first, last) = (o.load(&samples[at][0]), o.load(&samples[at][C - 1]));
-                        let products = if C == 1 {
-                            o.mul(taps, first)
-                        } else {
-                            let first = o.mul(o.copy_to_both(taps, 0), first);
-                            o.add_product(first, o.copy_to_both(taps, 1), last)
-                        };
-                        *sum = o.add(*sum, products);
-                    }
-                }
-                *pair = running;
+        let Self { table, rows, window, up, mut time, period, line, count, output } = self;
+        let (len, row_bits, batch) = (window / WIDEST, rows.ilog2(), O::LANES / C);
+        let table = table.as_chunks::<WIDEST>().0.as_chunks::<2>().0;
+        let line = line.as_chunks::<C>().0;
+        let (last_row, last_start) = (table.len() - len, line.len() - len * WIDEST);
+        assert!(last_row < table.len() && last_start < line.len());
+        for output in output.chunks_exact_mut(O::LANES).take(count.div_ceil(batch)) {
+            let mut sums = [o.zero(); WIDEST];
+            for sum in &mut sums[..batch] {
+                let (start, within) = ((time.steps >> 32) as usize, time.steps as u32);
+                let in_rows = u64::from(within) << row_bits;
+                // An `f32` holds 24 bits of the place between two rows exactly.
+                let (row, place) = ((in_rows >> 32) as usize, in_rows as u32 >> 8);
+                // Clamping lets the compiler drop the bounds checks. It affects only the spare outputs
+                // of the last batch, which are thrown away.
+                let taps = &table[last_row.min(row * len)..][..len];
+                let samples = line[last_start.min(start)..][..len * WIDEST].as_chunks().0;
+                *sum = dot::<O, C>(o, taps, place as i32 as f32 / (1 << 24) as f32, samples);
+                time.advance(period, up);
             }
-            for (group, sums) in batch.iter_mut().zip(&sums) {
-                *group = totals(o, *sums);
+            let mut span = O::LANES / 2;
+            while span >= C {
+                for at in 0..span / C {
+                    sums[at] = o.fold(sums[2 * at], sums[2 * at + 1], span);
+                }
+                span /= 2;
+            }
+            o.store(sums[0], output);
+        }
+    }
+}
+
+/// One output's partial sums, halved until they fit one register.
+#[inline(always)]
+fn dot<O: Floats, const C: usize>(
+    o: O,
+    taps: &[[[f32; WIDEST]; 2]],
+    place: f32,
+    samples: &[[[f32; C]; WIDEST]],
+) -> O::V {
+    let (registers, place) = (WIDEST / O::LANES, o.repeat([place]));
+    let mut sums = [o.zero(); 2 * WIDEST / 4];
+    for ([starts, steps], samples) in taps.iter().zip(samples) {
+        for at in 0..registers {
+            let (lane, samples) = (at * O::LANES, samples.as_flattened());
+            let taps = o.mul_add(place, o.load(&steps[lane..]), o.load(&starts[lane..]));
+            for half in 0..C {
+                let taps = if C == 1 { taps } else { o.pick(taps, [half; 2]) };
+                let sum = &mut sums[half * registers + at];
+                *sum = o.mul_add(taps, o.load(&samples[half * WIDEST + lane..]), *sum);
             }
         }
     }
+    let mut half = registers * C / 2;
+    while half > 0 {
+        for at in 0..half {
+            sums[at] = o.add(sums[at], sums[at + half]);
+        }
+        half /= 2;
+    }
+    sums[0]
 }

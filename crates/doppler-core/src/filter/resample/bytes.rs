@@ -1,6 +1,7 @@
 //! The resampler on bytes, behind the typed one and behind C, Python and the tool.
 
-use super::engine::{Engine, Outlet};
+use super::engine::Engine;
+use super::lane::Outlet;
 use super::storage::{Borrowed, Parts, Storage};
 use super::{Plan, Settings, TrackPoint};
 use crate::buffer::{Dst, Src};
@@ -103,7 +104,7 @@ impl<S: Storage> ByteResampler<S> {
     /// The same resampler on another backend.
     #[must_use]
     pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.engine.backend = backend;
+        self.engine.lane.backend = backend;
         self
     }
 
@@ -114,7 +115,7 @@ impl<S: Storage> ByteResampler<S> {
 
     /// 1 if the output is real, and 2 if it is complex.
     pub const fn values_per_sample(&self) -> usize {
-        self.engine.channels
+        self.engine.lane.channels
     }
 
     /// See [`Resampler::retune`](super::Resampler::retune).
@@ -196,7 +197,7 @@ impl<S: Storage> Resumable for ByteResampler<S> {
     }
 
     fn start_period(&self) -> u64 {
-        self.engine.format().group_samples() as u64
+        self.engine.front.format().group_samples() as u64
     }
 
     fn start_at(&mut self, index: u64) -> u64 {

@@ -1,60 +1,83 @@
 //! The resampler's saved state. docs/resampling.md gives the layout.
 
 use super::engine::Engine;
+use super::lane::Lane;
 use super::storage::Parts;
+use super::{TrackPoint, version_1};
 use crate::Error;
 use crate::blob::{self, Fields, require};
 use crate::buffer::Dst;
 use crate::fronts::ProcessRaw;
 
 const MAGIC: [u8; 4] = *b"DPXR";
-const VERSION: u16 = 1;
+const VERSION: u16 = 2;
 /// Room for the bytes of an unfinished sample or packed group.
 const HELD_BYTES: usize = 16;
-/// What follows the version and comes before the filters' pasts.
-const HEADER_BYTES: usize = 2 + 4 + 4 + 3 * 8 + HELD_BYTES;
+/// What follows the version and comes before the filters' pasts, with one mixer and with two.
+pub(super) const HEADER_BYTES: [usize; 2] = [34 + HELD_BYTES, 50 + HELD_BYTES];
+
+/// What a blob says before the notch's state and the filters' pasts.
+pub(super) struct Header<'a> {
+    pub version: u16,
+    pub len: usize,
+    pub fingerprint: [u8; 4],
+    inputs: u64,
+    /// Each mixer's step and origin.
+    tunings: [[u64; 2]; 2],
+    held: &'a [u8],
+}
 
 impl Engine {
-    /// A checksum of all that must agree for a state to mean the same.
-    fn fingerprint(&self, track: &[super::TrackPoint]) -> [u8; 4] {
-        let (settings, layout) = (self.plan.settings(), self.decoder.layout());
+    /// A checksum of the input's layout, the track and the `numbers` that stand for the settings, for
+    /// samples of so many `channels`.
+    pub(super) fn fingerprint(
+        &self,
+        numbers: impl IntoIterator<Item = f64>,
+        channels: usize,
+        track: &[TrackPoint],
+    ) -> [u8; 4] {
+        let layout = self.front.decoder.layout();
         let format =
-            [layout.center(), layout.full_scale(), layout.swap_iq().into(), self.channels as f64];
-        let numbers = super::version_1::numbers(settings).into_iter().chain(format);
-        let numbers = numbers.chain(bytemuck::cast_slice(track).iter().copied());
+            [layout.center(), layout.full_scale(), layout.swap_iq().into(), channels as f64];
+        let numbers =
+            numbers.into_iter().chain(format).chain(bytemuck::cast_slice(track).iter().copied());
         let bytes = numbers.flat_map(|number: f64| (number + 0.0).to_le_bytes());
         blob::checksum(bytes.chain(layout.format().name().bytes()))
     }
 
-    pub(super) fn state_len(&self) -> usize {
-        let notch = self.notch.clone().map_or(0, |mut notch| {
-            let (sums, past) = notch.state();
-            size_of_val(sums) + size_of_val(past)
+    /// It covers the filters too, so that a state cannot be taken up by another plan.
+    fn own_fingerprint(&self, track: &[TrackPoint]) -> [u8; 4] {
+        let filters = self.plan.steps().iter().flat_map(|step| {
+            let (shape, cutoff) = (step.shape, step.prototype.cutoff);
+            let counts =
+                [shape.up, shape.down, shape.rows.into(), shape.taps as u64, shape.first_tick];
+            counts.map(|count| count as f64).into_iter().chain([cutoff])
         });
-        let histories: usize = self.banks().iter().map(|bank| bank.history().len()).sum();
-        blob::len_with(HEADER_BYTES + notch + histories * size_of::<f32>())
+        let numbers = self.plan.settings().numbers().into_iter().chain(filters);
+        self.fingerprint(numbers, self.lane.channels, track)
+    }
+
+    pub(super) fn state_len(&self) -> usize {
+        let notch = self.front.notch.as_ref().map_or(0, |notch| notch.state_len());
+        let histories: usize = self.lane.banks().iter().map(|bank| bank.history().len()).sum();
+        blob::len_with(HEADER_BYTES[1] + notch + histories * size_of::<f32>())
     }
 
     pub(super) fn save_state(&self, parts: Parts<&[f32]>, room: &mut [u8]) -> Result<usize, Error> {
-        let (len, fingerprint) = (self.state_len(), self.fingerprint(parts.track));
+        let (len, held) = (self.state_len(), self.front.decoder.held());
         blob::seal(room, len, |put| {
-            let (held, [step, origin]) = (
-                self.decoder.held(),
-                self.mixers[usize::from(!self.plan.settings().shifts_first())].tuning(),
-            );
             put(&MAGIC);
             put(&VERSION.to_le_bytes());
             put(&[held.len() as u8, 0]);
             put(&(len as u32).to_le_bytes());
-            put(&fingerprint);
-            [self.inputs, step, origin].iter().for_each(|word| put(&word.to_le_bytes()));
+            put(&self.own_fingerprint(parts.track));
+            put(&self.lane.inputs.to_le_bytes());
+            let tunings = self.lane.mixers.map(|mixer| mixer.tuning());
+            tunings.as_flattened().iter().for_each(|word| put(&word.to_le_bytes()));
             put(held);
             put(&[0; HELD_BYTES][held.len()..]);
-            if let Some((sums, past)) = self.notch.clone().as_mut().map(|notch| notch.state()) {
-                sums.iter().for_each(|sum| put(&sum.to_le_bytes()));
-                past.iter().for_each(|value| put(&value.to_le_bytes()));
-            }
-            for bank in self.banks() {
+            self.front.notch.iter().for_each(|notch| notch.save(put));
+            for bank in self.lane.banks() {
                 parts.state[bank.history()].iter().for_each(|value| put(&value.to_le_bytes()));
             }
         })
@@ -62,31 +85,53 @@ impl Engine {
 
     /// It refuses a blob before it changes anything.
     pub(super) fn restore_state(&mut self, mut parts: Parts, blob: &[u8]) -> Result<(), Error> {
-        let (_, mut fields) = Fields::open(blob, MAGIC, VERSION, HEADER_BYTES)?;
-        let [held_len, _] = fields.next().map(usize::from);
-        let len = u32::from_le_bytes(fields.next()) as usize;
-        require(len == blob.len(), "it is not as long as its header says")?;
-        let is_ours = fields.next() == self.fingerprint(parts.track) && len == self.state_len();
-        require(is_ours, "it was saved with other settings")?;
-        let most_held = self.decoder.layout().format().group_bytes() - 1;
-        require(held_len <= most_held, "it holds bytes that this resampler cannot")?;
-        let [inputs, step, origin] = [(); 3].map(|()| fields.next_u64());
-        require(
-            self.channels == 2 || step | origin == 0,
-            "it has a shift, but the output is real",
-        )?;
-
-        self.start_at(inputs, &mut parts);
-        self.mixers[usize::from(!self.plan.settings().shifts_first())].set_tuning([step, origin]);
-        let held = &fields.take(HELD_BYTES)[..held_len];
-        self.decoder.process_raw(held.into(), Dst::<f32>::from(&mut [][..]))?;
-        if let Some((sums, past)) = self.notch.as_mut().map(|notch| notch.state()) {
-            sums.fill_with(|| f64::from_le_bytes(fields.next()));
-            past.fill_with(|| f32::from_le_bytes(fields.next()));
+        let (header, mut fields) = self.read_header(blob)?;
+        if header.version == 1 {
+            return version_1::restore(self, parts, &header, fields);
         }
-        for bank in self.banks() {
+        let is_ours = header.fingerprint == self.own_fingerprint(parts.track)
+            && header.len == self.state_len();
+        require(is_ours, "it was saved with other settings")?;
+        self.resume(&mut parts, &header)?;
+        self.front.notch.iter_mut().for_each(|notch| notch.restore(&mut fields));
+        for bank in self.lane.banks() {
             parts.state[bank.history()].fill_with(|| f32::from_le_bytes(fields.next()));
         }
         Ok(())
+    }
+
+    fn read_header<'a>(&self, blob: &'a [u8]) -> Result<(Header<'a>, Fields<'a>), Error> {
+        let (version, mut fields) = Fields::open(blob, MAGIC, VERSION, HEADER_BYTES[0])?;
+        let [held_len, _] = fields.next().map(usize::from);
+        let (len, fingerprint) = (u32::from_le_bytes(fields.next()) as usize, fields.next());
+        let least = blob::len_with(HEADER_BYTES[usize::from(version) - 1]);
+        require(len == blob.len() && len >= least, "it is not as long as its header says")?;
+        let (inputs, mut tunings) = (fields.next_u64(), [[0; 2]; 2]);
+        // Version 1 had one mixer, on one side of the filters or the other.
+        let only = usize::from(!self.plan.settings().shifts_first());
+        let mixers = if version == 1 { &mut tunings[only..=only] } else { &mut tunings };
+        mixers.as_flattened_mut().fill_with(|| fields.next_u64());
+        let held = fields.take(HELD_BYTES).get(..held_len).unwrap_or(&[0; HELD_BYTES]);
+        Ok((Header { version, len, fingerprint, inputs, tunings, held }, fields))
+    }
+
+    /// Takes up the place in the stream that `header` gives, or refuses it and changes nothing.
+    pub(super) fn resume(&mut self, parts: &mut Parts, header: &Header) -> Result<(), Error> {
+        let is_unfinished = header.held.len() < self.front.format().group_bytes();
+        require(is_unfinished, "it holds bytes that this resampler cannot")?;
+        let is_complex = self.lane.channels == 2;
+        require(
+            is_complex || header.tunings == [[0; 2]; 2],
+            "it has a shift, but the output is real",
+        )?;
+        self.start_at(header.inputs, parts);
+        if is_complex {
+            let mixers = self.lane.mixers.iter_mut().zip(Lane::mixer_tables(parts.state));
+            mixers
+                .zip(header.tunings)
+                .for_each(|((mixer, table), tuning)| mixer.set_tuning(tuning, table));
+        }
+        let nowhere = Dst::<f32>::from(&mut [][..]);
+        self.front.decoder.process_raw(header.held.into(), nowhere).map(drop)
     }
 }

@@ -4,6 +4,7 @@
 //! afresh for each sample, from the sample's index, so no error builds up and any start gives the
 //! same bits.
 
+use crate::backend::Cpus;
 use crate::buffer::{Src, in_place};
 use crate::error::check_real;
 use crate::float::nearest;
@@ -71,23 +72,46 @@ pub(super) fn check_covers(
 
 /// A place in a track. Phases are in turns, and times in samples.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Tracker {
-    rate: f64,
+struct Place {
     /// The points that lie at or before the next sample.
     passed: usize,
     /// The phase at the last of them, or at the first point if there is none.
     phase: f64,
 }
 
+/// Follows a track. Each point's phase comes of the one before, so it can only walk forwards.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tracker {
+    rate: f64,
+    place: Place,
+    /// Where sample 0 is, and the latest start with its index. Workers start ever later, so each walks
+    /// a long track once.
+    first: Place,
+    latest: (u64, Place),
+}
+
 impl Tracker {
-    /// For the start of `points`, with a phase of 0 at sample 0.
+    pub(super) const IDLE: Self = {
+        let place = Place { passed: 0, phase: 0.0 };
+        Self { rate: 1.0, place, first: place, latest: (0, place) }
+    };
+
+    /// For `points`, with a phase of 0 at sample 0.
     pub(super) fn new(points: &[TrackPoint], rate: f64) -> Self {
-        let start = Self { rate, passed: 0, phase: 0.0 };
-        if points.is_empty() {
-            return start;
+        let mut tracker = Self { rate, ..Self::IDLE };
+        if !points.is_empty() {
+            tracker.place.phase = -{ tracker }.parabola(points, 0.0).0.turns(0);
+            tracker.parabola(points, 0.0);
         }
-        let at_zero = { start }.parabola(points, 0.0).0.turns(0);
-        Self { phase: -at_zero, ..start }
+        Self { first: tracker.place, latest: (0, tracker.place), ..tracker }
+    }
+
+    pub(super) fn start_at(&mut self, points: &[TrackPoint], index: u64) {
+        self.place = if index < self.latest.0 { self.first } else { self.latest.1 };
+        if index > 0 && !points.is_empty() {
+            self.parabola(points, index as f64);
+            self.latest = (index, self.place);
+        }
     }
 
     /// Turns `samples` back, the first of which has this `index`.
@@ -112,9 +136,9 @@ impl Tracker {
     fn parabola(&mut self, points: &[TrackPoint], index: f64) -> (Parabola, f64) {
         let in_samples = |at: usize| (points[at].time * self.rate, points[at].offset / self.rate);
         loop {
-            let (start, frequency) = in_samples(self.passed.saturating_sub(1));
-            let (end, last) = if self.passed < points.len() {
-                in_samples(self.passed)
+            let (start, frequency) = in_samples(self.place.passed.saturating_sub(1));
+            let (end, last) = if self.place.passed < points.len() {
+                in_samples(self.place.passed)
             } else {
                 (f64::MAX, frequency)
             };
@@ -122,12 +146,18 @@ impl Tracker {
                 let curvature =
                     if end > start { (last - frequency) / (end - start) / 2.0 } else { 0.0 };
                 return (
-                    Parabola { index, at: 0, start, terms: [self.phase, frequency, curvature] },
+                    Parabola {
+                        index,
+                        at: 0,
+                        start,
+                        terms: [self.place.phase, frequency, curvature],
+                    },
                     end,
                 );
             }
-            let phase = self.phase + (frequency + last) / 2.0 * (end - start);
-            (self.phase, self.passed) = (phase - nearest(phase).0, self.passed + 1);
+            let phase = self.place.phase + (frequency + last) / 2.0 * (end - start);
+            (self.place.phase, self.place.passed) =
+                (phase - nearest(phase).0, self.place.passed + 1);
         }
     }
 }
@@ -154,6 +184,8 @@ impl Parabola {
 }
 
 impl Kernel<Src<'_, [f32; 2]>, [f32; 2]> for Parabola {
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+
     #[inline(always)]
     fn one(&mut self, [i, q]: [f32; 2]) -> [f32; 2] {
         // Half the angle is within a quarter turn, where these series are good to 1e-7.

@@ -1,4 +1,4 @@
-//! AVX2. Its packs and unpacks work within 128-bit halves, so each is followed by a permute.
+//! AVX2 with FMA. Its packs and unpacks work within 128-bit halves, so each is followed by a permute.
 
 use super::{Sse2, TWO_POW_31, ZIP_HALVES};
 use crate::backend::Task;
@@ -7,7 +7,7 @@ use crate::simd::Simd;
 use bytemuck::cast;
 use core::arch::x86_64::*;
 
-cpufeatures::new!(cpu, "avx2");
+cpufeatures::new!(cpu, "avx2", "fma");
 
 /// Swaps the middle two 64-bit lanes.
 const IN_ORDER: i32 = 0b11_01_10_00;
@@ -23,11 +23,11 @@ impl Avx2 {
 
     #[inline(always)]
     pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,fma")]
         fn compiled_for_avx2<T: Task>(simd: Avx2, task: T) -> T::Output {
             task.vector(simd)
         }
-        // SAFETY: only `detect` makes a `self`, and only on a CPU that has the feature.
+        // SAFETY: only `detect` makes a `self`, and only on a CPU that has the features.
         unsafe { compiled_for_avx2(self, task) }
     }
 }
@@ -90,6 +90,15 @@ impl Simd for Avx2 {
         add_f32(a, b) = _mm256_add_ps(a, b);
         sub_f32(a, b) = _mm256_sub_ps(a, b);
         mul_f32(a, b) = _mm256_mul_ps(a, b);
+        mul_add_f32(a, b, c) = _mm256_fmadd_ps(a, b, c);
+        fold_f32(a, b; span: usize) = {
+            let sums = match span {
+                1 => _mm256_add_ps(_mm256_shuffle_ps(a, b, 0b10_00_10_00), _mm256_shuffle_ps(a, b, 0b11_01_11_01)),
+                2 => _mm256_add_ps(_mm256_shuffle_ps(a, b, 0b01_00_01_00), _mm256_shuffle_ps(a, b, 0b11_10_11_10)),
+                _ => _mm256_add_ps(_mm256_permute2f128_ps(a, b, 0x21), _mm256_blend_ps(a, b, 0xf0)),
+            };
+            if span < 4 { _mm256_permute4x64_pd(cast(sums), IN_ORDER) } else { cast(sums) }
+        };
         div_f32(a, b) = _mm256_div_ps(a, b);
         min_f32(a, bound) = _mm256_min_ps(a, bound);
         max_f32(a, bound) = _mm256_max_ps(a, bound);

@@ -13,6 +13,13 @@ cpufeatures::new!(cpu, "avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vbm
 
 const EVEN_LANES: [u64; 8] = [0, 2, 4, 6, 8, 10, 12, 14];
 const ODD_LANES: [u64; 8] = [1, 3, 5, 7, 9, 11, 13, 15];
+/// The lanes of every other run of 1, 2, 4 and 8 lanes, in two registers.
+const EARLY_RUNS: [[u32; 16]; 4] = [
+    [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30],
+    [0, 1, 4, 5, 8, 9, 12, 13, 16, 17, 20, 21, 24, 25, 28, 29],
+    [0, 1, 2, 3, 8, 9, 10, 11, 16, 17, 18, 19, 24, 25, 26, 27],
+    [0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23],
+];
 /// Undoes the interleaving of a pack, which works within 128-bit quarters.
 const IN_ORDER: [u64; 8] = [0, 2, 4, 6, 1, 3, 5, 7];
 
@@ -48,6 +55,7 @@ impl Simd for Avx512 {
     operations! {
         splat_i32(; value: i32) = _mm512_set1_epi32(value);
         repeat(; bytes: [u8; 16]) = _mm512_broadcast_i32x4(cast(bytes));
+        repeat_32(; bytes: [u8; 32]) = _mm512_broadcast_f32x8(cast(bytes));
         and(a, b) = _mm512_and_si512(a, b);
         or(a, b) = _mm512_or_si512(a, b);
         xor(a, b) = _mm512_xor_si512(a, b);
@@ -90,6 +98,12 @@ impl Simd for Avx512 {
         add_f32(a, b) = _mm512_add_ps(a, b);
         sub_f32(a, b) = _mm512_sub_ps(a, b);
         mul_f32(a, b) = _mm512_mul_ps(a, b);
+        mul_add_f32(a, b, c) = _mm512_fmadd_ps(a, b, c);
+        fold_f32(a, b; span: usize) = {
+            let early: __m512i = cast(EARLY_RUNS[span.ilog2() as usize]);
+            let late = _mm512_add_epi32(early, _mm512_set1_epi32(span as i32));
+            _mm512_add_ps(_mm512_permutex2var_ps(a, early, b), _mm512_permutex2var_ps(a, late, b))
+        };
         div_f32(a, b) = _mm512_div_ps(a, b);
         min_f32(a, bound) = _mm512_min_ps(a, bound);
         max_f32(a, bound) = _mm512_max_ps(a, bound);

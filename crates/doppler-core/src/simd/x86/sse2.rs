@@ -70,6 +70,11 @@ impl Simd for Sse2 {
         add_f32(a, b) = _mm_add_ps(a, b);
         sub_f32(a, b) = _mm_sub_ps(a, b);
         mul_f32(a, b) = _mm_mul_ps(a, b);
+        mul_add_f32(a, b, c) = _mm_add_ps(_mm_mul_ps(a, b), c);
+        fold_f32(a, b; span: usize) = match span {
+            1 => _mm_add_ps(_mm_shuffle_ps(a, b, 0b10_00_10_00), _mm_shuffle_ps(a, b, 0b11_01_11_01)),
+            _ => _mm_add_ps(_mm_movelh_ps(a, b), _mm_movehl_ps(b, a)),
+        };
         div_f32(a, b) = _mm_div_ps(a, b);
         min_f32(a, bound) = _mm_min_ps(a, bound);
         max_f32(a, bound) = _mm_max_ps(a, bound);

@@ -1,21 +1,16 @@
-//! The search for the cheapest chain.
+//! Version 1's search for a chain. Its estimates of cost decide which filters a blob was saved from.
 //!
-//! Going up is going down in reverse, so a chain is always sought from the higher rate to the lower:
+//! A chain is sought from the higher rate to the lower, and rates are multiples of the lower one:
 //!
 //! ```text
 //! higher rate -> whole ratios -> whatever ratio is left -> compensator -> half-band -> lower rate
 //! ```
-//!
-//! Rates here are multiples of the lower rate. Only the last filter is sharp. Each of the others
-//! need only stop what would fold to where the last lets it through, and need not be flat: they are
-//! short and droop, and one compensator at twice the lower rate mends that for
-//! all. A small ratio may be cheaper as one sharp filter.
 
-use crate::filter::polyphase::shape::{Form, Shape};
+use super::filters::estimated_drooping_taps;
 use crate::filter::{LowPass, Rate};
 
 /// The most filters from one rate to another.
-pub(super) const MAX_LINKS: usize = 8;
+pub(super) const MAX_FILTERS: usize = 8;
 /// A filter with more phases than this interpolates between a few, which keeps its table in the cache.
 const MOST_PHASES: u64 = 160;
 const MAX_WHOLE_RATIO: u64 = 64;
@@ -41,7 +36,7 @@ pub(super) enum Kind {
 
 /// What a chain from one rate to another must do.
 #[derive(Clone, Copy)]
-pub(super) struct Leg {
+pub(super) struct Job {
     pub rate: Rate,
     /// The bands' edges, as fractions of the lower rate.
     pub passband: f64,
@@ -49,12 +44,12 @@ pub(super) struct Leg {
     pub rejection_db: f64,
     /// Whether every phase has its own taps, however large the table.
     pub is_exact: bool,
-    pub most_links: usize,
+    pub most_filters: usize,
 }
 
 /// One filter, between the rate `high` on the higher rate's side, and `low`.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Filter {
     pub kind: Kind,
     pub taps_rate: f64,
     /// What it does to the stream, whichever way that goes.
@@ -66,7 +61,7 @@ pub(super) struct Link {
     pub stopband: f64,
 }
 
-impl Link {
+impl Filter {
     pub(super) fn droops(&self) -> bool {
         self.kind == Kind::Drooping
     }
@@ -84,25 +79,25 @@ impl Link {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Route {
-    pub links: [Link; MAX_LINKS],
+pub(super) struct Chain {
+    pub filters: [Filter; MAX_FILTERS],
     pub len: usize,
 }
 
 struct Search {
-    leg: Leg,
+    job: Job,
     /// The higher rate.
     top: f64,
-    route: Route,
-    best: Route,
+    chain: Chain,
+    best: Chain,
     best_cost: f64,
 }
 
-/// The links of `leg`, whose rates differ, from the higher rate on.
-pub(super) fn cheapest(leg: Leg) -> Route {
-    let (outputs, inputs) = (leg.rate.outputs(), leg.rate.inputs());
+/// The filters of `job`, whose rates differ, from the higher rate on.
+pub(super) fn cheapest(job: Job) -> Chain {
+    let (outputs, inputs) = (job.rate.outputs(), job.rate.inputs());
     let (times, over) = (outputs.min(inputs), outputs.max(inputs));
-    let unused = Link {
+    let unused = Filter {
         kind: Kind::Flat,
         taps_rate: 0.0,
         rate: Rate::SAME,
@@ -110,8 +105,8 @@ pub(super) fn cheapest(leg: Leg) -> Route {
         passband: 0.0,
         stopband: 0.0,
     };
-    let (top, route) = (over as f64 / times as f64, Route { links: [unused; _], len: 0 });
-    let mut search = Search { leg, top, route, best: route, best_cost: f64::MAX };
+    let (top, chain) = (over as f64 / times as f64, Chain { filters: [unused; _], len: 0 });
+    let mut search = Search { job, top, chain, best: chain, best_cost: f64::MAX };
     search.extend(0, times, over, MAX_WHOLE_RATIO, 0.0);
     search.best
 }
@@ -122,27 +117,27 @@ fn reduced(times: u64, over: u64) -> (u64, u64) {
 }
 
 impl Search {
-    /// Tries every way on from the rate `over / times`, which `depth` links reach for `cost`.
+    /// Tries every way on from the rate `over / times`, which `depth` filters reach for `cost`.
     fn extend(&mut self, depth: usize, times: u64, over: u64, largest: u64, cost: f64) {
         let rate = over as f64 / times as f64;
         if over == 2 * times {
             return self.end_from_twice(depth, cost);
         }
         if !self.droops_before(depth) {
-            let direct = self.link(depth, rate, (times, over), true);
+            let direct = self.set(depth, rate, (times, over), true);
             self.consider(depth + 1, cost + direct);
         }
-        let to_twice = self.link(depth, rate, reduced(2 * times, over), false);
+        let to_twice = self.set(depth, rate, reduced(2 * times, over), false);
         self.end_from_twice(depth + 1, cost + to_twice);
-        if depth + 4 > self.leg.most_links {
+        if depth + 4 > self.job.most_filters {
             return;
         }
         for ratio in (2..=largest).rev().filter(|&ratio| rate / ratio as f64 >= LEAST_WHOLE_RATE) {
             // A ratio that does not divide the rest makes its table longer, so few are worth trying.
             // Between phases it does not, and the lowest rate there is the cheapest.
-            let is_lowest = !self.leg.is_exact && ratio == (rate / LEAST_WHOLE_RATE) as u64;
+            let is_lowest = !self.job.is_exact && ratio == (rate / LEAST_WHOLE_RATE) as u64;
             if over.is_multiple_of(ratio) || ratio.is_power_of_two() || is_lowest {
-                let cost = cost + self.link(depth, rate, (1, ratio), false);
+                let cost = cost + self.set(depth, rate, (1, ratio), false);
                 if cost < self.best_cost * WORTHWHILE {
                     let (times, over) = reduced(times * ratio, over);
                     // Larger ratios go where the bands are far apart, but a half-band may lead.
@@ -154,28 +149,28 @@ impl Search {
     }
 
     fn droops_before(&self, depth: usize) -> bool {
-        self.route.links[..depth].iter().any(Link::droops)
+        self.chain.filters[..depth].iter().any(Filter::droops)
     }
 
-    /// Ends a route that has reached twice the lower rate.
+    /// Ends a chain that has reached twice the lower rate.
     fn end_from_twice(&mut self, mut depth: usize, mut cost: f64) {
         if self.droops_before(depth) {
-            cost += self.link(depth, 2.0, (1, 1), false);
+            cost += self.set(depth, 2.0, (1, 1), false);
             depth += 1;
         }
-        cost += self.link(depth, 2.0, (1, 2), true);
+        cost += self.set(depth, 2.0, (1, 2), true);
         self.consider(depth + 1, cost);
     }
 
     fn consider(&mut self, len: usize, cost: f64) {
         if cost < self.best_cost * WORTHWHILE {
-            (self.best, self.best_cost) = (Route { len, ..self.route }, cost);
+            (self.best, self.best_cost) = (Chain { len, ..self.chain }, cost);
         }
     }
 
-    /// Sets link `at`, and returns its cost: about the cycles for each sample at the higher rate.
-    fn link(&mut self, at: usize, high: f64, (times, over): (u64, u64), is_last: bool) -> f64 {
-        let Leg { rate, passband, stopband, rejection_db, is_exact, .. } = self.leg;
+    /// Sets filter `at`, and returns its cost: about the cycles for each sample at the higher rate.
+    fn set(&mut self, at: usize, high: f64, (times, over): (u64, u64), is_last: bool) -> f64 {
+        let Job { rate, passband, stopband, rejection_db, is_exact, .. } = self.job;
         let (is_up, every_phase) = (rate.outputs() > rate.inputs(), high * times as f64);
         let low = every_phase / over as f64;
         let (up, down, inputs, outputs) =
@@ -198,23 +193,17 @@ impl Search {
         };
         let (passband, stopband) = (passband / taps_rate, stopband / taps_rate);
         let (rate, rows) = (Rate::of_terms(up, down), rows as u32);
-        self.route.links[at] = Link { kind, taps_rate, rate, rows, passband, stopband };
+        self.chain.filters[at] = Filter { kind, taps_rate, rate, rows, passband, stopband };
 
         // Short filters need a few more taps than the estimates.
         let taps = match kind {
             Kind::Compensator => COMPENSATOR_TAPS,
-            Kind::Drooping => {
-                LowPass::estimated_drooping_taps(passband, stopband, rejection_db) + 2.0
-            }
+            Kind::Drooping => estimated_drooping_taps(passband, stopband, rejection_db) + 2.0,
             _ => LowPass::estimated_taps(stopband - passband, rejection_db) + 4.0,
         };
-        let shape = match is_fractional {
-            true => Shape::fractional(up, down, taps as usize, rows),
-            false => {
-                Shape::new(rows, down as u32, taps as usize, up == down || kind == Kind::HalfBand)
-            }
-        };
-        let (window, table) = (shape.window(2) as f64, shape.table_len(2) as f64);
+        let shape =
+            Layout { up, down, taps: taps as usize, rows, is_half_band: kind == Kind::HalfBand };
+        let (window, table) = (shape.window(2) as f64, shape.table_len() as f64);
         let cycles = match shape.form(2) {
             Form::HalfBand => low * (0.09 * taps + 2.0),
             Form::Mirrored => low * (0.18 * taps + 0.5),
@@ -226,5 +215,57 @@ impl Search {
         };
         // Any filter has a line to keep in the cache, and a table to store and to fill.
         cycles / self.top + 0.05 + table * if is_exact { 1e-7 } else { 3e-6 }
+    }
+}
+
+/// The kernels of version 1, which worked in eight lanes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Dots,
+    Interpolate,
+    HalfBand,
+    Mirrored,
+    Fractional,
+}
+
+/// What a filter's kernel, and so its cost and its saved past, followed from.
+pub(super) struct Layout {
+    pub up: u64,
+    pub down: u64,
+    pub taps: usize,
+    pub rows: u32,
+    pub is_half_band: bool,
+}
+
+impl Layout {
+    pub(super) fn form(&self, channels: usize) -> Form {
+        match (self.up, self.down) {
+            (up, _) if up != u64::from(self.rows) => Form::Fractional,
+            (1, 1) => Form::Mirrored,
+            (1, 2) | (2, 1) if self.is_half_band => Form::HalfBand,
+            (up @ ..=256, 1) if up as usize * channels >= 8 => Form::Interpolate,
+            _ => Form::Dots,
+        }
+    }
+
+    /// The inputs that one output was computed from.
+    pub(super) fn window(&self, channels: usize) -> usize {
+        let window = self.taps.div_ceil(self.rows as usize);
+        match self.form(channels) {
+            Form::Dots => window.next_multiple_of(8 / channels),
+            Form::Fractional => (self.taps + 1).div_ceil(self.rows as usize).next_multiple_of(8),
+            _ => window,
+        }
+    }
+
+    /// The floats of its table, for complex samples.
+    fn table_len(&self) -> usize {
+        let (window, row) = (self.window(2), 2 * self.rows as usize);
+        match self.form(2) {
+            Form::Dots | Form::Fractional => window.saturating_mul(row),
+            Form::Interpolate => window.saturating_mul(row.next_multiple_of(8)),
+            Form::HalfBand => self.taps.div_ceil(4),
+            Form::Mirrored => self.taps.div_ceil(2),
+        }
     }
 }

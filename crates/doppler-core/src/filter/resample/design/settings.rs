@@ -1,18 +1,24 @@
 //! What a resampler is asked to do.
 
-use super::TrackPoint;
 use crate::error::check_real;
-use crate::filter::dc_notch::{LEAST_CORNER, MOST_CORNER};
+use crate::filter::dc_notch::{LEAST_CORNER, MOST_BLOCKS, MOST_CORNER, Notch};
+use crate::filter::resample::{TrackPoint, version_1};
 use crate::{Complex32, Error};
 
 /// How far apart the two rates may be.
 const MOST_RATIO: f64 = 1e6;
 /// At 44.1 kHz, the default edges are flat to 20 kHz. Nothing aliases.
-pub(super) const DEFAULT_EDGES: Edges = Edges { passband: 0.454, stopband: 0.5 };
+pub(in super::super) const DEFAULT_EDGES: Edges = Edges { passband: 0.454, stopband: 0.5 };
 /// The highest stopband that the filters are designed for. A higher one is met by this.
-pub(super) const HIGHEST_STOPBAND: f64 = 0.6;
+pub(in super::super) const HIGHEST_STOPBAND: f64 = 0.6;
 
 /// Where the flat band ends and the stopband starts, as fractions of the lower rate.
+///
+/// ```
+/// use doppler_core::filter::resample::{Edges, Settings};
+/// let edges = Settings::new(48e3, 16e3).with_bandwidth(8e3).edges();
+/// assert_eq!(edges, Edges { passband: 0.25, stopband: 0.375 });
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Edges {
     /// Up to here, the gain is within 0.01 dB of 1.
@@ -74,6 +80,9 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The corner of the DC notch, in Hz, that the tool and Python take when they are given none.
+    pub const DEFAULT_DC_CORNER: f64 = 10.0;
+
     /// No shift or gain, the default edges, a rejection of 100 dB, and the delay left in.
     pub const fn new(input_rate: f64, output_rate: f64) -> Self {
         Self {
@@ -193,7 +202,7 @@ impl Settings {
     /// The edges that were given, that a bandwidth stands for, or that follow from a lone one.
     pub fn edges(&self) -> Edges {
         if self.has_version_1_filters {
-            return super::version_1::edges(self);
+            return version_1::edges(self);
         }
         if let Some(bandwidth) = self.bandwidth {
             let passband = bandwidth / 2.0 / self.lower_rate();
@@ -206,12 +215,12 @@ impl Settings {
     }
 
     /// The narrowest gap between the edges. Above 120 dB, a longer sum's rounding would show.
-    pub(super) fn least_transition(&self) -> f64 {
+    pub(in super::super) fn least_transition(&self) -> f64 {
         if self.rejection_db > 120.0 { 0.04 } else { 0.002 }
     }
 
     /// Checks all but the shift, which depends on the plan.
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(in super::super) fn check(&self) -> Result<(), Error> {
         let Self { input_rate, output_rate, .. } = *self;
         check_real("the input rate", input_rate, 1e-9, 1e15)?;
         check_real("the output rate", output_rate, 1e-9, 1e15)?;
@@ -260,7 +269,7 @@ impl Settings {
     }
 
     /// Refuses complex input whose centre is needed and unknown.
-    pub(super) fn check_complex_input(&self) -> Result<(), Error> {
+    pub(in super::super) fn check_complex_input(&self) -> Result<(), Error> {
         match self.frequency {
             None if self.tune.is_some() => Err(Error::Incompatible(
                 "tune needs the frequency at the centre of a complex signal: give that, or a shift",
@@ -273,21 +282,47 @@ impl Settings {
     }
 
     /// The input's rate by a true clock.
-    pub(super) fn true_input_rate(&self) -> f64 {
+    pub(in super::super) fn true_input_rate(&self) -> f64 {
         self.input_rate + self.input_rate * self.ppm / 1e6
     }
 
-    pub(super) fn lower_rate(&self) -> f64 {
+    pub(in super::super) fn lower_rate(&self) -> f64 {
         self.true_input_rate().min(self.output_rate)
     }
 
     /// The shift that corrects the centre for the clock error.
-    pub(super) fn centre_error(&self) -> f64 {
+    pub(in super::super) fn centre_error(&self) -> f64 {
         self.frequency.unwrap_or(0.0) * self.ppm / 1e6
     }
 
     /// Whether the shift comes before the filters. It does unless they would cut off what it moves.
-    pub(super) fn shifts_first(&self) -> bool {
+    pub(in super::super) fn shifts_first(&self) -> bool {
         self.output_rate <= self.input_rate || self.bandwidth.is_some()
+    }
+
+    pub(in super::super) fn notch(&self, channels: usize) -> Option<Notch> {
+        let mut notch = Notch::new(self.remove_dc? / self.input_rate, channels);
+        notch.first_blocks = if self.has_version_1_filters { MOST_BLOCKS } else { 0 };
+        Some(notch)
+    }
+
+    /// Every setting, for telling a saved state's from these.
+    pub(in super::super) fn numbers(&self) -> [f64; 13] {
+        let Edges { passband, stopband } = self.edges();
+        [
+            self.input_rate,
+            self.output_rate,
+            self.effective_shift(),
+            self.gain_db,
+            passband,
+            stopband,
+            self.rejection_db,
+            self.is_aligned.into(),
+            self.dc_offset.re.into(),
+            self.dc_offset.im.into(),
+            self.remove_dc.unwrap_or(0.0),
+            self.ppm,
+            self.centre_error(),
+        ]
     }
 }

@@ -15,12 +15,12 @@
 //! and a second one after the filters moves it back.
 
 use super::settings::{DEFAULT_EDGES, Edges, Settings};
-use super::version_1;
 use crate::Error;
 use crate::error::check_real;
+use crate::filter::resample::version_1;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Tuning {
+pub(in super::super) struct Tuning {
     /// The shift before the filters, at the input's rate, and the one after, at the output's.
     pub shifts: [f64; 2],
     pub band: Band,
@@ -28,7 +28,7 @@ pub(super) struct Tuning {
 
 /// What the filters keep.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Band {
+pub(in super::super) struct Band {
     /// How far its middle lies above that of the band that was asked for.
     pub middle: f64,
     pub edges: Edges,
@@ -36,7 +36,7 @@ pub(super) struct Band {
 
 impl Tuning {
     /// Checks the shift of `settings`, and shares it out.
-    pub(super) fn new(settings: &Settings) -> Result<Self, Error> {
+    pub(in super::super) fn new(settings: &Settings) -> Result<Self, Error> {
         let asked = Band { middle: 0.0, edges: settings.edges() };
         if settings.has_version_1_filters {
             return Ok(Self { shifts: version_1::shifts(settings)?, band: asked });
