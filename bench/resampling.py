@@ -1,132 +1,171 @@
 """Times the resampler beside its peers, and measures what each rejects: `make bench-resample`.
 
-Times are the best of several passes, in ns for each sample at the higher rate. We and VOLK read
-bytes and mix. doppler and soxr are given floats, and of those only doppler's DDC mixes.
-The tool reads a file in the page cache, and writes to the null device.
+Times are the best of several passes, in ns for each input sample, or each output going far up.
+We and IPP read the job's format and mix. The other peers get floats, and only doppler's DDC mixes.
+The tool reads a file in the page cache, and writes to the null device: its time is the CPU's.
 """
 
 import argparse
 import os
+import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import resamplers
-from resamplers import Job, Run
-from timing import Missing, library, published_backends
+from resamplers import STRETCH, Job, Run
+from timing import Missing, published_backends
 
-Maker = Callable[[Job], Run]
+Maker = Callable[[Job, str], Run]
+Timer = Callable[[], float]
 
-BLOCK = 96000
-PASSBAND = 0.4
-DOWN: dict[str, Maker] = {
-    "doppler DDC": resamplers.doppler_ddc,
-    "soxr HQ": resamplers.soxr_hq,
-    "VOLK chain": resamplers.volk_chain,
+OLD_EDGES = (0.4, 0.6)
+MAKERS: dict[str, Maker] = {
+    "C": resamplers.from_c,
+    "Rust": resamplers.from_rust,
+    "Python": resamplers.from_python,
+    "baseline": resamplers.baseline,
+    "IPP": resamplers.ipp,
+    "soxr": resamplers.soxr_hq,
+    "rubato": resamplers.rubato,
+    "DDC": resamplers.doppler_ddc,
 }
-UP: dict[str, Maker] = {
-    "doppler RateConverter": resamplers.doppler_rate_converter,
-    "soxr HQ": resamplers.soxr_hq,
-}
-TAKE_BYTES = (resamplers.ours, resamplers.volk_chain)
-WHOLE_RATIOS = [Job(2.4e6, rate, -601e3, BLOCK) for rate in (240e3, 250e3, 48e3)]
-NARROW = replace(WHOLE_RATIOS[2], bandwidth=10e3)
-# Each odd ratio follows a simple one that is near it.
-ODD_RATIOS = [(2400037.2, 250e3), (10e6, 50e3), (10e6, 44100)]
-JOBS = [
-    *WHOLE_RATIOS,
-    NARROW,
-    *(Job(*rates, -601e3, BLOCK) for rates in ODD_RATIOS),
-    *(Job(2.4e6 / ratio, 2.4e6, 601e3, BLOCK // ratio) for ratio in (8, 50)),
+TAKE_FLOATS = ("soxr", "rubato", "DDC")
+RADIO = [Job(2.4e6, rate, shift=-600.5e3) for rate in (250e3, 48e3)]
+AUDIO = [Job(44100, 48e3, "rf32"), Job(48e3, 16e3, "rf32")]
+OTHER_RADIO = [
+    *((2.4e6, 240e3), (2.048e6, 48e3), (1.024e6, 250e3), (3.2e6, 1e6), (20e6, 2e6), (2e6, 1.92e6)),
+    *((10e6, 44100), (61.44e6, 200e3), (2400037.2, 250e3), (250e3, 22050)),
+    *((48e3, 2.4e6), (300e3, 2.4e6), (48e3, 2000037.2)),
+]
+OTHER_AUDIO = [
+    *((48e3, 44100), (96e3, 48e3), (192e3, 44100), (44100, 16e3), (44100, 8e3), (48e3, 48001)),
+    *((16e3, 48e3), (8e3, 44100), (22050, 48e3), (44100, 88200)),
 ]
 
 
-def rejection_db(make: Maker, job: Job, tones: int) -> float:
-    """How far the worst alias into the passband, or the worst image of it, is down."""
-    job = replace(job, shift=0.0, block=4 * job.block, bandwidth=0.0)
-    lower, worst = min(job.input_rate, job.output_rate), 0.0
-    offsets = np.linspace(-PASSBAND, PASSBAND, tones)
-    folds = [0] if job.ratio > 1 else range(1, min(round(0.5 / job.ratio), 5) + 1)
-    for frequency in (lower * (fold + offset) for fold in folds for offset in offsets):
-        if frequency > job.input_rate / 2:
-            continue
-        tone = np.exp(2j * np.pi * frequency / job.input_rate * np.arange(job.block))
-        output = make(job)(tone.astype(np.complex64))
+def jobs() -> Iterator[tuple[Job, str]]:
+    """Each job, with its contenders. The first is what the others are held against."""
+    for job in RADIO:
+        yield job, "C Python tool baseline IPP soxr rubato"
+        yield replace(job, edges=OLD_EDGES), "C tool baseline IPP DDC"
+    for job in AUDIO:
+        for channels in 1, 2:
+            yield replace(job, channels=channels), "C Rust Python tool baseline soxr rubato"
+    for job in *RADIO, *AUDIO:
+        for edges, block in (Job.edges, 64), (Job.edges, 256), (OLD_EDGES, 64), (OLD_EDGES, 256):
+            yield replace(job, edges=edges, block=block), "C baseline"
+    for rates in OTHER_RADIO:
+        yield Job(*rates, "cf32", abs(rates[0] - rates[1]) / 7), "C baseline soxr" + _rubato(rates)
+    for rates in OTHER_AUDIO:
+        yield Job(*rates, "rf32"), "C baseline soxr" + _rubato(rates)
+    for job in RADIO[1], Job(2.4e6, 2.4e6, shift=1e5):
+        yield replace(job, bandwidth=10e3), "C baseline"
+    yield replace(RADIO[1], remove_dc=10), "C baseline"
+    yield replace(RADIO[1], has_track=True), "C baseline"
+    for job in replace(RADIO[1], format="ci16"), replace(AUDIO[0], format="ri16"):
+        yield job, "C baseline soxr"
+    for channels in 3, 4, 8:
+        yield replace(AUDIO[0], channels=channels), "Python tool soxr rubato"
+
+
+def _rubato(rates: tuple[float, float]) -> str:
+    """It needs whole rates with a fair common divisor."""
+    return " rubato" if rates[0] % 50 == rates[1] % 50 == 0 else ""
+
+
+def rejection_db(make: Maker, job: Job, backend: str, tones: int) -> float:
+    """How far the worst alias or image that the edges forbid is down."""
+    job = replace(job, shift=0.0, format="cf32", channels=1)
+    lower, higher = sorted((job.input_rate, job.output_rate))
+    passband, stopband = job.edges[0] * lower, job.edges[1] * lower
+    low, high = (0.0, passband) if job.ratio > 1 else (stopband, min(higher / 2, 4 * lower))
+    worst = 0.0
+    for frequency in np.linspace(low, high, tones):
+        tone = np.exp(2j * np.pi * frequency / job.input_rate * np.arange(4 * job.samples))
+        output = make(job, backend)(tone.astype(np.complex64).view(np.float32)).view(np.complex64)
         settled = output[len(output) // 2 :].astype(np.complex128)
         window = np.kaiser(len(settled), 20)
         spectrum = np.abs(np.fft.fft(settled * window)) / window.sum()
-        bins = np.abs(np.fft.fftfreq(len(settled), 1 / job.output_rate)) / lower
-        unwanted = bins > 0.99 * (1 - PASSBAND) if job.ratio > 1 else bins < 1.01 * PASSBAND
-        worst = max(worst, float(spectrum[unwanted].max()))
+        bins = np.fft.fftfreq(len(settled), 1 / job.output_rate)
+        is_unwanted = (job.ratio < 1) | (np.abs(bins - frequency) > 0.01 * lower)
+        worst = max(worst, float(spectrum[is_unwanted].max()))
     return float(-20 * np.log10(worst))
 
 
-def timer(make: Maker, job: Job, backend: str, calls: int) -> Callable[[], float]:
-    codes = np.random.default_rng(0).integers(64, 192, 2 * job.block, np.uint8)
-    floats = ((codes - np.float32(128)) / np.float32(128)).view(np.complex64)
-    run, block = (
-        make(replace(job, is_bytes=make in TAKE_BYTES)),
-        codes if make in TAKE_BYTES else floats,
-    )
+def timer(name: str, job: Job, backend: str, calls: int) -> Timer:
+    run, x = MAKERS[name](job, backend), job.noise(as_floats=name in TAKE_FLOATS)
 
     def nanoseconds() -> float:
-        library("OURS").dpx_backend_select(backend.encode())
-        run(block)
+        run(x)
         start = time.perf_counter()
         for _ in range(calls):
-            run(block)
-        return (time.perf_counter() - start) / calls / BLOCK * 1e9
+            run(x)
+        return (time.perf_counter() - start) / calls / STRETCH * 1e9
 
     return nanoseconds
 
 
-def tool_timer(job: Job, file: Path, threads: int) -> Callable[[], float]:
-    command = [os.environ["DOPPLER_IQ"], "resample", str(file), "-", f"--threads={threads}"]
-    command += [f"--rate={job.input_rate}", f"--out-rate={job.output_rate}", f"--shift={job.shift}"]
+def tool_timer(job: Job, file: Path, mebibytes: int) -> Timer:
+    stretch = job.noise().tobytes()
+    stretches = max(1, (mebibytes << 20) // len(stretch))
+    file.write_bytes(stretch * stretches)
+    command = [os.environ["DOPPLER_IQ"], "resample", str(file), "-", "--threads=1"]
+    command += [f"--from={job.format}", f"--to={job.format[0]}f32", f"--channels={job.channels}"]
+    command += [f"--rate={job.input_rate}", f"--out-rate={job.output_rate}"]
+    command += [f"--passband={job.edges[0]}", f"--stopband={job.edges[1]}"]
+    command += [f"--shift={job.shift}"] if job.shift else []
 
     def nanoseconds() -> float:
-        start = time.perf_counter()
-        subprocess.run([*command, "--to=cf32"], stdout=subprocess.DEVNULL, check=True)
-        return (time.perf_counter() - start) / (file.stat().st_size / 2) * 1e9
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        assert process.returncode == 0, command
+        return (usage.ru_utime + usage.ru_stime) / (stretches * STRETCH) * 1e9
 
     return nanoseconds
 
 
-def measure(job: Job, file: Path, passes: int, calls: int, tones: int) -> None:
-    name = f"{job.input_rate / 1e3:.8g}k to {job.output_rate / 1e3:g}k"
-    name += f", {job.bandwidth / 1e3:g}k wide" if job.bandwidth else ""
-    peers = UP if job.ratio > 1 else DOWN if job in WHOLE_RATIOS else {"soxr HQ": DOWN["soxr HQ"]}
-    backends = published_backends()
-    timers = {f"ours, {each}": timer(resamplers.ours, job, each, calls) for each in backends}
-    rejections = {f"ours, {backends[0]}": rejection_db(resamplers.ours, job, tones)}
-    if job in WHOLE_RATIOS:
-        timers |= {f"the tool, --threads {n}": tool_timer(job, file, n) for n in (1, 2)}
-    for label, make in peers.items():
-        try:
-            timers[label] = timer(make, job, backends[0], calls)
-            rejections[label] = rejection_db(make, job, tones)
-        except Missing:
-            print(f"| {name} | {label} | missing | | |")
+def measure(job: Job, names: list[str], file: Path, effort: tuple[int, int, int, int]) -> None:
+    (passes, calls, tones, mebibytes), backends = effort, published_backends()
+    timers, rejections = {}, {}
+    for name in names:
+        for backend in backends if name in ("C", "Rust") else backends[:1]:
+            label = name if backend == backends[0] else f"{name} on {backend}"
+            try:
+                is_tool = name == "tool"
+                made = (
+                    tool_timer(job, file, mebibytes)
+                    if is_tool
+                    else timer(name, job, backend, calls)
+                )
+                timers[label] = made
+            except Missing:
+                print(f"| {job} | {label} | missing | | |")
+        is_measured = name in ("C", "IPP", *TAKE_FLOATS) and "tool" in names and job.channels == 1
+        if is_measured and name in timers:
+            rejections[name] = f"{rejection_db(MAKERS[name], job, backends[0], tones):.0f}"
     best = np.min([[each() for each in timers.values()] for _ in range(passes)], axis=0)
     for label, ns in zip(timers, best, strict=True):
-        rejection = f"{rejections[label]:.0f}" if label in rejections else ""
-        print(f"| {name} | {label} | {ns:.2f} | {ns / best[0]:.2f} | {rejection} |", flush=True)
+        row = f"{job} | {label} | {ns:.3f} | {ns / best[0]:.2f} | {rejections.get(label, '')}"
+        print(f"| {row} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--smoke", action="store_true", help="run everything once, briefly")
-    passes, calls, tones, mebibytes = (1, 1, 2, 1) if parser.parse_args().smoke else (9, 20, 9, 256)
-    print("| Job | Contender | ns | Its time over ours | Rejection, dB |\n|---|---|---|---|---|")
+    parser.add_argument("--only", default="", help="a pattern for the jobs to run")
+    options = parser.parse_args()
+    effort = (1, 1, 2, 1) if options.smoke else (9, 10, 25, 256)
+    print("| Job | Contender | ns | Its time over the first's | Rejection, dB |")
+    print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "noise.cu8")
-        np.random.default_rng(0).integers(64, 192, mebibytes << 20, np.uint8).tofile(file)
-        for job in JOBS:
-            measure(job, file, passes, calls, tones)
+        for job, names in jobs():
+            if re.search(options.only, str(job)):
+                measure(job, names.split(), Path(folder, "noise.bin"), effort)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
-"""Fits the resampler's sharp filters, and prints crates/doppler-core/src/filter/prototype/fitted.rs.
+"""Fits the resampler's sharp filters, and prints the core's filter/prototype/fitted.rs.
 
 A filter of half-length L and cutoff c has the taps
 
     a(u) sin(2 pi c t) / (pi t) + b(u) cos(2 pi c t) / L,    where u = t / L.
 
-Near its cutoff, its gain depends only on x = (f - c) L, and linearly on the polynomials a and b. So
-one linear program gives the narrowest edge for any cutoff and length. The ripples must fall as 1 / x
-away from the edge, which keeps small what the far edge and the images add.
+Near its cutoff, its gain depends only on x = (f - c) L, and linearly on the polynomials a and b.
+So one linear program gives the narrowest edge for any cutoff and length. The ripples must fall as
+1 / x away from the edge, which keeps small what the far edge and the images add.
 """
 
 import numpy as np
@@ -39,11 +39,11 @@ def fit(width: float, rejection_db: float) -> Floats | None:
     leak = 10 ** (-rejection_db / 20) * np.minimum(1, STOPBAND_KNEE / AWAY)
     ripple = PASSBAND_RIPPLE * np.minimum(1, PASSBAND_KNEE / AWAY)
     # The far edge's stopband lies at least this far into the passband's side.
-    ripple = np.where(AWAY >= FAR_EDGE * width, leak, ripple)
+    ripple = np.where(FAR_EDGE * width <= AWAY, leak, ripple)
     limits = np.concatenate([leak, ripple])
     errors = gains(np.concatenate([width / 2 + AWAY, -width / 2 - AWAY])) / limits[:, None]
     wanted = np.repeat([-0.5, 0.5], len(AWAY)) / limits
-    # The last unknown is the worst error over its limit. With a(0) = 1, the gain far away is 0 or 1.
+    # The last unknown is the worst error over its limit. With a(0) = 1, far gains are 0 and 1.
     worst = np.ones((len(limits), 1))
     result = linprog(
         np.eye(2 * TERMS + 1)[-1],

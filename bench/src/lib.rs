@@ -1,9 +1,11 @@
-//! Loops over the `fixed` and `idsp` crates, as their users would write them, callable from C.
+//! Loops over the `fixed`, `idsp` and `rubato` crates, as their users would write them, callable from C.
 //!
 //! # Safety
 //! Each pointer must be aligned and valid for `n` elements, and no two buffers may overlap.
 
 #![allow(clippy::missing_safety_doc, reason = "the contract is stated once, above")]
+
+mod resamplers;
 
 use dsp_process::Process;
 use fixed::types::{I1F15, I1F31, I8F8, I17F15};

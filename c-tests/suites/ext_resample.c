@@ -79,7 +79,10 @@ static void test_own_memory_and_queries(void) {
   uint32_t up, down;
   float taps[2000];
   ptrdiff_t count = dpx_resampler_filter(resampler, 0, &up, &down, taps, COUNT(taps));
-  CHECK(count > 200 && count < 2000 && up > down && fabsf(taps[count / 2] * (float)up - 0.95f) < 0.05f);
+  CHECK(count > 200 && count < 2000 && up > down);
+  float sum = 0;
+  for (ptrdiff_t i = 0; i < count; i++) sum += taps[i];
+  CHECK(fabsf(sum - 1) < 1e-5f && taps[0] == taps[count - 1]);
   CHECK(dpx_resampler_filter(resampler, 0, NULL, NULL, buffer(0, 8, 0), 2) == count);
   CHECK(dpx_resampler_filter(resampler, 8, NULL, NULL, NULL, 0) == 0);
 }

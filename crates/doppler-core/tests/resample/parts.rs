@@ -1,6 +1,6 @@
 use super::*;
 use doppler_core::Error;
-use doppler_core::filter::cic::{Design, Interpolator};
+use doppler_core::filter::cic::{Design, FloatWord, Interpolator};
 use doppler_core::filter::{LowPass, Mixer, Polyphase};
 
 #[test]
@@ -146,7 +146,8 @@ fn the_interpolator_clips_floats_and_has_room_for_its_compensator() {
     let expected: Vec<f32> =
         (0..600).map(|k| 63.5 * at(k, 1) - 32.0 * (at(k, 0) + at(k, 2))).collect();
     for backend in Backend::available() {
-        let mut cic = Interpolator::new(design).unwrap().with_backend(backend);
+        let word = FloatWord { bits: None, headroom_bits: 0 };
+        let mut cic = Interpolator::with_float_word(design, word).unwrap().with_backend(backend);
         assert_eq!(run(&mut cic, &wild, RAGGED), expected);
         assert_eq!((cic.input_losses().nan, cic.input_losses().clipped), (50, 100));
     }

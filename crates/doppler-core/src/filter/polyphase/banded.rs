@@ -348,9 +348,9 @@ impl<const C: usize, const W: usize> Part<'_, C, W> {
                     let taps = taps.add(quartet * quartet_len + load * load_len);
                     let taps = taps.cast::<O::V>().read_unaligned();
                     let samples = line.as_ptr().add(quartet * CHAINS * C + load * W);
-                    for period in 0..P {
+                    for (period, sum) in sums[at].iter_mut().enumerate() {
                         let samples = o.repeat::<W>(*samples.add(period * stride).cast());
-                        sums[at][period] = o.mul_add(taps, samples, sums[at][period]);
+                        *sum = o.mul_add(taps, samples, *sum);
                     }
                 }
             }
