@@ -2,8 +2,12 @@
 
 import argparse
 import importlib
+import itertools
+import tempfile
 import timeit
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -96,6 +100,49 @@ def resampler_peers(x: Any) -> Iterator[tuple[str, Call]]:
     yield "scipy's `resample_poly`", (scipy.resample_poly, (x, 5, 48, 0, default_taps))
 
 
+def print_audio(rounds: int) -> None:
+    """Both have their default filters, which let nothing alias."""
+    soxr = importlib.import_module("soxr")
+    print("\n| `resample` against python-soxr HQ | 1,000 samples | 10 s |\n|---|---|---|")
+    for rates, channels in itertools.product([(44100, 48000), (48000, 16000)], [(), (2,)]):
+        cells = []
+        for length in 1000, 10 * rates[0]:
+            x = signal("f4", length * sum(channels or (1,))).reshape(length, *channels)
+            ours = partial(doppler_ffi.resample, axis=0) if channels else doppler_ffi.resample
+            cells.append(speedup((ours, (x, *rates)), (soxr.resample, (x, *rates)), rounds))
+        name = f"{rates[0]} to {rates[1]}, {'stereo' if channels else 'mono'}"
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def from_file(path: Path, word: str) -> Any:
+    """The quickest way in numpy: one conversion, and the rest in place."""
+    values = np.fromfile(path, word).astype(np.float32)
+    if word == "u1":
+        values -= 128
+    values *= 1 / 128 if word == "u1" else 1 / 32768
+    return values.view(np.complex64)
+
+
+def print_reading(rounds: int) -> None:
+    """The file is in the cache. No contender checks a hash, since the recording has none."""
+    sigmf = importlib.import_module("sigmf")
+    print("\n| `read` to complex64 | `np.fromfile` | sigmf-python |\n|---|---|---|")
+    cases = itertools.product([("cu8", "u1"), ("ci16_le", "i2")], [1 << 20, 1 << 24])
+    for (format, word), length in cases:
+        with tempfile.TemporaryDirectory() as folder:
+            data, meta = Path(folder, "a.sigmf-data"), Path(folder, "a.sigmf-meta")
+            signal(word, 2 * length).tofile(data)
+            fields = f'"core:datatype": "{format}", "core:version": "1.2.0"'
+            meta.write_text(f'{{"global": {{{fields}}}, "captures": [], "annotations": []}}')
+            peers: list[Call] = [
+                (from_file, (data, word)),
+                (lambda path: sigmf.fromfile(path, skip_checksum=True).read_samples(), (meta,)),
+            ]
+            assert np.array_equal(doppler_ffi.read(meta).samples, from_file(data, word))
+            cells = [speedup((doppler_ffi.read, (meta,)), peer, rounds) for peer in peers]
+        print(f"| `{format}`, {length} samples | {' | '.join(cells)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--smoke", action="store_true", help="one round of each")
@@ -109,6 +156,8 @@ def main() -> None:
     for peer, call in resampler_peers(x):
         cell = speedup((doppler_ffi.Resampler(2.4e6, 250e3).process, (x,)), call, rounds)
         print(f"| `Resampler`, 2.4M to 250k | {peer} | {cell} | | |")
+    print_audio(rounds)
+    print_reading(rounds)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,15 @@ WHEEL_DIR := $(TARGET_DIR)/wheels
 WHEEL_ENV := $(PYTHON_DIR)/installed
 FRONTS := $(PYTHON_DIR)/fronts
 PYTHON_TESTS := $(CURDIR)/crates/doppler-python/tests
-PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(shell find crates/doppler-core/src \
-    crates/doppler-core/Cargo.toml $(addprefix crates/doppler-python/,Cargo.toml src python) -type f)
+PACKAGE_CRATES := $(addprefix crates/doppler-,core recordings iq python)
+PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(PACKAGE_CRATES:=/Cargo.toml) \
+    $(shell find $(PACKAGE_CRATES:=/src) crates/doppler-python/python -type f)
+# On Linux, zig links against glibc 2.17, and maturin checks that the wheel needs no later one.
+WHEEL_FLAGS ?= $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)
+# The tool's own tests of pipes, signals and exit statuses, for the command that pip installs.
+COMMAND_TESTS := pipe live:: safety:: usage::
+# The doorbell runs on the oldest versions that pyproject.toml allows.
+LEAST_PACKAGES := 'numpy==1.23.*' 'dask[array,distributed]==2022.8.0'
 
 .PHONY: wheel test-python python-doorbell bench-python
 
@@ -14,7 +21,8 @@ wheel: $(WHEEL_DIR)/ready ## Build the Python wheel in target/wheels
 
 $(WHEEL_DIR)/ready: $(PACKAGE_SOURCES) | $(VENV_READY)
 	rm -f $(@D)/doppler_ffi-*.whl
-	$(PYTHON) -m maturin build --release --interpreter $(PYTHON) --target-dir $(PYTHON_DIR) --out $(@D)
+	PATH="$(dir $(PYTHON)):$$PATH" $(PYTHON) -m maturin build --release $(WHEEL_FLAGS) \
+	    --interpreter $(PYTHON) --target-dir $(PYTHON_DIR) --out $(@D)
 	touch $@
 
 # The wheel, in an environment that also sees the tools' packages.
@@ -38,14 +46,20 @@ $(FRONTS)/c: $(PYTHON_TESTS)/fronts/front.c $(SHARED)
 	mkdir -p $(@D)
 	$(COMPILE_C) $< -o $@ -L$(LIB_DIR) -Wl,-rpath,$(LIB_DIR) -ldoppler_ffi
 
-test-python: iq $(FRONTS)/rust $(FRONTS)/c $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's own tests and on Dask
+test-python: iq $(FRONTS)/rust $(FRONTS)/c $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's and the tool's own tests, and on Dask
 	DOPPLER_IQ='$(IQ)' DOPPLER_FRONTS='$(FRONTS)' DOPPLER_WHEELS='$(WHEELS)' \
 	    $(WHEEL_ENV)/bin/python -m pytest $(PYTHON_TESTS)
+	for filter in $(COMMAND_TESTS); do \
+	  $(CARGO_TEST) --test cli -- --list $$filter | grep ': test' > /dev/null || { echo "no test matches $$filter"; exit 1; }; \
+	done
+	DOPPLER_IQ='$(WHEEL_ENV)/bin/doppler-iq' $(CARGO_TEST) --test cli -- $(COMMAND_TESTS)
 
-python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment, rtl_433 decodes the doorbell behind the wheel; needs CAPTURES=folder
+python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment with no Rust, rtl_433 decodes the doorbell behind the wheel; needs CAPTURES=folder
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && cd "$$folder" && \
-	    python3 -m venv --without-pip env && \
-	    $(PYTHON) -m pip --python env/bin/python install -q $(WHEEL_DIR)/doppler_ffi-*.whl && \
+	    python3 -m venv --without-pip env && ln -s "$$(command -v rtl_433)" env/bin && \
+	    install() { PATH="$$folder/env/bin" $(PYTHON) -m pip --python env/bin/python install -q "$$@"; } && \
+	    install $(WHEEL_DIR)/doppler_ffi-*.whl && env/bin/python -I -c 'import doppler_ffi' && \
+	    install $(LEAST_PACKAGES) && PATH="$$folder/env/bin" \
 	    env/bin/python -I $(PYTHON_TESTS)/doorbell.py '$(abspath $(CAPTURES))/g001_868.3M_250k.cu8'
 
 bench-python: $(WHEEL_ENV)/ready $(BENCH_DOPPLER)/ready ## Time the Python package beside doppler, soxr and scipy

@@ -15,6 +15,7 @@ use pyo3::exceptions::{PyMemoryError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMemoryView};
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr::null_mut;
 
@@ -177,6 +178,14 @@ impl<'py, T: Element + Pod> Output<'py, T> {
         // SAFETY: the array is contiguous and writable, and is kept alive. It is new, or the input
         // has been set apart from it.
         unsafe { Dst::from_raw(self.0.start, self.0.len) }
+    }
+
+    /// # Safety
+    ///
+    /// The array must be new, so that it is aligned and nothing else can reach it.
+    pub unsafe fn room(&mut self) -> &mut [MaybeUninit<T>] {
+        // SAFETY: the caller's promise. numpy gives even an empty array an address.
+        unsafe { std::slice::from_raw_parts_mut(self.0.start.cast(), self.0.len) }
     }
 
     pub fn zero_from(&mut self, index: usize) {

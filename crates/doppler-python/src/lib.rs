@@ -10,6 +10,7 @@ mod exclusive;
 mod fixed;
 mod long_call;
 mod pruned;
+mod recording;
 mod resample;
 mod stream;
 mod wire;
@@ -22,15 +23,28 @@ fn refused(error: doppler_core::Error) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+/// Runs `doppler-iq` on a command line, and returns its exit status.
+#[pyfunction]
+fn run_command(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
+    let status = py.detach(|| doppler_iq::run(arguments));
+    // Rust does this at the end of its own `main`.
+    _ = std::io::Write::flush(&mut std::io::stdout());
+    status
+}
+
 #[pymodule(gil_used = false)]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     compat::register(module)?;
     module.add_class::<cic::Design>()?;
     module.add_class::<pruned::Widths>()?;
+    module.add_class::<recording::Notices>()?;
+    module.add_class::<recording::Reader>()?;
+    module.add_class::<recording::Writer>()?;
     module.add_class::<resample::Resampler>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<wire::Layout>()?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(fixed::elementwise, module)?)?;
     module.add_function(wrap_pyfunction!(wire::formats, module)?)?;
     // The package's own modules say what is public.

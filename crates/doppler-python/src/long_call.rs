@@ -3,6 +3,7 @@
 use crate::refused;
 use doppler_core::Error;
 use pyo3::prelude::*;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 /// Fewer values than this take less time than another thread would keep the GIL for.
@@ -13,6 +14,7 @@ pub const PIECE: usize = 1 << 18;
 const SIGNAL_PERIOD: Duration = Duration::from_millis(40);
 
 /// When a call last looked for signals. A call of one piece never does.
+#[derive(Default)]
 pub struct Watch(Option<Instant>);
 
 impl Watch {
@@ -70,6 +72,19 @@ pub unsafe fn run<R: Send>(
     }
     let (work, mut watch) = (SameThread(work), Watch((values > PIECE).then(Instant::now)));
     py.detach(move || ({ work }.0)(&mut watch))
+}
+
+/// Waits for another thread's result, or for a signal that ends the wait.
+pub fn receive<R: Send>(py: Python, receiver: Receiver<R>) -> PyResult<R> {
+    py.detach(move || {
+        let mut last = Instant::now();
+        loop {
+            match receiver.recv_timeout(SIGNAL_PERIOD) {
+                Err(RecvTimeoutError::Timeout) => check_signals(&mut last)?,
+                result => return Ok(result.expect("the other thread panicked")),
+            }
+        }
+    })
 }
 
 /// A state that a call can go back to.

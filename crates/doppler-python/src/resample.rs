@@ -95,7 +95,7 @@ impl Resampler {
         settings.bandwidth = asked.bandwidth;
         settings.ppm = asked.ppm;
         settings.remove_dc = match asked.remove_dc {
-            Notch::Switch(is_on) => is_on.then_some(10.0),
+            Notch::Switch(is_on) => is_on.then_some(Settings::DEFAULT_DC_CORNER),
             Notch::Corner(corner) => corner,
         };
         settings.dc_offset.im = layout.q_offset as f32;

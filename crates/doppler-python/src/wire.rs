@@ -2,6 +2,7 @@
 
 use crate::array::{Input, Output};
 use crate::long_call::{self, PIECE, Watch};
+use crate::recording::failed;
 use crate::refused;
 use doppler_core::filter::Stage;
 use doppler_core::fronts::{FinishRaw, ProcessRaw, StoredLayout};
@@ -34,6 +35,16 @@ pub enum Center {
     Each(f64, f64),
     /// From a pickle of version 1, which could have any centre.
     Stored((f64,)),
+}
+
+impl Center {
+    /// I's, and Q's if it has its own.
+    pub fn codes(self) -> (f64, Option<f64>) {
+        match self {
+            Self::Both(code) | Self::Stored((code,)) => (code, None),
+            Self::Each(i, q) => (i, Some(q)),
+        }
+    }
 }
 
 /// A format, with its centre, its full scale and its order of I and Q.
@@ -111,15 +122,8 @@ impl Layout {
             .and_then(|layout| layout.with_full_scale(full_scale.unwrap_or(usual.full_scale())))
             .and_then(|layout| layout.with_swap_iq(swap_iq))
             .map_err(refused)?;
-        let q_offset = match center {
-            Some(Center::Each(..)) if !layout.format().is_complex() => {
-                return Err(PyValueError::new_err("real samples have one center"));
-            }
-            Some(Center::Each(i, q)) => {
-                (layout.with_center(q).map_err(refused)?.center() - i) / layout.full_scale()
-            }
-            _ => 0.0,
-        };
+        let q_center = center.and_then(|center| center.codes().1);
+        let q_offset = doppler_recordings::q_offset(layout, q_center).map_err(failed)?;
         Ok(Self { layout, q_offset })
     }
 

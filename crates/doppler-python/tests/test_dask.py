@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from doppler_ffi import encode, resample
+from doppler_ffi import encode, read, resample, write
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -83,6 +83,23 @@ def test_channels_and_formats(noise):
     assert_single_run(pairs, (20_001, 1), 5, 2, format="cs16")
     assert_single_run(pairs.reshape(-1, 3, 2), (5001, 2, 1), 5, 2, format="cs16", axis=0)
     assert_single_run(pairs, (20_001, 2), 5, 2, axis=0)
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_workers_read_their_own_parts(noise, tmp_path, monkeypatch, channels):
+    monkeypatch.chdir(tmp_path)
+    encode(noise, "cs12").tofile("in.bin")
+    options = {"format": "cs12", "channels": channels, "start": 1001, "rate": 5e3}
+    whole, lazy = read("in.bin", **options).samples, read("in.bin", **options, chunks=7001).samples
+    assert lazy.numblocks[-1] > 2
+    for part in slice(None), slice(7000, 9000, 3), slice(9000, 5, -2), 7005, slice(0):
+        index = (slice(None),) * (channels - 1) + (part,)
+        assert np.array_equal(lazy[index].compute(), whole[index])
+    write("out.sigmf-meta", resample(lazy, 5e3, 2e3, 300), 2e3)
+    assert np.array_equal(read("out.sigmf-meta").samples, resample(whole, 5e3, 2e3, 300))
+    os.truncate("in.bin", 60_000)
+    with pytest.raises(ValueError, match="in.bin"):
+        lazy.compute()
 
 
 def test_it_is_lazy():

@@ -1,3 +1,4 @@
+import os
 from collections.abc import Sequence
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, final, type_check_only
 
@@ -172,6 +173,38 @@ def elementwise(
     name: str, a: NDArray[Any], b: NDArray[Any], bits: int, rounding: str
 ) -> NDArray[Any]: ...
 def formats() -> list[tuple[str, str]]: ...
+def run_command(arguments: Sequence[str]) -> int: ...
+
+@final
+class Notices:
+    def __new__(cls) -> Self: ...
+    def take(self) -> list[tuple[bool, str]]: ...
+
+@final
+class Reader:
+    def __new__(
+        cls,
+        path: str | os.PathLike[str],
+        options: dict[str, Any],
+        is_double: bool,
+        notices: Notices,
+    ) -> Self: ...
+    def facts(self) -> dict[str, Any]: ...
+    def read(self, frames: int) -> NDArray[Any]: ...
+    def close(self, is_read: bool) -> None: ...
+
+@final
+class Writer:
+    def __new__(
+        cls,
+        path: str | os.PathLike[str],
+        layout: Layout,
+        channels: int,
+        options: dict[str, Any],
+        notices: Notices,
+    ) -> Self: ...
+    def write(self, frames: bytes) -> None: ...
+    def close(self, is_complete: bool) -> None: ...
 
 @final
 class Stream:

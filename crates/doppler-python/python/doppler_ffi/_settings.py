@@ -113,6 +113,4 @@ def shared_recipe(settings: Settings, source: Source) -> Recipe:
     return _recent_recipe(settings, source, isinstance(settings.remove_dc, bool | np.bool_))
 
 
-@lru_cache(maxsize=8)
-def _recent_recipe(settings: Settings, source: Source, _: bool) -> Recipe:
-    return Recipe(settings, source)
+_recent_recipe = lru_cache(maxsize=8)(lambda settings, source, _: Recipe(settings, source))

@@ -43,7 +43,7 @@ class Source:
 
     def layout(self, dtype: np.dtype[Any], is_paired: bool = False) -> _native.Layout:
         """With `is_paired`, two real channels of `dtype` are read as I and Q."""
-        format = _format_of(dtype, is_paired) if self.format is None else self.format
+        format = _recent_format(dtype, is_paired) if self.format is None else self.format
         return _recent_layout(format, self.center, self.full_scale, bool(self.swap_iq))
 
     def array(self, x: Samples) -> Array:
@@ -112,14 +112,6 @@ def centers(center: Any) -> Any:
     return (float(codes[0]), float(codes[1])) if codes.ndim else float(codes)
 
 
-@lru_cache(maxsize=64)
-def _recent_layout(
-    format: str, center: Center, full_scale: float | None, swap_iq: bool
-) -> _native.Layout:
-    return _native.Layout(format, center, full_scale, swap_iq)
-
-
-@lru_cache(maxsize=64)
 def _format_of(dtype: np.dtype[Any], is_paired: bool) -> str:
     kind = {"i": "i", "u": "u", "f": "f", "c": "f"}.get(dtype.kind)
     bits = 8 * dtype.itemsize // (2 if dtype.kind == "c" else 1)
@@ -131,6 +123,10 @@ def _format_of(dtype: np.dtype[Any], is_paired: bool) -> str:
     is_little = dtype.isnative == (sys.byteorder == "little")
     order = "" if bits == 8 else "_le" if is_little else "_be"
     return f"{'c' if is_paired or dtype.kind == 'c' else 'r'}{kind}{bits}{order}"
+
+
+_recent_format = lru_cache(maxsize=64)(_format_of)
+_recent_layout = lru_cache(maxsize=64)(lambda *meaning: _native.Layout(*meaning))
 
 
 def time_axis(shape: tuple[int, ...], axis: int | None) -> int:
