@@ -83,6 +83,12 @@ impl<'a> Plan<'a> {
         Ok(Self { path, name, container, layout, may_narrow, uses_tuning: false, options, input })
     }
 
+    /// Whether it has room for captures and annotations.
+    pub fn keeps_metadata(&self) -> bool {
+        self.container == Container::Sigmf
+            || (self.container == Container::Raw && sigmf::sidecar_of(self.path).is_some())
+    }
+
     /// Warns about it.
     pub fn warn(&self, text: impl Display) {
         self.input.job.warn(&self.name, text);

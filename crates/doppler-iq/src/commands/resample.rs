@@ -35,8 +35,7 @@ pub struct ResampleArgs {
     pub ppm: f64,
     /// Notch the recording's own DC, before any shift [default corner: 10 Hz]
     #[arg(long, value_name = "HZ", require_equals = true, value_parser = quantity::parse_frequency)]
-    #[arg(num_args = 0..=1, default_missing_value = "10")]
-    pub remove_dc: Option<f64>,
+    pub remove_dc: Option<Option<f64>>,
     /// Take out a Doppler shift. Each line has a time and an offset: seconds and Hz, unless a heading says otherwise
     #[arg(long, value_name = "FILE")]
     pub track: Option<PathBuf>,
@@ -74,7 +73,8 @@ pub fn run(args: &ResampleArgs, job: &Job) -> Result<()> {
         .with_gain_db(args.gain)
         .with_dc_offset(Complex32::new(0.0, input.q_offset as f32))
         .aligned();
-    (settings.tune, settings.ppm, settings.remove_dc) = (args.tune, args.ppm, args.remove_dc);
+    (settings.tune, settings.ppm) = (args.tune, args.ppm);
+    settings.remove_dc = args.remove_dc.map(|corner| corner.unwrap_or(Settings::DEFAULT_DC_CORNER));
     // The shift is checked with each capture's centre.
     let mut unshifted = settings.with_shift(0.0);
     unshifted.tune = None;

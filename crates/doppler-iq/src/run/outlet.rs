@@ -6,7 +6,7 @@ use doppler_core::filter::Stage;
 use doppler_core::wire::{Encoder, Float};
 use doppler_recordings::support::buffer::room;
 use doppler_recordings::support::text::count;
-use doppler_recordings::{Blocks, Change, Container, Facts, Plan, Recording, Writer};
+use doppler_recordings::{Blocks, Change, Facts, Plan, Recording, Writer};
 use std::ops::Range;
 
 /// So many values are encoded at a time, so that their bytes stay in the cache.
@@ -38,7 +38,7 @@ impl<'a> Outlet<'a> {
         encoder: Encoder,
     ) -> Result<Self> {
         let (facts, losses) = change.apply(facts);
-        if plan.container == Container::Sigmf {
+        if plan.keeps_metadata() {
             losses.into_iter().for_each(|loss| plan.warn(loss));
         }
         let facts = facts.cut(wanted.start, Some(wanted.end - wanted.start), input);

@@ -1,6 +1,6 @@
 //! `resample` on recordings that retune, or have gaps.
 
-use crate::support::{Folder, bytes_of, noise, tone, values_of};
+use crate::support::{Folder, assert_middles_agree, bytes_of, noise, tone, values_of};
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
@@ -120,6 +120,18 @@ fn each_capture_has_its_own_time_in_a_track() {
         folder
             .run("resample a.sigmf-meta - --track t.txt")
             .fails(&["59.1 s before the capture at sample 4800 does"]);
+    }
+}
+
+#[test]
+fn captures_with_one_centre_are_one_stream_though_their_times_jitter() {
+    let capture = |start: u64, time: &str| json!({"core:sample_start": start, "core:datetime": format!("2024-01-31T12:00:{time}Z")});
+    let captures = json!([capture(0, "00"), capture(2400, "00.06"), capture(2401, "00.04")]);
+    let folder = recording(48e3, captures, json!([]), &tone(4800, 0.125, 0.5));
+    folder.write("t.txt", "0 6000\n1 6000\n");
+    for tuning in ["--shift -6k", "--track t.txt"] {
+        let output = folder.run(&format!("resample a.sigmf-meta - --out-rate 4k {tuning}"));
+        assert_middles_agree(&output.succeeds_quietly(), &tone(400, 0.0, 0.5));
     }
 }
 

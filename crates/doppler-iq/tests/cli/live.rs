@@ -148,3 +148,14 @@ fn a_full_disk_keeps_a_live_capture() {
     }
     assert!(folder.names().iter().all(|name| !name.starts_with('.')));
 }
+
+#[test]
+fn a_full_disk_keeps_a_filtered_capture_in_the_format_that_holds_it() {
+    let folder = Folder::with("a.cu8", noise(400_000));
+    let resample = "resample --from cu8 --rate 1M --out-rate 250k --gain -10";
+    let script = format!(r#"ulimit -f 201; cat a.cu8 | "$0" {resample} - b.wav"#);
+    shell(&folder, &script).fails(&["too large", "are kept in b.wav"]);
+    let whole = folder.run(&format!("{resample} a.cu8 - --to cs16")).succeeds();
+    let kept = folder.run("convert b.wav -").succeeds_quietly();
+    assert!(kept.len() > 50_000 && whole.starts_with(&kept));
+}

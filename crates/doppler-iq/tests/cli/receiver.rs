@@ -26,8 +26,17 @@ fn a_bandwidth_shuts_the_neighbours_out() {
     let run = |options: &str| {
         folder.run(&format!("resample a.cf32 - --rate 480k --bandwidth 10k {options}"))
     };
-    assert_middles_agree(&run("--out-rate 48k").succeeds_quietly(), &wanted(4800, 48e3));
-    assert_middles_agree(&run("").succeeds_quietly(), &wanted(48_000, 480e3));
+    for (options, samples, rate) in [("--out-rate 48k", 4800, 48e3), ("", 48_000, 480e3)] {
+        let output = run(options).succeeds_quietly();
+        // The tone lies on the passband's edge, which is flat to 0.01 dB.
+        let [i, q] = values_of::<[f32; 2]>(&output)[samples as usize / 2];
+        let gain = i.hypot(q) / 0.3;
+        assert!((20.0 * gain.log10()).abs() < 0.01);
+        assert_middles_agree(
+            &output,
+            &wanted(samples, rate).iter().map(|x| x * gain).collect::<Vec<_>>(),
+        );
+    }
     run("--out-rate 8k").shows_usage_error("the bandwidth must be");
     run("--passband 0.3").shows_usage_error("cannot be used with");
 }

@@ -46,6 +46,7 @@ fn a_table_is_taken_as_people_save_it() {
         "ISS 437.8 MHz, start time 08:15 UTC\nt,elevation,dopplerHz\n0,5,500\n0.5,,0\n1,7,-500\n",
         "2024 pass of the ISS\nTime\tDoppler\nms\tkHz\n0\t0.5\n500\t0\n1000\t-0.5\n,,\n",
         ",name,time,Frequency (Hz),Doppler (Hz),Doppler rate (Hz/s)\n0,A B,0,1e8,500,9\n1,A B,0.5,1e8,0,9\n2,A B,1,1e8,-500,9\n",
+        "note,time,shift\n\"a, b\",0,500\n,0.5,0\n,1,-500\n",
         "Offset,Time\n500,0\n0,0.5\n-500,1\n",
         "# a pass\r\"0\",\"+5e2\"\r\"0.5\",\"0\"\r\"1\",\"-500\" # the end\r",
     ] {

@@ -231,5 +231,5 @@ pub fn is_detached(file: &mut (impl Read + Seek)) -> io::Result<bool> {
             return Ok(at == len || matches!(Header::read(file, at), Ok(Some(_))));
         }
     }
-    Ok(at == len)
+    Ok(false)
 }

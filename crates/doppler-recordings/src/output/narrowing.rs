@@ -52,16 +52,18 @@ impl Narrowing {
         while !rest.is_empty() && !self.would_clip {
             let values;
             (values, rest) = rest.split_at(rest.len().min(WINDOW - self.len));
-            let (mut fits, mut has_signal, mut energy) = (true, false, 0);
+            let (mut misfits, mut nonzero, mut energy) = (0, 0, 0);
             for &value in values {
                 let code = f32::from_le_bytes(value) * FULL_SCALE;
-                fits &= (code >= low) & (code <= high);
-                has_signal |= code != 0.0;
-                // Whole numbers give the same sum however the stream is split.
-                energy += (code * code).min(1e6) as i32;
+                misfits |= u32::from(!((code >= low) & (code <= high)));
+                nonzero |= u32::from(code != 0.0);
+                // Whole numbers give the same sum however the stream is split. Adding 2^23 rounds a
+                // float to one in its low bits, which vectors can do and a cast cannot.
+                let square = if code * code < 1e6 { code * code } else { 1e6 };
+                energy += (square + 8_388_608.0).to_bits() & 0x7f_ffff;
             }
-            (self.would_clip, self.has_signal) = (!fits, self.has_signal | has_signal);
-            (self.len, self.energy) = (self.len + values.len(), self.energy + energy as u32);
+            (self.would_clip, self.has_signal) = (misfits != 0, self.has_signal || nonzero != 0);
+            (self.len, self.energy) = (self.len + values.len(), self.energy + energy);
             if self.len == WINDOW {
                 self.end_window();
             }

@@ -1,4 +1,4 @@
-//! The stretches of a recording that have one centre and no gap in time.
+//! The stretches of a recording that each have their own centre and time.
 
 use super::{Facts, time};
 use jiff::Timestamp;
@@ -44,14 +44,6 @@ impl Facts {
             captures.push(capture);
             (last, last_index) = (capture, Some(stated.global_index));
         }
-        // Times are written to a millisecond, or better.
-        let tolerance = 1e-3_f64.max(0.5 / rate);
-        captures.dedup_by(|next, kept| {
-            let gap = next.elapsed - kept.elapsed - (next.start - kept.start) as f64 / rate;
-            next.frequency == kept.frequency
-                && next.time.is_some() == kept.time.is_some()
-                && gap.abs() <= tolerance
-        });
         captures
     }
 }

@@ -95,35 +95,49 @@ impl Track {
         Ok(())
     }
 
-    /// The track for a resampler of `capture`, which ends before sample `end`. If it covers the
-    /// samples before `wanted_end`, its ends are held for those around them that a filter needs.
-    pub fn points_for(&self, capture: &Capture, end: u64, wanted_end: u64) -> Vec<TrackPoint> {
-        let rows = self.rows_around(capture, capture.start..end).iter();
-        let mut points: Vec<_> =
-            rows.map(|row| TrackPoint { time: self.seconds(capture, row), ..*row }).collect();
-        let (first, last) = (points[0], points[points.len() - 1]);
-        let [start, end] = [capture.start, end.min(NEVER)].map(|sample| sample as f64 / self.rate);
-        if first.time > start {
-            points.insert(0, TrackPoint { time: start, ..first });
+    /// The track for one resampler of these `captures`, which end before sample `end`. If it covers
+    /// the samples before `wanted_end`, its ends are held for those around them that a filter needs.
+    pub fn points_for(&self, captures: &[Capture], end: u64, wanted_end: u64) -> Vec<TrackPoint> {
+        let ends = captures.iter().skip(1).map(|next| next.start).chain([end.min(NEVER)]);
+        let mut points = Vec::new();
+        for (capture, end) in captures.iter().zip(ends) {
+            points.extend(self.points_over(capture, capture.start..end));
         }
-        if last.time < end && self.shortfall(capture, wanted_end) <= SLACK {
-            points.push(TrackPoint { time: end, ..last });
+        let last = captures.iter().rfind(|capture| capture.start < wanted_end);
+        if last.is_some_and(|last| self.shortfall(last, wanted_end) > SLACK) && points.len() > 1 {
+            // The resampler then fails where the table ends.
+            points.pop();
         }
         points
     }
 
     /// The least and the greatest offset over these `samples` of `capture`.
     pub(crate) fn extremes(&self, capture: &Capture, samples: Range<u64>) -> [f64; 2] {
-        let [start, end] = [samples.start, samples.end].map(|sample| sample as f64 / self.rate);
-        let rows = self.rows_around(capture, samples);
-        // The first row and the last lie outside the samples, so the lines to them are cut there.
-        let at = |time: f64, a: &TrackPoint, b: &TrackPoint| {
-            let share = (time - self.seconds(capture, a)) / (b.time - a.time);
-            a.offset + (b.offset - a.offset) * share.clamp(0.0, 1.0)
+        let offsets = self.points_over(capture, samples).map(|point| point.offset);
+        offsets.fold([f64::MAX, f64::MIN], |[least, most], offset| {
+            [least.min(offset), most.max(offset)]
+        })
+    }
+
+    /// A point at the first of these `samples` of `capture`, the rows after it, and one just after the last.
+    fn points_over(
+        &self,
+        capture: &Capture,
+        samples: Range<u64>,
+    ) -> impl Iterator<Item = TrackPoint> {
+        let start = samples.start as f64 / self.rate;
+        let end = (samples.end.max(samples.start + 1) as f64 - 0.5) / self.rate;
+        let timed = |row: &TrackPoint| TrackPoint { time: self.seconds(capture, row), ..*row };
+        let rows_up_to = |time| self.points.partition_point(|row| timed(row).time <= time);
+        let at = |time: f64| {
+            let (later, last) = (rows_up_to(time), self.points.len() - 1);
+            let [a, b] =
+                [later.saturating_sub(1), later.min(last)].map(|at| timed(&self.points[at]));
+            let share = if b.time > a.time { (time - a.time) / (b.time - a.time) } else { 0.0 };
+            TrackPoint { time, offset: a.offset + (b.offset - a.offset) * share }
         };
-        let offsets = rows.array_windows().flat_map(|[a, b]| [at(start, a, b), at(end, a, b)]);
-        [f64::min, f64::max]
-            .map(|extreme| offsets.clone().reduce(extreme).unwrap_or(rows[0].offset))
+        let rows = self.points[rows_up_to(start)..rows_up_to(end)].iter().map(timed);
+        [at(start)].into_iter().chain(rows.filter(move |row| row.time < end)).chain([at(end)])
     }
 
     fn is_in_unix_time(&self) -> bool {
@@ -146,14 +160,5 @@ impl Track {
     fn shortfall(&self, capture: &Capture, end: u64) -> f64 {
         let last = &self.points[self.points.len() - 1];
         end.saturating_sub(1) as f64 / self.rate - self.seconds(capture, last)
-    }
-
-    /// The rows within `samples`, and the nearest on each side. There is at least one.
-    fn rows_around(&self, capture: &Capture, samples: Range<u64>) -> &[TrackPoint] {
-        let [first, last] = [samples.start, samples.end].map(|sample| {
-            self.points
-                .partition_point(|row| self.seconds(capture, row) <= sample as f64 / self.rate)
-        });
-        &self.points[first.saturating_sub(1)..=last.min(self.points.len() - 1)]
     }
 }

@@ -1,4 +1,4 @@
-//! A resampler for each capture of a recording, with its own centre and its own part of the track.
+//! A resampler for each tuning of a recording, with its own centre and its own part of the track.
 
 use crate::run::Channels;
 use anyhow::{Result, anyhow};
@@ -13,10 +13,10 @@ use std::ops::Range;
 /// The resamplers that are kept for centres that come again may take this much.
 const KEPT_BYTES: usize = 8 << 20;
 
-/// Samples that one resampler takes, as if there were silence around them.
-struct Stretch {
-    capture: Capture,
-    end: u64,
+/// Captures with one centre, which one resampler takes as if there were silence around them.
+struct Stretch<'a> {
+    captures: &'a [Capture],
+    samples: Range<u64>,
     lacks_the_channel: bool,
 }
 
@@ -27,7 +27,7 @@ pub struct Tuner<'a> {
     track: Option<&'a Track>,
     /// The samples whose output is wanted, and the stretches that have any of them.
     part: Range<u64>,
-    stretches: Vec<Stretch>,
+    stretches: Vec<Stretch<'a>>,
     /// The first part of the output's band that lies outside the recording, and that output's centre.
     overhang: Option<(Range<f64>, Option<f64>)>,
     kept: HashMap<Option<u64>, ByteResampler>,
@@ -55,37 +55,33 @@ impl<'a> Tuner<'a> {
 
     /// Finds the stretches, and returns their edges, which are multiples of `group`. Fails if none
     /// of them has the channel.
-    pub fn divide(&mut self, captures: &[Capture], group: u64) -> Result<Vec<u64>> {
-        // A plain change of rate does the same to every capture.
+    pub fn divide(&mut self, captures: &'a [Capture], group: u64) -> Result<Vec<u64>> {
+        // A plain change of rate does the same at every centre.
         let is_uniform = !self.is_shifted && self.settings.ppm == 0.0;
-        let captures = if is_uniform { &captures[..1] } else { captures };
-        let starts = captures.iter().map(|capture| capture.start - capture.start % group);
+        let tunings = captures.chunk_by(|a, b| is_uniform || a.frequency == b.frequency);
+        let starts = tunings.clone().map(|captures| captures[0].start / group * group);
         let ends = starts.clone().skip(1).chain([u64::MAX]);
-        let last = self.input.facts.samples.unwrap_or(u64::MAX).min(self.part.end).max(1);
         let (mut refusal, mut verdicts) = (None, HashMap::new());
-        for ((&capture, start), end) in captures.iter().zip(starts).zip(ends) {
-            if start.max(self.part.start) >= end.min(last) {
+        for (captures, samples) in tunings.zip(starts.zip(ends).map(|(start, end)| start..end)) {
+            if self.wanted_of(&samples).is_empty() {
                 continue;
             }
-            let key = capture.frequency.map(f64::to_bits);
+            let key = captures[0].frequency.map(f64::to_bits);
             let lacks_the_channel = match verdicts.get(&key) {
                 Some(&verdict) => verdict,
-                None => {
-                    self.try_out(&capture)?.map(|reason| refusal.get_or_insert(reason)).is_some()
-                }
+                None => self
+                    .try_out(&captures[0])?
+                    .map(|reason| refusal.get_or_insert(reason))
+                    .is_some(),
             };
             verdicts.insert(key, lacks_the_channel);
-            self.stretches.push(Stretch { capture, end, lacks_the_channel });
+            self.stretches.push(Stretch { captures, samples, lacks_the_channel });
         }
         if let Some(refusal) = refusal.filter(|_| verdicts.values().all(|&lacks| lacks)) {
             return Err(refusal);
         }
-        Ok(self
-            .stretches
-            .iter()
-            .map(|stretch| stretch.capture.start / group * group)
-            .chain(self.stretches.last().map(|last| last.end))
-            .collect())
+        let starts = self.stretches.iter().map(|stretch| stretch.samples.start);
+        Ok(starts.chain(self.stretches.last().map(|last| last.samples.end)).collect())
     }
 
     /// Returns why `capture` lacks the channel, if it does.
@@ -118,15 +114,22 @@ impl<'a> Tuner<'a> {
     /// Fails unless the track covers what is wanted of each capture that has the channel.
     pub fn check_track(&self) -> Result<()> {
         let Some(track) = self.track else { return Ok(()) };
-        self.stretches.iter().filter(|stretch| !stretch.lacks_the_channel).try_for_each(|stretch| {
-            let is_end_known = self.input.facts.samples.is_some();
-            track.check_covers(&stretch.capture, self.wanted_of(stretch), is_end_known)
-        })
+        for stretch in self.stretches.iter().filter(|stretch| !stretch.lacks_the_channel) {
+            let ends = stretch.captures.iter().skip(1).map(|next| next.start);
+            for (capture, end) in stretch.captures.iter().zip(ends.chain([stretch.samples.end])) {
+                let wanted = self.wanted_of(&(capture.start..end));
+                if !wanted.is_empty() {
+                    track.check_covers(capture, wanted, self.input.facts.samples.is_some())?;
+                }
+            }
+        }
+        Ok(())
     }
 
-    fn wanted_of(&self, stretch: &Stretch) -> Range<u64> {
-        let end = stretch.end.min(self.part.end).min(self.input.facts.samples.unwrap_or(u64::MAX));
-        stretch.capture.start.max(self.part.start)..end
+    /// Those of `samples` that lie in the part. An empty recording counts as one sample.
+    fn wanted_of(&self, samples: &Range<u64>) -> Range<u64> {
+        let all = self.input.facts.samples.unwrap_or(u64::MAX).max(1);
+        samples.start.max(self.part.start)..samples.end.min(self.part.end).min(all)
     }
 
     /// Says what of the output called `name` is silent because the input lacks it.
@@ -139,7 +142,8 @@ impl<'a> Tuner<'a> {
             note(format!("{low} to {high}{from} is silent, as it lies outside the recording"));
         }
         let silent = self.stretches.iter().filter(|stretch| stretch.lacks_the_channel);
-        if let Some(Stretch { capture, .. }) = silent.clone().next() {
+        let silent = silent.flat_map(|stretch| stretch.captures);
+        if let Some(capture) = silent.clone().next() {
             note(format!(
                 "it is silent for {} whose band lacks the channel; the first is at {}, from the input's sample {}",
                 count(silent.count() as u64, "capture"),
@@ -155,8 +159,10 @@ impl<'a> Tuner<'a> {
         if stretch.lacks_the_channel {
             return Ok(None);
         }
-        let (capture, wanted) = (stretch.capture, self.wanted_of(stretch));
-        let points = self.track.map(|track| track.points_for(&capture, stretch.end, wanted.end));
+        let (capture, wanted) = (stretch.captures[0], self.wanted_of(&stretch.samples));
+        let points = self
+            .track
+            .map(|track| track.points_for(stretch.captures, stretch.samples.end, wanted.end));
         let resampler = self.resampler(&capture, &points.unwrap_or_default())?;
         Ok(Some(Channels::of_resampler(resampler, self.lanes())))
     }
@@ -169,9 +175,17 @@ impl<'a> Tuner<'a> {
         settings
     }
 
-    /// What each resampler takes, and how many there are.
+    /// What each resampler takes, and how many there are. Two real channels that stay real run as the
+    /// I and Q of one, which gives the same bits in less time.
     fn lanes(&self) -> (Layout, usize) {
-        (self.input.layout, self.input.facts.channels)
+        let (layout, channels) = (self.input.layout, self.input.facts.channels);
+        let pair = || {
+            let pairs = Layout::new(layout.format().with_complex(true)?);
+            pairs.with_center(layout.center()).ok()?.with_full_scale(layout.full_scale()).ok()
+        };
+        let can_pair =
+            !self.is_shifted && !layout.format().is_complex() && channels.is_multiple_of(2);
+        pair().filter(|_| can_pair).map_or((layout, channels), |pairs| (pairs, channels / 2))
     }
 
     fn resampler(

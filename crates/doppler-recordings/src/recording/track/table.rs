@@ -76,8 +76,14 @@ fn is_row(text: &str) -> bool {
 
 /// The cells of a row that should have `count`, by its heading's `separator` if that gives so many.
 fn cells_of(text: &str, count: usize, separator: Option<char>) -> Vec<&str> {
-    let parted = separator
-        .map(|mark| text.split(mark).map(|cell| cell.trim().trim_matches(['"', '\''])).collect());
+    let parted = separator.map(|mark| {
+        let mut is_quoted = false;
+        let cells = text.split(|c| {
+            is_quoted ^= c == '"';
+            c == mark && !is_quoted
+        });
+        cells.map(|cell| cell.trim().trim_matches(['"', '\''])).collect()
+    });
     parted.filter(|cells: &Vec<_>| cells.len() == count).unwrap_or_else(|| cells(text))
 }
 
