@@ -38,6 +38,7 @@
 //! |---|---|
 //! | `alloc` | Filters that own their storage, boxed stages, and the methods of [`filter::Stage`] that append to a `Vec` |
 //! | `std` | `alloc`, and the methods of [`Complex32`] that need `std`, such as `norm` and `arg` |
+//! | `fft` | `std`, and `filter::resample::Channelizer`, which gives many channels in one pass |
 //! | `serde` | `Serialize` and `Deserialize` for settings, formats and the Q types |
 //! | `fixed` | Conversions to and from the types of the `fixed` crate |
 

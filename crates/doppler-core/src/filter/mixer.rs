@@ -104,8 +104,18 @@ impl Oscillator {
     pub(super) fn set_tuning(&mut self, [step, origin]: [u64; 2], table: &mut Table) {
         (self.step, self.origin) = (step, origin);
         if !self.is_idle() {
-            *table = factors(0, step);
+            Self::fill_table(step, table);
         }
+    }
+
+    pub(super) fn fill_table(step: u64, table: &mut Table) {
+        *table = factors(0, step);
+    }
+
+    /// The same frequency, from this `phase` at the start of a block.
+    #[cfg(feature = "fft")]
+    pub(super) const fn starting_from(self, phase: u64) -> Self {
+        Self { origin: phase, index: 0, ..self }
     }
 
     /// Whether it leaves samples as they are, and needs no table.

@@ -1,7 +1,7 @@
 //! Tuning and any change of rate, with no aliases.
 //!
 //! [`Settings`] say what is wanted, a [`Plan`] is the cheapest chain of filters that meets them, and
-//! a [`Resampler`] runs it.
+//! a [`Resampler`] runs it. With the Cargo feature `fft`, a `Channelizer` gives many channels in one pass.
 //!
 //! ```
 //! use doppler_core::filter::Stage;
@@ -19,6 +19,8 @@
 //! ```
 
 mod bytes;
+#[cfg(feature = "fft")]
+mod channelizer;
 mod design;
 mod engine;
 mod front;
@@ -30,6 +32,8 @@ mod track;
 mod version_1;
 
 use bytes::ByteResampler;
+#[cfg(feature = "fft")]
+pub use channelizer::Channelizer;
 pub use design::plan::Plan;
 pub use design::settings::{Edges, Settings};
 pub use design::step::Step;

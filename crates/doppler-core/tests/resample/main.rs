@@ -1,5 +1,7 @@
 //! The resampler and its parts, against their definitions in `f64`.
 
+#[cfg(feature = "fft")]
+mod channels;
 mod parts;
 mod receiver;
 mod stored;

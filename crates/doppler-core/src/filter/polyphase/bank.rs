@@ -160,19 +160,19 @@ impl Bank {
 
     /// Carries on as after `inputs` of silence, and returns how many outputs those gave.
     pub(in crate::filter) fn start_at(&mut self, inputs: u64, state: &mut [f32]) -> u64 {
-        let [up, down, first] =
-            [self.shape.up, self.shape.down, self.shape.first_tick].map(u128::from);
-        let ticks = u128::from(inputs) * up;
-        let outputs = ticks.saturating_sub(first).div_ceil(down);
-        let ahead = (first + outputs * down - ticks) as u64;
+        let (Shape { up, down, first_tick, .. }, outputs) =
+            (self.shape, self.shape.outputs_from(inputs));
+        let ahead = first_tick
+            .wrapping_add(outputs.wrapping_mul(down))
+            .wrapping_sub(inputs.wrapping_mul(up));
         self.filled = self.window.next_multiple_of(ALIGN) + (inputs % ALIGN as u64) as usize;
         self.newest = self.filled + (ahead / self.shape.up) as usize;
         self.phase = ahead % self.shape.up;
         if let Kernel::Banded(band) = &self.kernel {
-            self.place = (outputs as u64 % band.period_outputs as u64) as usize;
+            self.place = (outputs % band.period_outputs as u64) as usize;
         }
         state[self.history()].fill(0.0);
-        outputs as u64
+        outputs
     }
 
     /// Moves what is still needed to the front of the line.

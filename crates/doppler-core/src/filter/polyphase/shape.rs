@@ -73,6 +73,13 @@ impl Shape {
         }
     }
 
+    /// The outputs that a stream's first `inputs` give.
+    pub(in crate::filter) fn outputs_from(&self, inputs: u64) -> u64 {
+        let ticks =
+            (u128::from(inputs) * u128::from(self.up)).saturating_sub(self.first_tick.into());
+        ticks.div_ceil(self.down.into()).try_into().unwrap_or(u64::MAX)
+    }
+
     /// For complex samples: about the time for each output, in multiplications of a register, and the
     /// floats of the table.
     pub(in crate::filter) fn cost(&self) -> (f64, f64) {

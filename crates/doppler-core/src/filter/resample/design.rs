@@ -3,7 +3,7 @@
 pub(super) mod compensator;
 pub(super) mod plan;
 mod ratio;
-mod search;
+pub(super) mod search;
 pub(super) mod settings;
 pub(super) mod step;
 pub(super) mod tuning;

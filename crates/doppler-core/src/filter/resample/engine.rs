@@ -70,9 +70,13 @@ impl Engine {
         self.lane.retune(&self.plan, tuning.shifts, parts.state)
     }
 
+    pub(super) fn last_start(&self) -> u64 {
+        self.plan.rate().inverse().outputs_for(LAST_START)
+    }
+
     /// Returns the index of the next output.
     pub(super) fn start_at(&mut self, index: u64, parts: &mut Parts) -> u64 {
-        let index = index.min(self.plan.rate().inverse().outputs_for(LAST_START));
+        let index = index.min(self.last_start());
         self.front.start_at(index);
         self.lane.start_at(index, parts)
     }

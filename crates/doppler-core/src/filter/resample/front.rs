@@ -1,7 +1,8 @@
 //! What comes before any tuning: decoding, the DC offset and the notch.
 
-use super::Settings;
-use crate::buffer::Src;
+use super::{Settings, TrackPoint};
+use crate::blob;
+use crate::buffer::{Dst, Src};
 use crate::filter::dc_notch::Notch;
 use crate::fronts::{FinishRaw, ProcessRaw};
 use crate::wire::{Decoder, Format, Layout};
@@ -30,6 +31,31 @@ impl Front {
     pub(super) fn start_at(&mut self, index: u64) {
         self.decoder.reset();
         self.notch.iter_mut().for_each(|notch| notch.start_at(index));
+    }
+
+    /// Starts at sample `index`, of which it has the bytes `held`, or refuses them and changes nothing.
+    pub(super) fn resume(&mut self, index: u64, held: Option<&[u8]>) -> Result<(), Error> {
+        let held = held.filter(|held| held.len() < self.format().group_bytes());
+        let held = held.ok_or(Error::InvalidBlob("it holds bytes that this resampler cannot"))?;
+        self.start_at(index);
+        self.decoder.process_raw(held.into(), Dst::<f32>::from(&mut [][..])).map(drop)
+    }
+
+    /// A checksum of the input's layout, the track and the `numbers` that stand for the settings, for
+    /// samples of so many `channels`.
+    pub(super) fn fingerprint(
+        &self,
+        numbers: impl IntoIterator<Item = f64>,
+        channels: usize,
+        track: &[TrackPoint],
+    ) -> [u8; 4] {
+        let layout = self.decoder.layout();
+        let format =
+            [layout.center(), layout.full_scale(), layout.swap_iq().into(), channels as f64];
+        let numbers =
+            numbers.into_iter().chain(format).chain(bytemuck::cast_slice(track).iter().copied());
+        let bytes = numbers.flat_map(|number: f64| (number + 0.0).to_le_bytes());
+        blob::checksum(bytes.chain(layout.format().name().bytes()))
     }
 
     /// The samples that `bytes` more bytes give.

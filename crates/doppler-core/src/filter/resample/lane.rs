@@ -182,6 +182,25 @@ impl Lane {
             let (input, output) = in_place(samples);
             self.mixers[0].mix(self.backend, &cast_slice(tables)[0], input, output);
         }
+        self.filter(call, count, is_last);
+    }
+
+    /// Takes a copy of complex `values` that other lanes share, and holds nothing back. It follows no track.
+    #[cfg(feature = "fft")]
+    pub(super) fn push_copy(&mut self, call: &mut Call, mut values: &[f32]) {
+        while !values.is_empty() {
+            let count =
+                self.inlet(values.len() as u64 / 2, call.parts.state).1.min(values.len() / 2);
+            let at = self.banks().first().map_or(self.tile, Bank::end);
+            let (tables, rest) = call.parts.state.split_at_mut(MIXER_FLOATS);
+            let (input, room) =
+                (values.split_off(..2 * count).unwrap_or_default(), &mut rest[at - MIXER_FLOATS..]);
+            self.mixers[0].mix(self.backend, &cast_slice(tables)[0], input.into(), room.into());
+            self.filter(call, count, values.is_empty());
+        }
+    }
+
+    fn filter(&mut self, call: &mut Call, count: usize, is_last: bool) {
         self.inputs = self.inputs.wrapping_add(count as u64);
         self.pass_to(call, 0, count);
         for at in 0..if is_last { self.len } else { self.len.min(1) } {

@@ -6,13 +6,11 @@ use super::storage::Parts;
 use super::{TrackPoint, version_1};
 use crate::Error;
 use crate::blob::{self, Fields, require};
-use crate::buffer::Dst;
-use crate::fronts::ProcessRaw;
 
 const MAGIC: [u8; 4] = *b"DPXR";
 const VERSION: u16 = 2;
 /// Room for the bytes of an unfinished sample or packed group.
-const HELD_BYTES: usize = 16;
+pub(super) const HELD_BYTES: usize = 16;
 /// What follows the version and comes before the filters' pasts, with one mixer and with two.
 pub(super) const HEADER_BYTES: [usize; 2] = [34 + HELD_BYTES, 50 + HELD_BYTES];
 
@@ -24,27 +22,11 @@ pub(super) struct Header<'a> {
     inputs: u64,
     /// Each mixer's step and origin.
     tunings: [[u64; 2]; 2],
-    held: &'a [u8],
+    /// `None` if it claims more bytes than there is room for.
+    held: Option<&'a [u8]>,
 }
 
 impl Engine {
-    /// A checksum of the input's layout, the track and the `numbers` that stand for the settings, for
-    /// samples of so many `channels`.
-    pub(super) fn fingerprint(
-        &self,
-        numbers: impl IntoIterator<Item = f64>,
-        channels: usize,
-        track: &[TrackPoint],
-    ) -> [u8; 4] {
-        let layout = self.front.decoder.layout();
-        let format =
-            [layout.center(), layout.full_scale(), layout.swap_iq().into(), channels as f64];
-        let numbers =
-            numbers.into_iter().chain(format).chain(bytemuck::cast_slice(track).iter().copied());
-        let bytes = numbers.flat_map(|number: f64| (number + 0.0).to_le_bytes());
-        blob::checksum(bytes.chain(layout.format().name().bytes()))
-    }
-
     /// It covers the filters too, so that a state cannot be taken up by another plan.
     fn own_fingerprint(&self, track: &[TrackPoint]) -> [u8; 4] {
         let filters = self.plan.steps().iter().flat_map(|step| {
@@ -54,7 +36,7 @@ impl Engine {
             counts.map(|count| count as f64).into_iter().chain([cutoff])
         });
         let numbers = self.plan.settings().numbers().into_iter().chain(filters);
-        self.fingerprint(numbers, self.lane.channels, track)
+        self.front.fingerprint(numbers, self.lane.channels, track)
     }
 
     pub(super) fn state_len(&self) -> usize {
@@ -111,27 +93,26 @@ impl Engine {
         let only = usize::from(!self.plan.settings().shifts_first());
         let mixers = if version == 1 { &mut tunings[only..=only] } else { &mut tunings };
         mixers.as_flattened_mut().fill_with(|| fields.next_u64());
-        let held = fields.take(HELD_BYTES).get(..held_len).unwrap_or(&[0; HELD_BYTES]);
+        let held = fields.take(HELD_BYTES).get(..held_len);
         Ok((Header { version, len, fingerprint, inputs, tunings, held }, fields))
     }
 
     /// Takes up the place in the stream that `header` gives, or refuses it and changes nothing.
     pub(super) fn resume(&mut self, parts: &mut Parts, header: &Header) -> Result<(), Error> {
-        let is_unfinished = header.held.len() < self.front.format().group_bytes();
-        require(is_unfinished, "it holds bytes that this resampler cannot")?;
         let is_complex = self.lane.channels == 2;
         require(
             is_complex || header.tunings == [[0; 2]; 2],
             "it has a shift, but the output is real",
         )?;
-        self.start_at(header.inputs, parts);
+        let index = header.inputs.min(self.last_start());
+        self.front.resume(index, header.held)?;
+        self.lane.start_at(index, parts);
         if is_complex {
             let mixers = self.lane.mixers.iter_mut().zip(Lane::mixer_tables(parts.state));
             mixers
                 .zip(header.tunings)
                 .for_each(|((mixer, table), tuning)| mixer.set_tuning(tuning, table));
         }
-        let nowhere = Dst::<f32>::from(&mut [][..]);
-        self.front.decoder.process_raw(header.held.into(), nowhere).map(drop)
+        Ok(())
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn restore(
     )?;
     // C and Python ran real signals with a Q of zero.
     let is_saved_as = |&saved: &usize| {
-        engine.fingerprint(settings.numbers(), saved, parts.track) == header.fingerprint
+        engine.front.fingerprint(settings.numbers(), saved, parts.track) == header.fingerprint
     };
     let saved = (channels..=2)
         .find(is_saved_as)

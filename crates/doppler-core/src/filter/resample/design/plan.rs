@@ -196,10 +196,31 @@ impl Plan {
     /// The inputs after which a resampler gives the same bits, whatever came before them. See
     /// [`Resampler::start_at`](crate::filter::Resampler::start_at).
     pub fn warm_up_len(&self) -> u64 {
-        let filters = self.steps().iter().rev().fold(0, |outputs: u64, step| {
+        self.filters_warm_up_len() + self.settings.notch(1).map_or(0, |notch| notch.warm_up_len())
+    }
+
+    pub(in super::super) fn filters_warm_up_len(&self) -> u64 {
+        self.steps().iter().rev().fold(0, |outputs: u64, step| {
             step.rate().inverse().outputs_for(outputs) + step.shape.window() as u64
-        });
-        filters + self.settings.notch(1).map_or(0, |notch| notch.warm_up_len())
+        })
+    }
+
+    /// About the time that a lane takes for each complex input, on a fast CPU.
+    #[cfg(feature = "fft")]
+    pub(in super::super) fn nanoseconds_per_input(&self) -> f64 {
+        let filters: f64 =
+            self.steps_with_rates().map(|(step, rate)| rate * step.nanoseconds_per_input()).sum();
+        0.1 + filters / self.settings.true_input_rate()
+    }
+
+    /// The plan of `settings`, which differ from this one's only in the shift.
+    #[cfg(feature = "fft")]
+    pub(in super::super) fn retuned(&self, settings: &Settings) -> Result<Self, Error> {
+        let tuning = Tuning::new(settings)?;
+        match tuning.band == self.tuning.band {
+            true => Ok(Self { settings: *settings, tuning, ..self.clone() }),
+            false => settings.plan(),
+        }
     }
 
     /// The frequencies of the output, from its centre, that are silent because the shift takes them
@@ -216,10 +237,15 @@ impl Plan {
     /// down, that is what is left of an input there; going up, of an image there. The shift and the
     /// gain are left out.
     pub fn response_db(&self, frequency: f64) -> f64 {
+        20.0 * libm::log10(self.gain(frequency).abs())
+    }
+
+    /// The same as a factor, which may be negative.
+    pub(in super::super) fn gain(&self, frequency: f64) -> f64 {
         let frequency = frequency - self.tuning.band.middle;
-        let gain =
-            |(step, rate): (&Step, f64)| step.response(frequency / (rate * f64::from(step.up)));
-        20.0 * libm::log10(self.steps_with_rates().map(gain).product())
+        self.steps_with_rates()
+            .map(|(step, rate)| step.gain(frequency / (rate * f64::from(step.up))))
+            .product()
     }
 
     /// Each step, with its input's rate.

@@ -83,12 +83,38 @@ pub(super) fn cheapest(job: Job) -> Chain {
     let (rate, prototype) = (Rate::SAME, Prototype::ALL_PASS);
     let unused = Filter { rate, rows: 1, taps_rate: 1.0, high: 1.0, prototype, compensates: false };
     let chain = Chain { filters: [unused; _], len: 0 };
-    // Linear interpolation between taps at this rate leaves images of (frequency / rate)^2.
-    let fine_rate = libm::pow(10.0, minor_rejection_db(job.rejection_db) / 40.0) * 0.75;
+    let fine_rate = fine_rate(job.rejection_db);
     let mut search =
         Search { job, top: value(top), fine_rate, chain, best: chain, best_cost: f64::MAX };
     search.extend(0, top, MAX_WHOLE_RATIO, 0.0);
     search.best
+}
+
+/// Straight lines between taps at this rate leave images of (frequency / rate)^2, which are weak enough.
+fn fine_rate(rejection_db: f64) -> f64 {
+    0.75 * libm::pow(10.0, minor_rejection_db(rejection_db) / 40.0)
+}
+
+/// A drooping filter for any `rate`, if the signal reaches only `reach` of its input's rate. Its output 0
+/// is the signal at input `shape.lag`.
+#[cfg(feature = "fft")]
+pub(in super::super) fn between_samples(
+    rate: Rate,
+    reach: f64,
+    rejection_db: f64,
+) -> super::step::Step {
+    let rows = (libm::ceil(fine_rate(rejection_db) * 2.0 * reach) as u32).next_power_of_two();
+    // As many rows as phases would make it another kind of filter.
+    let rows = if u64::from(rows) == rate.outputs() { 2 * rows } else { rows };
+    let prototype = drooping(
+        reach / (1.0 - reach),
+        (1.0 - reach) / f64::from(rows),
+        minor_rejection_db(rejection_db) + 3.0,
+    );
+    let mut step =
+        super::step::Step::new(rate, rows, prototype, super::compensator::Compensator::NONE);
+    step.shape.first_tick = 2 * step.shape.lag as u64 * rate.outputs();
+    step
 }
 
 fn value(rate: Rate) -> f64 {

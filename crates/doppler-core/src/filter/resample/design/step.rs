@@ -80,11 +80,16 @@ impl Step {
     }
 
     /// The floats that [`Self::fill_table`] works in.
-    pub(super) const fn scratch_len(&self) -> usize {
+    pub(in super::super) const fn scratch_len(&self) -> usize {
         self.tap_count() * if self.compensator.reach() > 0 { 2 } else { 1 }
     }
 
-    pub(super) fn fill_table(&self, channels: usize, table: &mut [f32], scratch: &mut [f32]) {
+    pub(in super::super) fn fill_table(
+        &self,
+        channels: usize,
+        table: &mut [f32],
+        scratch: &mut [f32],
+    ) {
         let (taps, plain) = scratch[..self.scratch_len()].split_at_mut(self.tap_count());
         let gain = if plain.is_empty() {
             self.prototype.fill(self.up.into(), taps)
@@ -96,13 +101,13 @@ impl Step {
         self.shape.fill_table(channels, (taps, self.scale(gain) as f32), table);
     }
 
-    /// The magnitude of the gain at a fraction of the taps' rate.
-    pub(in super::super) fn response(&self, frequency: f64) -> f64 {
+    /// The gain at a fraction of the taps' rate, which may be negative.
+    pub(in super::super) fn gain(&self, frequency: f64) -> f64 {
         let mut gain = self.prototype.gain(frequency) * self.compensator.gain(frequency);
         if let Window::Fitted(_) = self.prototype.window {
             gain /= self.prototype.gain(0.0);
         }
-        (gain * self.between_taps(frequency)).abs()
+        gain * self.between_taps(frequency)
     }
 
     /// The gain of the straight lines between the taps, if outputs fall there.
@@ -112,6 +117,12 @@ impl Step {
         }
         let sinc = libm::sin(PI * frequency) / (PI * frequency);
         sinc * sinc
+    }
+
+    /// About the time that it takes for each complex input, on a fast CPU.
+    #[cfg(feature = "fft")]
+    pub(in super::super) fn nanoseconds_per_input(&self) -> f64 {
+        0.137 * self.shape.cost().0 * self.shape.up as f64 / self.shape.down as f64
     }
 
     pub(super) const fn name(&self) -> &'static str {

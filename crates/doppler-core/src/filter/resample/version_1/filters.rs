@@ -61,7 +61,7 @@ fn add_chain(plan: &mut Plan, job: Job) -> Result<(), Error> {
                         steps.iter().zip(filters).filter(|(_, earlier)| earlier.droops());
                     drooping
                         .map(|(step, earlier)| {
-                            step.response(frequency * filter.taps_rate / earlier.taps_rate)
+                            step.gain(frequency * filter.taps_rate / earlier.taps_rate)
                         })
                         .product()
                 };
