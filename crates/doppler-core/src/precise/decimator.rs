@@ -209,7 +209,7 @@ impl Decimator {
 impl ByteCic for Decimator {
     #[inline(always)]
     fn check_input(&self, input: Src<u8>) -> Result<(), Error> {
-        self.engine.check_input(|| self.reader.clone(), input)
+        self.engine.check_input(self.reader.held(), input)
     }
 
     #[inline(always)]

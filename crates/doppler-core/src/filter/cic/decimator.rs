@@ -6,7 +6,7 @@ use super::{Design, FloatWord};
 use crate::buffer::Dst;
 use crate::error::check_room;
 use crate::filter::{FloatSample, Rate, Resumable, Sample, Stage, pour};
-use crate::wire::reader::{Reader, Run};
+use crate::wire::reader::Run;
 use crate::wire::{Layout, bytes_of};
 use crate::{Backend, Error, Losses, Round};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -209,7 +209,7 @@ impl<T: Sample> Decimator<T> {
     }
 
     fn check_input(&self, input: &[T]) -> Result<(), Error> {
-        self.engine.check_input(|| Reader::new(self.engine.layout), bytes_of(input).into())
+        self.engine.check_input(&[], bytes_of(input).into())
     }
 
     fn run(&mut self, input: &[T], room: usize, form: Form) -> Result<usize, Error> {

@@ -12,7 +12,6 @@ use crate::buffer::Src;
 use crate::filter::Rate;
 use crate::round::quantize::Quantize;
 use crate::wire::Layout;
-use crate::wire::reader::Reader;
 use crate::{Backend, Error, Losses};
 
 #[derive(Debug, Clone)]
@@ -105,17 +104,13 @@ impl Engine {
         index / u64::from(self.design().ratio())
     }
 
-    /// Refuses what `reader` would make of `input`, if that is beyond the default headroom.
+    /// Refuses `input` if it is beyond the default headroom. It follows the bytes that are `held`.
     #[inline(always)]
-    pub(crate) fn check_input(
-        &self,
-        reader: impl FnOnce() -> Reader,
-        input: Src<u8>,
-    ) -> Result<(), Error> {
+    pub(crate) fn check_input(&self, held: &[u8], input: Src<u8>) -> Result<(), Error> {
         if !self.plan.checks_headroom {
             return Ok(());
         }
-        headroom::check(reader(), self.backend, Some(input))
+        headroom::check(&self.layout, held, self.backend, Some(input))
     }
 
     /// Takes one sample of signed codes, and says whether it wrote an output.

@@ -16,19 +16,21 @@ pub(super) const DEFAULT_HEADROOM_BITS: u32 = 4;
 const LIMIT: f64 = (1 << DEFAULT_HEADROOM_BITS) as f64;
 
 /// Refuses a value beyond the default headroom, in `input` or else in the end of the stream.
+/// `held` has the bytes of an unfinished group that come first.
 #[inline(never)]
 pub(super) fn check(
-    mut reader: Reader,
+    layout: &Layout,
+    held: &[u8],
     backend: Backend,
     input: Option<Src<u8>>,
 ) -> Result<(), Error> {
-    let layout = reader.layout;
+    let mut reader = Reader::holding(*layout, held);
     let (center, reach) = (layout.offset(), LIMIT * layout.full_scale());
     let range = Range { low: center - reach, high: center + reach, is_exceeded: false };
     let (mut tile, mut peak) = (Tile::<WIRE_CODES>::new(), 0f64);
     let mut scan = |run: Run| {
-        let tile = tile.zeroed(run.values.saturating_mul(Run::unpacked_size(&layout)));
-        run.for_each_tile(&layout, backend, tile, |codes| {
+        let tile = tile.zeroed(run.values.saturating_mul(Run::unpacked_size(layout)));
+        run.for_each_tile(layout, backend, tile, |codes| {
             peak = peak.max(match codes {
                 Codes::F32(floats) if range.holds(backend, floats) => 0.0,
                 Codes::F64(floats) if range.holds(backend, floats) => 0.0,
@@ -43,7 +45,7 @@ pub(super) fn check(
         Some(input) => reader.feed(input, &mut scan),
         None => _ = reader.finish(&mut scan),
     }
-    check_peak(&layout, peak)
+    check_peak(layout, peak)
 }
 
 /// [`check`] for a sample's floats.

@@ -143,7 +143,7 @@ impl Engine {
         if !self.checks_headroom {
             return Ok(());
         }
-        headroom::check(self.decoder.reader.clone(), self.backend, input)
+        headroom::check(self.decoder.layout(), self.decoder.held(), self.backend, input)
     }
 
     /// Gives `emit` the sums of `input`, or of the stream's end: the word's, and then any limb's.
