@@ -78,6 +78,48 @@ size_t ref_cic_decimate(ref_cic_t *cic, const float *input, size_t n, float *out
   return written;
 }
 
+ref_wide_cic_t ref_wide_cic_create(uint32_t ratio, uint32_t precision, uint32_t headroom_bits) {
+  ref_wide_cic_t cic = {0};
+  cic.ratio = ratio;
+  for (uint32_t r = ratio; r > 1; r /= 2) cic.shift += 4;
+  cic.bits = precision < 64 - cic.shift ? precision : 64 - cic.shift;
+  const int64_t offset = INT64_C(1) << (cic.bits - 1);
+  cic.in_scale = (float)(offset >> headroom_bits);
+  cic.out_scale = 1.0f / cic.in_scale;
+  cic.bottom = (float)-offset;
+  cic.top = (float)(offset - 1);
+  if ((int64_t)cic.top == offset) cic.top = nextafterf(cic.top, 0.0f);
+  return cic;
+}
+
+size_t ref_wide_cic_decimate(ref_wide_cic_t *cic, const float *input, size_t n, float *output) {
+  size_t written = 0;
+  for (size_t i = 0; i < n; i++) {
+    for (int part = 0; part < 2; part++) {
+      float s = input[2 * i + (size_t)part] * cic->in_scale;
+      if (!(s <= cic->top) || s < cic->bottom) {
+        s = s < cic->bottom ? cic->bottom : cic->top;
+        cic->clipped = 1;
+      }
+      uint64_t carry = (uint64_t)(int64_t)s;
+      for (int j = 0; j < 4; j++) carry = cic->integ[part][j] += carry;
+    }
+    if (++cic->phase < cic->ratio) continue;
+    cic->phase = 0;
+    for (int part = 0; part < 2; part++) {
+      uint64_t c = cic->integ[part][3];
+      for (int j = 0; j < 4; j++) {
+        uint64_t delayed = cic->comb[part][j];
+        cic->comb[part][j] = c;
+        c -= delayed;
+      }
+      output[2 * written + (size_t)part] = (float)((int64_t)c >> cic->shift) * cic->out_scale;
+    }
+    written++;
+  }
+  return written;
+}
+
 int64_t ref_saturate(int bits, int64_t value) {
   int64_t high = (INT64_C(1) << (bits - 1)) - 1;
   return value > high ? high : value < -high - 1 ? -high - 1 : value;

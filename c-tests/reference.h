@@ -33,6 +33,17 @@ ref_cic_t ref_cic_create(uint32_t ratio, float full_scale);
 /* Takes n samples as I, Q pairs, and returns the pairs written. */
 size_t ref_cic_decimate(ref_cic_t *cic, const float *input, size_t n, float *output);
 
+/* The CIC with a settable word width, written from doppler's description of it. */
+typedef struct {
+  uint64_t integ[2][4], comb[2][4];
+  uint32_t ratio, phase, shift, bits;
+  float in_scale, out_scale, bottom, top;
+  uint8_t clipped;
+} ref_wide_cic_t;
+
+ref_wide_cic_t ref_wide_cic_create(uint32_t ratio, uint32_t precision, uint32_t headroom_bits);
+size_t ref_wide_cic_decimate(ref_wide_cic_t *cic, const float *input, size_t n, float *output);
+
 /* The half-band as a convolution over every pair since the start: I and Q of the even sample, and
  * then of the odd one. This gives output m. */
 void ref_half_band(const float *h, size_t taps, const int16_t *pairs, size_t m, int16_t output[2]);

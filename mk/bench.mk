@@ -6,10 +6,10 @@ IS_SMOKE = $(filter --smoke,$(BENCH_FLAGS))
 TABLES := $(TARGET_DIR)/bench
 CHARTS = $(if $(IS_SMOKE),$(TABLES),docs/images)
 
-.PHONY: bench bench-criterion bench-peers bench-ratios bench-doppler bench-iq
+.PHONY: bench bench-criterion bench-peers bench-ratios bench-doppler bench-wide-cic bench-iq
 
 bench: ## Criterion, then the side-by-side runs against doppler and other peers
-	$(MAKE) -j1 bench-criterion bench-peers bench-ratios bench-resample bench-python bench-iq
+	$(MAKE) -j1 bench-criterion bench-peers bench-ratios bench-wide-cic bench-resample bench-python bench-iq
 
 bench-criterion:
 	$(CARGO) bench -p doppler-bench -- $(if $(IS_SMOKE),--test)
@@ -37,6 +37,12 @@ bench-peers: $(TABLES) ## Only the library against its peers; the full tables go
 bench-ratios: $(TABLES) ## Only the CICs at every ratio, and the wire encoder
 	$(WITH_PEERS) bench/ratios.py --chart $(CHARTS)/ratios.png $(BENCH_FLAGS) > $(TABLES)/ratios.md
 	@cat $(TABLES)/ratios.md
+
+$(C_DIR)/bench-wide-cic: bench/wide_cic.c c-tests/reference.c $(STATIC) $(HEADER_FILES)
+	$(COMPILE_C) -O3 -falign-loops=64 -Ic-tests $< $(LINK_STATIC) -o $@
+
+bench-wide-cic: $(C_DIR)/bench-wide-cic ## Only the wide CIC, beside its plain C reference
+	$< $(IS_SMOKE)
 
 ROWS ?= Short calls
 

@@ -17,6 +17,8 @@ compile_all() {
     for api in 38 39 43; do
         echo '#include "cic/cic_core.h"' | $1 $flags -O2 -fsyntax-only -DDOPPLER_API=$api -
     done
+    printf '#include "doppler/cic/cic_core.h"\n#include "doppler/f32_to_uq15/f32_to_uq15_core.h"\n' |
+        $1 $flags -O2 -fsyntax-only -DDPX_WIDE_CIC -DDPX_NAN_CLIPS -
 }
 
 run_caller() {

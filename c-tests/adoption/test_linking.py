@@ -79,11 +79,16 @@ def exports(project):
     return set((project.root / "c-tests/abi/symbols.txt").read_text().split())
 
 
+def is_among(name, endings):
+    return name.endswith(endings) and not name.endswith("_get_step")
+
+
 def modules(project):
     """The exports of each spelling of each module, going by the headers."""
     include = project.root / "include"
     headers = [*include.glob("*/*_core.h"), *include.glob("doppler/*/*_core.h")]
     selected = [f"-DDOPPLER_API={api} {include}/cic/cic_core.h" for api in (38, 39, 43)]
+    selected += [f"-DDPX_WIDE_CIC -DDPX_NAN_CLIPS {h}" for h in include.glob("doppler/[cf]*/*.h")]
     texts = [project.run(f"cc -E -P -I{include} {header}") for header in headers + selected]
     found = [exports(project) & set(re.findall(r"\w+", text)) for text in texts]
     assert all(name.startswith("dpx_") for name in exports(project).difference(*found))
@@ -94,7 +99,7 @@ def test_using_a_function_defines_all_its_module_and_no_other(project):
     project.write("main.c", "int main(void) { return 0; }\n")
     project.run("cc -c main.c")
     for names in modules(project):
-        module = {name for name in names if not name.endswith(INLINE_IN_DOPPLER)}
+        module = {name for name in names if not is_among(name, INLINE_IN_DOPPLER)}
         project.run(f"cc main.o -u {min(module)} {project.lib}/libdoppler_ffi.a -lm -o app")
         assert exports(project) & set(project.run("nm app").split()) == module
 
@@ -104,7 +109,7 @@ def test_a_program_may_define_any_one_module(project, left_to_us):
     everything = " ".join(f"-u {name}" for name in exports(project))
     for names in modules(project):
         own = "".join(
-            f"void {name}(void) {{}}\n" for name in names if not name.endswith(left_to_us)
+            f"void {name}(void) {{}}\n" for name in names if not is_among(name, left_to_us)
         )
         project.write("own.c", own + "int main(void) { return 0; }\n")
         project.run(f"cc own.c {everything} {project.lib}/libdoppler_ffi.a -lm -o app")

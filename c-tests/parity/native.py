@@ -102,11 +102,13 @@ def doppler() -> Library:
     return Library(paths, prefix, prefix)
 
 
-def ours() -> Library:
+def ours(cic_prefix: str | None = None) -> Library:
     """Our library, under the names that a program for this release would link."""
     minor = minor_version()
     first_releases = {0: "", 38: "dpx_api38_", 39: "dpx_api39_", 43: "dpx_api43_", 58: "dp_"}
-    cic_prefix = first_releases[max(first for first in first_releases if first <= minor)]
+    cic_prefix = (
+        cic_prefix or first_releases[max(first for first in first_releases if first <= minor)]
+    )
     prefix = "dp_" if minor >= 58 else ""
     return Library([Path(os.environ["DOPPLER_FFI_LIBRARY"])], prefix, cic_prefix)
 

@@ -173,6 +173,24 @@ def test_cic_stream(ratio, rng):
             assert ours.restore(their_blob) == 0
 
 
+@pytest.mark.parametrize("ratio", [2**k for k in range(1, 12)])
+def test_the_wide_cic_at_precision_16(ratio, rng):
+    """It differs only in NaN, and in the first three outputs, where offset binary makes a spike."""
+    if MINOR < 43:
+        pytest.skip("this release's CIC has no headroom")
+    wide = native.ours(cic_prefix="dpx_wide_").create("cic", ratio)
+    assert wide.call("set_precision", 16, returns=c.c_int) == 0
+    inline, want, got = doppler.resample.CIC(ratio), [], []
+    for block in range(12):
+        n = int(rng.integers(1, [9, 300, 5 * ratio + 5000][block % 3])) + (block == 2) * 4 * ratio
+        x = np.clip(signal(rng, 2 * n, 32768, block > 7), -1e30, 1e30) * 2
+        x, output = np.where(np.isnan(x), 0, x).view("c8"), np.zeros(n, "c8")
+        want.append(inline.decimate(x).copy())
+        got.append(output[: wide.call("decimate", x, n, output, n, returns=c.c_size_t)])
+        assert wide.save()[-1] == inline.clipped
+    assert same(np.concatenate(want)[3:], np.concatenate(got)[3:])
+
+
 def test_cic_settings(rng):
     theirs, ours = create_both("cic", 8)
     for ratio in [0, 1, 2, 3, 12, 64, 2048, 4096, 8192, 2**31]:

@@ -11,6 +11,7 @@ mod half_band;
 mod names;
 mod object;
 pub mod structs;
+mod wide_cic;
 
 /// The names of doppler up to 0.57, behaving as in 0.37.3.
 #[allow(unsafe_op_in_unsafe_fn, reason = "a name only passes its contract on")]
@@ -22,7 +23,7 @@ pub mod bare {
     adc!("");
     arith!("");
     accumulators!("": acc_q15(AccQ15State, i16, i64), acc_q8(AccQ8State, i8, i32));
-    cic!("", cic, 37);
+    cic!("", cic, CicState, cic::Filter<37>);
     half_band!("");
 }
 
@@ -37,16 +38,21 @@ pub mod prefixed {
     adc!("dp_");
     arith!("dp_");
     accumulators!("dp_": acc_q15(AccQ15State, i16, i64), acc_q8(AccQ8State, i8, i32));
-    cic!("dp_", cic, 43, max_out);
+    cic!("dp_", cic, CicState, cic::Filter<43>, max_out);
     half_band!("dp_");
 }
 
-/// What `-DDOPPLER_API` turns the bare CIC's names into, since one symbol cannot behave four ways.
+/// What `-DDOPPLER_API`, `-DDPX_WIDE_CIC` and `-DDPX_NAN_CLIPS` turn doppler's names into, since one
+/// symbol can behave in only one way.
 #[allow(unsafe_op_in_unsafe_fn, reason = "a name only passes its contract on")]
 pub mod selected {
-    cic!("dpx_api38_", api38, 38);
-    cic!("dpx_api39_", api39, 38, max_out);
-    cic!("dpx_api43_", api43, 43, max_out);
+    cic!("dpx_api38_", api38, CicState, cic::Filter<38>);
+    cic!("dpx_api39_", api39, CicState, cic::Filter<38>, max_out);
+    cic!("dpx_api43_", api43, CicState, cic::Filter<43>, max_out);
+    cic!("dpx_wide_", wide, WideCicState, wide_cic::Filter, max_out);
+    wide_cic_settings!("dpx_wide_");
+    encoders!("dpx_nanclip_": f32_to_i16(I16, i16, true), f32_to_uq15(Uq15, u16, true));
+    encoders!("dpx_nanclip_": f32_to_i16u32(I16U32, u32, true), f32_to_i16u64(I16U64, u64, true));
 }
 
 unsafe extern "C" {

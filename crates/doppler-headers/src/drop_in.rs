@@ -52,6 +52,18 @@ fn blob_macros(module: &str, kind: BlobKind) -> String {
     )
 }
 
+/// Macros that send `name`'s functions, less one that is inline, to the symbols of the module at `path`.
+fn renamings(source: &Source, path: &str, name: &str) -> Result<String> {
+    let exports = source.exports(path)?.into_iter().filter(|(function, _)| function != "step");
+    let renamed = exports.filter(|(function, symbol)| *symbol != format!("{name}_{function}"));
+    Ok(renamed.map(|(function, symbol)| format!("#define {name}_{function} {symbol}\n")).collect())
+}
+
+/// `chosen` if the macro `flavour` is defined, and otherwise `plain`.
+fn either(flavour: &str, chosen: &str, plain: &str) -> String {
+    format!("#ifdef {flavour}\n{}\n#else\n{}\n#endif\n", chosen.trim_end(), plain.trim_end())
+}
+
 fn module_header(source: &Source, spelling: Spelling, module: Module) -> Result<Header> {
     let (rust_module, prefix, folder) = spelling.parts();
     let (path, name) =
@@ -97,7 +109,9 @@ fn module_header(source: &Source, spelling: Spelling, module: Module) -> Result<
 pub fn headers(source: &Source) -> Result<Vec<Header>> {
     let mut headers = Vec::new();
     for spelling in [Spelling::Bare, Spelling::Prefixed] {
-        for module in modules::all(spelling)?.into_iter().chain([cic::module(source, spelling)?]) {
+        for module in
+            modules::all(source, spelling)?.into_iter().chain([cic::module(source, spelling)?])
+        {
             headers.push(module_header(source, spelling, module)?);
         }
     }

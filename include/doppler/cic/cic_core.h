@@ -154,6 +154,48 @@ struct doppler_ffi_cf32_pointer {
 #endif
 
 #define CIC_N 4
+#ifdef DPX_WIDE_CIC
+#define CIC_STATE_MAGIC DP_FOURCC('C', 'I', 'C', '_')
+#define CIC_STATE_VERSION 5u
+#define CIC_R_MAX 2048u
+#define CIC_REG_BITS 64u
+#define CIC_PRECISION_16 16u
+#define CIC_PRECISION_32 32u
+#define CIC_PRECISION_64 64u
+#define CIC_PRECISION_DEFAULT CIC_PRECISION_64
+#define CIC_HEADROOM_BITS_16 1u
+#define CIC_HEADROOM_BITS_WIDE 2u
+#define CIC_HEADROOM_BITS_MAX 14u
+#define CIC_FRACTION_BITS_MIN 1u
+#define CIC_PAPR_16 2.0f
+#define CIC_PAPR_WIDE 4.0f
+
+#define dp_cic_create dpx_wide_cic_create
+#define dp_cic_destroy dpx_wide_cic_destroy
+#define dp_cic_reset dpx_wide_cic_reset
+#define dp_cic_reconfigure dpx_wide_cic_reconfigure
+#define dp_cic_decimate_max_out dpx_wide_cic_decimate_max_out
+#define dp_cic_decimate dpx_wide_cic_decimate
+#define dp_cic_dc_gain dpx_wide_cic_dc_gain
+#define dp_cic_state_bytes dpx_wide_cic_state_bytes
+#define dp_cic_get_state dpx_wide_cic_get_state
+#define dp_cic_set_state dpx_wide_cic_set_state
+#define dp_cic_set_precision dpx_wide_cic_set_precision
+#define dp_cic_set_headroom_bits dpx_wide_cic_set_headroom_bits
+#define dp_cic_get_precision dpx_wide_cic_get_precision
+#define dp_cic_get_bits dpx_wide_cic_get_bits
+#define dp_cic_get_headroom_bits dpx_wide_cic_get_headroom_bits
+#define dp_cic_get_full_scale dpx_wide_cic_get_full_scale
+#define dp_cic_get_step dpx_wide_cic_get_step
+#define dp_cic_get_group_delay dpx_wide_cic_get_group_delay
+#define dp_cic_precision_ok dpx_wide_cic_precision_ok
+#define dp_cic_headroom_bits_ok dpx_wide_cic_headroom_bits_ok
+#define dp_cic_precision_headroom dpx_wide_cic_precision_headroom
+
+/* For this header's own use. */
+#define DOPPLER_FFI_CIC_LAST(argument) , argument
+#define DOPPLER_FFI_CIC_HAS_ROOM(count) ((count) < max_out)
+#else
 #define CIC_STATE_MAGIC DP_FOURCC('C', 'I', 'C', '_')
 #define CIC_STATE_VERSION 2u
 #define CIC_R_MAX 2048u
@@ -166,11 +208,82 @@ struct doppler_ffi_cf32_pointer {
 #define DOPPLER_FFI_CIC_FULL_BITS 0x40000000u
 #define DOPPLER_FFI_CIC_LAST(argument) , argument
 #define DOPPLER_FFI_CIC_HAS_ROOM(count) ((count) < max_out)
+#endif
 
 #ifdef __cplusplus
 extern "C++" {
 #endif
 
+#ifdef DPX_WIDE_CIC
+/**
+ * The wide decimator's state. Change its settings only through its functions.
+ */
+typedef struct dp_cic_state_t {
+  /**
+   * The integrators of I.
+   */
+  uint64_t integ_re[4];
+  /**
+   * The integrators of Q.
+   */
+  uint64_t integ_im[4];
+  /**
+   * The combs' delays of I.
+   */
+  uint64_t comb_re[4];
+  /**
+   * The combs' delays of Q.
+   */
+  uint64_t comb_im[4];
+  /**
+   * Inputs for each output.
+   */
+  uint32_t R;
+  /**
+   * Inputs since the last output.
+   */
+  uint32_t phase;
+  /**
+   * The bits of gain that the output drops: 4 log2 R.
+   */
+  uint32_t shift;
+  /**
+   * 16, 32 or 64.
+   */
+  uint32_t precision;
+  /**
+   * The bits of the word that lie above 1.0.
+   */
+  uint32_t headroom_bits;
+  /**
+   * The width of the input word.
+   */
+  uint32_t bits;
+  /**
+   * 2^(bits - 1).
+   */
+  uint64_t offset;
+  /**
+   * Codes for an input of 1.0.
+   */
+  float in_scale;
+  /**
+   * 1 / in_scale.
+   */
+  float out_scale;
+  /**
+   * Set once an input has clipped or was NaN, until reset.
+   */
+  uint8_t clipped;
+#ifdef DOPPLER_FFI_TAKES_STD_COMPLEX
+  template <class Size = size_t>
+  friend size_t dp_cic_decimate(dp_cic_state_t *state, doppler_ffi_cf32_pointer<const dpx_cf32_t> input,
+      size_t n_in, doppler_ffi_cf32_pointer<dpx_cf32_t> output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
+    return dp_cic_decimate(state, input.pointer, Size{n_in}, output.pointer DOPPLER_FFI_CIC_LAST(max_out));
+  }
+#endif
+} dp_cic_state_t;
+#else
 /**
  * The decimator's state.
  */
@@ -215,6 +328,7 @@ typedef struct dp_cic_state_t {
   }
 #endif
 } dp_cic_state_t;
+#endif
 
 #ifdef __cplusplus
 }
@@ -224,6 +338,118 @@ typedef struct dp_cic_state_t {
 extern "C" {
 #endif
 
+#ifdef DPX_WIDE_CIC
+/**
+ * A new filter, or NULL unless R is a power of two from 2 to the largest ratio.
+ */
+dp_cic_state_t *dpx_wide_cic_create(uint32_t R);
+
+/**
+ * Frees a state. NULL is harmless.
+ */
+void dpx_wide_cic_destroy(dp_cic_state_t *state);
+
+/**
+ * Zeroes the registers, `phase` and `clipped`.
+ */
+void dpx_wide_cic_reset(dp_cic_state_t *state);
+
+/**
+ * Changes R and resets. An R that `create` would refuse changes nothing.
+ */
+void dpx_wide_cic_reconfigure(dp_cic_state_t *state, uint32_t R);
+
+/**
+ * Always 0, as in doppler. A block of n_in gives (phase + n_in) / R outputs.
+ */
+size_t dpx_wide_cic_decimate_max_out(dp_cic_state_t *state);
+
+/**
+ * Filters n_in samples and returns the outputs stored: (phase + n_in) / R of
+ * them, less any that a `max_out` drops. `output` may be the same buffer as `input`.
+ */
+size_t dpx_wide_cic_decimate(dp_cic_state_t *state,
+                             const dpx_cf32_t *input,
+                             size_t n_in,
+                             dpx_cf32_t *output,
+                             size_t max_out);
+
+/**
+ * The gain at DC: R^4 / 2^shift.
+ */
+double dpx_wide_cic_dc_gain(const dp_cic_state_t *state);
+
+/**
+ * The size of a state blob. It is the same for every state, NULL included.
+ */
+size_t dpx_wide_cic_state_bytes(const dp_cic_state_t *state);
+
+/**
+ * Saves the state to a blob, at any address.
+ */
+void dpx_wide_cic_get_state(const dp_cic_state_t *state, void *blob);
+
+/**
+ * Restores a blob. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
+ */
+int dpx_wide_cic_set_state(dp_cic_state_t *state, const void *blob);
+
+/**
+ * Sets the precision (16, 32 or 64) and the headroom that it starts with, and resets.
+ * Returns DP_OK, or DP_ERR_INVALID with nothing changed.
+ */
+int dpx_wide_cic_set_precision(dp_cic_state_t *state, uint32_t precision);
+
+/**
+ * Sets the headroom (0 to 14), and resets. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
+ */
+int dpx_wide_cic_set_headroom_bits(dp_cic_state_t *state, uint32_t bits);
+
+/**
+ * The most bits that an input word may have.
+ */
+uint32_t dpx_wide_cic_get_precision(const dp_cic_state_t *state);
+
+/**
+ * The width of the input word: the precision, or 64 - shift if that is less.
+ */
+uint32_t dpx_wide_cic_get_bits(const dp_cic_state_t *state);
+
+/**
+ * The bits of the word that lie above 1.0.
+ */
+uint32_t dpx_wide_cic_get_headroom_bits(const dp_cic_state_t *state);
+
+/**
+ * The input level at which the filter clips.
+ */
+double dpx_wide_cic_get_full_scale(const dp_cic_state_t *state);
+
+/**
+ * The float that one code stands for.
+ */
+double dpx_wide_cic_get_step(const dp_cic_state_t *state);
+
+/**
+ * The delay in input samples: R - 1.
+ */
+double dpx_wide_cic_get_group_delay(const dp_cic_state_t *state);
+
+/**
+ * Whether this precision is valid.
+ */
+int dpx_wide_cic_precision_ok(uint32_t precision);
+
+/**
+ * Whether this headroom is valid.
+ */
+int dpx_wide_cic_headroom_bits_ok(uint32_t bits);
+
+/**
+ * The headroom that a precision starts with.
+ */
+uint32_t dpx_wide_cic_precision_headroom(uint32_t precision);
+#else
 /**
  * A new filter, or NULL unless R is a power of two from 2 to the largest ratio.
  */
@@ -278,6 +504,7 @@ void dp_cic_get_state(const dp_cic_state_t *state, void *blob);
  * Restores a blob. Returns DP_OK, or DP_ERR_INVALID with nothing changed.
  */
 int dp_cic_set_state(dp_cic_state_t *state, const void *blob);
+#endif
 
 /* These bodies are C, and their names are no concern of the program that includes them. */
 #if defined(__GNUC__) || defined(__clang__)
@@ -290,6 +517,76 @@ int dp_cic_set_state(dp_cic_state_t *state, const void *blob);
 
 #ifdef DOPPLER_FFI_INLINE
 
+#ifdef DPX_WIDE_CIC
+/* doppler's push interfaces call this once for every sample. Floats are judged by their bits, so
+ * -ffast-math changes nothing. Keep it small: with a call or a second copy of the integrators in it,
+ * GCC stops inlining doppler's own caller, which costs more than all the checks here. */
+DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t dp_cic_decimate(dp_cic_state_t *state,
+    const dpx_cf32_t *input, size_t n_in, dpx_cf32_t *output DOPPLER_FFI_CIC_LAST(size_t max_out)) {
+  const doppler_ffi_float *values = (const doppler_ffi_float *)(const void *)input;
+  doppler_ffi_float *stored = (doppler_ffi_float *)(void *)output;
+  size_t count = 0;
+  if (!DOPPLER_FFI_IS_FEW(n_in, 8) || !output) {
+    return DOPPLER_FFI_LIBRARY(dp_cic_decimate)(state, input, n_in, output DOPPLER_FFI_CIC_LAST(max_out));
+  }
+  /* Not left to the library, so that a push of one sample holds no call. */
+  if (__builtin_expect(!input, 0)) return 0;
+  do {
+    /* Reading the sample as floats, before the state is checked, lets GCC keep it in the caller's
+     * registers. That is why the checks are inside the loop. */
+    const float sample[2] = {values[0], values[1]};
+    uint32_t ratio, phase;
+    uint64_t sums[2];
+    if (__builtin_expect(!state, 0)) return 0;
+    ratio = state->R;
+    phase = state->phase;
+    if (__builtin_expect(phase >= ratio, 0)) return 0;
+    DOPPLER_FFI_UNROLL for (int part = 0; part < 2; part++) {
+      uint64_t *integ = part ? state->integ_im : state->integ_re;
+      uint32_t bits, magnitude;
+      int64_t code = 0;
+      __builtin_memcpy(&bits, &sample[part], sizeof bits);
+      magnitude = bits << 1;
+      /* Below the full scale less 2^-15 of it, no word clips. */
+      if (__builtin_expect(magnitude < (state->headroom_bits << 24) + ((127u << 24) - 1024), 1)) {
+        code = (int64_t)(sample[part] * state->in_scale);
+      } else {
+        const uint32_t full = (state->headroom_bits + 127u) << 24;
+        /* The greatest code that is a float. */
+        code = (int64_t)(state->offset - 1 - ((state->offset - 1) >> 24));
+        if (magnitude < full) {
+          const float scaled = sample[part] * state->in_scale;
+          state->clipped |= (uint8_t)(scaled > (float)code);
+          code = (int64_t)scaled;
+        } else {
+          const int is_negative = bits - 0x80000000u <= 0x7f800000u; /* And no NaN. */
+          state->clipped |= (uint8_t)(!is_negative | (magnitude > full));
+          if (is_negative) code = (int64_t)(0 - state->offset);
+        }
+      }
+      sums[part] = (uint64_t)code;
+      DOPPLER_FFI_UNROLL for (int j = 0; j < CIC_N; j++) sums[part] = integ[j] += sums[part];
+    }
+    if (__builtin_expect(++phase == ratio, 0)) {
+      int has_room = DOPPLER_FFI_CIC_HAS_ROOM(count);
+      phase = 0;
+      DOPPLER_FFI_UNROLL for (int part = 0; part < 2; part++) {
+        uint64_t *comb = part ? state->comb_im : state->comb_re, sum = sums[part];
+        DOPPLER_FFI_UNROLL for (int j = 0; j < CIC_N; j++) {
+          uint64_t delayed = comb[j];
+          comb[j] = sum;
+          sum -= delayed;
+        }
+        if (has_room) stored[part] = (float)((int64_t)sum >> (state->shift & 63)) * state->out_scale;
+      }
+      if (has_room) count++, stored += 2;
+    }
+    state->phase = phase;
+    values += 2;
+  } while (--n_in);
+  return count;
+}
+#else
 /* doppler's push interfaces call this once for every sample. Floats are judged by their bits, so
  * -ffast-math changes nothing. Keep it small: with a call or a second copy of the integrators in it,
  * GCC stops inlining doppler's own caller, which costs more than all the checks here. */
@@ -350,6 +647,7 @@ DOPPLER_FFI_INLINE DOPPLER_FFI_EAGER size_t dp_cic_decimate(dp_cic_state_t *stat
   } while (--n_in);
   return count;
 }
+#endif
 
 #endif
 

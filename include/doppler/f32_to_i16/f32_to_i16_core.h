@@ -118,6 +118,16 @@ typedef float __attribute__((__aligned__(1), __may_alias__)) doppler_ffi_float;
 #define F32_TO_I16_STATE_MAGIC DP_FOURCC('F', '2', '1', '6')
 #define F32_TO_I16_STATE_VERSION 1u
 
+#ifdef DPX_NAN_CLIPS
+#define dp_f32_to_i16_create dpx_nanclip_f32_to_i16_create
+#define dp_f32_to_i16_destroy dpx_nanclip_f32_to_i16_destroy
+#define dp_f32_to_i16_reset dpx_nanclip_f32_to_i16_reset
+#define dp_f32_to_i16_steps dpx_nanclip_f32_to_i16_steps
+#define dp_f32_to_i16_state_bytes dpx_nanclip_f32_to_i16_state_bytes
+#define dp_f32_to_i16_get_state dpx_nanclip_f32_to_i16_get_state
+#define dp_f32_to_i16_set_state dpx_nanclip_f32_to_i16_set_state
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -184,7 +194,7 @@ int dp_f32_to_i16_set_state(dp_f32_to_i16_state_t *state, const void *blob);
 #endif
 
 /**
- * Converts one sample. NaN gives the least code, and does not set `clipped`.
+ * Converts one sample. NaN gives the least code, and does not set `clipped` unless DPX_NAN_CLIPS is defined.
  */
 static inline int16_t dp_f32_to_i16_step(dp_f32_to_i16_state_t *state, float x) {
   /* Rails that the compiler cannot see are clamped to without a branch. */
@@ -193,7 +203,11 @@ static inline int16_t dp_f32_to_i16_step(dp_f32_to_i16_state_t *state, float x) 
   int32_t value;
   if (!state) return 0;
   s = state->scale * x;
+#ifdef DPX_NAN_CLIPS
+  state->clipped |= (uint8_t)!((s >= -32768.0f) & (s <= 32767.0f));
+#else
   state->clipped |= (uint8_t)((s < -32768.0f) | (s > 32767.0f));
+#endif
   s = s > low ? s : low;
   s = s < high ? s : high;
   /* Rounds ties away from zero, exactly and without a call. */

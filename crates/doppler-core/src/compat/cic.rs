@@ -6,10 +6,12 @@ mod quantize;
 mod registers;
 mod release;
 pub(crate) mod short;
+mod wide;
 
 pub use registers::{CicState, STAGES};
 pub use release::Release;
 use short::InPlace;
+pub use wide::{WideCic, WideSettings};
 
 use crate::blob::require;
 use crate::buffer::{Dst, Src};
@@ -18,7 +20,7 @@ use crate::error::{check_range, check_room};
 use crate::filter::{Rate, Stage};
 use crate::fronts::{CicFields, DecimateRaw};
 use crate::{Backend, Complex32, Error};
-use registers::Body;
+use registers::{Body, OFFSET};
 
 /// A four-stage CIC decimator for complex floats, with a ratio R that is a power of two.
 ///
@@ -50,22 +52,38 @@ pub struct Cic {
 
 impl Cic {
     /// The filter of doppler 0.37.3. `ratio` is a power of two from 2 to 4096.
+    ///
+    /// ```
+    /// use doppler_core::compat::cic::Cic;
+    /// assert_eq!(Cic::new(8)?.output_len(100), 12);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(ratio: u32) -> Result<Self, Error> {
         Self::with_release(ratio, Release::default())
     }
 
-    /// The filter of any release.
+    /// The filter of any release up to 0.75.
+    ///
+    /// ```
+    /// use doppler_core::compat::cic::Cic;
+    /// assert_eq!(Cic::with_release(8, "0.57.0".parse()?)?.release().full_scale(), 2.0);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn with_release(ratio: u32, release: Release) -> Result<Self, Error> {
         Self::from_state(ratio, release, CicState::default())
     }
 
     /// A filter that carries on from `state`, whose phase must be below `ratio`.
+    ///
+    /// ```
+    /// use doppler_core::compat::cic::{Cic, CicState, Release};
+    /// let state = CicState { phase: 7, ..CicState::default() };
+    /// assert_eq!(Cic::from_state(8, Release::V0_43, state)?.output_len(1), 1);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     #[inline]
     pub fn from_state(ratio: u32, release: Release, state: CicState) -> Result<Self, Error> {
-        let max = release.max_ratio();
-        if !ratio.is_power_of_two() || !(2..=max).contains(&ratio) {
-            return Err(Error::RatioNotPowerOfTwo { ratio, max });
-        }
+        check_ratio(ratio, release.max_ratio())?;
         check_range("the phase", state.phase, 0, ratio - 1)?;
         let shift = STAGES as u32 * ratio.trailing_zeros();
         Ok(Self { state, ratio, shift, release, backend: Backend::AUTO })
@@ -123,9 +141,7 @@ impl Cic {
     /// How many outputs the next `input_len` samples will give.
     #[inline]
     pub const fn output_len(&self, input_len: usize) -> usize {
-        let ratio = self.ratio as usize;
-        let completes_one = (input_len & (ratio - 1)) + self.state.phase as usize >= ratio;
-        (input_len >> ratio.trailing_zeros()) + completes_one as usize
+        output_len(self.ratio, self.state.phase, input_len)
     }
 
     /// Takes one sample, and gives an output if one is due.
@@ -170,39 +186,54 @@ impl Cic {
     fn decimate_long(&mut self, mut input: Src<Complex32>, mut output: Dst<Complex32>) {
         let backend = self.backend.resolved();
         while !input.is_empty() {
-            let (head, body) = self.split(backend, input.len());
+            let (head, body) =
+                split(backend, self.ratio, self.shift, self.state.phase, input.len());
             if head > 0 {
                 self.step_through(input.take(head), output.take(self.output_len(head)));
             }
             if body > 0 {
                 let (input, output) = (input.take(body), output.take(self.output_len(body)));
                 let Self { ref mut state, ratio, shift, release, .. } = *self;
-                let body = Body { state, ratio, shift, release, input, output };
+                let body = Body { state, ratio, shift, word: release.word(), input, output };
                 if ratio as usize <= fir::MAX_RATIO {
                     backend.run(fir::Fir(body));
                 } else {
-                    backend.run(look_ahead::LookAhead(body));
+                    backend.run(look_ahead::LookAhead::<OFFSET>(body));
                 }
             }
         }
     }
+}
 
-    /// How many of `len` samples are stepped through first, and how many a vector kernel then takes.
-    fn split(&self, backend: Backend, len: usize) -> (usize, usize) {
-        let (ratio, phase) = (self.ratio as usize, self.state.phase as usize);
-        let head = phase.wrapping_neg() & (ratio.min(look_ahead::SHORT_UPDATE) - 1);
-        let rest = len.saturating_sub(head);
-        let has_unit_gain = self.shift == STAGES as u32 * ratio.trailing_zeros();
-        let body = match ratio {
-            _ if backend.vector_bytes() == 0 => 0,
-            ..=fir::MAX_RATIO if has_unit_gain && rest >= fir::MIN_LEN => {
-                rest.min(fir::MAX_LEN) / quantize::UNIT * quantize::UNIT
-            }
-            ..=fir::MAX_RATIO => 0,
-            _ => rest / look_ahead::SHORT_UPDATE * look_ahead::SHORT_UPDATE,
-        };
-        if body == 0 { (len, 0) } else { (head, body) }
-    }
+#[inline]
+fn check_ratio(ratio: u32, max: u32) -> Result<(), Error> {
+    let is_valid = ratio.is_power_of_two() && (2..=max).contains(&ratio);
+    if is_valid { Ok(()) } else { Err(Error::RatioNotPowerOfTwo { ratio, max }) }
+}
+
+#[inline]
+const fn output_len(ratio: u32, phase: u32, input_len: usize) -> usize {
+    let ratio = ratio as usize;
+    let completes_one = (input_len & (ratio - 1)) + phase as usize >= ratio;
+    (input_len >> ratio.trailing_zeros()) + completes_one as usize
+}
+
+/// How many of `len` samples are stepped through first, and how many a vector kernel then takes.
+#[inline]
+fn split(backend: Backend, ratio: u32, shift: u32, phase: u32, len: usize) -> (usize, usize) {
+    let (ratio, phase) = (ratio as usize, phase as usize);
+    let head = phase.wrapping_neg() & (ratio.min(look_ahead::SHORT_UPDATE) - 1);
+    let rest = len.saturating_sub(head);
+    let has_unit_gain = shift == STAGES as u32 * ratio.trailing_zeros();
+    let body = match ratio {
+        _ if backend.vector_bytes() == 0 => 0,
+        ..=fir::MAX_RATIO if has_unit_gain && rest >= fir::MIN_LEN => {
+            rest.min(fir::MAX_LEN) / quantize::UNIT * quantize::UNIT
+        }
+        ..=fir::MAX_RATIO => 0,
+        _ => rest / look_ahead::SHORT_UPDATE * look_ahead::SHORT_UPDATE,
+    };
+    if body == 0 { (len, 0) } else { (head, body) }
 }
 
 impl DecimateRaw<Complex32> for Cic {

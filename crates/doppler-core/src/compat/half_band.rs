@@ -61,6 +61,14 @@ impl<'a> HalfBand<'a> {
     /// A filter of 1 to [`MAX_TAPS`](Self::MAX_TAPS) taps, of which none that is read may be NaN.
     ///
     /// `storage` may hold anything, and must be at least [`storage_len`](Self::storage_len) long.
+    ///
+    /// ```
+    /// use doppler_core::compat::half_band::HalfBand;
+    /// let mut storage = [0; HalfBand::storage_len(4)];
+    /// let filter = HalfBand::new(&[-0.125, 0.625, 0.625, -0.125], &mut storage)?;
+    /// assert_eq!(filter.output_len(9), 4);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(taps: &[f32], storage: &'a mut [i16]) -> Result<Self, Error> {
         let needed = Self::storage_len(taps.len());
         if needed == 0 {

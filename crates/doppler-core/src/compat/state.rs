@@ -13,7 +13,7 @@ use core::ops::Deref;
 
 /// The size of the header that starts every blob.
 pub const HEADER_BYTES: usize = 16;
-const MAX_BYTES: usize = 149;
+const MAX_BYTES: usize = 161;
 const BYTE_ORDER: u8 = if cfg!(target_endian = "little") { 1 } else { 2 };
 
 /// Something whose state can be saved and restored.
@@ -40,6 +40,12 @@ pub trait Snapshot {
 }
 
 /// What a blob's header must say.
+///
+/// ```
+/// use doppler_core::compat::{arith::AccQ8, state::Snapshot};
+/// let kind = AccQ8::default().blob_kind();
+/// assert_eq!((&kind.magic, kind.version, kind.bytes), (b"ACC8", 1, 20));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct BlobKind {
     /// Four characters that name the module.
@@ -82,6 +88,11 @@ impl BlobKind {
 }
 
 /// A saved state. It dereferences to its bytes.
+///
+/// ```
+/// use doppler_core::compat::{arith::AccQ8, state::Snapshot};
+/// assert_eq!(AccQ8::new(7).save()[16..], 7i32.to_ne_bytes());
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Blob {
     bytes: [u8; MAX_BYTES],

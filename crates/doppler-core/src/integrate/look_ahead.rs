@@ -41,7 +41,7 @@
 //! block, and changes no carry. An output looks 18 samples ahead again.
 
 use super::clock::Clock;
-use super::moments::Moments;
+use super::moments::Measured;
 use super::steps::{Integrators, MAX_STAGES};
 use super::tables::{self, CARRIES, LAG, REDUCED_ROW, STAGE_3_EXCESS, carries, lags, row_of};
 
@@ -86,7 +86,7 @@ pub(crate) fn update<const N: usize, const OFFSET: u64>(
         let mut gain = (OFFSET * CARRIES[len][j]).wrapping_add_signed(moment(j));
         if row_of(N, j, len) == REDUCED_ROW {
             for (lower, excess) in STAGE_3_EXCESS.into_iter().enumerate() {
-                gain = gain.wrapping_add_signed(excess * moment(lower));
+                gain = gain.wrapping_add_signed(excess.wrapping_mul(moment(lower)));
             }
         }
         stages[j] = carried(&stages[..=j], &CARRIES[len]).wrapping_add(gain);
@@ -123,15 +123,15 @@ impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
     /// Each turn measures one block in vectors and applies the block before in scalars, so that
     /// both kinds of unit are busy.
     #[inline(always)]
-    pub(crate) fn update_overlapped(
+    pub(crate) fn update_overlapped<M: Measured>(
         &mut self,
         len: usize,
         count: usize,
         clock: &mut Clock,
         sums: &mut [[u64; C]],
-        mut moments: impl FnMut() -> Moments,
+        mut moments: impl FnMut() -> M,
     ) -> usize {
-        let mut measured = [[0; 2]; 4];
+        let mut measured = M::ZERO;
         // Kept in memory, where scalars read it for less than from a vector.
         let measured = core::hint::black_box(&mut measured);
         let (mut room, mut until_output) = (sums.iter_mut(), clock.until_output());
@@ -139,7 +139,7 @@ impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
             let next = if turn < count { moments() } else { *measured };
             if turn > 0 {
                 for (channel, stages) in self.registers.iter_mut().enumerate() {
-                    update::<4, OFFSET>(stages, len, |j| measured[j][channel].into());
+                    update::<4, OFFSET>(stages, len, |j| measured.moment(j, channel));
                 }
                 until_output -= len;
                 if until_output == 0 {
@@ -153,15 +153,17 @@ impl<const C: usize, const OFFSET: u64> Integrators<4, C, OFFSET> {
         let unused = room.len();
         sums.len() - unused
     }
+}
 
-    /// The registers after this many samples of zero, up to 2^15.
+impl<const C: usize> Integrators<4, C, 0> {
+    /// The registers after this many samples of one `value`, up to 2^15.
     #[inline(always)]
-    pub(crate) fn after_silence(&self, samples: usize) -> Self {
+    pub(crate) fn after_constant(&self, value: u64, samples: usize) -> Self {
         let (mut after, carries) = (Self { ..*self }, tables::short_carries(samples as u64));
         for stages in &mut after.registers {
             for j in (0..4).rev() {
                 stages[j] =
-                    carried(&stages[..=j], &carries).wrapping_add(OFFSET.wrapping_mul(carries[j]));
+                    carried(&stages[..=j], &carries).wrapping_add(value.wrapping_mul(carries[j]));
             }
         }
         after

@@ -1,12 +1,29 @@
 //! The vector half of a [look-ahead update](super::look_ahead): its moments.
 
 use super::tables::{self, ZIPPED, row_of};
+use crate::Complex32;
 use crate::buffer::Src;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
 /// The moments of four stages, each for I and for Q. A real signal's are in I's place.
 pub(crate) type Moments = [[i32; 2]; 4];
+
+/// What the vectors have measured of one update.
+pub(crate) trait Measured: Copy {
+    const ZERO: Self;
+
+    fn moment(&self, stage: usize, channel: usize) -> i64;
+}
+
+impl Measured for Moments {
+    const ZERO: Self = [[0; 2]; 4];
+
+    #[inline(always)]
+    fn moment(&self, stage: usize, channel: usize) -> i64 {
+        self[stage][channel].into()
+    }
+}
 
 /// The moments of up to eight stages.
 type Both = [Moments; 2];
@@ -87,17 +104,23 @@ fn weights<S: Simd, const N: usize, const C: usize>(
     rows
 }
 
-/// The moments of 32 or 64 complex samples, for codes that are made as they are needed.
-/// `zip(i)` gives the [zipped](Simd::zip_i32) codes of the samples from `i` and from `i + ZIPPED`,
-/// which unlike those in memory order need no shuffle across a register.
+/// The two registers of floats whose [zipped](Simd::zip_i32) codes are register `at` of an update.
+/// They lie [`ZIPPED`] samples apart, and unlike neighbours need no shuffle across a register.
+#[inline(always)]
+pub(crate) fn floats_to_zip<S: Simd>(block: Src<Complex32>, at: usize) -> [S::V; 2] {
+    let sample = at * S::LANES_32 / 2;
+    let sample = sample + sample / ZIPPED * ZIPPED;
+    [block.load(sample), block.load(sample + ZIPPED)]
+}
+
+/// The moments of 32 or 64 complex samples, given each register of their zipped codes.
 #[inline(always)]
 pub(crate) fn of_zipped<S: Simd>(s: S, len: usize, mut zip: impl FnMut(usize) -> S::V) -> Moments {
-    let samples = S::LANES_32 / 2;
     let [[moments, _]] = dot_products::<S, 4, 2, 1>(
         s,
         len / S::LANES_32,
         #[inline(always)]
-        |at| [zip(at * samples + at * samples / ZIPPED * ZIPPED)],
+        |at| [zip(at)],
         #[inline(always)]
         |stage, at| tables::zipped_weights(row_of(4, stage, len), len).load(at * S::LANES_16),
     );

@@ -22,7 +22,17 @@ impl<const MINOR: u32> Filter<MINOR> {
         Cic::with_release(ratio, Self::RELEASE).ok().map(Self)
     }
 
-    /// Like [`reset`], this mends a struct that holds nonsense.
+    pub(super) fn dc_gain(&self) -> f64 {
+        self.0.dc_gain()
+    }
+
+    pub(super) fn reset(state: Option<&mut CicState>) {
+        if let Some(state) = state {
+            store_registers(state, &Registers::default());
+        }
+    }
+
+    /// Like [`Self::reset`], this mends a struct that holds nonsense.
     pub(super) fn reconfigure(state: Option<&mut CicState>, ratio: u32) {
         if let (Some(state), Some(filter)) = (state, Self::new(ratio)) {
             filter.store(state);
@@ -88,12 +98,6 @@ impl<const MINOR: u32> Filter<MINOR> {
     #[inline(never)]
     fn filter_tiles(state: &mut CicState, input: Src<Complex32>, output: Dst<Complex32>) -> usize {
         object::change(Some(state), |Self(cic)| cic.decimate_raw(input, output))
-    }
-}
-
-pub(super) fn reset(state: Option<&mut CicState>) {
-    if let Some(state) = state {
-        store_registers(state, &Registers::default());
     }
 }
 

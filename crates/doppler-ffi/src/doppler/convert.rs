@@ -69,7 +69,7 @@ pub(super) unsafe fn steps<T: Converter>(
     }
 }
 
-impl<C: Code> Object for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> Object for Encoder<C, NAN_CLIPS> {
     type State = EncoderState;
 
     #[inline(always)]
@@ -83,13 +83,13 @@ impl<C: Code> Object for Encoder<C> {
     }
 }
 
-impl<C: Code> FixedBlob for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> FixedBlob for Encoder<C, NAN_CLIPS> {
     fn any() -> Option<Self> {
         Some(Self::default())
     }
 }
 
-impl<C: Code> Converter for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> Converter for Encoder<C, NAN_CLIPS> {
     type From = f32;
     type To = C::Word;
 

@@ -6,8 +6,10 @@ use core::ffi::{c_int, c_void};
 use doppler_core::compat::state::{BlobKind, Snapshot};
 use doppler_core::fronts::{Dst, SaveRaw};
 
-const DP_OK: c_int = 0;
-const DP_ERR_INVALID: c_int = -4;
+/// `DP_OK`, or `DP_ERR_INVALID` for `None`.
+pub(super) fn status(done: Option<()>) -> c_int {
+    if done.is_some() { 0 } else { -4 }
+}
 
 /// A Rust type that does the work of a C struct, for the length of one call.
 pub(super) trait Object: Sized {
@@ -121,5 +123,5 @@ pub(super) unsafe fn set_state<T: Saved>(
 ) -> c_int {
     // SAFETY: the crate's contract.
     let read = |object: &mut T| object.read(unsafe { pointer::blob(blob, object.kind()) }?);
-    update(state, read).map_or(DP_ERR_INVALID, |()| DP_OK)
+    status(update(state, read))
 }

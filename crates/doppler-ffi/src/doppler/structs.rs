@@ -84,6 +84,39 @@ pub struct CicState {
     pub clipped: u8,
 }
 
+/// The wide decimator's state. Change its settings only through its functions.
+#[repr(C)]
+pub struct WideCicState {
+    /// The integrators of I.
+    pub integ_re: [u64; 4],
+    /// The integrators of Q.
+    pub integ_im: [u64; 4],
+    /// The combs' delays of I.
+    pub comb_re: [u64; 4],
+    /// The combs' delays of Q.
+    pub comb_im: [u64; 4],
+    /// Inputs for each output.
+    pub R: u32,
+    /// Inputs since the last output.
+    pub phase: u32,
+    /// The bits of gain that the output drops: 4 log2 R.
+    pub shift: u32,
+    /// 16, 32 or 64.
+    pub precision: u32,
+    /// The bits of the word that lie above 1.0.
+    pub headroom_bits: u32,
+    /// The width of the input word.
+    pub bits: u32,
+    /// 2^(bits - 1).
+    pub offset: u64,
+    /// Codes for an input of 1.0.
+    pub in_scale: f32,
+    /// 1 / in_scale.
+    pub out_scale: f32,
+    /// Set once an input has clipped or was NaN, until reset.
+    pub clipped: u8,
+}
+
 /// The half-band's state. It owns its buffers, so only `destroy` may free it.
 #[repr(C)]
 pub struct HalfBandState {
@@ -131,4 +164,4 @@ macro_rules! zeroable {
 }
 
 zeroable!(EncoderState, DecoderState, U8DecoderState, AdcState, AccQ15State, AccQ8State, CicState);
-zeroable!(HalfBandState);
+zeroable!(WideCicState, HalfBandState);

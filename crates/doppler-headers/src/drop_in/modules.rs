@@ -1,14 +1,19 @@
 //! The modules whose headers are the same in every release, apart from the spelling.
 
-use super::{Module, Spelling, short_calls};
+use super::{Module, Spelling, either, renamings, short_calls};
 use crate::Result;
+use crate::bindings::Source;
 use crate::template::{fill, template};
 use doppler_core::compat::arith::{AccQ8, AccQ15};
 use doppler_core::compat::convert::{Adc, Code, Encoder, I8, I16, I16U32, I16U64, I32, Uq15};
 use doppler_core::compat::half_band::HalfBand;
 use doppler_core::compat::state::Snapshot;
 
-fn converter_pair<C: Code>(word: &str, encoder: &'static str, decoder: &'static str) -> [Module; 2]
+fn converter_pair<C: Code>(
+    word: &str,
+    encoder: &'static str,
+    decoder: &'static str,
+) -> ([Module; 2], u32)
 where
     C::Word: TryInto<u32>,
 {
@@ -31,7 +36,7 @@ where
     ];
     let step = if C::BITS == 32 { template!("encoder_step_32") } else { template!("encoder_step") };
     let blob = Some(Encoder::<C>::default().blob_kind());
-    [
+    let pair = [
         Module {
             name: encoder,
             state: Some("EncoderState"),
@@ -46,10 +51,34 @@ where
             short_calls: fill(&short_calls::decoder(), &values),
             ..Module::default()
         },
-    ]
+    ];
+    (pair, C::BITS)
 }
 
-pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
+/// Fills in how an encoder's `step` sets `clipped`, and adds the flavour in which NaN does too.
+fn finish_encoder(
+    source: &Source,
+    spelling: Spelling,
+    encoder: &mut Module,
+    bits: u32,
+) -> Result<()> {
+    let (low, high) = (-(1i64 << (bits - 1)), (1i64 << (bits - 1)) - 1);
+    let mut flag = format!("  state->clipped |= (uint8_t)((s < {low}.0f) | (s > {high}.0f));");
+    let mut unless = "";
+    if spelling == Spelling::Prefixed && bits == 16 {
+        let later = format!("  state->clipped |= (uint8_t)!((s >= {low}.0f) & (s <= {high}.0f));");
+        flag = either("DPX_NAN_CLIPS", &later, &flag).trim_end().into();
+        unless = " unless DPX_NAN_CLIPS is defined";
+        let path = format!("doppler::selected::{}", encoder.name);
+        let renamings = renamings(source, &path, &format!("dp_{}", encoder.name))?;
+        encoder.before = format!("#ifdef DPX_NAN_CLIPS\n{renamings}#endif\n");
+    }
+    encoder.step =
+        encoder.step.as_ref().map(|step| fill(step, &[("flag", &flag), ("unless", unless)]));
+    Ok(())
+}
+
+pub(super) fn all(source: &Source, spelling: Spelling) -> Result<Vec<Module>> {
     let converters = [
         converter_pair::<I16>("int16_t", "f32_to_i16", "i16_to_f32"),
         converter_pair::<I16U32>("uint32_t", "f32_to_i16u32", "i16u32_to_f32"),
@@ -66,7 +95,11 @@ pub(super) fn all(spelling: Spelling) -> Result<Vec<Module>> {
         short_calls: fill(template!("accumulator_short"), &[("word", word), ("sum", sum)]),
         ..Module::default()
     };
-    let mut modules: Vec<Module> = converters.into_iter().flatten().collect();
+    let mut modules = Vec::new();
+    for ([mut encoder, decoder], bits) in converters {
+        finish_encoder(source, spelling, &mut encoder, bits)?;
+        modules.extend([encoder, decoder]);
+    }
     modules.extend([
         Module {
             name: "adc",

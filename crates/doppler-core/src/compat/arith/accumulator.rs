@@ -9,8 +9,23 @@ use crate::kernel::{Kernel, reduce};
 use crate::{Backend, Error};
 
 /// doppler's `acc_q15`: sums `i16` in an `i64`.
+///
+/// ```
+/// use doppler_core::compat::arith::AccQ15;
+/// let mut energy = AccQ15::default();
+/// energy.add_products(&[-32768; 4], &[-32768; 4])?;
+/// assert_eq!(energy.get(), 1 << 32);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub type AccQ15 = Accumulator<i16>;
 /// doppler's `acc_q8`: sums `i8` in an `i32`.
+///
+/// ```
+/// use doppler_core::compat::arith::AccQ8;
+/// let mut total = AccQ8::default();
+/// total.add_slice(&[100, 100, -1]);
+/// assert_eq!(total.get(), 199);
+/// ```
 pub type AccQ8 = Accumulator<i8>;
 
 /// A wrapping sum of samples, or of their unscaled products.
@@ -31,6 +46,13 @@ pub struct Accumulator<T: Fraction> {
 
 impl<T: Fraction> Accumulator<T> {
     /// An accumulator that starts at `sum`.
+    ///
+    /// ```
+    /// use doppler_core::compat::arith::AccQ8;
+    /// let mut total = AccQ8::new(i32::MAX);
+    /// total.step(1);
+    /// assert_eq!(total.get(), i32::MIN);
+    /// ```
     #[inline]
     pub const fn new(sum: T::Sum) -> Self {
         Self { sum, backend: Backend::AUTO }

@@ -27,7 +27,7 @@
 //! Each division is by a power of R, and is exact as long as the sums have not wrapped.
 
 use super::quantize::{Quantizer, UNIT};
-use super::registers::{Body, CicState, OffsetIntegrators, STAGES, code};
+use super::registers::{Body, CicState, OFFSET, STAGES, Word, code};
 use crate::Complex32;
 use crate::array::from_fn;
 use crate::backend::{Cpus, Task};
@@ -68,14 +68,13 @@ impl Task for Fir<'_> {
 
     #[inline(always)]
     fn vector<S: Simd>(self, s: S) {
-        let Body { state, ratio, release, input, output, .. } = self.0;
-        let quantizer = &mut Quantizer::new(s, release, state.clipped != 0);
-        let code_value = release.code_value();
+        let Body { state, ratio, word, input, output, .. } = self.0;
+        let quantizer = &mut Quantizer::new(s, word, state.clipped != 0);
         match ratio {
-            2 => decimate::<S, 2>(s, state, quantizer, code_value, input, output),
-            4 => decimate::<S, 4>(s, state, quantizer, code_value, input, output),
-            8 => decimate::<S, 8>(s, state, quantizer, code_value, input, output),
-            _ => decimate::<S, 16>(s, state, quantizer, code_value, input, output),
+            2 => decimate::<S, 2>(s, state, quantizer, word, input, output),
+            4 => decimate::<S, 4>(s, state, quantizer, word, input, output),
+            8 => decimate::<S, 8>(s, state, quantizer, word, input, output),
+            _ => decimate::<S, 16>(s, state, quantizer, word, input, output),
         }
         state.clipped |= u8::from(quantizer.has_newly_clipped());
     }
@@ -86,7 +85,7 @@ fn decimate<S: Simd, const R: usize>(
     s: S,
     state: &mut CicState,
     quantizer: &mut Quantizer<S>,
-    code_value: f32,
+    word: Word,
     mut input: Src<Complex32>,
     mut output: Dst<Complex32>,
 ) {
@@ -98,7 +97,8 @@ fn decimate<S: Simd, const R: usize>(
     let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
     let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
 
-    let old = OffsetIntegrators { registers: state.integrators };
+    let old = Integrators::<STAGES, 2, 0> { registers: state.integrators };
+    let offset = if word.is_wide { 0 } else { OFFSET };
     let (mut running, mut left_over) = (Phases::new(s), [[0; 2]; BLOCK]);
     let mut periods = 0;
     while !input.is_empty() {
@@ -119,24 +119,33 @@ fn decimate<S: Simd, const R: usize>(
         running.integrate(s, &mut rest);
         left_over = Src::from(&*sums).load(periods - rest.len());
 
+        let (mut values, mut written) = (output.take(periods).cast::<f32>(), 0);
         for (k, sum) in sums[..STAGES].iter_mut().enumerate().filter(|_| is_first) {
-            let last = old.after_silence((k + 1) * R).last();
+            let last = old.after_constant(offset, (k + 1) * R).last();
             for channel in 0..2 {
                 let total = comb(&mut state.combs[channel], last[channel])
                     .wrapping_add_signed(sum[channel].into());
-                sum[channel] = i32::from(code(total, shift)) << shift;
+                if word.is_wide {
+                    // Restored registers may give outputs beyond 16 bits.
+                    values.push(word.value(total, shift));
+                    written += 1;
+                } else {
+                    sum[channel] = i32::from(code(total, shift)) << shift;
+                }
             }
         }
-        write_values(s, sums.as_flattened().into(), shift, code_value, output.take(periods).cast());
+        write_values(s, sums.as_flattened()[written..].into(), shift, word.step, values);
     }
 
     let (mut running, odd) = (running.merged(), periods % Phases::<S>::BLOCK);
     left_over[..odd].iter().for_each(|sum| running.step(sum.map(i64::from)));
     let at_end = running.registers;
     left_over[odd..][..PAST].iter().for_each(|sum| running.step(sum.map(i64::from)));
-    let before_last_four = old.after_silence(len - STAGES * R);
-    let (silent_combs, silent) =
-        (differences(&before_last_four, R), before_last_four.after_silence(STAGES * R));
+    let before_last_four = old.after_constant(offset, len - STAGES * R);
+    let (silent_combs, silent) = (
+        differences(&before_last_four, offset, R),
+        before_last_four.after_constant(offset, STAGES * R),
+    );
     let fed = solve::<R>(running.registers);
     for channel in 0..2 {
         state.integrators[channel] =
@@ -169,13 +178,12 @@ fn write_values<S: Simd>(
 
 /// The combs' delays after four periods of silence: the last integrator and its differences.
 #[inline(always)]
-fn differences<const OFFSET: u64>(
-    start: &Integrators<STAGES, 2, OFFSET>,
-    ratio: usize,
-) -> [[u64; STAGES]; 2] {
+fn differences(start: &Integrators<STAGES, 2, 0>, offset: u64, ratio: usize) -> [[u64; STAGES]; 2] {
     let mut delays = [[0; STAGES]; 2];
     for period in 1..=STAGES {
-        for (delays, last) in delays.iter_mut().zip(start.after_silence(period * ratio).last()) {
+        for (delays, last) in
+            delays.iter_mut().zip(start.after_constant(offset, period * ratio).last())
+        {
             comb(delays, last);
         }
     }
@@ -188,14 +196,14 @@ fn solve<const R: usize>(running: [[u64; STAGES]; 2]) -> [[u64; STAGES]; 2] {
     // These stand a period early, so that their fourth period of silence is the third.
     let mut found = Integrators::<STAGES, 2, 0> { registers: Default::default() };
     for stage in 0..STAGES {
-        let explained = differences(&found, R);
+        let explained = differences(&found, 0, R);
         for channel in 0..2 {
             let rest = running[channel][stage].wrapping_sub(explained[channel][PAST - stage]);
             found.registers[channel][stage] =
                 (rest as i64 >> ((PAST - stage) as u32 * R.ilog2())) as u64;
         }
     }
-    found.after_silence(R).registers
+    found.after_constant(0, R).registers
 }
 
 /// The taps for each of the four periods that an output spans, oldest first. Each row repeats its

@@ -1,8 +1,8 @@
 //! The input stage of doppler's CIC, which truncates where its converters round.
 
-use super::release::Release;
+use super::registers::Word;
 use crate::buffer::{Dst, Src};
-use crate::compat::convert::clipping::{Peaks, Rails, quiet_blocks};
+use crate::compat::convert::clipping::{Peaks, Rails, has_nan, quiet_blocks};
 use crate::kernel::{Kernel, Stream};
 use crate::simd::Simd;
 
@@ -54,6 +54,7 @@ impl Kernel<Src<'_, f32>, i16> for Truncate {
 pub(super) struct Quantizer<S: Simd> {
     simd: S,
     scale: f32,
+    nan_clips: bool,
     is_careful: bool,
     /// Once the sticky flag is set, there is no need to look for clipping.
     was_clipped: bool,
@@ -62,11 +63,13 @@ pub(super) struct Quantizer<S: Simd> {
 
 impl<S: Simd> Quantizer<S> {
     #[inline(always)]
-    pub(super) fn new(simd: S, release: Release, was_clipped: bool) -> Self {
+    pub(super) fn new(simd: S, word: Word, was_clipped: bool) -> Self {
         Self {
             simd,
-            scale: 1.0 / release.code_value(),
-            is_careful: false,
+            scale: 1.0 / word.step,
+            nan_clips: word.is_wide,
+            // Only x86 truncates NaN to a rail, where the quick form notices it.
+            is_careful: word.is_wide && cfg!(not(target_arch = "x86_64")),
             was_clipped,
             clipped: false,
         }
@@ -89,10 +92,11 @@ impl<S: Simd> Quantizer<S> {
     }
 
     #[inline(always)]
-    pub(super) fn carefully(&self, floats: S::V) -> S::V {
+    pub(super) fn carefully(&self, floats: S::V, nan_clips: bool) -> S::V {
         let s = self.simd;
-        let numbers = s.and(s.mul_f32(floats, s.splat_f32(self.scale)), s.is_number(floats));
-        s.truncate(s.min_f32(numbers, s.splat_f32(HIGH)))
+        let scaled = s.mul_f32(floats, s.splat_f32(self.scale));
+        let scaled = if nan_clips { scaled } else { s.and(scaled, s.is_number(floats)) };
+        s.truncate(s.min_f32(scaled, s.splat_f32(HIGH)))
     }
 
     /// Comes before each stretch that is done carefully.
@@ -102,11 +106,12 @@ impl<S: Simd> Quantizer<S> {
         if self.was_clipped || self.clipped {
             return;
         }
+        let nan_has_clipped = self.nan_clips && has_nan(self.simd, floats, self.scale);
         let mut peaks = Peaks::<S, 2>::new(self.simd, self.scale);
         while floats.len() >= Peaks::<S, 2>::BLOCK {
             peaks.scale(floats.take(Peaks::<S, 2>::BLOCK));
         }
-        self.clipped = peaks.exceed(LOW, HIGH);
+        self.clipped = nan_has_clipped || peaks.exceed(LOW, HIGH);
     }
 
     /// Fills `codes`, a multiple of [`UNIT`] samples, [grouped](Simd::iq_grouper) for the multiply-add.
@@ -133,7 +138,9 @@ impl<S: Simd> Quantizer<S> {
                 floats,
                 codes,
                 #[inline(always)]
-                |[first, second]| s.pack_i32(self.carefully(first), self.carefully(second)),
+                |[a, b]| {
+                    s.pack_i32(self.carefully(a, self.nan_clips), self.carefully(b, self.nan_clips))
+                },
             );
         }
     }

@@ -1,5 +1,6 @@
 //! What changed in the CIC between doppler's releases.
 
+use super::registers::Word;
 use crate::Error;
 use core::str::FromStr;
 
@@ -30,10 +31,9 @@ impl Release {
         if matches!(self, Self::V0_43) { 2.0 } else { 1.0 }
     }
 
-    /// The float that one 16-bit code stands for.
     #[inline]
-    pub(super) const fn code_value(self) -> f32 {
-        self.full_scale() / 32768.0
+    pub(super) const fn word(self) -> Word {
+        Word { bits: 16, step: self.full_scale() / 32768.0, is_wide: false }
     }
 
     /// The greatest ratio.

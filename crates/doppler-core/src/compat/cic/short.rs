@@ -1,7 +1,7 @@
 //! A sample at a time: the specification, and the way of short calls and the ends of long ones.
 
 use super::quantize::Truncate;
-use super::registers::{OffsetIntegrators, STAGES, value};
+use super::registers::{OffsetIntegrators, STAGES};
 use super::release::Release;
 use crate::buffer::{Dst, Src};
 use crate::integrate::{Clock, comb};
@@ -57,7 +57,7 @@ impl InPlace<'_> {
             if clock.tick(1) {
                 let mut part = |part: usize| {
                     let sum = comb(self.combs[part], integrators.last()[part]);
-                    value(sum, self.shift, self.release.code_value())
+                    self.release.word().value(sum, self.shift)
                 };
                 output.push(Complex32::new(part(0), part(1)));
             }

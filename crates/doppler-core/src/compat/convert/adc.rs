@@ -34,6 +34,13 @@ pub struct Adc {
 }
 
 /// The fields of doppler's `adc_state_t`.
+///
+/// ```
+/// use doppler_core::compat::convert::{Adc, AdcState};
+/// let AdcState { clip_min, clip_max, .. } = *Adc::new(12, 2048.0, false)?.state();
+/// assert_eq!((clip_min, clip_max), (-2048, 2047));
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct AdcState {
     /// Codes for an input of 1.0.
@@ -59,6 +66,12 @@ impl Adc {
     ///
     /// doppler's scale comes from the C library's `exp`, whose last bit no other implementation
     /// is sure to match. So pass `f64::exp`, which calls it, or without `std` the best you have.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::Adc;
+    /// assert_eq!(Adc::with_dbfs(16, -20.0, false, f64::exp)?.step(0.05), 16384);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn with_dbfs(
         bits: u32,
         dbfs: f32,
@@ -71,6 +84,12 @@ impl Adc {
     }
 
     /// A converter of `bits` bits that multiplies by `scale`, which must be positive and finite.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::Adc;
+    /// assert_eq!(Adc::new(8, 100.0, false)?.step(2.0), 127);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(bits: u32, scale: f64, dither: bool) -> Result<Self, Error> {
         if scale <= 0.0 {
             return Err(Error::InvalidScale(scale));
@@ -102,6 +121,13 @@ impl Adc {
     }
 
     /// A converter with the fields of doppler's C struct, whatever they hold.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::{Adc, AdcState};
+    /// let state = *Adc::new(8, 100.0, false)?.state();
+    /// assert_eq!(Adc::from_state(AdcState { scale: 10.0, ..state }).step(2.0), 20);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     #[inline]
     pub const fn from_state(state: AdcState) -> Self {
         Self { state, backend: Backend::AUTO }

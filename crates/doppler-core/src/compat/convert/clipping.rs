@@ -2,6 +2,7 @@
 //! careful one. They never go back, because a signal that has touched a rail will again, and
 //! mispredicting that would cost more than the careful loop does.
 
+use crate::backend::Task;
 use crate::buffer::{Dst, Src};
 use crate::kernel::Stream;
 use crate::simd::Simd;
@@ -66,6 +67,38 @@ pub(crate) fn quiet_blocks<S: Simd, F32: Pod, O: Pod>(
         }
         let Some((_, output)) = stream.next(4 * S::LANES_32) else { return };
         store(codes, output);
+    }
+}
+
+/// Whether any of `floats`, times `scale`, is NaN.
+#[inline(always)]
+pub(crate) fn has_nan<S: Simd>(s: S, mut floats: Src<f32>, scale: f32) -> bool {
+    let all = s.splat_i32(-1);
+    let mut are_numbers = all;
+    while floats.len() >= 4 * S::LANES_32 {
+        for register in floats.take(4 * S::LANES_32).load::<[S::V; 4]>(0) {
+            are_numbers = s.and(are_numbers, s.is_number(s.mul_f32(register, s.splat_f32(scale))));
+        }
+    }
+    s.any(s.xor(are_numbers, all)) || FindNan { floats, scale }.scalar()
+}
+
+/// [`has_nan`] on any backend.
+pub(crate) struct FindNan<'a> {
+    pub floats: Src<'a, f32>,
+    pub scale: f32,
+}
+
+impl Task for FindNan<'_> {
+    type Output = bool;
+
+    fn scalar(self) -> bool {
+        (0..self.floats.len()).any(|at| (self.scale * self.floats.load::<f32>(at)).is_nan())
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(self, s: S) -> bool {
+        has_nan(s, self.floats, self.scale)
     }
 }
 

@@ -10,6 +10,11 @@ mod sealed {
 }
 
 /// A way to store a signed integer of [`Code::BITS`] bits in a machine word.
+///
+/// ```
+/// use doppler_core::compat::convert::{Code, Uq15};
+/// assert_eq!((Uq15::BITS, Uq15::store(-1), Uq15::load(0)), (16, 32767, -32768));
+/// ```
 pub trait Code: sealed::Sealed + Debug + Copy + PartialEq + 'static {
     /// The container.
     type Word: Pod + Debug + PartialEq + Default;
@@ -31,11 +36,25 @@ pub trait Code: sealed::Sealed + Debug + Copy + PartialEq + 'static {
 }
 
 /// The codes that hold a Q15 value, and so convert to each other without loss.
+///
+/// ```
+/// use doppler_core::compat::convert::{I16, I16U32, recode};
+/// let mut words = [0];
+/// recode::<I16, I16U32>(&[-1], &mut words)?;
+/// assert_eq!(words, [0xffff]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Q15Code: Code {}
 
 macro_rules! codes {
     ($($(#[$doc:meta])* $name:ident: $signed:ty as $unsigned:ty, xor $flip:literal, in $word:ty, $magic:literal;)*) => {$(
         $(#[$doc])*
+        ///
+        /// ```
+        #[doc = concat!("use doppler_core::compat::convert::{Decoder, Encoder, ", stringify!($name), "};")]
+        #[doc = concat!("let code = Encoder::<", stringify!($name), ">::default().step(-0.5);")]
+        #[doc = concat!("assert_eq!(Decoder::<", stringify!($name), ">::default().step(code), -0.5);")]
+        /// ```
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum $name {}
 

@@ -67,6 +67,12 @@ impl<C: Code> Default for Decoder<C> {
 impl<C: Code> Decoder<C> {
     /// A decoder that undoes an encoder of the same `scale`, which must be positive and finite
     /// and have a finite reciprocal.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::{Decoder, I16};
+    /// assert_eq!(Decoder::<I16>::new(1024.0)?.step(256), 0.25);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(scale: f32) -> Result<Self, Error> {
         let inverse = 1.0 / scale;
         let valid = scale > 0.0 && scale.is_finite() && inverse.is_finite();
@@ -74,6 +80,11 @@ impl<C: Code> Decoder<C> {
     }
 
     /// A decoder that multiplies by `inverse_scale`, whatever that is.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::{Decoder, I8};
+    /// assert_eq!(Decoder::<I8>::from_inverse_scale(-0.5).step(3), -1.5);
+    /// ```
     #[inline]
     pub const fn from_inverse_scale(inverse_scale: f32) -> Self {
         Self { core: Decode { inverse_scale, code: PhantomData }, backend: Backend::AUTO }
@@ -142,6 +153,12 @@ fn narrow_blocks<S: Simd, T: Pod>(
 }
 
 /// Where zero lies among unsigned bytes.
+///
+/// ```
+/// use doppler_core::compat::convert::{U8Decoder, U8Mode};
+/// assert_eq!(U8Decoder::new(U8Mode::Shift).step(128), 0.0);
+/// assert!(U8Decoder::new(U8Mode::Midpoint).step(128) > 0.0);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum U8Mode {
@@ -170,6 +187,11 @@ impl U8Decoder {
     pub const MIDPOINT_INVERSE_SCALE: f32 = 1.0 / 127.5;
 
     /// A decoder for `mode`.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::{U8Decoder, U8Mode};
+    /// assert_eq!(U8Decoder::new(U8Mode::Shift).step(0), -1.0);
+    /// ```
     #[inline]
     pub fn new(mode: U8Mode) -> Self {
         Self::from_fields(mode, Self::MIDPOINT_INVERSE_SCALE)

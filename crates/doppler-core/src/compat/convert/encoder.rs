@@ -1,7 +1,7 @@
 //! Floats to integer codes.
 
 use super::Code;
-use super::clipping::{Peaks, quiet_blocks};
+use super::clipping::{FindNan, Peaks, quiet_blocks};
 use crate::backend::Cpus;
 use crate::blob::require;
 use crate::buffer::{Dst, Src};
@@ -22,7 +22,8 @@ use core::marker::PhantomData;
 ///    +1.0 sets it and -1.0 does not.
 /// 3. `s` is clamped, and rounded to nearest with ties away from zero.
 ///
-/// NaN gives the least value (for `I32`, zero) and does not set the flag.
+/// NaN gives the least value (for `I32`, zero) and does not set the flag. With `NAN_CLIPS` it
+/// does set it, as is described for doppler's 16-bit encoders after 0.75.
 ///
 /// ```
 /// use doppler_core::compat::convert::{Encoder, Uq15};
@@ -31,23 +32,32 @@ use core::marker::PhantomData;
 /// encoder.encode(&[-1.0, 0.0, 1.0], &mut codes)?;
 /// assert_eq!(codes, [0, 32768, 65535]);
 /// assert!(encoder.clipped());
+///
+/// let mut later = Encoder::<Uq15, true>::default();
+/// assert_eq!((later.step(f32::NAN), later.clipped()), (0, true));
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-pub struct Encoder<C: Code> {
+pub struct Encoder<C: Code, const NAN_CLIPS: bool = false> {
     core: Encode<C>,
     backend: Backend,
 }
 
-impl<C: Code> Default for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> Default for Encoder<C, NAN_CLIPS> {
     /// An encoder for which ±1.0 is full scale.
     fn default() -> Self {
         Self::from_fields(C::DEFAULT_SCALE, 0)
     }
 }
 
-impl<C: Code> Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> Encoder<C, NAN_CLIPS> {
     /// An encoder that multiplies by `scale`, which must be positive and finite.
+    ///
+    /// ```
+    /// use doppler_core::compat::convert::{Encoder, I8};
+    /// assert_eq!(Encoder::<I8>::new(10.0)?.step(0.25), 3);
+    /// # Ok::<(), doppler_core::Error>(())
+    /// ```
     pub fn new(scale: f32) -> Result<Self, Error> {
         let valid = scale > 0.0 && scale.is_finite();
         valid.then(|| Self::from_fields(scale, 0)).ok_or(Error::InvalidScale(scale.into()))
@@ -83,6 +93,7 @@ impl<C: Code> Encoder<C> {
     /// Encodes one sample.
     #[inline]
     pub fn step(&mut self, x: f32) -> C::Word {
+        self.core.clipped |= u8::from(NAN_CLIPS && (self.core.scale * x).is_nan());
         self.core.one(x)
     }
 
@@ -102,22 +113,27 @@ impl<C: Code> Encoder<C> {
     }
 }
 
-impl<C: Code> EncodeRaw<C::Word> for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> EncodeRaw<C::Word> for Encoder<C, NAN_CLIPS> {
     #[inline(always)]
     fn encode_raw(&mut self, input: Src<f32>, output: Dst<C::Word>) -> Result<(), Error> {
-        self.core.clipped = kernel::run(self.backend, self.core, input, output)?.clipped;
+        // The output may overwrite the input, so this looks first.
+        let nan_clips = NAN_CLIPS
+            && !self.clipped()
+            && self.backend.run(FindNan { floats: input, scale: self.core.scale });
+        let after = kernel::run(self.backend, self.core, input, output)?;
+        self.core.clipped = after.clipped | u8::from(nan_clips);
         Ok(())
     }
 }
 
-impl<C: Code> EncoderFields for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> EncoderFields for Encoder<C, NAN_CLIPS> {
     #[inline]
     fn from_fields(scale: f32, clipped: u8) -> Self {
         Self { core: Encode { scale, clipped, code: PhantomData }, backend: Backend::AUTO }
     }
 }
 
-impl<C: Code> Snapshot for Encoder<C> {
+impl<C: Code, const NAN_CLIPS: bool> Snapshot for Encoder<C, NAN_CLIPS> {
     fn blob_kind(&self) -> BlobKind {
         BlobKind { magic: C::MAGIC, version: 1, bytes: 24 }
     }

@@ -1,12 +1,12 @@
 //! The names of the converters and the ADC.
 
 macro_rules! encoders {
-    ($prefix:literal: $($module:ident($code:ident, $word:ty)),*) => {$(
+    ($prefix:literal: $($module:ident($code:ident, $word:ty $(, $nan_clips:literal)?)),*) => {$(
         /// Floats to codes: scaled, clamped, and rounded to nearest with ties away from zero.
         pub mod $module {
             use crate::doppler::{convert, object, structs::EncoderState};
             use core::ffi::{c_int, c_void};
-            type Core = doppler_core::compat::convert::Encoder<doppler_core::compat::convert::$code>;
+            type Core = doppler_core::compat::convert::Encoder<doppler_core::compat::convert::$code $(, $nan_clips)?>;
 
             /// A new encoder, or NULL unless `scale` is positive and finite.
             #[unsafe(export_name = concat!($prefix, stringify!($module), "_create"))]
