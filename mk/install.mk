@@ -12,9 +12,12 @@ FILL_IN = sed $(foreach name,VERSION SONAME SONAME_FOLDER IMPORT_LIBRARY DROP_UN
 PACKAGE_FILES := $(patsubst packaging/%.in,lib/pkgconfig/%,$(wildcard packaging/*.pc.in)) \
     $(patsubst packaging/%.in,lib/cmake/doppler-ffi/%,$(wildcard packaging/*.cmake.in))
 HOOK := lib/cmake/doppler-ffi/replace.cmake
+PROBE := lib/cmake/doppler-ffi/probe
+PROBE_SOURCES := $(wildcard packaging/probe/*.*) crates/doppler-python/python/doppler_ffi/probe_cases.txt
 STATIC_ALIAS := lib/libdoppler_ffi_static.a
 INSTALLED := $(SONAME:%=$(SONAME_FOLDER)/%) $(addprefix lib/,$(notdir $(SHARED) $(STATIC) $(PRELOAD))) $(STATIC_ALIAS) \
-    share/doc/doppler-ffi/LICENSE $(PACKAGE_FILES) $(HOOK) $(HEADER_FILES:include/%=include/doppler-ffi/%)
+    share/doc/doppler-ffi/LICENSE $(PACKAGE_FILES) $(HOOK) $(HEADER_FILES:include/%=include/doppler-ffi/%) \
+    bin/doppler-ffi-probe $(addprefix $(PROBE)/,$(notdir $(PROBE_SOURCES)))
 # Gives a library another name. Windows has no links, and gets a copy of the second argument.
 install_alias = $(if $(IMPORT_LIBRARY),install -C -m 644 $2,ln -sf $1)
 
@@ -32,6 +35,8 @@ endif
 	$(call install_alias,$(notdir $(STATIC)),$(STATIC)) "$(ROOT)/$(STATIC_ALIAS)"
 	install -C -m 644 LICENSE "$(ROOT)/share/doc/doppler-ffi"
 	install -C -m 644 packaging/replace.cmake "$(ROOT)/$(HOOK)"
+	install -C -m 644 $(PROBE_SOURCES) "$(ROOT)/$(PROBE)"
+	install -C -m 755 packaging/probe/doppler-ffi-probe "$(ROOT)/bin"
 	@for file in $(HEADER_FILES:include/%=%); do \
 	    install -C -m 644 include/$$file "$(ROOT)/include/doppler-ffi/$$file" || exit; done
 	@for file in $(PACKAGE_FILES); do rm -f "$(ROOT)/$$file"; \

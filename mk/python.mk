@@ -46,7 +46,7 @@ $(FRONTS)/c: $(PYTHON_TESTS)/fronts/front.c $(SHARED)
 	mkdir -p $(@D)
 	$(COMPILE_C) $< -o $@ -L$(LIB_DIR) -Wl,-rpath,$(LIB_DIR) -ldoppler_ffi
 
-test-python: iq $(FRONTS)/rust $(FRONTS)/c $(WHEEL_ENV)/ready $(RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's and the tool's own tests, and on Dask
+test-python: iq $(FRONTS)/rust $(FRONTS)/c $(WHEEL_ENV)/ready $(PATCHED_RELEASES:%=$(WHEELS)/%/ready) ## Test the wheel, also with doppler's and the tool's own tests, and on Dask
 	DOPPLER_IQ='$(IQ)' DOPPLER_FRONTS='$(FRONTS)' DOPPLER_WHEELS='$(WHEELS)' \
 	    $(WHEEL_ENV)/bin/python -m pytest $(PYTHON_TESTS)
 	for filter in $(COMMAND_TESTS); do \

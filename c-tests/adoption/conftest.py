@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from manual import BLOCKS
-from releases import write_tree
+from releases import LATER, write_tree
 
 HERE = Path(__file__).parent
 CC = "cc -std=c99 -O2 -Wall -Wextra -Wpedantic -Werror"
@@ -76,7 +76,7 @@ class Doppler(Project):
         self.run(f"cmake --install build --prefix {self.prefix}")
         self.answers = self.probe("build/src/test_objects")
         assert "ours" not in self.answers.values()
-        assert self.answers["library_blob"] == ("164" if release == "0.37.3" else "165")
+        assert self.answers["library_blob"] == {"0.37.3": "164", LATER: "177"}.get(release, "165")
 
     def but_ours(self, calls):
         """The same results, with these calls answered by us."""

@@ -5,16 +5,17 @@ import shutil
 
 import pytest
 from manual import BLOCKS, PAGE
+from releases import LATER
 
 SAME_SYMBOLS = ["0.37.3", "0.75.0"]
 OWN_CIC_SYMBOLS = ["0.38.1", "0.42.0", "0.43.1"]
-CALLS_OF_THE_PROGRAM = "encoder half_band own_cic"
+CALLS_OF_THE_PROGRAM = "adc encoder half_band own_cic"
 # A block, the releases that the page gives it for, and the calls that must then reach us.
 BESIDE_DOPPLER = [
     ("beside", SAME_SYMBOLS, CALLS_OF_THE_PROGRAM),
     ("beside-archive-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, CALLS_OF_THE_PROGRAM),
     ("beside-doppler-first", SAME_SYMBOLS + OWN_CIC_SYMBOLS, "own_cic"),
-    ("relink", SAME_SYMBOLS, "encoder half_band"),
+    ("relink", SAME_SYMBOLS, "adc encoder half_band"),
 ]
 CMAKE_START = "cmake_minimum_required(VERSION 3.16)\nproject(app C)\nadd_executable(app app.c)\n"
 DDC_CALLER = """
@@ -49,7 +50,7 @@ def beside(project, doppler, kind):
 
 
 def test_no_command_of_the_page_goes_untested():
-    here = {"shared", "static", "cmake", "preload", "cross", "ddc"} | {
+    here = {"shared", "static", "cmake", "preload", "probe", "cross", "ddc"} | {
         row[0] for row in BESIDE_DOPPLER
     }
     assert set(BLOCKS) == here | {"install", "own-build"}
@@ -93,8 +94,52 @@ def test_our_shared_library_first_changes_the_blobs_of_0_43(project, home, plain
 def test_preload(project, home, plain, release):
     prefix = beside(project, plain(release), "shared")
     commands = f"cc app.o $(pkg-config --libs doppler) -o app\n{BLOCKS['preload']}"
-    expected = plain(release).but_ours("encoder half_band")
+    expected = plain(release).but_ours("adc encoder half_band")
     assert project.probe(shell(home, commands, prefix)) == expected
+
+
+@pytest.mark.parametrize(
+    ("release", "way", "objections"),
+    [
+        ("0.37.3", "relink", {}),
+        ("0.43.1", "relink", {"cic": "-DDOPPLER_API=43"}),
+        ("0.43.1", "preload", {}),
+        ("0.75.0", "relink", {}),
+        (LATER, "relink", {"adc": "differs", "cic": "-DDPX_WIDE", "f32_to_i16": "-DDPX_NAN"}),
+    ],
+)
+def test_the_probe_as_a_command(project, home, plain, release, way, objections):
+    line = BLOCKS["probe"].replace("relink", way)
+    done = project.attempt(shell(home, line, plain(release).prefix))
+    assert done.returncode == bool(objections), done.stdout + done.stderr
+    first, *reasons, last = done.stdout.splitlines()
+    assert "hbdecim_q15" in first
+    assert last.startswith(f"Do not {way}" if objections else f"It is safe to {way}")
+    for reason, (module, words) in zip(reasons, objections.items(), strict=True):
+        assert reason.startswith(f"{module}: ") and words in reason
+
+
+def test_the_probe_knows_every_module(project, home):
+    """Our own headers and library play doppler's, for the modules that the stand-in lacks."""
+    project.run(f"cp {project.lib}/libdoppler_ffi.a libdoppler.a")
+    probe = f"{home}/.local/bin/doppler-ffi-probe relink"
+    agreeing = project.run(f"{probe} -I{project.root}/include libdoppler.a").splitlines()[0]
+    headers = project.root.glob("include/doppler/*/*_core.h")
+    assert agreeing.split()[2:] == sorted(header.parent.name for header in headers)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("", 2, "Usage:"),
+        ("relink -Inowhere", 2, "headers are not found"),
+        ("relink -Iinc -ldoppler_ffi", 2, "Give doppler's alone"),
+        ("preload -Iinc", 1, "does not link"),
+    ],
+)
+def test_the_probe_says_what_it_lacks(project, home, arguments, status, message):
+    done = project.attempt(f"TMPDIR=$PWD {home}/.local/bin/doppler-ffi-probe {arguments}")
+    assert done.returncode == status and message in done.stdout + done.stderr
 
 
 def test_the_resampler_in_place_of_a_ddc(project, home):

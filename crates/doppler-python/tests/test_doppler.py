@@ -4,17 +4,18 @@ import copy
 import os
 import pickle
 import re
-import sys
-import types
 from pathlib import Path
 
 import numpy as np
 import pytest
+from later_doppler import VARIANTS
 
 import doppler_ffi
-from doppler_ffi._patch import RELEASES
+from doppler_ffi import _native
 from doppler_ffi.compat import arith, cvt, resample
 
+# mk/tools.mk installs these.
+RELEASES = "0.37.3 0.38.1 0.39.0 0.42.0 0.43.1 0.49.0 0.57.0 0.58.0 0.66.0 0.75.0".split()  # noqa: SIM905
 PYTEST = ["-m", "pytest", "-q", "-c", os.devnull, "--rootdir=.", "-p", "no:cacheprovider"]
 THEIR_TESTS = [
     "cvt/tests",
@@ -54,11 +55,28 @@ assert cvt.ADC is cvt.iq.ADC is cvt.cvt.ADC is theirs
     run_with_doppler("0.75.0", "-c", program)
 
 
-@pytest.mark.parametrize("release", ["0.76.0", "0.75.1", "0.50.0", "unknown"])
-def test_other_releases_are_refused(monkeypatch, release):
-    monkeypatch.setitem(sys.modules, "doppler", types.SimpleNamespace(__version__=release))
-    with pytest.raises(RuntimeError, match=f"cannot patch doppler {release}: only 0.37.3"):
-        doppler_ffi.patch()
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_probe_finds_what_the_release_is_known_for(run_with_doppler, release):
+    program = """
+import doppler, doppler.resample, doppler_ffi
+with doppler_ffi.patch() as known:
+    cic = doppler.resample.CIC
+doppler.__version__ = "1.0.0"
+probed = doppler_ffi.patch()
+assert (dict(probed), probed.left) == (dict(known), {}), probed.left
+assert doppler.resample.CIC is cic
+"""
+    run_with_doppler(release, "-c", program)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_changed_class_stays_dopplers(run_with_doppler, variant):
+    run_with_doppler("0.75.0", "-m", "later_doppler", variant)
+
+
+def test_the_probe_as_a_command(run_with_doppler):
+    (line,) = run_with_doppler("0.75.0", "-m", "doppler_ffi", "probe").splitlines()
+    assert line.startswith("These agree: ") and len(line.split()) == 2 + 32
 
 
 def test_patch_says_that_doppler_is_missing():
@@ -74,7 +92,7 @@ def test_patch_says_that_doppler_is_missing():
         (lambda: cvt.I16ToF32(3.0), "steps", "i2"),
         (lambda: cvt.U8ToF32("midpoint"), "steps", "u1"),
         (lambda: resample.CIC(8), "decimate", "c8"),
-        (lambda: RELEASES["0.37.3"](8), "decimate", "c8"),
+        (lambda: _native.CIC37(8), "decimate", "c8"),
         (lambda: resample.HalfbandDecimatorQ15([0.1, 0.4, 0.4, 0.1]), "execute", "i2"),
     ],
 )

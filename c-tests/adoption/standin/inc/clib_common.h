@@ -9,6 +9,8 @@
 #include <string.h>
 /* releases.py rewrites this number, and from 58 the names. */
 #define STANDIN_RELEASE 37
+/* After 0.75: the wide CIC, NaN counts as clipped, and another dither. */
+#define STANDIN_IS_LATER (STANDIN_RELEASE > 75)
 #if STANDIN_RELEASE >= 39
 #define AND_MAX_OUT(argument) , argument
 #else

@@ -3,5 +3,9 @@
 #pragma weak f32_to_i16_create
 #pragma weak f32_to_i16_destroy
 #pragma weak f32_to_i16_steps
+#pragma weak f32_to_i16_reset
+#pragma weak f32_to_i16_state_bytes
+#pragma weak f32_to_i16_get_state
+#pragma weak f32_to_i16_set_state
 #include "cic/cic_core.c"
 #include "f32_to_i16/f32_to_i16_core.c"

@@ -17,4 +17,12 @@ typedef struct {
 
 hbdecim_q15_state_t *hbdecim_q15_create(size_t num_taps, const float *h);
 void hbdecim_q15_destroy(hbdecim_q15_state_t *state);
+void hbdecim_q15_reset(hbdecim_q15_state_t *state);
+size_t hbdecim_q15_state_bytes(const hbdecim_q15_state_t *state);
+void hbdecim_q15_get_state(const hbdecim_q15_state_t *state, void *blob);
+int hbdecim_q15_set_state(hbdecim_q15_state_t *state, const void *blob);
+size_t hbdecim_q15_execute(hbdecim_q15_state_t *state, const int16_t *in, size_t n, int16_t *out, size_t max_out);
+size_t hbdecim_q15_execute_max_out(hbdecim_q15_state_t *state);
+size_t hbdecim_q15_get_num_taps(const hbdecim_q15_state_t *state);
+double hbdecim_q15_get_rate(const hbdecim_q15_state_t *state);
 #endif

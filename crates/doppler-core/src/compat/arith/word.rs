@@ -23,12 +23,24 @@ pub(super) mod sealed {
 }
 
 /// The words that doppler shifts: `i8`, `i16` and `i64`.
+///
+/// ```
+/// let mut halved = [0i64; 2];
+/// doppler_core::compat::arith::shr(&[3, -3], &mut halved, 1)?;
+/// assert_eq!(halved, [2, -1]);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Shiftable: sealed::Shift + Pod {
     /// The count from which all shifts give the same result: 8, 16 and 63.
     const SHIFT_LIMIT: u32;
 }
 
 /// The words that hold a fraction: `i16` for Q15 and `i8` for Q8.
+///
+/// ```
+/// assert_eq!(doppler_core::compat::arith::dot::<i8>(&[64, 64], &[64, 1])?, 4160);
+/// # Ok::<(), doppler_core::Error>(())
+/// ```
 pub trait Fraction: sealed::Arithmetic + Pod {
     /// What sums wrap in: `i64` for Q15 and `i32` for Q8.
     type Sum: Pod + Debug + Eq + Default + Into<i64>;
