@@ -170,9 +170,9 @@ impl<'a, T: Pod> Dst<'a, T> {
         }
     }
 
-    /// Writes `values` at the front, and moves past them.
+    /// Writes `values` at the front, and moves past them. It panics unless they fit.
     #[inline(always)]
-    pub(crate) fn append<'s>(&mut self, values: impl Into<Src<'s, T>>) {
+    pub fn append<'s>(&mut self, values: impl Into<Src<'s, T>>) {
         let values = values.into();
         let room = self.take(values.len);
         assert!(room.len == values.len);
