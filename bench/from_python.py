@@ -114,6 +114,16 @@ def print_audio(rounds: int) -> None:
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
+def print_channels(rounds: int) -> None:
+    data, rates = signal("u1", 1 << 21), (2.4e6, 24e3)
+    tune = partial(doppler_ffi.resample, format="cu8", bandwidth=12.5e3)
+    print("\n| 12.5 kHz channels, 2.4M to 24k | Against a call for each |\n|---|---|")
+    for count in 8, 64:
+        shifts = np.linspace(-1e6, 1e6, count)
+        apart: Call = (lambda each: [tune(data, *rates, shift) for shift in each], (shifts,))
+        print(f"| {count} | {speedup((tune, (data, *rates, shifts)), apart, rounds)} |", flush=True)
+
+
 def from_file(path: Path, word: str) -> Any:
     """The quickest way in numpy: one conversion, and the rest in place."""
     values = np.fromfile(path, word).astype(np.float32)
@@ -157,6 +167,7 @@ def main() -> None:
         cell = speedup((doppler_ffi.Resampler(2.4e6, 250e3).process, (x,)), call, rounds)
         print(f"| `Resampler`, 2.4M to 250k | {peer} | {cell} | | |")
     print_audio(rounds)
+    print_channels(rounds)
     print_reading(rounds)
 
 

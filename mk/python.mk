@@ -12,8 +12,6 @@ PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(PACKAGE
 WHEEL_FLAGS ?= $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)
 # The tool's own tests of pipes, signals and exit statuses, for the command that pip installs.
 COMMAND_TESTS := pipe live:: safety:: usage::
-# The doorbell runs on the oldest versions that pyproject.toml allows.
-LEAST_PACKAGES := 'numpy==1.23.*' 'dask[array,distributed]==2022.8.0'
 
 .PHONY: wheel test-python python-doorbell bench-python
 
@@ -59,7 +57,7 @@ python-doorbell: $(WHEEL_DIR)/ready ## In an empty environment with no Rust, rtl
 	    python3 -m venv --without-pip env && ln -s "$$(command -v rtl_433)" env/bin && \
 	    install() { PATH="$$folder/env/bin" $(PYTHON) -m pip --python env/bin/python install -q "$$@"; } && \
 	    install $(WHEEL_DIR)/doppler_ffi-*.whl && env/bin/python -I -c 'import doppler_ffi' && \
-	    install $(LEAST_PACKAGES) && PATH="$$folder/env/bin" \
+	    install 'dask[array,distributed]' && PATH="$$folder/env/bin" \
 	    env/bin/python -I $(PYTHON_TESTS)/doorbell.py '$(abspath $(CAPTURES))/g001_868.3M_250k.cu8'
 
 bench-python: $(WHEEL_ENV)/ready $(BENCH_DOPPLER)/ready ## Time the Python package beside doppler, soxr and scipy

@@ -4,6 +4,7 @@
 //! parts take rows of bytes, and the Python beside this crate gives them dtypes and axes.
 
 mod array;
+mod channelizer;
 mod cic;
 mod compat;
 mod exclusive;
@@ -36,6 +37,7 @@ fn run_command(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     compat::register(module)?;
+    module.add_class::<channelizer::Channelizer>()?;
     module.add_class::<cic::Design>()?;
     module.add_class::<pruned::Widths>()?;
     module.add_class::<recording::Notices>()?;

@@ -50,11 +50,11 @@ impl Channel for ByteResampler {
 
 /// The fields of `doppler_ffi._settings.Settings`.
 #[derive(FromPyObject)]
-struct Asked {
+pub struct Asked {
     in_rate: f64,
     out_rate: f64,
-    shift: f64,
-    tune: Option<f64>,
+    pub shift: Tuning,
+    pub tune: Option<Tuning>,
     frequency: Option<f64>,
     gain: f64,
     passband: Option<f64>,
@@ -63,16 +63,93 @@ struct Asked {
     bandwidth: Option<f64>,
     ppm: f64,
     remove_dc: Notch,
-    track: Vec<(f64, f64)>,
+    pub track: Vec<(f64, f64)>,
     aligned: bool,
     complex_output: bool,
     version_1_filters: bool,
 }
 
 #[derive(FromPyObject)]
+pub enum Tuning {
+    One(f64),
+    Several(Vec<f64>),
+}
+
+#[derive(FromPyObject)]
 enum Notch {
     Switch(bool),
     Corner(Option<f64>),
+}
+
+impl Asked {
+    /// All but the tuning and the track.
+    pub fn to_settings(&self, layout: &Layout) -> Settings {
+        let mut settings = Settings::new(self.in_rate, self.out_rate);
+        settings.frequency = self.frequency;
+        settings.gain_db = self.gain;
+        settings.passband = self.passband;
+        settings.stopband = self.stopband;
+        settings.rejection_db = self.rejection;
+        settings.bandwidth = self.bandwidth;
+        settings.ppm = self.ppm;
+        settings.remove_dc = match self.remove_dc {
+            Notch::Switch(is_on) => is_on.then_some(Settings::DEFAULT_DC_CORNER),
+            Notch::Corner(corner) => corner,
+        };
+        settings.dc_offset.im = layout.q_offset as f32;
+        settings.is_aligned = self.aligned;
+        settings.has_version_1_filters = self.version_1_filters;
+        settings
+    }
+}
+
+/// Runs each of `count` rows as a stream's samples from `start` on, and as its last ones if `ends`.
+/// Returns rows, and the bytes dropped.
+pub fn run<'py, R: Channel + Resumable<Input = u8>>(
+    mut resampler: R,
+    data: &Bound<'py, PyAny>,
+    count: usize,
+    start: u64,
+    ends: bool,
+) -> PyResult<(Bound<'py, PyAny>, usize)> {
+    let (py, input) = (data.py(), Input::<u8>::new(data)?);
+    let len = stream::row_len(input.len(), count)?;
+    if start > 0 {
+        resampler.start_at(start);
+    }
+    let tail = if ends { resampler.finish_len(len) } else { 0 };
+    let due = Stage::output_len(&resampler, len).saturating_add(tail);
+    let due = due.saturating_mul(size_of::<R::Output>());
+    let mut output = Output::<u8>::new(py, due.saturating_mul(count))?;
+    let (mut rows, mut room) = (input.src(), output.dst());
+    let values = rows.len().max(room.len());
+    let work = |watch: &mut Watch| {
+        (0..count).try_fold(0, |_, row| {
+            if row > 0 {
+                resampler.start_at(start);
+            }
+            resampler.feed(rows.take(len), ends, room.take(due), watch)
+        })
+    };
+    // SAFETY: the core does not use Python.
+    let dropped = unsafe { long_call::run(py, values, work) }?;
+    Ok((output.into_array(), dropped))
+}
+
+/// The frames of `frame_len` outputs that come before each of the input samples `starts`, and then
+/// all those of a stream of `total_bytes`.
+pub fn positions(
+    mut resampler: impl Resumable<Input = u8>,
+    frame_len: usize,
+    starts: &[u64],
+    total_bytes: usize,
+) -> Vec<u64> {
+    let all = resampler.output_len(total_bytes).saturating_add(resampler.finish_len(total_bytes));
+    starts
+        .iter()
+        .map(|&start| resampler.start_at(start))
+        .chain([(all / frame_len) as u64])
+        .collect()
 }
 
 /// A resampler at the start of a stream. Each use takes a copy, which shares its tables.
@@ -83,24 +160,13 @@ pub struct Resampler(ByteResampler);
 impl Resampler {
     #[new]
     fn new(settings: Asked, layout: &Layout) -> PyResult<Self> {
-        let asked = settings;
-        let mut settings = Settings::new(asked.in_rate, asked.out_rate);
-        settings.shift = asked.shift;
-        settings.tune = asked.tune;
-        settings.frequency = asked.frequency;
-        settings.gain_db = asked.gain;
-        settings.passband = asked.passband;
-        settings.stopband = asked.stopband;
-        settings.rejection_db = asked.rejection;
-        settings.bandwidth = asked.bandwidth;
-        settings.ppm = asked.ppm;
-        settings.remove_dc = match asked.remove_dc {
-            Notch::Switch(is_on) => is_on.then_some(Settings::DEFAULT_DC_CORNER),
-            Notch::Corner(corner) => corner,
-        };
-        settings.dc_offset.im = layout.q_offset as f32;
-        settings.is_aligned = asked.aligned;
-        settings.has_version_1_filters = asked.version_1_filters;
+        let (mut settings, asked) = (settings.to_settings(layout), settings);
+        if let Tuning::One(shift) = asked.shift {
+            settings.shift = shift;
+        }
+        if let Some(Tuning::One(frequency)) = asked.tune {
+            settings.tune = Some(frequency);
+        }
         let track: Vec<_> =
             asked.track.iter().map(|&(time, offset)| TrackPoint { time, offset }).collect();
         ByteResampler::new(&settings, layout.layout, &track, asked.complex_output)
@@ -112,8 +178,6 @@ impl Resampler {
         Stream::new(&self.0, channels, self.0.plan().bytes_per_clone())
     }
 
-    /// Runs each of `count` rows as a stream's samples from `start` on, and as its last ones if
-    /// `ends`. Returns rows, and the bytes dropped.
     fn run<'py>(
         &self,
         data: &Bound<'py, PyAny>,
@@ -121,41 +185,11 @@ impl Resampler {
         start: u64,
         ends: bool,
     ) -> PyResult<(Bound<'py, PyAny>, usize)> {
-        let (py, input, mut resampler) = (data.py(), Input::<u8>::new(data)?, self.0.clone());
-        let len = stream::row_len(input.len(), count)?;
-        if start > 0 {
-            resampler.start_at(start);
-        }
-        let body = Channel::output_len(&resampler, Some(len));
-        let tail = if ends { resampler.finish_len(len).saturating_mul(VALUE_BYTES) } else { 0 };
-        let mut output = Output::<u8>::new(py, body.saturating_add(tail).saturating_mul(count))?;
-        let (mut rows, mut room) = (input.src(), output.dst());
-        let values = rows.len().max(room.len());
-        let work = |watch: &mut Watch| {
-            (0..count).try_fold(0, |_, row| {
-                if row > 0 {
-                    resampler.start_at(start);
-                }
-                stream::feed(&mut resampler, rows.take(len), room.take(body), watch)?;
-                if !ends {
-                    return Ok(0);
-                }
-                Channel::process(&mut resampler, None, room.take(tail)).map_err(refused)
-            })
-        };
-        // SAFETY: the core does not use Python.
-        let dropped = unsafe { long_call::run(py, values, work) }?;
-        Ok((output.into_array(), dropped))
+        run(self.0.clone(), data, count, start, ends)
     }
 
-    /// The outputs that come before each of the input samples `starts`, and then all the outputs
-    /// of a stream of `total_bytes`.
     fn positions(&self, starts: Vec<u64>, total_bytes: usize) -> Vec<u64> {
-        let mut resampler = self.0.clone();
-        let values = Stage::output_len(&resampler, total_bytes)
-            .saturating_add(resampler.finish_len(total_bytes));
-        let total = (values / resampler.values_per_sample()) as u64;
-        starts.iter().map(|&start| resampler.start_at(start)).chain([total]).collect()
+        positions(self.0.clone(), self.0.values_per_sample(), &starts, total_bytes)
     }
 
     /// Where a worker starts whose own part begins at sample `first`.

@@ -25,6 +25,21 @@ pub trait Channel: Send {
     fn restore(&mut self, blob: &[u8]) -> Result<(), Error>;
     fn duplicate(&self) -> Box<dyn Channel>;
 
+    /// Filters `row` to all of `room`, in pieces between which a signal can end the call. If the
+    /// stream `ends` there, it returns the bytes dropped.
+    fn feed(
+        &mut self,
+        mut row: Src<u8>,
+        ends: bool,
+        mut room: Dst<u8>,
+        watch: &mut Watch,
+    ) -> PyResult<usize> {
+        watch.pieces(row.len(), piece_len(row.len(), room.len()), |len| {
+            self.process(Some(row.take(len)), room.take(self.output_len(Some(len)))).map(drop)
+        })?;
+        if ends { self.process(None, room).map_err(refused) } else { Ok(0) }
+    }
+
     /// Restores what a pickle of version 1 holds.
     fn restore_version_1(&mut self, blob: &[u8]) -> Result<(), Error> {
         self.restore(blob)
@@ -63,27 +78,22 @@ pub fn row_len(bytes: usize, count: usize) -> PyResult<usize> {
     (len * count == bytes).then_some(len).ok_or_else(error)
 }
 
-/// Filters `row` to all of `room`, in pieces between which a signal can end the call.
-pub fn feed(
-    channel: &mut dyn Channel,
-    mut row: Src<u8>,
-    mut room: Dst<u8>,
-    watch: &mut Watch,
-) -> PyResult<()> {
-    let (whole, growth) = (row.len(), (room.len() / row.len().max(1)).max(1));
+/// How many of `len` bytes, which give `due` bytes, to take at a time.
+pub fn piece_len(len: usize, due: usize) -> usize {
+    let growth = (due / len.max(1)).max(1);
     // The pruned models take whole codes.
-    let piece = (PIECE / growth).next_power_of_two().max(size_of::<i64>());
-    watch.pieces(whole, piece, |len| {
-        let due = if len == whole { room.len() } else { channel.output_len(Some(len)) };
-        channel.process(Some(row.take(len)), room.take(due)).map(drop)
-    })
+    (PIECE / growth).next_power_of_two().max(size_of::<i64>())
 }
 
 type Channels = Vec<Box<dyn Channel>>;
 
 /// Filters that run in step. A call that fails moves none of them.
 #[pyclass(frozen, module = "doppler_ffi._native")]
-pub struct Stream(Exclusive<Channels>);
+pub struct Stream {
+    channels: Exclusive<Channels>,
+    /// A call of up to this many values runs to its end, since a backup would slow it down.
+    most_unbroken: usize,
+}
 
 impl Stream {
     /// `count` copies of `channel`, each of which has `heap_bytes` of its own.
@@ -94,7 +104,10 @@ impl Stream {
                 "a stream like this has from 1 to {most} channels, not {count}: is axis right?"
             )));
         }
-        Ok(Self(Exclusive::new((0..count).map(|_| channel.duplicate()).collect())))
+        Ok(Self {
+            channels: Exclusive::new((0..count).map(|_| channel.duplicate()).collect()),
+            most_unbroken: (heap_bytes * count).saturating_mul(4).min(32 * PIECE),
+        })
     }
 
     fn each<R>(
@@ -103,7 +116,7 @@ impl Stream {
         mut action: impl FnMut(&mut dyn Channel) -> Result<R, Error>,
     ) -> PyResult<Vec<R>> {
         let results: Result<_, _> =
-            self.0.with(py, |all| all.iter_mut().map(|one| action(&mut **one)).collect())?;
+            self.channels.with(py, |all| all.iter_mut().map(|one| action(&mut **one)).collect())?;
         results.map_err(refused)
     }
 }
@@ -122,8 +135,9 @@ impl Stream {
             let due = channels[0].output_len(bytes.map(|bytes| bytes / channels.len()));
             due.saturating_mul(channels.len()).max(bytes.unwrap_or(0))
         };
-        self.0.with_long(py, values, |channels, values| {
+        self.channels.with_long(py, values, |channels, values| {
             let count = channels.len();
+            let values = if values <= self.most_unbroken { values.min(PIECE) } else { values };
             let len = bytes.map(|bytes| row_len(bytes, count)).transpose()?;
             let due = channels[0].output_len(len);
             // Otherwise a row would be left unwritten.
@@ -141,9 +155,7 @@ impl Stream {
                     }
                 }
                 channels.iter_mut().try_fold(0, |_, channel| match rows.as_mut().zip(len) {
-                    Some((rows, len)) => {
-                        feed(&mut **channel, rows.take(len), room.take(due), watch).map(|()| 0)
-                    }
+                    Some((rows, len)) => channel.feed(rows.take(len), false, room.take(due), watch),
                     None => channel.process(None, room.take(due)).map_err(refused),
                 })
             };
@@ -154,7 +166,7 @@ impl Stream {
     }
 
     fn reset(&self, py: Python) -> PyResult<()> {
-        self.0.with(py, |channels| channels.iter_mut().for_each(|channel| channel.reset()))
+        self.channels.with(py, |channels| channels.iter_mut().for_each(|channel| channel.reset()))
     }
 
     fn retune(&self, py: Python, shift: f64) -> PyResult<()> {

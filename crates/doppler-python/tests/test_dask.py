@@ -55,6 +55,15 @@ def test_an_array_shorter_than_the_warm_up(noise, length):
     assert_single_run(noise[:length], 1, 10, 1)
 
 
+@pytest.mark.parametrize("count", [2, 24])
+def test_a_sequence_of_shifts(noise, count):
+    x, shifts = np.tile(noise, 12), np.linspace(-1e6, 1e6, count)
+    assert assert_single_run(x, 50_001, 2.4e6, 48e3, shifts).numblocks[1] > 2
+    pairs = encode(x, "cs16").view(np.int16).reshape(-1, 2, 2)
+    assert_single_run(pairs, (50_001, 1, 2), 2.4e6, 48e3, shifts, format="cs16", axis=0)
+    assert_single_run(x[:0], 1, 2.4e6, 48e3, shifts)
+
+
 def test_an_empty_array_in_several_chunks():
     assert_single_run(np.zeros(0, "c8"), ((0, 0, 0),), 10, 1)
     assert_single_run(np.zeros((0, 2), "f4"), ((0, 0), (1, 1)), 10, 1, axis=0)

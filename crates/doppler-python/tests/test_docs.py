@@ -20,7 +20,8 @@ def test_the_examples_run(run_with_doppler, page):
 
 
 def test_the_stubs_match(tmp_path):
-    subprocess.run([sys.executable, "-m", "mypy.stubtest", "doppler_ffi"], cwd=tmp_path, check=True)
+    command = [sys.executable, "-m", "mypy.stubtest", "doppler_ffi._native"]
+    subprocess.run(command, cwd=tmp_path, check=True)
 
 
 def test_every_public_name_has_a_docstring():

@@ -101,6 +101,7 @@ def test_a_destructor_does_not_hang_the_exit(busy):
 
 SLOW = {
     "resampler": "it = Resampler(48000, 44100, 100, stopband=0.456); use = it.process",
+    "channels": "it = Resampler(2.4e6, 48e3, np.arange(16) * 5e4); use = it.process",
     "decimator": "it = cic.Decimator(cic.Design(3, 8)); use = it.process",
     "half-band": "it = doppler_resample.HalfbandDecimatorQ15(x[:999] / 99); use = it.execute\n"
     "x = x.view(np.int16)",

@@ -149,7 +149,7 @@ def test_a_broken_last_sample_is_reported():
         ([1.0], {"gain": "6"}, TypeError, "gain"),
         ([1.0], {"passband": 0.5}, ValueError, "passband"),
         ([1.0], {"passband": 0.3, "bandwidth": 0.1}, ValueError, "bandwidth"),
-        ([1.0], {"shift": [1]}, TypeError, "shift"),
+        ([1.0], {"shift": [[1]]}, TypeError, "shift"),
         ([1.0], {"center": "1"}, TypeError, "center"),
         ([1.0], {"center": (0, 0.1)}, ValueError, "real"),
         ([1j], {"center": 100e6}, ValueError, "frequency"),

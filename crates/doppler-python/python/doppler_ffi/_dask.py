@@ -11,6 +11,9 @@ import numpy as np
 from ._arguments import Array
 from ._settings import Recipe, shared_recipe
 
+# Many channels warm up for a whole block of their FFT, which must not be most of a chunk's work.
+_LEAST_WARM_UPS = 4
+
 
 def is_dask_array(x: object) -> bool:
     """Whoever has one has imported Dask, so we need not."""
@@ -38,7 +41,7 @@ class _Job:
 
 
 def resample_lazily(x: Any, recipe: Recipe) -> Any:
-    shape, source = known_shape(x), recipe.source
+    shape, source, fan = known_shape(x), recipe.source, recipe.fan
     if 0 in shape:
         empty = recipe.run(np.empty(shape, x.dtype))
         return sys.modules["dask.array"].from_array(empty, chunks=empty.shape)
@@ -54,7 +57,7 @@ def resample_lazily(x: Any, recipe: Recipe) -> Any:
     unit, unit_samples = unit_bytes // item_bytes, unit_bytes // group_bytes * group_samples
     far = shape[axis] // unit * unit_samples
     depth = -((core.lead_in(far) - far) // unit_samples) * unit
-    edges = _edges(x.chunks[axis], unit, max(depth, 1))
+    edges = _edges(x.chunks[axis], unit, max(depth, 1) * (_LEAST_WARM_UPS if fan else 1))
     lengths = tuple(b - a for a, b in itertools.pairwise(edges))
     x = x.rechunk({axis: lengths} | ({x.ndim - 1: 2} if is_pairs else {}))
 
@@ -64,12 +67,14 @@ def resample_lazily(x: Any, recipe: Recipe) -> Any:
     starts = [max(0, first - depth // unit * unit_samples) for first in firsts]
     if depth and len(firsts) > 1:
         x = sys.modules["dask.array"].overlap.overlap(x, {axis: (depth, 0)}, "none")
+    chunks = (*x.chunks[:axis], lengths, *x.chunks[axis + 1 : x.ndim - is_pairs])
     return x.map_blocks(
-        _Job(recipe, axis, starts, list(lengths)),
-        chunks=(*x.chunks[:axis], lengths, *x.chunks[axis + 1 : meta.ndim]),
-        drop_axis=[meta.ndim] if is_pairs else [],
+        _Job(recipe, len(fan) + axis, starts, list(lengths)),
+        chunks=(fan, *chunks) if fan else chunks,
+        drop_axis=[x.ndim - 1] if is_pairs else [],
+        new_axis=[0] if fan else None,
         dtype=meta.dtype,
-        meta=meta,
+        meta=meta[:0],
     )
 
 

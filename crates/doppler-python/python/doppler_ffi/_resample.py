@@ -5,12 +5,13 @@ import math
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import Array, Samples, at_each
 from ._dask import is_dask_array, resample_lazily
-from ._settings import Recipe, Settings, points, shared_recipe
+from ._settings import Core, Recipe, Settings, points, shared_recipe
 from ._source import SINGLE, Center, Source
 from ._stream import Kind, Opened, Stream
 
@@ -30,14 +31,15 @@ class Resampler(Stream):
 
     __module__ = "doppler_ffi"
     __slots__ = ("_recipe",)
+    _recipe: Recipe
 
     def __init__(
         self,
         in_rate: float,
         out_rate: float,
-        shift: float = 0,
+        shift: ArrayLike = 0,
         *,
-        tune: float | None = None,
+        tune: ArrayLike | None = None,
         gain: float = 0,
         passband: float | None = None,
         stopband: float | None = None,
@@ -59,6 +61,8 @@ class Resampler(Stream):
 
     def retune(self, shift: float) -> None:
         """Changes the shift from the next sample on, with no jump in phase."""
+        if self._recipe.fan or np.ndim(shift):
+            raise ValueError("only one shift can be retuned, and not a sequence")
         if opened := self._opened:
             if shift and opened.written.kind != "c":
                 raise ValueError("this stream's output is real: make it with complex_output=True")
@@ -79,17 +83,23 @@ class Resampler(Stream):
     @property
     def overhang(self) -> tuple[float, float] | None:
         """The output frequencies, if any, that are silent as they lie outside the recording."""
-        return self._core.overhang
+        return self._only.overhang
 
     def response_db(self, frequency: ArrayLike) -> Any:
         """The filters' gain at each frequency from their centre, up to half the higher rate."""
-        return at_each(self._core.response_db, frequency)
+        return at_each(self._only.response_db, frequency)
 
     def __str__(self) -> str:
         return str(self._core)
 
     @property
-    def _core(self) -> _native.Resampler:
+    def _only(self) -> _native.Resampler:
+        if not isinstance(core := self._core, _native.Resampler):
+            raise ValueError("each shift has its own answer: ask a Resampler with only that one")
+        return core
+
+    @property
+    def _core(self) -> Core:
         if opened := self._opened:
             return self._recipe.core(opened.kind.dtype)
         settings = self._recipe.settings
@@ -116,6 +126,9 @@ class Resampler(Stream):
             return self._open(source, kind)
         return Opened(kind, native, SINGLE[core.is_complex and not kind.is_paired])
 
+    def _result(self, opened: Opened, data: Array) -> Array:
+        return self._recipe.result(data, opened.written, *opened.kind[1:])
+
     def _finished(self, opened: Opened) -> None:
         """The core has started a new stream already."""
 
@@ -131,7 +144,7 @@ def _checked_recipe(arguments: dict[str, Any]) -> Recipe:
     return shared_recipe(settings, source)
 
 
-def _recipe(tune: float | None, track: ArrayLike | None, *others: Any) -> Recipe:
+def _recipe(tune: Any, track: ArrayLike | None, *others: Any) -> Recipe:
     """`others` are the settings that come before the track, and then the source's."""
     count = _SETTING_NAMES.index("track")
     arguments = dict(zip(_SETTING_NAMES, others[:count], strict=False))
@@ -147,9 +160,9 @@ def resample(
     x: Samples,
     in_rate: float,
     out_rate: float,
-    shift: float = 0,
+    shift: ArrayLike = 0,
     *,
-    tune: float | None = None,
+    tune: ArrayLike | None = None,
     gain: float = 0,
     passband: float | None = None,
     stopband: float | None = None,
@@ -174,8 +187,9 @@ def resample(
         x: Real or complex samples, or bytes with a `format`. Integers are fractions of full scale.
         in_rate: The input's rate. Rates and frequencies share a unit, such as Hz.
         out_rate: The output's rate.
-        shift: How far the spectrum moves up. A channel at +600 kHz needs -600e3.
-        tune: In place of a shift, the frequency that becomes the centre.
+        shift: How far the spectrum moves up. A channel at +600 kHz needs -600e3. A sequence of
+            up to 1024 adds a first axis, with a channel for each, made in one pass.
+        tune: In place of a shift, the frequency that becomes the centre, or a sequence of them.
         gain: In dB.
         passband: Where the flat band ends, as a fraction of the lower rate. The default is 0.454.
         stopband: Where the stopband starts, likewise. Up to the default of 0.5, nothing aliases.

@@ -5,7 +5,7 @@ import math
 import numbers
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,8 @@ from . import _native
 from ._arguments import Array, Samples, plain_array
 from ._source import SINGLE, Source, bytes_of, from_rows, warn_of_dropped
 
+Core: TypeAlias = _native.Resampler | _native.Channelizer
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -21,7 +23,7 @@ class Settings:
 
     in_rate: float
     out_rate: float
-    shift: float
+    shift: float | tuple[float, ...]
     gain: float
     passband: float | None
     stopband: float | None
@@ -33,7 +35,7 @@ class Settings:
     track: tuple[tuple[float, float], ...]
     aligned: bool = True
     complex_output: bool = False
-    tune: float | None = None
+    tune: float | tuple[float, ...] | None = None
     version_1_filters: bool = False
 
     def __post_init__(self) -> None:
@@ -42,6 +44,23 @@ class Settings:
             is_number = isinstance(value, int | float | np.bool_ | numbers.Real)
             if not is_number and not (is_optional and value is None):
                 raise TypeError(f"{name} must be a real number, not {value!r}")
+        object.__setattr__(self, "shift", _tuning("shift", self.shift))
+        if self.tune is not None:
+            object.__setattr__(self, "tune", _tuning("tune", self.tune))
+
+    @property
+    def fan(self) -> tuple[int, ...]:
+        """The axis that a sequence of shifts or frequencies adds, if there is one."""
+        return tuple(len(each) for each in (self.shift, self.tune) if isinstance(each, tuple))
+
+
+def _tuning(name: str, value: Any) -> Any:
+    if isinstance(value, int | float | numbers.Real):
+        return value
+    values = plain_array(value)
+    if values.ndim > 1 or values.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a real number or a sequence of them, not {value!r}")
+    return tuple(values.tolist()) if values.ndim else values.item()
 
 
 _NUMBERS = {
@@ -64,16 +83,17 @@ class Recipe:
     """Settings and a source, with the core's resampler for each dtype that has come."""
 
     def __init__(self, settings: Settings, source: Source) -> None:
-        self.settings, self.source = settings, source
-        self._cores: dict[tuple[np.dtype[Any], bool], _native.Resampler] = {}
+        self.settings, self.source, self.fan = settings, source, settings.fan
+        self._cores: dict[tuple[np.dtype[Any], bool], Core] = {}
 
-    def core(self, dtype: np.dtype[Any], is_paired: bool = False) -> _native.Resampler:
+    def core(self, dtype: np.dtype[Any], is_paired: bool = False) -> Core:
         core = self._cores.get((dtype, is_paired))
         if core is None:
             # Two real channels have no centre between them.
             settings = self.settings
             settings = dataclasses.replace(settings, frequency=0) if is_paired else settings
-            core = _native.Resampler(settings, self.source.layout(dtype, is_paired))
+            kind = _native.Channelizer if self.fan else _native.Resampler
+            core = kind(settings, self.source.layout(dtype, is_paired))
             self._cores[dtype, is_paired] = core
         return core
 
@@ -96,10 +116,25 @@ class Recipe:
         dtype = SINGLE[core.is_complex and not is_paired]
         if count == 0:
             length = core.positions([], rows.shape[-1] * rows.itemsize)[0]
-            return np.moveaxis(np.empty((*channels, length), dtype), -1, axis)
+            empty = np.empty((*self.fan, *channels, length), dtype)
+            return np.moveaxis(empty, -1, len(self.fan) + axis)
         data, dropped = core.run(bytes_of(rows, is_paired), count, start, ends)
         warn_of_dropped(dropped, stacklevel=4)
-        return from_rows(data, dtype, channels, axis, is_paired)
+        return self.result(data, dtype, channels, axis, is_paired)
+
+    def result(
+        self,
+        data: Array,
+        dtype: np.dtype[Any],
+        channels: tuple[int, ...],
+        axis: int,
+        is_paired: bool,
+    ) -> Array:
+        """`from_rows`, with the axis of a sequence of shifts first."""
+        if not self.fan:
+            return from_rows(data, dtype, channels, axis, is_paired)
+        rows = from_rows(data, dtype, (*channels, *self.fan), len(channels) + 1)
+        return np.moveaxis(rows, [-2, -1], [0, axis + 1])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return shared_recipe, (self.settings, self.source)
