@@ -44,6 +44,9 @@ fn closing_the_console_finishes_a_live_capture() {
         // The status depends on whether the tool's own exit or the kill comes first.
         let Run { stderr, .. } = child.wait_with_output().unwrap().into();
         assert!(stderr.contains("interrupted") && stderr.contains("1048576 samples"), "{stderr}");
-        assert!(folder.run(&format!("convert {output} -")).succeeds_quietly() == noise(2 << 20));
+        assert!(
+            folder.run(&format!("convert {output} - --to cu8")).succeeds_quietly()
+                == noise(2 << 20)
+        );
     }
 }
