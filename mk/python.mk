@@ -8,8 +8,10 @@ PYTHON_TESTS := $(CURDIR)/crates/doppler-python/tests
 PACKAGE_CRATES := $(addprefix crates/doppler-,core recordings iq python)
 PACKAGE_SOURCES := pyproject.toml Cargo.toml Cargo.lock docs/python.md $(PACKAGE_CRATES:=/Cargo.toml) \
     $(shell find $(PACKAGE_CRATES:=/src) crates/doppler-python/python -type f)
-# On Linux, zig links against glibc 2.17, and maturin checks that the wheel needs no later one.
-WHEEL_FLAGS ?= $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)
+# On Linux, zig links against glibc 2.17, and maturin checks that the wheel needs no later one. At exit,
+# glibc unwinds Python's daemon threads with libgcc_s, which would crash in zig's own unwinder.
+WHEEL_FLAGS ?= $(if $(filter Linux,$(shell uname -s)),\
+    --zig --compatibility manylinux2014 -- -Clink-arg=$(realpath $(shell $(CC) -print-file-name=libgcc_s.so.1)))
 # The tool's own tests of pipes, signals and exit statuses, for the command that pip installs.
 COMMAND_TESTS := pipe live:: safety:: usage::
 
@@ -19,8 +21,8 @@ wheel: $(WHEEL_DIR)/ready ## Build the Python wheel in target/wheels
 
 $(WHEEL_DIR)/ready: $(PACKAGE_SOURCES) | $(VENV_READY)
 	rm -f $(@D)/doppler_ffi-*.whl
-	PATH="$(dir $(PYTHON)):$$PATH" $(PYTHON) -m maturin build --release $(WHEEL_FLAGS) \
-	    --interpreter $(PYTHON) --target-dir $(PYTHON_DIR) --out $(@D)
+	PATH="$(dir $(PYTHON)):$$PATH" $(PYTHON) -m maturin build --release \
+	    --interpreter $(PYTHON) --target-dir $(PYTHON_DIR) --out $(@D) $(WHEEL_FLAGS)
 	touch $@
 
 # The wheel, in an environment that also sees the tools' packages.
