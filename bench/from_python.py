@@ -125,6 +125,12 @@ def print_channels(rounds: int) -> None:
 
 
 def from_file(path: Path, word: str) -> Any:
+    """The usual way in numpy."""
+    values = np.fromfile(path, word).astype(np.float32)
+    return ((values - 128) / 128 if word == "u1" else values / 32768).view(np.complex64)
+
+
+def from_file_in_place(path: Path, word: str) -> Any:
     """The quickest way in numpy: one conversion, and the rest in place."""
     values = np.fromfile(path, word).astype(np.float32)
     if word == "u1":
@@ -136,7 +142,7 @@ def from_file(path: Path, word: str) -> Any:
 def print_reading(rounds: int) -> None:
     """The file is in the cache. No contender checks a hash, since the recording has none."""
     sigmf = importlib.import_module("sigmf")
-    print("\n| `read` to complex64 | `np.fromfile` | sigmf-python |\n|---|---|---|")
+    print("\n| `read` to complex64 | `np.fromfile` | In place | sigmf-python |\n|---|---|---|---|")
     cases = itertools.product([("cu8", "u1"), ("ci16_le", "i2")], [1 << 20, 1 << 24])
     for (format, word), length in cases:
         with tempfile.TemporaryDirectory() as folder:
@@ -146,6 +152,7 @@ def print_reading(rounds: int) -> None:
             meta.write_text(f'{{"global": {{{fields}}}, "captures": [], "annotations": []}}')
             peers: list[Call] = [
                 (from_file, (data, word)),
+                (from_file_in_place, (data, word)),
                 (lambda path: sigmf.fromfile(path, skip_checksum=True).read_samples(), (meta,)),
             ]
             assert np.array_equal(doppler_ffi.read(meta).samples, from_file(data, word))
