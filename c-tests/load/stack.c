@@ -201,7 +201,19 @@ static void measure_firmware(void) {
   MEASURE("firmware", 0, dpx_gain_q15(&gain, samples, codes, N));
 }
 
+/* The wide CIC's header excludes the bare one's. */
+void *dpx_wide_cic_create(uint32_t ratio);
+int dpx_wide_cic_set_precision(void *cic, uint32_t precision);
+size_t dpx_wide_cic_decimate(void *cic, const void *input, size_t n, void *output, size_t max_out);
+
 static void measure_drop_in(void) {
+  for (uint32_t ratio = 2; ratio <= 2048; ratio *= 2) {
+    for (uint32_t precision = 16; precision <= 64; precision *= 2) {
+      void *cic = dpx_wide_cic_create(ratio);
+      MEASURE("drop-in", DP_OK, dpx_wide_cic_set_precision(cic, precision));
+      MEASURE("drop-in", 1, dpx_wide_cic_decimate(cic, in, N, floats, N));
+    }
+  }
   static float taps[2000] = {0.25f, 0.5f};
   for (uint32_t ratio = 2; ratio <= 4096; ratio *= 2) {
     MEASURE("drop-in", 1, cic_decimate(cic_create(ratio), (dpx_cf32_t *)in, N, floats));
