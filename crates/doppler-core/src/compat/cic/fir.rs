@@ -97,8 +97,6 @@ fn decimate<S: Simd, const R: usize>(
     let codes = codes.zeroed::<[i16; 2]>(HISTORY + len.min(most) + spare * R);
     let sums = sums.zeroed::<[i32; 2]>(len.min(most) / R + spare);
 
-    let old = Integrators::<STAGES, 2, 0> { registers: state.integrators };
-    let offset = if word.is_wide { 0 } else { OFFSET };
     let (mut running, mut left_over) = (Phases::new(s), [[0; 2]; BLOCK]);
     let mut periods = 0;
     while !input.is_empty() {
@@ -119,40 +117,88 @@ fn decimate<S: Simd, const R: usize>(
         running.integrate(s, &mut rest);
         left_over = Src::from(&*sums).load(periods - rest.len());
 
-        let (mut values, mut written) = (output.take(periods).cast::<f32>(), 0);
-        for (k, sum) in sums[..STAGES].iter_mut().enumerate().filter(|_| is_first) {
-            let last = old.after_constant(offset, (k + 1) * R).last();
-            for channel in 0..2 {
-                let total = comb(&mut state.combs[channel], last[channel])
-                    .wrapping_add_signed(sum[channel].into());
-                if word.is_wide {
-                    // Restored registers may give outputs beyond 16 bits.
-                    values.push(word.value(total, shift));
-                    written += 1;
-                } else {
-                    sum[channel] = i32::from(code(total, shift)) << shift;
-                }
+        let (mut values, mut written) = (output.take(periods), 0);
+        if is_first && word.is_wide {
+            written = STAGES;
+            write_first_wide(state, R, word, &sums[..STAGES], values.take(STAGES));
+        } else if is_first {
+            let totals = first_totals(state, OFFSET, R, &sums[..STAGES]);
+            for (sum, total) in sums.iter_mut().zip(totals) {
+                *sum = total.map(|total| i32::from(code(total, shift)) << shift);
             }
         }
-        write_values(s, sums.as_flattened()[written..].into(), shift, word.step, values);
+        write_values(s, Src::from(&*sums).skip(written).cast(), shift, word.step, values.cast());
     }
 
     let (mut running, odd) = (running.merged(), periods % Phases::<S>::BLOCK);
     left_over[..odd].iter().for_each(|sum| running.step(sum.map(i64::from)));
     let at_end = running.registers;
     left_over[odd..][..PAST].iter().for_each(|sum| running.step(sum.map(i64::from)));
-    let before_last_four = old.after_constant(offset, len - STAGES * R);
-    let (silent_combs, silent) = (
-        differences(&before_last_four, offset, R),
-        before_last_four.after_constant(offset, STAGES * R),
-    );
+    let silent = if word.is_wide {
+        run_silent_wide(state, R, len)
+    } else {
+        run_silent(state, OFFSET, R, len)
+    };
     let fed = solve::<R>(running.registers);
     for channel in 0..2 {
         state.integrators[channel] =
-            from_fn(|j| silent.registers[channel][j].wrapping_add(fed[channel][j]));
+            from_fn(|j| silent.integrators[channel][j].wrapping_add(fed[channel][j]));
         state.combs[channel] =
-            from_fn(|j| silent_combs[channel][j].wrapping_add(at_end[channel][PAST - j]));
+            from_fn(|j| silent.combs[channel][j].wrapping_add(at_end[channel][PAST - j]));
     }
+}
+
+/// The last comb's first four sums: the old registers' part, and the FIR's `sums`.
+#[inline(always)]
+fn first_totals(
+    state: &CicState,
+    offset: u64,
+    ratio: usize,
+    sums: &[[i32; 2]],
+) -> [[u64; 2]; STAGES] {
+    let old = Integrators::<STAGES, 2, 0> { registers: state.integrators };
+    let (mut combs, mut totals) = (state.combs, [[0; 2]; STAGES]);
+    for (k, total) in totals.iter_mut().enumerate() {
+        let last = old.after_constant(offset, (k + 1) * ratio).last();
+        for channel in 0..2 {
+            total[channel] = comb(&mut combs[channel], last[channel])
+                .wrapping_add_signed(sums[k][channel].into());
+        }
+    }
+    totals
+}
+
+/// Restored registers may give the wide CIC first outputs that no 32-bit sum holds.
+#[inline(never)]
+fn write_first_wide(
+    state: &CicState,
+    ratio: usize,
+    word: Word,
+    sums: &[[i32; 2]],
+    mut output: Dst<Complex32>,
+) {
+    for total in first_totals(state, 0, ratio, sums) {
+        let [re, im] = total.map(|total| word.value(total, STAGES as u32 * ratio.trailing_zeros()));
+        output.push(Complex32::new(re, im));
+    }
+}
+
+/// The old registers after `len` samples of silence, which are four periods at least.
+#[inline(always)]
+fn run_silent(state: &CicState, offset: u64, ratio: usize, len: usize) -> CicState {
+    let old = Integrators::<STAGES, 2, 0> { registers: state.integrators };
+    let before_last_four = old.after_constant(offset, len - STAGES * ratio);
+    CicState {
+        integrators: before_last_four.after_constant(offset, STAGES * ratio).registers,
+        combs: differences(&before_last_four, offset, ratio),
+        ..*state
+    }
+}
+
+/// One copy serves every ratio and backend.
+#[inline(never)]
+fn run_silent_wide(state: &CicState, ratio: usize, len: usize) -> CicState {
+    run_silent(state, 0, ratio, len)
 }
 
 /// Fills `values`. Left to the compiler, a short block's would be converted one at a time.

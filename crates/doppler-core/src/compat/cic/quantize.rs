@@ -133,16 +133,23 @@ impl<S: Simd> Quantizer<S> {
         }
         if self.is_careful || rails.are_reached() {
             self.take_care(floats);
-            fill_grouped(
-                s,
-                floats,
-                codes,
-                #[inline(always)]
-                |[a, b]| {
-                    s.pack_i32(self.carefully(a, self.nan_clips), self.carefully(b, self.nan_clips))
-                },
-            );
+            if self.nan_clips {
+                self.fill_carefully(floats, codes, true);
+            } else {
+                self.fill_carefully(floats, codes, false);
+            }
         }
+    }
+
+    #[inline(always)]
+    fn fill_carefully(&self, floats: Src<f32>, codes: &mut [[i16; 2]], nan_clips: bool) {
+        fill_grouped(
+            self.simd,
+            floats,
+            codes,
+            #[inline(always)]
+            |[a, b]| self.simd.pack_i32(self.carefully(a, nan_clips), self.carefully(b, nan_clips)),
+        );
     }
 }
 
