@@ -76,6 +76,17 @@ def test_one_command_undoes_a_clock_error_dc_and_a_doppler_ramp(tmp_path: Path) 
     assert ID not in doorbell_ids(out)
 
 
+def test_one_pipe_gives_eight_doorbells(tmp_path: Path) -> None:
+    wide, offsets = doorbell_at(RATE), np.arange(-1050e3, 1051e3, 300e3)
+    turns = 2j * np.pi * np.arange(len(wide)) / RATE
+    values = (wide * sum(np.exp(turns * offset) for offset in offsets)).view(np.float64)
+    codes = np.round(values * (127 / np.abs(values).max()) + 128).astype(np.uint8).tobytes()
+    options = "--from cu8 --rate 2.4M --frequency 868M --out-rate 250k --tune 866.95M:869.05M:300k"
+    out = tmp_path / "bell_{}Hz_250k.cf32"
+    subprocess.run([TOOL, "resample", "-", out, *options.split()], input=codes, check=True)
+    assert [set(doorbell_ids(path)) for path in tmp_path.iterdir()] == [{ID}] * 8
+
+
 def test_a_cic_alone_loses_it(crowded: Path, tmp_path: Path) -> None:
     tuned, out = tmp_path / "tuned_2400k.cf32", tmp_path / "bell_868.3M_240k.cf32"
     run(TOOL, "resample", crowded, tuned, "--shift", "-600k")

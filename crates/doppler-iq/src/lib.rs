@@ -12,7 +12,6 @@ mod ui;
 use doppler_core::Error;
 use doppler_recordings::{Job, Mistake};
 use std::ffi::OsString;
-use std::io;
 
 /// Runs a command line, whose first word is the program's name, and returns its exit status. It takes
 /// over the signals that end a process, so a process calls it once.
@@ -21,18 +20,14 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Ok(command) => command,
         Err(status) => return status,
     };
-    let job = Job::new(ui::show);
+    let job = Job::new(ui::show_once());
     match sys::watch_for_interrupts(&job).and_then(|()| command.run(&job)) {
-        Err(error) if !is_closed_pipe(&error) => {
+        Err(error) if !sys::is_closed_pipe(&error) => {
             ui::tell("error", format_args!("{error:#}"));
             if is_a_mistake(&error) { ui::usage::STATUS } else { 1 }
         }
         _ => 0,
     }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// Whether `error` lies with the command line. The core checks the ranges of its own settings.

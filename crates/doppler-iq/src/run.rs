@@ -35,12 +35,12 @@ pub fn part_of(input: &Recording, blocks: &Blocks) -> Range<u64> {
     start..end.filter(|&end| input.facts.samples.is_none_or(|all| end < all)).unwrap_or(u64::MAX)
 }
 
-/// One input on its way to one output.
+/// One input on its way to its outputs.
 pub struct Filtering<'a> {
     pub input: &'a Recording,
-    pub plan: Plan<'a>,
+    /// If there are several, they share a ratio, and the filters give a complex sample for each in turn.
+    pub outputs: Vec<(Plan<'a>, Change<'a>)>,
     pub options: &'a WriteOptions,
-    pub change: Change<'a>,
     pub threads: Option<NonZeroUsize>,
     /// Whether floats enter the filters however large they are.
     pub passes_huge_values: bool,
@@ -56,7 +56,7 @@ impl Filtering<'_> {
         edges: &[u64],
         mut filters_of: impl FnMut(usize) -> Result<Option<Channels<F>>>,
     ) -> Result<Losses> {
-        let (input, change, last) = (self.input, &self.change, edges.len() - 2);
+        let (input, change, last) = (self.input, &self.outputs[0].1, edges.len() - 2);
         let (part, group) = (part_of(input, &blocks), blocks.group_samples());
         let outputs = change.outputs_of(part.start)..change.outputs_of(part.end);
         let mut filters = filters_of(0)?;
@@ -71,11 +71,16 @@ impl Filtering<'_> {
         let samples = start.max(edges[0])..end.min(edges[last + 1]);
         blocks.narrow(samples.clone());
 
-        let encoder = self.options.encoder(self.plan.layout);
-        let outlet = Outlet::create(input, facts, &self.plan, change, outputs, encoder)?;
-        let mut watch = Watch::new(input.layout, self.plan.layout, self.passes_huge_values);
+        let (mut outlets, mut watches, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+        for ((plan, change), facts) in
+            self.outputs.iter().zip(std::iter::repeat_n(facts, self.outputs.len()))
+        {
+            let encoder = self.options.encoder(plan.layout);
+            outlets.push(Outlet::create(input, facts, plan, change, outputs.clone(), encoder)?);
+            watches.push(Watch::new(input.layout, plan.layout, self.passes_huge_values));
+        }
         let mut losses = Losses::default();
-        let is_all_zeros = outlet.fill(blocks, |blocks, outlet| {
+        let are_all_zeros = Outlet::fill(outlets, blocks, |blocks, outlets| {
             for (number, &[start, end]) in edges.array_windows().enumerate() {
                 let (first, filters) = (
                     start.max(samples.start),
@@ -83,12 +88,19 @@ impl Filtering<'_> {
                 );
                 blocks.pause_at(end);
                 let Some(mut filters) = filters else {
-                    self.be_silent(first, blocks, outlet)?;
+                    self.be_silent(first, blocks, outlets)?;
                     continue;
                 };
-                outlet.go_to(filters.start_at(first), change.outputs_of(start));
-                let emit =
-                    |input: &[u8], values: &[f32]| watch.add(input, outlet.write(input, values)?);
+                let next = filters.start_at(first);
+                outlets.iter_mut().for_each(|outlet| outlet.go_to(next, change.outputs_of(start)));
+                let emit = |input: &[u8], frames: &[f32]| {
+                    let (rows, len) =
+                        (as_rows(frames, outlets.len(), &mut rows), frames.len() / outlets.len());
+                    Outlet::each(outlets, |number, outlet| {
+                        watches[number]
+                            .add(input, outlet.write(input, &rows[number * len..][..len])?)
+                    })
+                };
                 let lost = match Team::new(&filters, blocks, self.threads) {
                     Some(team) => team.drive(&filters, first, blocks, emit),
                     None => drive(&mut filters, blocks, emit).map(|()| filters.input_losses()),
@@ -97,7 +109,11 @@ impl Filtering<'_> {
             }
             Ok(())
         })?;
-        watch.report(input, &self.plan, is_all_zeros);
+        for ((watch, (plan, _)), is_all_zeros) in
+            watches.iter().zip(&self.outputs).zip(are_all_zeros)
+        {
+            watch.report(input, plan, is_all_zeros);
+        }
         Ok(losses)
     }
 
@@ -115,15 +131,15 @@ impl Filtering<'_> {
     }
 
     /// Writes zeros for the blocks, which start at sample `first`.
-    fn be_silent(&self, first: u64, blocks: &mut Blocks, outlet: &mut Outlet) -> Result<()> {
+    fn be_silent(&self, first: u64, blocks: &mut Blocks, outlets: &mut [Outlet]) -> Result<()> {
+        let change = &self.outputs[0].1;
         let (format, channels, mut bytes) =
             (self.input.format(), self.input.facts.channels as u64, 0);
-        outlet.go_to(self.change.outputs_of(first), 0);
+        outlets.iter_mut().for_each(|outlet| outlet.go_to(change.outputs_of(first), 0));
         while let Some(block) = blocks.next_block()? {
             bytes += block.len() as u64;
-            outlet.write_zeros_up_to(
-                self.change.outputs_of(first + format.samples_in(bytes) / channels),
-            )?;
+            let end = change.outputs_of(first + format.samples_in(bytes) / channels);
+            Outlet::each(outlets, |_, outlet| outlet.write_zeros_up_to(end))?;
         }
         Ok(())
     }
@@ -141,14 +157,35 @@ impl Filtering<'_> {
     }
 }
 
+/// `frames` of a complex sample for each of so many `outputs`, as one output's samples after another's.
+fn as_rows<'a>(frames: &'a [f32], outputs: usize, rows: &'a mut Vec<f32>) -> &'a [f32] {
+    /// So many frames fill a cache line of each row.
+    const TILE: usize = 8;
+    if outputs == 1 || frames.is_empty() {
+        return frames;
+    }
+    let (samples, places) = (frames.as_chunks::<2>().0, room(rows, frames.len()).as_chunks_mut().0);
+    let len = samples.len() / outputs;
+    for (first, tile) in (0..).step_by(TILE).zip(samples.chunks(TILE * outputs)) {
+        for (output, row) in places.chunks_exact_mut(len).take(outputs).enumerate() {
+            row[first..]
+                .iter_mut()
+                .zip(tile.chunks_exact(outputs))
+                .for_each(|(place, frame)| *place = frame[output]);
+        }
+    }
+    &rows[..frames.len()]
+}
+
 /// Runs all the blocks through `stage`, in whole frames. `emit` gets each piece and what came of it.
 pub fn drive<S: Stage<Input = u8>>(
     stage: &mut S,
     blocks: &mut Blocks,
     mut emit: impl FnMut(&[u8], &[S::Output]) -> Result<()>,
 ) -> Result<()> {
-    let (growth, mut outputs) =
-        (stage.rate().outputs().div_ceil(stage.rate().inputs()), Vec::new());
+    // The ratio says nothing of many outputs, and a block may give none.
+    let by_ratio = stage.rate().outputs().div_ceil(stage.rate().inputs());
+    let (growth, mut outputs) = (by_ratio.max(stage.output_len(1 << 22) as u64 >> 22), Vec::new());
     let piece_bytes = ((PIECE_LEN / growth).max(1) as usize).next_multiple_of(blocks.frame_bytes());
     while let Some(block) = blocks.next_block()? {
         for piece in block.chunks(piece_bytes) {

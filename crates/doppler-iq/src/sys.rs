@@ -1,10 +1,29 @@
-//! What happens when the process is told to stop.
+//! Pipes, limits, and what happens when the process is told to stop.
 //!
 //! A live input cannot be read again, so it is brought to an end and the output is finished.
 //! Otherwise unfinished files are removed.
 
 use anyhow::{Context, Result};
 use doppler_recordings::Job;
+use std::io;
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// The most files that the process may have open.
+#[cfg(unix)]
+pub fn open_file_limit() -> Option<usize> {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call only writes to `limit`, which outlives it.
+    let is_known = unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) } == 0;
+    usize::try_from(limit.rlim_cur).ok().filter(|_| is_known)
+}
+
+#[cfg(not(unix))]
+pub fn open_file_limit() -> Option<usize> {
+    None
+}
 
 pub fn watch_for_interrupts(job: &Job) -> Result<()> {
     watch(job.clone()).context("cannot watch for interrupts")
@@ -66,6 +85,6 @@ fn watch(job: Job) -> Result<()> {
     JOB.get_or_init(|| job);
     // SAFETY: the handler is a plain function, which lasts as long as the process.
     let is_set = unsafe { SetConsoleCtrlHandler(Some(on_event), 1) } != 0;
-    anyhow::ensure!(is_set, std::io::Error::last_os_error());
+    anyhow::ensure!(is_set, io::Error::last_os_error());
     Ok(())
 }

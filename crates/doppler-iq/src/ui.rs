@@ -8,6 +8,7 @@ use doppler_recordings::{Blocks, Level, Notice};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io;
+use std::sync::{Mutex, PoisonError};
 
 /// Spells out control and invisible characters, which could drive a terminal or break an SVG.
 pub fn escape(text: &str) -> String {
@@ -26,9 +27,18 @@ pub fn tell(level: &str, message: impl Display) {
     _ = wait::write_all(&mut io::stderr(), line.as_bytes());
 }
 
-/// Writes a notice to standard error.
-pub fn show(notice: Notice) {
-    tell(if notice.level == Level::Note { "note" } else { "warning" }, notice);
+/// Writes notices to standard error. Many outputs make the same remark on their input, which shows once.
+pub fn show_once() -> impl Fn(Notice) + Send + Sync {
+    const REMEMBERED: usize = 64;
+    let shown = Mutex::new(Vec::new());
+    move |notice| {
+        let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if !shown.contains(&notice) {
+            tell(if notice.level == Level::Note { "note" } else { "warning" }, &notice);
+            shown.truncate(REMEMBERED);
+            shown.push(notice);
+        }
+    }
 }
 
 /// Writes escaped lines to standard output.

@@ -53,29 +53,28 @@ pub fn run(args: &DecimateArgs, job: &Job) -> Result<()> {
     let plan = || Plan::new(&files.output, &options, &input, treatment);
     let filtering = |plan, ratio| Filtering {
         input: &input,
-        plan,
+        outputs: vec![(plan, change(&input, ratio))],
         options: &options,
-        change: change(&input, ratio),
         threads: args.files.threads,
         passes_huge_values: false,
     };
-    let (plan, losses, place) = if let Some(release) = args.doppler {
+    let (filtering, losses, place) = if let Some(release) = args.doppler {
         let cic = DopplersCic::new(args.filter.ratio, release, input.layout).context(cannot)?;
         let filtering = filtering(plan()?, cic.rate());
         let channels = Channels::of_cic(cic, &input, DopplersCic::input_losses);
         let losses =
             filtering.run(facts, blocks, &[0, u64::MAX], |_| Ok(Some(channels.clone())))?;
-        (filtering.plan, losses, "on entering doppler's filter; raise --full-scale")
+        (filtering, losses, "on entering doppler's filter; raise --full-scale")
     } else {
         let cic = filter::precise(args, input.layout, job).context(cannot)?;
         let filtering = filtering(plan()?, cic.rate());
         let channels = Channels::of_cic(cic, &input, Decimator::input_losses);
         let losses =
             filtering.run(facts, blocks, &[0, u64::MAX], |_| Ok(Some(channels.clone())))?;
-        (filtering.plan, losses, "on entering the filter; raise --headroom or --full-scale")
+        (filtering, losses, "on entering the filter; raise --headroom or --full-scale")
     };
     job.report_losses(&input.name, losses, place, false);
-    report_aliases(&args.filter, &plan.name, job)
+    report_aliases(&args.filter, &filtering.outputs[0].0.name, job)
 }
 
 /// What a CIC of this `ratio` does to `input`.

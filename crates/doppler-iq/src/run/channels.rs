@@ -1,6 +1,7 @@
 //! A recording's channels, each through its own filter.
 
 use bytemuck::Pod;
+use doppler_core::filter::resample::Channelizer;
 use doppler_core::filter::{Rate, Resumable, Stage};
 use doppler_core::fronts::ByteResampler;
 use doppler_core::wire::{Format, Layout, Transcoder};
@@ -50,6 +51,14 @@ impl Channels<ByteResampler> {
     }
 }
 
+impl Channels<Channelizer> {
+    /// All the channels that `channelizer` takes out of one of `format`.
+    pub fn of_channelizer(channelizer: Channelizer, format: Format) -> Self {
+        let (width, heap_bytes) = (2 * channelizer.channels(), channelizer.bytes_per_clone());
+        Self { given: width, kept: width, heap_bytes, ..Self::new(channelizer, format, 1) }
+    }
+}
+
 impl<F: Filter<Output = Complex32>> Channels<F> {
     /// A copy of `cic` for each channel of `input`.
     pub fn of_cic(cic: F, input: &Recording, losses: fn(&F) -> Losses) -> Self {
@@ -77,6 +86,11 @@ impl<F: Filter> Channels<F> {
     /// The filters.
     pub fn len(&self) -> usize {
         self.filters.len()
+    }
+
+    /// The complex channels, or pairs of real ones, that come out.
+    pub fn outputs(&self) -> usize {
+        self.len() * self.kept.div_ceil(2)
     }
 
     /// The memory of a copy. The end of a stream gives as many values as the filters delay, at once.

@@ -1,6 +1,6 @@
 //! A filter's values on their way to the output.
 
-use crate::ui;
+use crate::{sys, ui};
 use anyhow::Result;
 use doppler_core::filter::Stage;
 use doppler_core::wire::{Encoder, Float};
@@ -25,6 +25,8 @@ pub struct Outlet<'a> {
     wanted: Range<u64>,
     next: u64,
     is_empty: bool,
+    /// Whether it is a pipe whose reader has gone.
+    is_closed: bool,
 }
 
 impl<'a> Outlet<'a> {
@@ -52,24 +54,53 @@ impl<'a> Outlet<'a> {
             wanted,
             next: 0,
             is_empty: true,
+            is_closed: false,
         })
     }
 
-    /// Has `work` take the blocks here, and finishes the output. Returns whether the user has been
-    /// told that it is all zeros.
+    /// Has `work` take the blocks to the `outlets`, and finishes them all, whatever becomes of one.
+    /// Returns whether the user has been told of each that it is all zeros.
     pub fn fill(
-        mut self,
+        mut outlets: Vec<Self>,
         mut blocks: Blocks,
-        work: impl FnOnce(&mut Blocks, &mut Self) -> Result<()>,
-    ) -> Result<bool> {
+        work: impl FnOnce(&mut Blocks, &mut [Self]) -> Result<()>,
+    ) -> Result<Vec<bool>> {
         ui::show_progress(&mut blocks);
-        if let Err(error) = work(&mut blocks, &mut self).and_then(|()| self.flush()) {
-            return Err(self.writer.abandon(error));
+        let worked = work(&mut blocks, &mut outlets);
+        if let Err(error) =
+            worked.and_then(|()| Self::each(&mut outlets, |_, outlet| outlet.flush()))
+        {
+            return Err(outlets
+                .into_iter()
+                .fold(error, |error, outlet| outlet.writer.abandon(error)));
         }
-        let samples = blocks.finish()?.verified(&self.input.name)?.samples;
+        let samples = blocks.finish()?.verified(&outlets[0].input.name)?.samples;
+        let finished: Vec<_> = outlets.into_iter().map(|outlet| outlet.finish(samples)).collect();
+        finished.into_iter().collect()
+    }
+
+    /// Calls `act` with each outlet that is open, and its number. A closed pipe stops only the last one.
+    pub fn each(
+        outlets: &mut [Self],
+        mut act: impl FnMut(usize, &mut Self) -> Result<()>,
+    ) -> Result<()> {
+        for number in 0..outlets.len() {
+            if !outlets[number].is_closed
+                && let Err(error) = act(number, &mut outlets[number])
+            {
+                outlets[number].is_closed = true;
+                if !sys::is_closed_pipe(&error) || outlets.iter().all(|outlet| outlet.is_closed) {
+                    return Err(error);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self, input_samples: u64) -> Result<bool> {
         let is_all_zeros = self.writer.finish(self.encoder.losses())?;
-        if self.is_empty && samples > 0 {
-            let samples = count(samples, "sample");
+        if self.is_empty && input_samples > 0 {
+            let samples = count(input_samples, "sample");
             self.plan.warn(format_args!("it is empty: {samples} of input complete no output"));
         }
         Ok(is_all_zeros)

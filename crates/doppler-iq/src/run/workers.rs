@@ -21,8 +21,8 @@ const CHUNK_BYTES: u64 = 256 << 10;
 /// thread would add more work than it takes on.
 const OVERLAPS: u64 = 24;
 const LEAST_OVERLAPS: u64 = 3;
-/// What the workers together may take for each filter. With the rest of the tool that is under 64 MiB.
-const BYTES_PER_FILTER: u64 = 40 << 20;
+/// What the workers together may take for each channel. With the rest of the tool that is under 64 MiB.
+const BYTES_PER_CHANNEL: u64 = 40 << 20;
 /// A thread's stack, and what the allocator keeps for it.
 const THREAD_BYTES: u64 = 256 << 10;
 
@@ -78,7 +78,7 @@ impl Team {
         threads: Option<NonZeroUsize>,
     ) -> Option<Self> {
         let expected = blocks.expected_bytes().filter(|&bytes| bytes >= 1 << 12)?;
-        let budget = (BYTES_PER_FILTER * channels.len() as u64).min(MOST_BYTES / 2);
+        let budget = (BYTES_PER_CHANNEL * channels.outputs() as u64).min(MOST_BYTES / 2);
         let (overlap, fixed) =
             (channels.bytes_of(channels.longest_lead_in()), channels.bytes() + THREAD_BYTES);
         // The bytes of output for each of input.

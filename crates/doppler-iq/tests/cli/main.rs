@@ -1,6 +1,7 @@
 //! Runs the tool as a user does.
 
 mod archives;
+mod band;
 mod captures;
 mod channels;
 mod containers;

@@ -38,10 +38,10 @@ pub fn run(args: &DecimateArgs, output_bits: u32, job: &Job) -> Result<()> {
     blocks.narrow(0..part.end);
     let outlet =
         Outlet::create(&input, facts, &plan, &change(&input, pruning.rate()), outputs, encoder)?;
-    let drive = |blocks: &mut _, outlet: &mut Outlet| {
-        run::drive(&mut pruning, blocks, |input, codes| outlet.write(input, codes).map(drop))
+    let drive = |blocks: &mut _, outlets: &mut [Outlet]| {
+        run::drive(&mut pruning, blocks, |input, codes| outlets[0].write(input, codes).map(drop))
     };
-    outlet.fill(blocks, drive).map(drop)
+    Outlet::fill(vec![outlet], blocks, drive).map(drop)
 }
 
 /// The bits of a value that `container` uses, or that a float holds exactly with its sign.

@@ -13,6 +13,25 @@ use std::ops::Range;
 /// The resamplers that are kept for centres that come again may take this much.
 const KEPT_BYTES: usize = 8 << 20;
 
+/// Each run of captures with one centre, and its samples, which start at a multiple of `group`. If
+/// the job `is_uniform`, the centre makes no difference.
+pub fn tunings(
+    captures: &[Capture],
+    group: u64,
+    is_uniform: bool,
+) -> impl Iterator<Item = (&[Capture], Range<u64>)> {
+    let tunings = captures.chunk_by(move |a, b| is_uniform || a.frequency == b.frequency);
+    let starts = tunings.clone().map(move |captures| captures[0].start / group * group);
+    let ends = starts.clone().skip(1).chain([u64::MAX]);
+    tunings.zip(starts.zip(ends).map(|(start, end)| start..end))
+}
+
+/// Those of `samples` that lie in this `part` of `input`. An empty recording counts as one sample.
+pub fn within(input: &Recording, part: &Range<u64>, samples: &Range<u64>) -> Range<u64> {
+    let all = input.facts.samples.unwrap_or(u64::MAX).max(1);
+    samples.start.max(part.start)..samples.end.min(part.end).min(all)
+}
+
 /// Captures with one centre, which one resampler takes as if there were silence around them.
 struct Stretch<'a> {
     captures: &'a [Capture],
@@ -58,11 +77,8 @@ impl<'a> Tuner<'a> {
     pub fn divide(&mut self, captures: &'a [Capture], group: u64) -> Result<Vec<u64>> {
         // A plain change of rate does the same at every centre.
         let is_uniform = !self.is_shifted && self.settings.ppm == 0.0;
-        let tunings = captures.chunk_by(|a, b| is_uniform || a.frequency == b.frequency);
-        let starts = tunings.clone().map(|captures| captures[0].start / group * group);
-        let ends = starts.clone().skip(1).chain([u64::MAX]);
         let (mut refusal, mut verdicts) = (None, HashMap::new());
-        for (captures, samples) in tunings.zip(starts.zip(ends).map(|(start, end)| start..end)) {
+        for (captures, samples) in tunings(captures, group, is_uniform) {
             if self.wanted_of(&samples).is_empty() {
                 continue;
             }
@@ -126,10 +142,8 @@ impl<'a> Tuner<'a> {
         Ok(())
     }
 
-    /// Those of `samples` that lie in the part. An empty recording counts as one sample.
     fn wanted_of(&self, samples: &Range<u64>) -> Range<u64> {
-        let all = self.input.facts.samples.unwrap_or(u64::MAX).max(1);
-        samples.start.max(self.part.start)..samples.end.min(self.part.end).min(all)
+        within(self.input, &self.part, samples)
     }
 
     /// Says what of the output called `name` is silent because the input lacks it.
