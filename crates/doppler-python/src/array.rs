@@ -4,7 +4,9 @@
 //! numpy's own functions, an array that another thread writes meanwhile gives unspecified values.
 //!
 //! Converting an argument can run the caller's code, which may resize another argument. So an
-//! array's address is taken only once all of them have been converted.
+//! array's address is taken only once all of them have been converted. Other threads and signal
+//! handlers run during a long call, and like numpy we rely on them not to resize its arrays with
+//! `refcheck=False`.
 
 use bytemuck::Pod;
 use doppler_core::fronts::{Dst, Src};

@@ -71,7 +71,9 @@ impl Channel for Core {
         let piece = stream::piece_len(row.len(), room.len()).min(16 * PIECE / self.channels());
         let mut rows = Rows::new(self, room);
         watch.pieces(row.len(), piece, |len| rows.append(Some(row.take(len))).map(drop))?;
-        if ends { rows.append(None).map_err(refused) } else { Ok(0) }
+        let dropped = if ends { rows.append(None).map_err(refused)? } else { 0 };
+        assert!(rows.rooms.iter().all(Dst::is_empty), "they must be filled");
+        Ok(dropped)
     }
 
     fn reset(&mut self) {

@@ -233,7 +233,11 @@ fn read<'py, F: Float + Default + Element>(
         // SAFETY: the reader does not use Python.
         unsafe { long_call::run(py, usize::MAX, fill) }
     }?;
-    output.into_front(filled)
+    if filled == output.len() {
+        return Ok(output.into_array());
+    }
+    // A view would keep the rest alive, and that was never written.
+    output.into_front(filled)?.call_method0("copy")
 }
 
 #[derive(FromPyObject)]

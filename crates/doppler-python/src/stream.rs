@@ -37,6 +37,7 @@ pub trait Channel: Send {
         watch.pieces(row.len(), piece_len(row.len(), room.len()), |len| {
             self.process(Some(row.take(len)), room.take(self.output_len(Some(len)))).map(drop)
         })?;
+        assert_eq!(room.len(), if ends { self.output_len(None) } else { 0 }, "it must be filled");
         if ends { self.process(None, room).map_err(refused) } else { Ok(0) }
     }
 

@@ -194,6 +194,11 @@ def test_channels_in_blocks(noise):
     assert np.array_equal(read("out.sigmf-meta").samples, frames.T)
 
 
+def test_a_writer_that_is_never_closed_keeps_its_samples(noise):
+    Writer("out.cf32").write(noise)
+    assert np.array_equal(read("out.cf32").samples, noise)
+
+
 def test_nothing_is_lost_in_silence(noise):
     with pytest.warns(RuntimeWarning, match="clip"):
         write("out.cs8", noise * 9)

@@ -93,6 +93,11 @@ class Writer:
         elif self._file:
             self._file.close(False)
 
+    def __del__(self) -> None:
+        """Like Python's own files, one that was never closed keeps what it was given."""
+        if getattr(self, "_file", None):
+            self.close()
+
     def _create(self, x: Array) -> _native.Writer:
         self._axis, self._dtype = self._source.time_axis(x), x.dtype
         self._channels = x.shape[: self._axis] + x.shape[self._axis + 1 :]
