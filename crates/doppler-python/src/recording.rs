@@ -7,8 +7,8 @@ use crate::wire::{Center, Layout, named};
 use doppler_core::wire::Float;
 use doppler_recordings::quantity::{parse_duration, parse_start, parse_time};
 use doppler_recordings::{
-    self as recordings, Converter, Facts, Job, Level, Metadata, Notice, ReadOptions, Recording,
-    WriteOptions,
+    self as recordings, Container, Converter, Facts, Job, Level, Metadata, Notice, ReadOptions,
+    Recording, WriteOptions,
 };
 use numpy::Element;
 use pyo3::exceptions::{PyOSError, PyValueError};
@@ -140,15 +140,21 @@ impl Reader {
             duration: parsed("duration", options.duration, parse_duration)?,
             skip_bytes: options.skip_bytes,
         };
-        let (job, (sender, opened)) = (notices.job(), mpsc::channel());
-        // A pipe may never open, so Ctrl-C must be able to leave this behind.
-        thread::Builder::new().spawn(move || {
-            _ = sender.send(match is_double {
-                true => recordings::Reader::open(path, &options, &job).map(Values::Double),
-                false => recordings::Reader::open(path, &options, &job).map(Values::Single),
-            });
-        })?;
-        let values = long_call::receive(py, opened)?.map_err(failed)?;
+        let (job, is_quick) =
+            (notices.job(), path.is_file() && Container::of(&path) != Container::SigmfArchive);
+        let open = move || match is_double {
+            true => recordings::Reader::open(path, &options, &job).map(Values::Double),
+            false => recordings::Reader::open(path, &options, &job).map(Values::Single),
+        };
+        let values = if is_quick {
+            py.detach(open)
+        } else {
+            // A pipe may never open, and an archive may take long, so Ctrl-C can leave this behind.
+            let (sender, opened) = mpsc::channel();
+            thread::Builder::new().spawn(move || _ = sender.send(open()))?;
+            long_call::receive(py, opened)?
+        };
+        let values = values.map_err(failed)?;
         Ok(Self(Exclusive::new(Some(values))))
     }
 
