@@ -31,7 +31,7 @@ fn a_long_warm_up_is_no_reason_to_refuse_or_to_run_out_of_memory() {
     let folder = Folder::with("a.cu8", noise(6400));
     folder.run("resample a.cu8 - --to cf32 --channels 16 --rate 20M --remove-dc=1").succeeds();
     std::fs::File::create(folder.path("b.cu8")).unwrap().set_len(96 << 20).unwrap();
-    let options = "--rate 2.4M --out-rate 24k --stopband 0.6 --remove-dc=20 --threads 16";
+    let options = "--rate 2.4M --out-rate 24k --stopband 0.6 --remove-dc --threads 16";
     let script = format!("ulimit -d 65536; exec \"$0\" resample b.cu8 c.cf32 {options}");
     crate::support::shell(&folder, &script).succeeds();
     assert_eq!(folder.read("c.cf32").len(), (48usize << 20).div_ceil(100) * 8);
