@@ -28,6 +28,27 @@
 //!
 //! To put a filter between the two, take the stored bytes from [`open`], describe the filter as a
 //! [`Change`], and write through a [`Plan`]. Messages name options by `doppler-iq`'s flags.
+//!
+//! # Limits
+//!
+//! | Of | Limit |
+//! |---|---|
+//! | SigMF metadata | 16 MiB, nested 64 deep, with 400000 values in `global` and any one capture or annotation. It takes under 300 MB |
+//! | An archive | 16 MiB of headers and 32768 members; 16 MiB for the map of a sparse member; 128 MiB of memory to unpack xz |
+//! | BLUE keywords | The first 1 MiB of the extended header is searched |
+//! | WAV chunks | 4194304, half of which may be `data`. A pipe has no limit, and is looked into 64 KiB ahead |
+//! | GNU Radio | 2097152 segments, with 100000 retunes and gaps; the first 64 KiB of a header is searched |
+//! | A NumPy header; a Doppler table | 16 KiB; 256 MiB |
+//! | A PortaPack's text | 4096 bytes |
+//! | Channels | 1024 |
+//!
+//! # The size of a WAV file's data
+//!
+//! | The data size | What is read |
+//! |---|---|
+//! | Ends at the end of the file, at other chunks, or at an ID3 or APE tag | That much, joined with any later `data` chunks (KiwiSDR) |
+//! | Has wrapped at 4 GiB | The unwrapped size, with a warning |
+//! | Is unwritten after a crash, too large, or followed by something else | Everything to the end, with a warning |
 
 #[doc(hidden)]
 pub mod containers;

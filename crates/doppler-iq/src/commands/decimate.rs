@@ -22,7 +22,12 @@ use hardware::PruneArgs;
 /// Below this rejection, `resample` is suggested.
 const CLEAN_DB: f64 = 60.0;
 
+const LIMITS: &str = "The input's word and a growth of stages x log2(R x delay) bits must fit in 64 bits. Samples leave the \
+filter as 32-bit floats. The last inputs, fewer than R, give no output, and neither do the last bits of several PDM channels that \
+fill no word. With --doppler, R is a power of two. With --prune, a part is read from the first sample on.";
+
 #[derive(Args)]
+#[command(after_help = LIMITS)]
 pub struct DecimateArgs {
     #[command(flatten)]
     pub filter: FilterOptions,

@@ -20,7 +20,29 @@ use std::path::PathBuf;
 const RETUNES_IN_TEXT: usize = 8;
 const RETUNES_IN_JSON: usize = 10_000;
 
+const JSON_KEYS: &str = "\
+JSON keys, whose values are null where unknown:
+  file, container, channels, center, full_scale
+      How the file was read
+  format, rate, frequency, start_time
+      Each has a _source beside it, such as \"file name\" or \"--rate\"
+  retunes, retune_count
+      The sample and frequency of later changes of the centre (the first 10000), and their count
+  samples, seconds, dropped_bytes
+      The length of each channel, and any partial sample after it
+  dc, peak
+      The mean of I and of Q in each channel, and the largest magnitude of any value, as fractions of full scale
+  clipped_share, nan, infinite
+      The share of values on a rail (for floats, at or beyond full scale), and the counts of NaN and of infinities
+  bits_in_use
+      From the lowest bit that is ever set up to the sign. Floats have it only if they came from integers
+  description, annotations, sha512
+      For SigMF: its description, a count, and \"verified\" or \"mismatch\"
+  hints
+      Guesses: the wrong sign, byte order or format (judged on the first 512 KiB), 12 bits in 16, a DC offset, overload";
+
 #[derive(Args)]
+#[command(after_help = JSON_KEYS)]
 pub struct InfoArgs {
     /// The recording, or - for standard input
     pub file: PathBuf,

@@ -43,7 +43,7 @@ pub struct FilterOptions {
     /// Each comb's delay: 1 or 2
     #[arg(long, value_name = "M", default_value_t = 1)]
     pub delay: u32,
-    /// Flatten the droop up to PASSBAND, a fraction of the output rate [default: 0.25]
+    /// Flatten the droop up to PASSBAND, a fraction of the output rate, with the fewest taps (at most 15) that reach 0.01 dB [default: 0.25]
     #[arg(long, value_name = "PASSBAND", require_equals = true, value_parser = parse_passband)]
     pub compensate: Option<Option<f64>>,
 }
@@ -70,7 +70,7 @@ pub struct InputOptions {
     /// The input's sample rate, such as 250k or 2.4M [default: from the file or its name]
     #[arg(long, value_parser = quantity::parse_rate, allow_negative_numbers = true)]
     pub rate: Option<f64>,
-    /// The input's centre frequency, such as 433.92M [default: from the file or its name]
+    /// The centre at the first sample that is read, such as 433.92M. Retunes and annotations move as far [default: from the file or its name]
     #[arg(long, value_name = "HZ", value_parser = quantity::parse_frequency)]
     #[arg(allow_hyphen_values = true)]
     pub frequency: Option<f64>,
@@ -93,10 +93,10 @@ pub struct InputOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputOptions {
-    /// The output's sample format [default: from its extension, or else one that loses nothing]
+    /// The output's sample format [default: from its extension, or else one that loses nothing. After a filter, WAV gets floats if 16 bits would clip, or if the RMS is under 4 codes (289, from a finer input) for over a tenth of the time, or if the input is a finer WAV]
     #[arg(long, value_name = "FORMAT", value_parser = parse_format)]
     pub to: Option<Format>,
-    /// The output code that stands for zero
+    /// The output code that stands for zero. No container records this, or the full scale
     #[arg(long, value_name = "CODE", allow_negative_numbers = true)]
     pub out_center: Option<f64>,
     /// The output codes from zero to 1.0
@@ -109,7 +109,7 @@ pub struct OutputOptions {
     #[arg(long, value_name = "SEED", require_equals = true)]
     #[arg(num_args = 0..=1, default_missing_value = "0")]
     pub dither: Option<u64>,
-    /// Replace the output if it exists
+    /// Replace the output if it exists. It keeps its owner and permissions, without setuid or setgid; symbolic links lead to the new file, and other hard links keep the old
     #[arg(long)]
     pub force: bool,
 }

@@ -26,14 +26,14 @@ use std::path::PathBuf;
 
 #[derive(Subcommand)]
 pub enum PlotKind {
-    /// A recording's average spectrum
+    /// A recording's average spectrum under a Blackman-Harris window, for up to six channels
     Spectrum(SpectrumArgs),
     /// A recording's spectrum over time, with its peaks kept
     #[command(mut_arg("fft_size", |size| size.default_value("512")))]
     Spectrogram(SpectrumArgs),
-    /// The response of `resample`, with a list of its stages
+    /// The response of `resample`, up to eight times the lower rate, with a list of its stages
     Resampler(resampler::ResamplerArgs),
-    /// A CIC's response, with the bands that alias into its passband
+    /// A CIC's response, with the first eight bands that alias into its passband
     Cic(cic::CicArgs),
     /// The error spectra and SNR of a signal in several formats, with and without dither
     #[command(visible_alias = "quantisation", allow_missing_positional = true)]

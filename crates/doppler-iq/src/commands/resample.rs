@@ -21,7 +21,7 @@ pub struct ResampleArgs {
     /// The output's sample rate, such as 250k [default: the input's]
     #[arg(long, value_name = "RATE", value_parser = quantity::parse_rate)]
     pub out_rate: Option<f64>,
-    /// Move the spectrum up by this much, such as -600k. It takes several, as --tune does
+    /// Move the spectrum up by this much, such as -600k, with a phase of 0 at the file's first sample. It takes several, as --tune does
     #[arg(long, value_name = "HZ", value_parser = band::parse_frequencies)]
     #[arg(allow_hyphen_values = true)]
     pub shift: Vec<band::Frequencies>,
@@ -32,7 +32,7 @@ pub struct ResampleArgs {
     /// Amplify by this much
     #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
     pub gain: f64,
-    /// The receiver's crystal is fast by this many parts in a million: correct its rate and centre
+    /// The receiver's crystal is fast by this many parts in a million: correct its rate and centre. With --frequency 0, only its rate
     #[arg(long, value_name = "N", default_value_t = 0.0, allow_negative_numbers = true)]
     pub ppm: f64,
     /// Notch the recording's own DC, before any shift [default corner: 10 Hz]

@@ -33,12 +33,12 @@ const TONE_SAMPLES: u32 = 1 << 16;
 
 #[derive(Args)]
 pub struct QuantizationArgs {
-    /// The signal [default: a test tone at -6 dBFS]
+    /// A recording, of whose first channel up to 524288 samples are the signal [default: a test tone at -6 dBFS]
     #[arg(value_name = "IN")]
     pub input: Option<PathBuf>,
     #[command(flatten)]
     pub picture: PictureOptions,
-    /// The formats to compare, separated by commas
+    /// The formats to compare, up to six, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "ci8,sc16q11,ci16_le")]
     #[arg(value_parser = parse_format)]
     pub formats: Vec<Format>,

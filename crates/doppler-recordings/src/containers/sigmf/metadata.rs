@@ -11,6 +11,22 @@ use serde_json::Value;
 use std::ops::Range;
 
 /// A recording's metadata. Every `core:` value in it is valid, and its lists are sorted.
+///
+/// | Metadata | In the output |
+/// |---|---|
+/// | `core:sha512` | Checked unless only a part is read, and renewed. A mismatch is an error; remove the key to go on regardless |
+/// | `core:dataset`, `core:header_bytes`, `core:trailing_bytes` | Obeyed, and dropped. A dataset with a path in its name is refused |
+/// | Rates, `core:offset`, `core:length` and every index | Scaled to the new rate. Starts round down and ends round up; the filter's delay is not added. If several captures fall on one index, the last is kept |
+/// | Captures and annotations | Cut to `--start` and `--duration`. Indices then count from 0, unless `core:offset` was above 0. Times move, to the nanosecond, and gaps in `core:global_index` keep their size |
+/// | The edges of annotations | Narrowed to the new band. After `decimate`, those wholly outside it become `doppler-iq:source_NAME` |
+/// | `core:data_doi`, `core:meta_doi`, `core:collection`, a global `core:uuid` | They identify the old files, and become `doppler-iq:source_NAME` |
+/// | `sdrangel:version`, or `"sdrangel:rx_bits": 24` | `ci32_le` then holds 24 bits, with a full scale of 2^23, and is written so too |
+/// | Unknown keys | Kept, with every digit. An unknown extension that is not optional is a warning |
+/// | A descriptive value that SigMF forbids, or a stray top-level key | Kept as `doppler-iq:NAME`, with a warning, so that the output is valid |
+/// | `NaN` and `Infinity`; an empty `core:sha512`; a `_metadata` wrapper | Kept as strings; ignored; removed. Each is a warning |
+///
+/// A `ci32_le` file with SDRangel's version key, a `core:sha512` and no `"sdrangel:rx_bits": 24` is taken for a converted one, with a
+/// full scale of 2^31 and a warning; `--full-scale 8388608` overrides it.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Metadata {
     pub(super) global: Object,
