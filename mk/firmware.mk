@@ -3,7 +3,7 @@
 BOARDS := thumbv7em-none-eabihf thumbv6m-none-eabi riscv32imc-unknown-none-elf
 CMSIS := $(TOOLS)/cmsis
 
-.PHONY: firmware check-firmware
+.PHONY: firmware check-firmware bench-fir
 
 # The peer's C is in its source package. It uses the DSP instructions only beside the core's headers.
 $(CMSIS)/ready: | $(VENV_READY)
@@ -21,3 +21,7 @@ firmware: $(CROSS_ENV)/ready $(CMSIS)/ready
 check-firmware: firmware $(STATIC) ## Results, flash, RAM and instructions on three microcontrollers, under qemu
 	cd examples/firmware/rust && $(CARGO) fmt --check
 	python3 scripts/check_firmware.py $(TARGET_DIR)/cross $(STATIC) $(CMSIS)
+
+bench-fir: $(STATIC) ## Time the Q15 and Q31 FIRs beside plain C loops at -O3
+	$(COMPILE_C) -O3 bench/fir.c $(LINK_STATIC) -o $(C_DIR)/bench-fir
+	$(C_DIR)/bench-fir

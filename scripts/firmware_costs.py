@@ -11,7 +11,6 @@ from boards import M0, M4, ROOT, RV32, Bench, require
 
 COSTS = f"{ROOT}/c-tests/firmware/costs.c"
 VALUES = 1024
-MOST_FLASH = 3328
 # doppler's headers include the C library's, and their inline bodies use the compiler's soft floats.
 LIBC = ["-idirafter", "/usr/include/newlib", "-lgcc"]
 MODES = ["FLOOR", "TOWARD_ZERO", "HALF_UP", "HALF_AWAY", "HALF_EVEN"]
@@ -26,6 +25,11 @@ class Row:
     budget: float
     peer: str
     width: int = 1
+    # What runs once before our calls, and before the peer's.
+    setups: tuple[str, str] = ("", "")
+    # The most that a call may take for each instruction of the peer's.
+    most_of_peer: float = math.inf
+    most_flash: int = 3328
 
 
 def ours(name: str, inputs: str, *settings: str) -> list[str]:
@@ -41,9 +45,40 @@ def roots(name: str) -> list[str]:
     return [ours(name, "a", f"DPX_ROUND_{mode}")[0] for mode in ("FLOOR", "HALF_EVEN")]
 
 
+def fir(bits: int, ratio: int, budget: float) -> Row:
+    q = f"q{bits - 1}"
+    call = f"result = dpx_pcm_fir_{q}(fir, a, n, out, n)"
+    name, setup = ("fir", "CMSIS_FIR") if ratio == 1 else ("fir_decimate", "CMSIS_DECIMATOR")
+    peer, setups = f"arm_{name}_{q}(&fir, a, out, n)", (f"MAKE_FIR({ratio})", f"{setup}({q})")
+    return Row(
+        f"int{bits}_t", [call], budget, peer, setups=setups, most_of_peer=1.2, most_flash=4352
+    )
+
+
+def dc_blocker(bits: int, budget: float) -> Row:
+    calls = ours(f"dc_blocker_q{bits - 1}", "blocker, a")
+    return Row(f"int{bits}_t", calls, budget, "PLAIN_DC_BLOCKER", setups=("MAKE_DC_BLOCKER", ""))
+
+
+def gain(bits: int, budget: float) -> Row:
+    calls, peer = (
+        ours(f"gain_q{bits - 1}", "&gain, a"),
+        f"arm_scale_q{bits - 1}(a, 23197, 0, out, n)",
+    )
+    return Row(f"int{bits}_t", calls, budget, peer, setups=("MAKE_GAIN", ""))
+
+
 Q15, Q31 = "int16_t", "int32_t"
 ENCODERS = [f"ENCODE(f32_to_{code})" for code in ("i16", "uq15", "i16u32", "i16u64")]
 ROWS = [
+    fir(16, 1, 100),
+    fir(16, 4, 35),
+    fir(32, 1, 155),
+    fir(32, 4, 58),
+    dc_blocker(16, 32),
+    dc_blocker(32, 28),
+    gain(16, 18),
+    gain(32, 28),
     Row(Q15, ["dp_add_q15(a, n, b, n, out)"], 4, "arm_add_q15(a, b, out, n)"),
     Row(Q15, ["dp_sub_q15(a, n, b, n, out)"], 4, "arm_sub_q15(a, b, out, n)"),
     Row(Q15, ours("add_q15", "a, b"), 8, "arm_add_q15(a, b, out, n)"),
@@ -137,7 +172,9 @@ def build_cmsis(bench: Bench, cmsis: Path) -> list[str]:
 
 
 def source(row: Row, call: str) -> list[str]:
-    return [f"-DINPUT={row.kind}", f"-DWIDTH={row.width}", f"-DCALL={call}", COSTS]
+    setup = row.setups[call == row.peer] if call else ""
+    macros = {"INPUT": row.kind, "WIDTH": row.width, "SETUP": setup, "CALL": call}
+    return [*(f"-D{name}={value}" for name, value in macros.items()), COSTS]
 
 
 def check_costs(bench: Bench, cmsis: Path) -> None:
@@ -159,10 +196,12 @@ def check_costs(bench: Bench, cmsis: Path) -> None:
             require(not bench.has_soft_f64(M4, program), f"{call} links soft f64")
             if call == ours("div_q15", "a, b", "DPX_ROUND_HALF_UP")[0]:
                 check_operator(bench, row, block, data, want)
-        name = row.calls[0].removeprefix("result = ")
+        name = f"{row.calls[0].removeprefix('result = ')} {row.setups[0]}".strip()
         print(f"{name}: {counts} against {peer.instructions / VALUES:.1f}, {flash} B")
         require(max(counts) <= row.budget, f"{name} takes more than {row.budget} instructions")
-        require(flash <= MOST_FLASH, f"{name} links too much")
+        is_near = max(counts) <= row.most_of_peer * peer.instructions / VALUES
+        require(is_near, f"{name} takes more than {row.most_of_peer} times its peer's instructions")
+        require(flash <= row.most_flash, f"{name} links too much")
         costs[name.split("(")[0]] = counts
     pairs = zip(costs["dpx_div_q15_by"], costs["dpx_div_q15"], strict=True)
     require(all(by <= plain for by, plain in pairs), "div_q15_by is slower than div_q15")

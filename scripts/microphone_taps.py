@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-PASSBAND = np.linspace(0, 0.4, 201)
+PASSBAND = np.linspace(0, 0.4, 401)
 STAGES = 5
-UNIT = 2**30
+UNIT = 2**19
+FIRST_PAIRS, LAST_PAIRS = 5, 38
 
 
 def cosines(frequencies: Floats, rate: float, pairs: int) -> Floats:
@@ -17,8 +18,9 @@ def cosines(frequencies: Floats, rate: float, pairs: int) -> Floats:
     return 2 * np.cos(2 * np.pi * np.outer(frequencies / rate, np.arange(pairs)[::-1] + 0.5))
 
 
-def cic(frequencies: Floats, rate: float, ratio: int) -> Floats:
-    return np.asarray((np.sinc(frequencies / rate) / np.sinc(frequencies / rate / ratio)) ** STAGES)
+def cic(frequencies: Floats, ratio: int) -> Floats:
+    """Of a CIC whose output has four times the audio rate."""
+    return np.asarray((np.sinc(frequencies / 4) / np.sinc(frequencies / 4 / ratio)) ** STAGES)
 
 
 def minimax(rows: Floats, wanted: Floats) -> Floats:
@@ -46,21 +48,23 @@ def show(name: str, taps: Floats) -> None:
 
 
 def main() -> None:
-    # The first filter need only clear what would fold onto the passband. It may droop.
-    folding = np.linspace(1.6, 2.4, 401)
-    by_two = fit(cosines(np.zeros(1), 4, 4), cosines(folding, 4, 4) * cic(folding, 4, 8)[:, None])
-    droop = cosines(PASSBAND, 4, 4) @ by_two * cic(PASSBAND, 4, 16)
-    # The other first filter is given the same droop, so that one last filter serves both.
-    shape = cic(PASSBAND, 6, 8) / droop
-    by_three = fit(cosines(PASSBAND, 6, 8) * shape[:, None], 30 * cosines(folding, 6, 8))
-    stopband = np.linspace(0.6, 1, 201)
-    before = cosines(stopband, 4, 4) @ by_two * cic(stopband, 4, 16)
-    last = fit(
-        cosines(PASSBAND, 2, 20) * droop[:, None],
-        25 * cosines(stopband, 2, 20) * before[:, None],
+    # The first filter need only clear what would fold below half the audio rate. It may droop.
+    folding = np.linspace(1.5, 2, 401)
+    first = fit(
+        cosines(np.zeros(1), 4, FIRST_PAIRS),
+        cosines(folding, 4, FIRST_PAIRS) * cic(folding, 4)[:, None],
     )
-    for name, taps in ("BY_TWO", by_two), ("BY_THREE", by_three), ("LAST", last):
-        show(name, taps)
+
+    def whole(frequencies: Floats) -> Floats:
+        # The CIC's droop hardly depends on its ratio. That of 8 lies between the extremes.
+        before = cosines(frequencies, 4, FIRST_PAIRS) @ first * cic(frequencies, 8)
+        return cosines(frequencies, 2, LAST_PAIRS) * before[:, None]
+
+    # The stopband deepens with frequency, as a modulator's noise rises.
+    stopband = np.linspace(0.5, 1, 601)
+    last = fit(whole(PASSBAND), whole(stopband) * 60 * stopband[:, None])
+    show("FIRST", first)
+    show("LAST", last)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@
 #include "doppler/ext/pcm.h"
 #include "harness.h"
 
-#define FRAMES 40
+#define FRAMES 48
 
 /* Just so much memory, which is not zero and ends at an unmapped page. */
 static void *memory_for(ptrdiff_t size, size_t promised_words) {
@@ -17,7 +17,7 @@ static void *memory_for(ptrdiff_t size, size_t promised_words) {
 
 /* The first microphone has three ones in four bits, and the second has one. */
 static void test_levels(uint32_t ratio, uint32_t word_bits, uint32_t channels, uint32_t low_bit_first) {
-  dpx_microphone_config_t config = {sizeof config, ratio, word_bits, channels, -20, low_bit_first, 1};
+  dpx_microphone_config_t config = {sizeof config, ratio, word_bits, channels, -20, low_bit_first, 1, 0};
   size_t n_bytes = FRAMES * channels * ratio / 8, due = FRAMES * channels, first = 3 * word_bits / 8;
   ptrdiff_t size = dpx_microphone_size(&config);
   void *memory = memory_for(size, DPX_MICROPHONE_WORDS(channels));
@@ -42,7 +42,70 @@ static void test_levels(uint32_t ratio, uint32_t word_bits, uint32_t channels, u
   dpx_microphone_reset(mic);
   CHECK(dpx_microphone_saturated(mic) == 0 && dpx_microphone_set_gain_db(mic, 0) == DPX_OK);
   CHECK(dpx_microphone_to_i32(mic, pdm, n_bytes, wide, due) == (ptrdiff_t)due);
-  CHECK(abs(wide[0]) < 1 << 20 && abs(wide[due - channels] - (1 << 30)) <= 1);
+  CHECK(abs(wide[0]) < 1 << 20 && abs(wide[due - channels] - (1 << 30)) <= (ratio % 4 ? 1 << 10 : 16));
+}
+
+/* Microphone k has k ones in each byte. */
+static void test_bytes_of_eight(void) {
+  dpx_microphone_config_t config = {sizeof config, 40, 32, 8, 0, 0, 1, 1};
+  size_t n_bytes = FRAMES * 40;
+  ptrdiff_t size = dpx_microphone_size(&config);
+  uint8_t *pdm = buffer(0, n_bytes, 1);
+  int16_t audio[FRAMES][8];
+  dpx_microphone_t *mic;
+  context("eight microphones", 0, 0);
+  for (size_t i = 0; i < n_bytes; i++) pdm[i ^ 3] = (uint8_t)((1 << i % 8) - 1);
+  CHECK(dpx_microphone_init(&mic, memory_for(size, DPX_MICROPHONE_WORDS(8)), (size_t)size, &config) == DPX_OK);
+  CHECK(dpx_microphone_to_i16(mic, pdm, n_bytes, audio[0], 8 * FRAMES) == 8 * FRAMES);
+  for (int k = 0; k < 8; k++) CHECK(abs(audio[FRAMES - 1][k] - (k - 4) * 8192) <= 1);
+}
+
+/* A config without its last field, before bytes that are not 0, in the memory that its header asked for. */
+static void test_short_config(void) {
+  uint32_t words[] = {28, 64, 8, 2, 0, 0, 1, 0x5a5a5a5a};
+  dpx_microphone_config_t config;
+  uint8_t pdm[FRAMES * 16];
+  int16_t audio[FRAMES][2];
+  static uint64_t memory[4 + 90 * 2];
+  dpx_microphone_t *mic;
+  context("short config", 0, 0);
+  CHECK(dpx_microphone_size(memcpy(aligned_buffer(3, 32), words, 28)) > 0);
+  CHECK(dpx_microphone_init(&mic, memory, sizeof memory, memcpy(&config, words, sizeof config)) == DPX_OK);
+  CHECK(dpx_microphone_to_i16(mic, memset(pdm, 0xa9, sizeof pdm), sizeof pdm, audio[0], 2 * FRAMES) == 2 * FRAMES);
+  CHECK(audio[FRAMES - 1][0] == 16384 && audio[FRAMES - 1][1] == -16384);
+  config.channels = 1;
+  CHECK(dpx_microphone_size(&config) <= 8 * (4 + 90));
+  for (config.struct_size = 24; config.struct_size < 32; config.struct_size++)
+    CHECK((dpx_microphone_size(&config) > 0) == (config.struct_size == 28));
+}
+
+/* The header's choice of kernel, which needs a constant ratio. */
+#define CHECK_INIT_AT(r) \
+  do { \
+    static const dpx_microphone_config_t known = {.struct_size = sizeof known, .ratio = r, .word_bits = 8}; \
+    CHECK(dpx_microphone_init(&mic, memory, sizeof memory, &known) == DPX_OK); \
+  } while (0)
+
+static void test_kernels(void) {
+  const dpx_microphone_kernel_t *kernels[] = {dpx_microphone_kernel_bytes(), dpx_microphone_kernel_nibbles(),
+                                              dpx_microphone_kernel_bits(), dpx_microphone_kernel_wide_bits(), NULL};
+  dpx_microphone_config_t config = {.struct_size = sizeof config, .word_bits = 8};
+  static uint64_t memory[DPX_MICROPHONE_WORDS(1)];
+  dpx_microphone_t *mic;
+  for (config.ratio = 0; config.ratio < 300; config.ratio++) {
+    int accepted = 0;
+    context("kernels", config.ratio, 0);
+    for (size_t i = 0; i < COUNT(kernels); i++)
+      accepted += dpx_microphone_init_with_kernel(&mic, memory, sizeof memory, &config, kernels[i]) == DPX_OK;
+    CHECK(accepted == (config.ratio >= 16 && config.ratio <= 256));
+  }
+  CHECK_INIT_AT(48);
+  CHECK_INIT_AT(64);
+  CHECK_INIT_AT(97);
+  CHECK_INIT_AT(99);
+  CHECK_INIT_AT(166);
+  CHECK_INIT_AT(170);
+  CHECK_INIT_AT(252);
 }
 
 static void test_settings(void) {
@@ -58,7 +121,7 @@ static void test_settings(void) {
   CHECK(dpx_microphone_to_i16(mic, memset(pdm, 0xee, sizeof pdm), sizeof pdm, audio, FRAMES) == FRAMES);
   CHECK(audio[12] == 0 && audio[FRAMES - 1] == 0 && dpx_microphone_set_gain_db(mic, 49) == DPX_ERR_INVALID);
   dpx_microphone_destroy(mic);
-  config.channels = 3;
+  config.channels = 9;
   CHECK(dpx_microphone_size(&config) == DPX_ERR_INVALID && dpx_microphone_size(NULL) == DPX_ERR_INVALID);
   CHECK(dpx_microphone_to_i16(NULL, pdm, 2, audio, 1) == DPX_ERR_INVALID);
 }
@@ -116,8 +179,11 @@ static void test_dc_blocker_and_gain(void) {
 }
 
 void suite_ext_microphone(void) {
-  static const uint32_t ratios[] = {32, 48, 64, 96, 128, 192};
+  static const uint32_t ratios[] = {32, 48, 50, 64, 96, 128, 192, 250};
   for (uint32_t i = 0; i < 12 * COUNT(ratios); i++) test_levels(ratios[i / 12], 8u << i % 3, 1 + i / 3 % 2, i / 6 % 2);
+  test_bytes_of_eight();
+  test_short_config();
+  test_kernels();
   test_settings();
   test_fir();
   test_dc_blocker_and_gain();

@@ -9,10 +9,12 @@
 #define RATIO 64
 #define SAMPLES_PER_MS 16
 #define CHANNELS 1
+#define INTERLEAVE_BYTES 0
 #endif
 
 static const dpx_microphone_config_t config = {
-    .struct_size = sizeof config, .ratio = RATIO, .word_bits = 16, .channels = CHANNELS, .gain_db = 24};
+    .struct_size = sizeof config, .ratio = RATIO, .word_bits = 16, .gain_db = 24,
+    .channels = CHANNELS, .interleave_bytes = INTERLEAVE_BYTES};
 static uint64_t memory[DPX_MICROPHONE_WORDS(CHANNELS)];
 /* As an I2S peripheral's DMA fills it. */
 static uint16_t pdm[SAMPLES_PER_MS * CHANNELS * RATIO / 16];

@@ -22,7 +22,7 @@ pub mod small {
 
 /// The microphone's settings and state as separate values, for the caller's memory in C.
 pub mod microphone {
-    pub use crate::filter::microphone::{channel::Channel, plan::Plan};
+    pub use crate::filter::microphone::{channel::Channel, cic::Kernel, plan::Plan};
 }
 
 /// The PCM filters' settings and state as separate values, for the caller's memory in C.

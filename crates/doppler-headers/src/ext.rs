@@ -30,6 +30,7 @@ pub fn headers(source: &Source) -> Result<Vec<Header>> {
         let body = match module {
             "cic" => body + "\n" + template!("ext_cic_overloads"),
             "small_cic" => body + "\n" + template!("small_cic_tables"),
+            "microphone" => body + "\n" + template!("microphone_kernels"),
             _ => body,
         };
         let guard = format!("DPX_{}_H", module.to_uppercase());

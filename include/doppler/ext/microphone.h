@@ -1,6 +1,6 @@
 /* A PDM microphone to PCM: integers alone, in your own memory, with no need of libc.
  *
- * Up to 0.4 of the audio rate the response is flat within 0.04 dB, and aliases are 85 dB down. A
+ * Up to 0.4 of the audio rate the response is flat within 0.1 dB, and every alias is 80 dB down. A
  * one is +1 and a zero is -1, so at 0 dB a stream of ones is full scale. The same bits come out on
  * every CPU, however the stream is split. Link with --gc-sections.
  *
@@ -11,7 +11,7 @@
 
 #include "doppler/ext/common.h"
 
-/* The length of an array of uint64_t that holds a microphone of 1 or 2 channels. */
+/* The length of an array of uint64_t that holds a microphone of 1 to 8 channels. */
 #define DPX_MICROPHONE_WORDS(channels) (4 + 90 * (channels))
 
 #ifdef __cplusplus
@@ -19,7 +19,12 @@ extern "C" {
 #endif
 
 /**
- * One microphone, or two that share a line.
+ * The code for some of the ratios. A program links only the kernels that it names.
+ */
+typedef struct dpx_microphone_kernel_t dpx_microphone_kernel_t;
+
+/**
+ * One microphone, or up to eight that share a stream.
  */
 typedef struct dpx_microphone_t dpx_microphone_t;
 
@@ -32,7 +37,7 @@ typedef struct {
    */
   uint32_t struct_size;
   /**
-   * The microphone's clock over the audio rate: 32, 48, 64, 96, 128 or 192.
+   * The microphone's clock over the audio rate, from 16 to 256.
    */
   uint32_t ratio;
   /**
@@ -41,7 +46,7 @@ typedef struct {
    */
   uint32_t word_bits;
   /**
-   * 2 for microphones whose bits alternate. The stream's first bit is the first's. 0 means 1.
+   * Up to 8 microphones, which take turns. The first turn is the first one's. 0 means 1.
    */
   uint32_t channels;
   /**
@@ -53,9 +58,15 @@ typedef struct {
    */
   uint32_t low_bit_first;
   /**
-   * Not 0 to leave DC in. Otherwise the first 24 outputs are zero, while the filters fill.
+   * Not 0 to leave DC in. Otherwise the output is zero until the line toggles, and for 172 samples
+   * more, while the filters fill and the offset is measured.
    */
   uint32_t keep_dc;
+  /**
+   * 0 if the microphones take turns a bit at a time, as through I2S or SPI. Not 0 if a byte at a
+   * time, as from the PDM interface of an STM32's SAI.
+   */
+  uint32_t interleave_bytes;
 } dpx_microphone_config_t;
 
 /**
@@ -71,6 +82,36 @@ dpx_status_t dpx_microphone_init(dpx_microphone_t **handle,
                                  void *memory,
                                  size_t n_bytes,
                                  const dpx_microphone_config_t *config);
+
+/**
+ * The same with the ratio's kernel, so that no other is linked. Any other gives DPX_ERR_INVALID.
+ * Where GCC or Clang optimises and can see the ratio, dpx_microphone_init becomes this.
+ */
+dpx_status_t dpx_microphone_init_with_kernel(dpx_microphone_t **handle,
+                                             void *memory,
+                                             size_t n_bytes,
+                                             const dpx_microphone_config_t *config,
+                                             const dpx_microphone_kernel_t *kernel);
+
+/**
+ * The kernel for multiples of 32.
+ */
+const dpx_microphone_kernel_t *dpx_microphone_kernel_bytes(void);
+
+/**
+ * The kernel for other multiples of 16.
+ */
+const dpx_microphone_kernel_t *dpx_microphone_kernel_nibbles(void);
+
+/**
+ * The kernel for other multiples of 4, other even ratios up to 168, and odd ones up to 97.
+ */
+const dpx_microphone_kernel_t *dpx_microphone_kernel_bits(void);
+
+/**
+ * The kernel for the remaining ratios.
+ */
+const dpx_microphone_kernel_t *dpx_microphone_kernel_wide_bits(void);
 
 /**
  * Makes a microphone on the heap. `error` may be NULL.
@@ -126,6 +167,21 @@ ptrdiff_t dpx_microphone_to_i32(dpx_microphone_t *handle,
 
 #ifdef __cplusplus
 }
+#endif
+
+/* Names only the kernel that a config calls for, where the compiler knows its ratio. */
+#if defined(__OPTIMIZE__) && (defined(__GNUC__) || defined(__clang__)) && !defined(DPX_NO_INLINE)
+static __inline__ __attribute__((__always_inline__)) dpx_status_t doppler_ffi_microphone_init(
+    dpx_microphone_t **handle, void *memory, size_t n_bytes, const dpx_microphone_config_t *config) {
+  const dpx_microphone_kernel_t *kernel;
+  if (!config || !__builtin_constant_p(config->ratio)) return dpx_microphone_init(handle, memory, n_bytes, config);
+  if (config->ratio % 32 == 0) kernel = dpx_microphone_kernel_bytes();
+  else if (config->ratio % 16 == 0) kernel = dpx_microphone_kernel_nibbles();
+  else if (config->ratio % 4 == 0 || config->ratio <= (config->ratio % 2 ? 97u : 168u)) kernel = dpx_microphone_kernel_bits();
+  else kernel = dpx_microphone_kernel_wide_bits();
+  return dpx_microphone_init_with_kernel(handle, memory, n_bytes, config, kernel);
+}
+#define dpx_microphone_init(...) doppler_ffi_microphone_init(__VA_ARGS__)
 #endif
 
 #endif /* DPX_MICROPHONE_H */

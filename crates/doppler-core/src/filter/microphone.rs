@@ -1,6 +1,7 @@
 //! A PDM microphone to PCM, with no heap and no floats.
 //!
-//! Up to 0.4 of the audio rate the response is flat within 0.04 dB, and aliases are 85 dB down.
+//! Up to 0.4 of the audio rate the response is flat within 0.1 dB. All that lies beyond half that
+//! rate, and so every alias, is 80 dB down.
 //!
 //! ```
 //! use doppler_core::filter::Stage;
@@ -15,12 +16,15 @@
 //! ```
 
 pub(crate) mod channel;
+pub(crate) mod cic;
+mod halve;
 pub(crate) mod plan;
 mod settings;
+mod start;
 mod taps;
 mod wiring;
 
-pub use settings::Settings;
+pub use settings::{Interleave, Settings};
 pub use wiring::PdmWord;
 pub(crate) use {channel::Channel, plan::Plan};
 
@@ -35,17 +39,17 @@ use core::{fmt, marker::PhantomData, slice};
 /// is full scale.
 ///
 /// `W` is the word that the peripheral stores: `u8`, `u16` or `u32`. `F` is `i16` or `i32` for one
-/// microphone. For two whose bits alternate it is `[i16; 2]` or `[i32; 2]`, and the stream's first
-/// bit belongs to the first.
+/// microphone. For up to eight that take turns it is an array, such as `[i16; 2]`: see
+/// [`Interleave`].
 ///
 /// ```
 /// use doppler_core::filter::Stage;
 /// use doppler_core::filter::microphone::{Microphone, Settings};
 /// // The first microphone sends only ones, and the second only zeros.
 /// let mut pair = Microphone::<u8, [i16; 2]>::new(Settings::new(64).with_dc(true).with_gain_db(-6))?;
-/// let mut audio = [[0; 2]; 40];
-/// pair.process(&[0b1010_1010; 640], &mut audio)?;
-/// assert!(audio[39][0] > 16000 && audio[39][1] < -16000);
+/// let mut audio = [[0; 2]; 48];
+/// pair.process(&[0b1010_1010; 768], &mut audio)?;
+/// assert!(audio[47][0] > 16000 && audio[47][1] < -16000);
 /// # Ok::<(), doppler_core::Error>(())
 /// ```
 #[derive(Clone)]
@@ -56,7 +60,8 @@ pub struct Microphone<W, F: Frame> {
 }
 
 impl<W: PdmWord, F: Frame<Value: Word>> Microphone<W, F> {
-    /// It is `const`, so a microphone can be a `static`.
+    /// It is `const`, so a microphone can be a `static`. A program whose ratio is a constant
+    /// links only the code for that ratio.
     ///
     /// ```
     /// use doppler_core::filter::microphone::{Microphone, Settings};
@@ -66,6 +71,7 @@ impl<W: PdmWord, F: Frame<Value: Word>> Microphone<W, F> {
     /// };
     /// assert_eq!(MICROPHONE.saturated(), 0);
     /// ```
+    #[inline(always)]
     pub const fn new(settings: Settings) -> Result<Self, Error> {
         match Plan::new(settings, 8 * size_of::<W>() as u32, channels::<F>()) {
             Ok(plan) => Ok(Self { plan, channels: zeros(), word: PhantomData }),

@@ -1,5 +1,4 @@
-//! Parts for chains in Q15 or Q31, with no heap and no floats. The
-//! [microphone](super::microphone) is made of them.
+//! Parts for chains in Q15 or Q31, with no heap and no floats.
 //!
 //! Each takes [`Frame`](super::cic::small::Frame)s of a [`Word`], and counts the values that
 //! saturate. Every constructor is `const`.
@@ -21,10 +20,11 @@
 pub(crate) mod dc_blocker;
 pub(crate) mod fir;
 pub(crate) mod gain;
+mod sums;
+mod vectors;
 mod word;
 
 pub use dc_blocker::DcBlocker;
-pub(super) use fir::Cursor;
 pub use fir::DecimatingFir;
 pub use gain::Gain;
 pub use word::Word;

@@ -8,12 +8,15 @@ fn words<T: TryFrom<i64>>(codes: &[i64]) -> Vec<T> {
     codes.iter().filter_map(|&code| code.try_into().ok()).collect()
 }
 
-fn check_fir<T: Word + Default + TryFrom<i64> + Into<i64>>(bits: u32, tap_bits: u32) {
-    let (taps, input) = (codes(tap_bits, 7), codes(bits, 2000));
-    for ratio in [1, 2, 3, 10] {
+fn check_fir<T: Word + Default + TryFrom<i64> + Into<i64>, const TAPS: usize>(
+    bits: u32,
+    tap_bits: u32,
+) {
+    let (taps, input) = (codes(tap_bits, TAPS), codes(bits, 2000));
+    for ratio in [1, 2, 3, 10, 200] {
         let frames = words::<T>(&input).as_chunks().0.to_vec();
         let mut fir =
-            DecimatingFir::<[T; 2], 7>::new(words(&taps).as_chunks().0[0], ratio).unwrap();
+            DecimatingFir::<[T; 2], TAPS>::new(words(&taps).as_chunks().0[0], ratio).unwrap();
         let at = |at: usize| {
             let samples = input[..=at].iter().rev().step_by(2);
             let sum = samples.zip(&taps).map(|(&x, &tap)| i128::from(x * tap)).sum();
@@ -27,15 +30,29 @@ fn check_fir<T: Word + Default + TryFrom<i64> + Into<i64>>(bits: u32, tap_bits: 
             assert_eq!(fir.saturated() as usize, want.iter().filter(|w| w.1).count());
             fir.reset();
         }
+        let mut alone =
+            DecimatingFir::<[T; 1], TAPS>::new(words(&taps).as_chunks().0[0], ratio).unwrap();
+        let got = in_pieces(&mut alone, &frames.iter().map(|frame| [frame[0]]).collect::<Vec<_>>());
+        assert!(got.into_iter().map(|[x]| x.into()).eq(want.iter().step_by(2).map(|w| w.0)));
     }
 }
 
 #[test]
 fn the_fir_rounds_the_exact_sum_once() {
-    check_fir::<i16>(16, 16);
-    check_fir::<i32>(32, 29);
-    // Its sums need more than 64 bits.
-    check_fir::<i32>(32, 32);
+    fn check<const TAPS: usize>() {
+        check_fir::<i16, TAPS>(16, 10);
+        // Its sums fit each lane of a vector, but not their total.
+        check_fir::<i16, TAPS>(16, 13);
+        check_fir::<i16, TAPS>(16, 16);
+        check_fir::<i32, TAPS>(32, 26);
+        // Its sums need more than 64 bits.
+        check_fir::<i32, TAPS>(32, 32);
+    }
+    check::<1>();
+    check::<2>();
+    check::<7>();
+    check::<64>();
+    check::<75>();
 }
 
 #[test]

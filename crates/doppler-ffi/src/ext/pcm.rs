@@ -19,7 +19,7 @@ use doppler_core::fronts::pcm::{DcPlan, Factor, FirPlan, Mean};
 /// A FIR that keeps one output in R. Output k is the filter's value at sample k R + R - 1.
 pub struct dpx_pcm_fir_t {
     plan: FirPlan,
-    /// The taps and then the rings follow it. These count their 16-bit halves.
+    /// The taps and then the lines follow it. These count their 16-bit halves.
     taps_len: usize,
     tail_len: usize,
     word_bits: u32,
@@ -84,15 +84,15 @@ unsafe fn fir_recipe<'a>(config: *const dpx_pcm_fir_config_t) -> Result<FirRecip
     Ok(FirRecipe(dpx_pcm_fir_t { plan, taps_len, tail_len, word_bits }, taps))
 }
 
-/// The plan, the taps and the rings.
+/// The plan, the taps and the lines.
 #[inline(always)]
 unsafe fn fir_parts<'a>(
     handle: *mut dpx_pcm_fir_t,
 ) -> Option<(&'a mut dpx_pcm_fir_t, &'a mut [i16], &'a mut [i16])> {
     // SAFETY: by the contract it is NULL or came from `make`, which put the tail after it.
     let (fir, tail) = unsafe { memory::parts(handle, |fir| fir.tail_len) }?;
-    let (taps, rings) = tail.split_at_mut_checked(fir.taps_len)?;
-    Some((fir, taps, rings))
+    let (taps, lines) = tail.split_at_mut_checked(fir.taps_len)?;
+    Some((fir, taps, lines))
 }
 
 /// The bytes that a FIR needs, or a negative status. DPX_PCM_FIR_WORDS is always enough.
@@ -118,8 +118,8 @@ pub unsafe extern "C" fn dpx_pcm_fir_init(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dpx_pcm_fir_reset(handle: *mut dpx_pcm_fir_t) {
     // SAFETY: the crate's contract.
-    if let Some((fir, _, rings)) = unsafe { fir_parts(handle) } {
-        fir.plan.reset(rings);
+    if let Some((fir, _, lines)) = unsafe { fir_parts(handle) } {
+        fir.plan.reset(lines);
     }
 }
 
@@ -143,16 +143,16 @@ unsafe fn run_fir<T: Word>(
 ) -> isize {
     // SAFETY: the crate's contract.
     count_or_status(|| unsafe {
-        let (fir, taps, rings) = fir_parts(handle).ok_or(Failure::Null)?;
+        let (fir, taps, lines) = fir_parts(handle).ok_or(Failure::Null)?;
         let is_same = fir.word_bits as usize == 8 * size_of::<T>();
-        let (true, Ok(taps), Ok(rings)) =
-            (is_same, try_cast_slice_mut(taps), try_cast_slice_mut(rings))
+        let (true, Ok(taps), Ok(lines)) =
+            (is_same, try_cast_slice_mut(taps), try_cast_slice_mut(lines))
         else {
             return Err(Error::Incompatible("the filter was set up for another word").into());
         };
         let out = pointer::room(out, capacity, n);
         let (input, out) = pointer::input(input, n).zip(out).ok_or(Failure::Null)?;
-        Ok(fir.plan.run(taps, rings, input, out)?)
+        Ok(fir.plan.run(taps, lines, input, out)?)
     })
 }
 

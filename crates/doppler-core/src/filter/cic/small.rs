@@ -35,6 +35,6 @@ pub(crate) use plan::Plan;
 pub(crate) use {
     frame::{channels, zeros},
     plan::require_range,
-    registers::comb,
+    registers::{Register, comb, each_stage},
     tables::integrate_byte,
 };

@@ -3,6 +3,7 @@
 //! The bits `12 34 56 78`, sent high bit first, lie in memory as `34 12 78 56` in 16-bit words and
 //! as `78 56 34 12` in a 32-bit word. Any four bytes are put right by one shuffle.
 
+use super::Interleave;
 use crate::buffer::Src;
 use bytemuck::Pod;
 
@@ -22,29 +23,58 @@ impl sealed::PdmWord for u32 {}
 pub(super) struct Wiring {
     pub word_bytes: u8,
     pub is_low_bit_first: bool,
-    pub is_stereo: bool,
+    pub channels: u8,
+    pub interleave: Interleave,
 }
 
 /// The most bytes of one microphone that are filtered at a time.
 pub(super) const TILE_BYTES: usize = 64;
 
 impl Wiring {
-    /// Copies one `channel`'s bits from `input`, which has whole words and whole bytes of each.
+    /// Copies `len` bytes of one `channel`'s bits. They begin `start` bytes, in time, into `input`,
+    /// which has whole words.
     #[inline(never)]
-    pub(super) fn gather<'a>(
+    pub(super) fn gather(
         self,
         input: Src<u8>,
+        start: usize,
+        len: usize,
         channel: usize,
-        tile: &'a mut [u8; TILE_BYTES],
-    ) -> &'a [u8] {
-        let len = (input.len() >> u8::from(self.is_stereo)).min(TILE_BYTES);
-        if self.is_stereo {
-            let ours = |bits: u32| every_other_bit(bits << channel).to_be_bytes();
-            self.fill(input, tile.as_chunks_mut().0, ours);
-        } else {
-            self.fill(input, tile.as_chunks_mut().0, u32::to_be_bytes);
+        tile: &mut [u8; TILE_BYTES],
+    ) {
+        let channels = usize::from(self.channels);
+        // With one or two channels, these are whole words.
+        let words = input.skip(start).take(len * channels);
+        let slots = tile.iter_mut().take(len);
+        match (channels, self.interleave) {
+            (1, _) => self.fill(words, tile.as_chunks_mut().0, u32::to_be_bytes),
+            (2, Interleave::Bits) => {
+                let ours = |bits: u32| every_other_bit(bits << channel).to_be_bytes();
+                self.fill(words, tile.as_chunks_mut().0, ours);
+            }
+            (_, Interleave::Bytes) => {
+                slots.enumerate().for_each(|(at, slot)| {
+                    *slot = self.byte(input, start + at * channels + channel)
+                });
+            }
+            (_, Interleave::Bits) => {
+                let mut bit = channel;
+                for slot in slots {
+                    for _ in 0..8 {
+                        *slot = *slot << 1 | (self.byte(input, start + bit / 8) << (bit % 8)) >> 7;
+                        bit += channels;
+                    }
+                }
+            }
         }
-        &tile[..len]
+    }
+
+    /// The byte that comes `at` bytes into `input` in time, with its first bit at the top.
+    #[inline(never)]
+    pub(super) fn byte(self, input: Src<u8>, at: usize) -> u8 {
+        let stored = if self.is_low_bit_first { at } else { at ^ usize::from(self.word_bytes - 1) };
+        let byte: u8 = if stored < input.len() { input.load(stored) } else { 0 };
+        if self.is_low_bit_first { byte.reverse_bits() } else { byte }
     }
 
     /// Fills a slot from each 32 bits, with zeros for any beyond the end.

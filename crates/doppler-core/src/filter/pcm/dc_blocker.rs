@@ -32,6 +32,13 @@ unsafe impl Zeroable for Mean {}
 unsafe impl Pod for Mean {}
 
 impl Mean {
+    /// Takes one of the first 2^`bits` samples, whose average is then the mean to start from.
+    #[inline(always)]
+    pub(crate) fn average(&mut self, sample: i32, bits: u32) {
+        self.value += i64::from(sample) << (32 - bits);
+        (self.share, self.seen) = (1 << (32 - bits), 1 << bits);
+    }
+
     /// `sample` less the mean, whose time constant is 2^`bits` samples.
     #[inline(always)]
     pub(crate) fn remove_from(&mut self, sample: i32, bits: u32) -> i64 {

@@ -18,18 +18,26 @@ pub struct Factor {
     pub shift: u32,
 }
 
-/// The mantissa nearest to `value`, at a shift of 30.
+/// The mantissa nearest to `value`, at a shift of 30. Only constants may call it, or firmware would
+/// link floats.
 const fn mantissa_of(value: f64) -> u32 {
     (value * (1 << 30) as f64 + 0.5) as u32
 }
 
 impl Factor {
     /// Exactly 1.
-    pub(crate) const ONE: Self = Self::nearest(1.0);
+    pub(crate) const ONE: Self = Self { mantissa: 1 << 30, shift: 30 };
 
-    /// For a `value` from 1 to below 2. Only constants may call it, or firmware would link floats.
-    pub(crate) const fn nearest(value: f64) -> Self {
-        Self { mantissa: mantissa_of(value) as i32, shift: 30 }
+    /// For a quotient from 1 to below 2, of numbers below 2^30. It divides a bit at a time, since a
+    /// 64-bit division would add half a kilobyte to firmware.
+    #[inline]
+    pub(crate) const fn quotient(mut dividend: u32, divisor: u32) -> Self {
+        let mut bits = 0u32;
+        while bits < 1 << 31 {
+            let fits = (dividend >= divisor) as u32;
+            (bits, dividend) = (2 * bits + fits, 2 * (dividend - fits * divisor));
+        }
+        Self { mantissa: bits.div_ceil(2) as i32, shift: 30 }
     }
 
     /// See [`Gain::new`].

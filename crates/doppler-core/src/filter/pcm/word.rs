@@ -3,6 +3,8 @@
 use crate::Error;
 use crate::filter::cic::small::Value;
 use crate::fixed::{Outcome, Q15, Q31};
+use crate::kernel::{keep_loop_as_written, rarely};
+use crate::round::short::IS_MICROCONTROLLER;
 use bytemuck::cast;
 
 /// A fraction of full scale: `i16` or [`Q15`], `i32` or [`Q31`].
@@ -23,6 +25,15 @@ macro_rules! words {
         impl sealed::Word for $word {
             #[inline(always)]
             fn saturating(code: i64, count: &mut usize) -> Self {
+                // There, a branch takes far fewer instructions than a clamp of 64 bits.
+                if const { IS_MICROCONTROLLER } {
+                    let word = <$fraction>::from_bits(code as _);
+                    if i64::from(word.to_bits()) == code {
+                        return cast(word);
+                    }
+                    rarely();
+                    keep_loop_as_written();
+                }
                 let Outcome { value, saturated } = <$fraction>::saturate(code);
                 *count += usize::from(saturated);
                 cast(value)

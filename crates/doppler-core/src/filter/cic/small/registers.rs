@@ -15,7 +15,7 @@ macro_rules! each_stage {
     }};
 }
 
-pub(super) use each_stage;
+pub(crate) use each_stage;
 
 /// `i32` or `i64`. Sums wrap, which the combs undo.
 pub trait Register:
