@@ -10,6 +10,7 @@ mod compat;
 mod exclusive;
 mod fixed;
 mod long_call;
+mod microphone;
 mod pruned;
 mod recording;
 mod resample;
@@ -48,6 +49,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<wire::Layout>()?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(fixed::elementwise, module)?)?;
+    module.add_function(wrap_pyfunction!(microphone::open_microphone, module)?)?;
     module.add_function(wrap_pyfunction!(wire::formats, module)?)?;
     // The package's own modules say what is public.
     module.delattr("__all__")

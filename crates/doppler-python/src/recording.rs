@@ -82,6 +82,7 @@ fn while_open<T, R>(
 struct Reading {
     format: Option<String>,
     channels: Option<u64>,
+    interleave: Option<String>,
     center: Option<Center>,
     full_scale: Option<f64>,
     swap_iq: bool,
@@ -130,6 +131,7 @@ impl Reader {
         let options = ReadOptions {
             format: options.format.as_deref().map(named).transpose()?,
             channels: options.channels,
+            interleave: options.interleave.as_deref().map(named).transpose()?,
             center: options.center.map(Center::codes),
             full_scale: options.full_scale,
             swap_iq: options.swap_iq,

@@ -20,6 +20,7 @@ use crate::recording::{FILE_NAME, Known, MAX_CHANNELS, Recording, known};
 use crate::support::text::{self, si};
 use crate::{Facts, Job, Metadata};
 use anyhow::{Context, Result, ensure};
+use doppler_core::filter::microphone::Interleave;
 use doppler_core::wire::{Format, Layout};
 use jiff::Timestamp;
 use rework::Rework;
@@ -107,6 +108,15 @@ fn open_as(
         opened.container.name(),
         text::count(channels as u64, "channel")
     );
+    ensure!(
+        options.interleave.is_none() || format.is_one_bit(),
+        "--interleave is for PDM, and this is {format}"
+    );
+    let is_by_bytes = options.interleave == Some(Interleave::Bytes);
+    ensure!(
+        !is_by_bytes || options.channels.is_some() || channels > 1,
+        "--interleave bytes needs --channels"
+    );
     let is_as_declared = format.with_complex(false) == declared.value.with_complex(false);
     let full_scale = options.full_scale.or(opened.full_scale.filter(|_| is_as_declared));
     let layout = layout(format, options.center.map(|(i, _)| i), full_scale)?
@@ -124,13 +134,15 @@ fn open_as(
     let frequency = unwrap_frequency(job, name, opened.frequency, tuning.frequency);
     // SigMF's times stay with its captures, where the name has no say.
     let named_time = names::utc_in(path).filter(|_| opened.metadata.is_none());
+    let turn = if is_by_bytes { u8::BITS.into() } else { 1 };
+    let samples_in = |bytes| format.samples_in(bytes) / channels as u64 / turn * turn;
     let facts = Facts {
         channels,
         rate: rate.or(known(tuning.rate, FILE_NAME)),
         frequency: frequency.or(known(tuning.frequency, FILE_NAME)),
         start_time: settle_time(job, name, opened.start_time, named_time),
         start: 0,
-        samples: source.expected_bytes().map(|bytes| format.samples_in(bytes) / channels as u64),
+        samples: source.expected_bytes().map(samples_in),
         metadata: opened.metadata,
     };
     let mut input = Recording {
@@ -149,6 +161,9 @@ fn open_as(
     let part = options.part_of(&input)?;
     override_tuning(&mut input.facts, options, part.0);
     let mut blocks = Blocks::new(&input, source, part);
+    if is_by_bytes {
+        blocks.take_turns_by_bytes();
+    }
     if opened.is_24_in_32 && options.format.is_none() {
         blocks.add_rework(Rework::justifying(), format);
     }

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use doppler_core::Round;
+use doppler_core::filter::microphone::Interleave;
 use doppler_core::wire::Format;
 use doppler_recordings::{
     Extent, MAX_CHANNELS, ReadOptions, Timestamp, WriteOptions, names, quantity,
@@ -54,10 +55,13 @@ pub struct InputOptions {
     /// The input's sample format (see `doppler-iq formats`) [default: from the file or its name]
     #[arg(long, value_name = "FORMAT", value_parser = parse_format)]
     pub from: Option<Format>,
-    /// The channels of raw input, which alternate sample by sample (bit by bit in PDM) [default: 1]
+    /// The channels of raw input, which alternate sample by sample [default: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_CHANNELS as u64))]
     pub channels: Option<u64>,
+    /// How channels of PDM take turns: by bits, as through I2S or SPI, or by bytes, as from an STM32's SAI [default: bits]
+    #[arg(long, value_name = "bits|bytes")]
+    pub interleave: Option<Interleave>,
     /// The input code that stands for zero, such as 127.4, or I's and Q's, such as 127.4,127.9
     #[arg(long, value_name = "CODE", allow_hyphen_values = true, value_parser = parse_center)]
     pub center: Option<(f64, Option<f64>)>,
@@ -119,6 +123,7 @@ impl InputOptions {
         let Self {
             from,
             channels,
+            interleave,
             center,
             full_scale,
             swap_iq,
@@ -132,6 +137,7 @@ impl InputOptions {
         ReadOptions {
             format: from,
             channels,
+            interleave,
             center,
             full_scale,
             swap_iq,

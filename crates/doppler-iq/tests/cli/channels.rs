@@ -50,6 +50,44 @@ fn pdm_channels_alternate_bit_by_bit() {
 }
 
 #[test]
+fn pdm_channels_may_alternate_by_bytes() {
+    let folder = Folder::with("a.bin", noise(1728));
+    for format in
+        Format::ALL.iter().filter(|format| format.is_one_bit()).map(|format| format.name())
+    {
+        let all = values(&folder, "convert", format, "a.bin");
+        for channels in [2, 3, 8] {
+            let turn = |bits: &[f32]| -> Vec<_> {
+                (0..bits.len()).map(|at| bits[at % channels * 8 + at / channels]).collect()
+            };
+            let by_bits: Vec<_> = all.chunks(8 * channels).flat_map(turn).collect();
+            folder.write("bits.f32", bytes_of(&by_bits));
+            folder.run(&format!("convert bits.f32 b.bin --force --to {format}")).succeeds();
+            for command in [
+                "convert --start 5 --duration 70",
+                "decimate -R 16",
+                "resample --out-rate 3k --remove-dc",
+            ] {
+                let run = |rest| {
+                    values(&folder, command, format, &format!("--channels {channels} {rest}"))
+                };
+                let want = run("b.bin");
+                assert!(
+                    !want.is_empty() && run("--interleave bytes a.bin") == want,
+                    "{format} {command}"
+                );
+            }
+        }
+    }
+    folder.write("c.bin", [0xff, 0, 0xff]);
+    let run = folder.run("convert c.bin - --from pdm --channels 2 --interleave Bytes --to f32");
+    assert_eq!(values_of::<f32>(&run.warns(&["partial sample of 1 byte"])), [1.0, -1.0].repeat(8));
+    folder.run("info a.bin --from cu8 --interleave bytes").fails(&["is for PDM"]);
+    folder.run("info a.bin --from pdm --interleave bytes").fails(&["needs --channels"]);
+    folder.run("info a.bin --from pdm --interleave words").shows_usage_error("--interleave");
+}
+
+#[test]
 fn channels_are_recorded_and_never_override_a_header() {
     let folder = Folder::with("a.s16", noise(24));
     folder.run("convert a.s16 b.wav --channels 3 --rate 1k").succeeds_quietly();

@@ -109,6 +109,7 @@ class Reader(_Described):
         *,
         format: str | None = None,
         channels: int | None = None,
+        interleave: str | None = None,
         center: Center = None,
         full_scale: float | None = None,
         swap_iq: bool = False,
@@ -123,6 +124,7 @@ class Reader(_Described):
         options = {
             "format": format,
             "channels": channels and whole("channels", channels),
+            "interleave": interleave,
             "center": centers(center),
             "full_scale": full_scale,
             "swap_iq": bool(swap_iq),
@@ -233,6 +235,7 @@ def read(
     *,
     format: str | None = None,
     channels: int | None = None,
+    interleave: str | None = None,
     center: Center = None,
     full_scale: float | None = None,
     swap_iq: bool = False,
@@ -253,6 +256,7 @@ def read(
         path: The file, or "-" for standard input.
         format: How its samples are stored, such as "cu8". See `formats`.
         channels: The channels of a raw file, which alternate sample by sample.
+        interleave: How channels of PDM take turns: "bits", or "bytes" as from an STM32's SAI.
         center: The code that stands for zero, or I's and Q's.
         full_scale: The codes from zero to 1.0.
         swap_iq: Whether Q is stored before I.

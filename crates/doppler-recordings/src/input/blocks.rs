@@ -47,6 +47,8 @@ pub struct Blocks {
     stored: Format,
     format: Format,
     channels: usize,
+    /// The samples that each channel stores in its turn.
+    turn: u64,
     reworks: Vec<Rework>,
     /// The part that was asked for, in samples.
     start: u64,
@@ -78,6 +80,7 @@ impl Blocks {
             stored: input.stored.value,
             format: input.format(),
             channels: input.facts.channels,
+            turn: 1,
             reworks: Vec::new(),
             start,
             duration,
@@ -103,6 +106,12 @@ impl Blocks {
         self.add_rework(Rework::unpacking(layout, self.channels, lead, len)?, layout.format());
         self.first += lead;
         Ok(())
+    }
+
+    /// Takes channels of PDM to alternate by bytes.
+    pub(super) fn take_turns_by_bytes(&mut self) {
+        self.add_rework(Rework::AlternateBits(self.stored, self.channels), self.format);
+        self.turn = u8::BITS.into();
     }
 
     /// Takes the `q_offset` of `input` off each block, which may then hold floats.
@@ -222,11 +231,11 @@ impl Blocks {
 
     /// The bytes of the whole frames among the `filled` that are left at the end.
     fn last_block_bytes(&self, filled: usize) -> usize {
-        let (channels, group) = (self.channels as u64, self.stored.group_samples() as u64);
-        let mut samples = self.stored.samples_in(filled as u64) / channels * channels;
+        let (turns, group) = (self.turn * self.channels as u64, self.stored.group_samples() as u64);
+        let mut samples = self.stored.samples_in(filled as u64) / turns * turns;
         // Unless bits are unpacked, all of a word is decoded, so it must end with a frame.
-        while self.format.bits() == 1 && !samples.is_multiple_of(group) {
-            samples -= channels;
+        while (self.format.bits() == 1 || self.turn > 1) && !samples.is_multiple_of(group) {
+            samples -= turns;
         }
         self.stored.bytes_for(samples).unwrap_or(0) as usize
     }

@@ -4,6 +4,7 @@ use crate::recording::FILE_NAME;
 use crate::support::text::si;
 use crate::{Extent, Known, Recording};
 use anyhow::{Result, ensure};
+use doppler_core::filter::microphone::Interleave;
 use doppler_core::wire::Format;
 use jiff::Timestamp;
 
@@ -14,6 +15,8 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// The channels of raw samples.
     pub channels: Option<u64>,
+    /// How channels of PDM take turns. Blocks always have them by bits.
+    pub interleave: Option<Interleave>,
     /// The code that stands for zero, and Q's if it has its own.
     pub center: Option<(f64, Option<f64>)>,
     /// The codes from zero to 1.0.

@@ -13,6 +13,8 @@ pub enum Rework {
     Unpack(Box<Unpacking>),
     /// Decodes to floats, and takes an offset off Q alone.
     Recenter(Box<Recentering>),
+    /// Makes so many channels of PDM, which alternate by bytes, alternate by bits.
+    AlternateBits(Format, usize),
 }
 
 /// Where the values have been seen to lie.
@@ -92,6 +94,10 @@ impl Rework {
         match self {
             Self::Unpack(unpacking) => unpacking.apply(block).map(Some),
             Self::Recenter(recentering) => recentering.apply(block).map(Some),
+            Self::AlternateBits(format, channels) => {
+                alternate_bits(block, *format, *channels);
+                Ok(None)
+            }
             Self::Justify(place) => {
                 justify(place, block.as_chunks_mut().0, name, job).map(|()| None)
             }
@@ -130,6 +136,23 @@ impl Unpacking {
         self.bytes_left -= kept;
         Ok(&bytes[dropped as usize..][..kept as usize])
     }
+}
+
+/// `block` has whole words, and as many bytes for each channel.
+fn alternate_bits(block: &mut [u8], format: Format, channels: usize) {
+    // This puts bytes in the order of time, with the first bit at the top. It is its own inverse.
+    let reorder = |block: &mut [u8]| match format == Format::PDM_LSB {
+        true => block.iter_mut().for_each(|byte| *byte = byte.reverse_bits()),
+        false => block.chunks_mut(format.group_bytes()).for_each(<[u8]>::reverse),
+    };
+    reorder(block);
+    let mut bytes = vec![0; channels];
+    for turn in block.chunks_exact_mut(channels) {
+        bytes.copy_from_slice(turn);
+        let bits = (0..8).rev().flat_map(|bit| bytes.iter().map(move |byte| byte >> bit & 1));
+        bits.enumerate().for_each(|(at, bit)| turn[at / 8] = turn[at / 8] << 1 | bit);
+    }
+    reorder(block);
 }
 
 /// High values have a low byte of zero. Low ones have a top byte of zero, or of their sign.
