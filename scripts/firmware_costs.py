@@ -203,8 +203,21 @@ def check_costs(bench: Bench, cmsis: Path) -> None:
         require(is_near, f"{name} takes more than {row.most_of_peer} times its peer's instructions")
         require(flash <= row.most_flash, f"{name} links too much")
         costs[name.split("(")[0]] = counts
+    check_other_firs(bench)
     pairs = zip(costs["dpx_div_q15_by"], costs["dpx_div_q15"], strict=True)
     require(all(by <= plain for by, plain in pairs), "div_q15_by is slower than div_q15")
+
+
+def check_other_firs(bench: Bench) -> None:
+    """Lengths that leave taps over from each loop, and Q31 sums that need more than 64 bits."""
+    for bits, taps, ratio in (16, 3, 1), (16, 39, 1), (16, 39, 3), (32, 19, 1), (32, 99, 3):
+        row = fir(bits, ratio, math.inf)
+        data, arguments = hard_blocks(row, random.Random(1)), source(row, row.calls[0])
+        want = bench.on_desktop(data, f"-DTAPS={taps}", *arguments)
+        for board in RV32, M0, M4:
+            program = bench.build(board, f"-DTAPS={taps}", *arguments, *LIBC)
+            is_same = bench.run(board, program, data) == want
+            require(is_same, f"a FIR of {taps} taps of {bits} bits differs on {board.name}")
 
 
 def check_operator(bench: Bench, row: Row, block: bytes, data: bytes, from_c: bytes) -> None:

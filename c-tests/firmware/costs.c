@@ -31,8 +31,10 @@ size_t n = N;
   static dp_##name##_state_t state = {.iscale = 1.0f / 32768}; \
   dp_##name##_steps(&state, a, out, n)
 
-/* What a row's SETUP may be. Each FIR has 64 taps, whose magnitudes add up to about 1.7. */
+/* What a row's SETUP may be. The magnitudes of 64 taps add up to about 1.7. */
+#ifndef TAPS
 #define TAPS 64
+#endif
 #define MAKE_TAPS \
   static INPUT taps[TAPS]; \
   for (int i = 0; i < TAPS; i++) taps[i] = (INPUT)((i * i * 7919 % 3001 - 1200) * (sizeof(INPUT) == 2 ? 1 : 65537))
