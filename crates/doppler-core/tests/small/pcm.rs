@@ -56,6 +56,14 @@ fn the_fir_rounds_the_exact_sum_once() {
 }
 
 #[test]
+fn sums_beyond_32_bits_saturate_on_their_own_side() {
+    for tap in (2000..=i16::MAX).step_by(500) {
+        let mut fir = DecimatingFir::<[i16; 2], 64>::new([tap; 64], 64).unwrap();
+        assert_eq!(in_pieces(&mut fir, &[[30000, -30000]; 64]), [[i16::MAX, i16::MIN]], "{tap}");
+    }
+}
+
+#[test]
 fn a_constant_ends_in_zeros_after_any_past() {
     for level in [i32::MIN, -1, 0, 12345, i32::MAX] {
         let mut input = words::<i32>(&codes(32, 1000));
