@@ -87,7 +87,7 @@ const PLAIN_LANES: usize = if Backend::IS_ALWAYS_SCALAR { 4 } else { WIDEST };
 
 impl Floats for Plain {
     type V = [f32; PLAIN_LANES];
-    const SUMS: usize = if Backend::IS_ALWAYS_SCALAR { 4 } else { 1 };
+    const SUMS: usize = 4;
 
     #[inline(always)]
     fn repeat<const W: usize>(self, values: [f32; W]) -> Self::V {

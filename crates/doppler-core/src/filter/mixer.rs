@@ -217,11 +217,9 @@ impl Mixing<'_> {
 
     /// Turns the samples from `place` to the end of the block, or of the input.
     #[inline(always)]
-    fn block<O: Floats>(&mut self, o: O, mut place: usize, by_block: [O::V; 2]) {
+    fn block<O: Floats>(&mut self, o: O, place: usize, by_block: [O::V; 2]) {
         let (end, [straight, crossed]) = (BLOCK.min(place + self.input.len() / 2), self.table);
-        if const { O::SUMS >= 4 } {
-            place = self.runs::<O, 4>(o, place, end, by_block);
-        }
+        let place = self.runs::<O, 4>(o, place, end, by_block);
         if place < end {
             for place in self.runs::<O, 1>(o, place, end, by_block)..end {
                 let x = o.repeat::<2>(self.input.take(2).load(0));

@@ -1,8 +1,9 @@
 //! A FIR that changes the rate.
 
-mod banded;
+mod band;
 pub(super) mod bank;
 mod fractional;
+mod product;
 pub(super) mod shape;
 
 use super::floats::WIDEST;

@@ -10,8 +10,9 @@
 //! history, when the line is full. A sample's place in the line and its index in the stream agree
 //! modulo 16, which aligns the loads. Only offsets are kept, so the storage may move.
 
-use super::banded::{Band, Multiply, Product, Repair};
+use super::band::Band;
 use super::fractional::{Fractional, Time};
+use super::product::{Multiply, Product, Repair};
 pub(in crate::filter) use super::shape::ALIGN;
 use super::shape::{Line, Shape, mul_div};
 use crate::filter::floats::{FloatTask, WIDEST};

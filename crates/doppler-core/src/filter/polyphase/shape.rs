@@ -1,6 +1,6 @@
 //! Which kernel runs a polyphase filter, and the table and the line that it needs.
 
-use super::banded::{self, Band, PERIODS};
+use super::band::{self, Band, PERIODS};
 use super::fractional;
 use crate::filter::floats::WIDEST;
 
@@ -87,7 +87,7 @@ impl Shape {
         if self.is_fractional() {
             return (7.0 * (window / WIDEST) as f64 + 8.0, 2.0 * window as f64 * rows);
         }
-        let [plain, steep] = banded::costs(window, self.down as f64 / rows, 2);
+        let [plain, steep] = band::costs(window, self.down as f64 / rows, 2);
         (plain.min(steep), plain.min(steep) * rows.max(8.0) * WIDEST as f64)
     }
 
