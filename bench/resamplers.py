@@ -3,7 +3,7 @@
 import ctypes as c
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,14 @@ class Job:
     has_track: bool = False
     block: int = STRETCH
     """The most input samples in a call."""
+    bands: int = 1
+    """How many channels are tuned out of the input."""
+    ppm: float = 0.0
+
+    @property
+    def shifts(self) -> list[float]:
+        spread = np.linspace(-0.4, 0.4, self.bands) * self.input_rate + 123
+        return [round(float(shift)) for shift in spread] if self.bands > 1 else [self.shift]
 
     @property
     def ratio(self) -> float:
@@ -55,13 +63,16 @@ class Job:
         return codes.astype(np.float32 if as_floats else DTYPES[self.format[1:]])
 
     def room(self) -> Array:
-        return np.zeros((int(4 * self.samples * self.ratio) + 4096) * 2 * self.width, np.float32)
+        frames = int(16 * self.samples * self.ratio) + 4096
+        return np.zeros(frames * 2 * self.width * self.bands, np.float32)
 
     def __str__(self) -> str:
         notes = {
             f"{self.channels} channels": self.channels > 1,
             f"edges of {self.edges[0]} and {self.edges[1]}": self.edges != Job.edges,
             f"{self.bandwidth / 1e3:g}k wide": self.bandwidth,
+            f"{self.bands} bands": self.bands > 1,
+            f"{self.ppm:g} ppm": self.ppm,
             "DC": self.remove_dc,
             "a track": self.has_track,
             f"blocks of {self.block}": self.block != STRETCH,
@@ -106,8 +117,9 @@ def _create(job: Job, source: str, is_real: bool) -> c.c_void_p:
     # An earlier release planned its default edges best when it was not told them.
     stopband = 0 if source == "BASELINE" and job.edges == (0.4, 0.6) else stopband
     numbers = (job.input_rate, job.output_rate, job.shift, 0, passband, 0, stopband, job.bandwidth)
-    config = Config(c.sizeof(Config), 0, (*numbers, 0, 0, job.remove_dc), _address(track))
+    config = Config(c.sizeof(Config), 0, (*numbers, job.ppm, 0, job.remove_dc), _address(track))
     config.track_len, config.has_real_output = len(track), is_real
+    config.has_frequency = source == "OURS"
     dpx.dpx_layout_init(layout, ("cr"[job.width == 1] + job.format[1:]).encode())
     if dpx.dpx_resampler_create(c.byref(handle), c.byref(config), layout, None) != 0:
         raise ValueError(job)
@@ -116,6 +128,9 @@ def _create(job: Job, source: str, is_real: bool) -> c.c_void_p:
 
 def from_c(job: Job, backend: str, source: str = "OURS") -> Run:
     """Two real channels run as one complex stream."""
+    if job.bands > 1:
+        runs = [from_c(replace(job, bands=1, shift=each), backend, source) for each in job.shifts]
+        return lambda x: [run(x) for run in runs][0]
     dpx, loop, out = library(source), library("RUST").process_in_blocks, job.room()
     is_real = job.width == 1 and hasattr(dpx, "dpx_resampler_process_real")
     process = dpx.dpx_resampler_process_real if is_real else dpx.dpx_resampler_process
@@ -135,12 +150,17 @@ baseline = partial(from_c, source="BASELINE")
 
 def _in_rust(name: str, job: Job, backend: str) -> Run:
     rust, out = library("RUST"), job.room()
-    create = getattr(rust, f"{name}_create")
+    create = getattr(rust, f"{name if job.bands == 1 else 'channels'}_create")
     create.restype = c.c_void_p
-    rates = map(c.c_double, (job.input_rate, job.output_rate))
-    handle = c.c_void_p(create(*rates, c.c_size_t(job.width), c.c_bool(backend != "avx2")))
+    if job.bands == 1:
+        rates = map(c.c_double, (job.input_rate, job.output_rate))
+        handle = c.c_void_p(create(*rates, c.c_size_t(job.width), c.c_bool(backend != "avx2")))
+    else:
+        numbers = (c.c_double * 4)(job.input_rate, job.output_rate, job.bandwidth, job.ppm)
+        shifts = (c.c_double * job.bands)(*job.shifts)
+        handle = c.c_void_p(create(numbers, shifts, c.c_size_t(job.bands)))
     room = _address(out), c.c_size_t(len(out))
-    return lambda x: out[: rust.rust_run(handle, _address(x), c.c_size_t(len(x)), *room)]
+    return lambda x: out[: rust.rust_run(handle, _address(x), c.c_size_t(x.nbytes // 4), *room)]
 
 
 from_rust = partial(_in_rust, "ours")
@@ -148,11 +168,11 @@ rubato = partial(_in_rust, "rubato")
 
 
 def from_python(job: Job, _: str) -> Run:
-    stream = _module("doppler_ffi").Resampler(
-        job.input_rate, job.output_rate, job.shift, format=job.format, axis=0
-    )
-    shape = (-1, job.channels, 2) if job.is_complex else (-1, job.channels)
-    return lambda x: np.asarray(stream.process(x.reshape(shape) if job.channels > 1 else x))
+    shift = job.shifts if job.bands > 1 else job.shift
+    settings: dict[str, Any] = {"bandwidth": job.bandwidth or None, "ppm": job.ppm, "frequency": 0, "axis": 0}
+    settings |= {"format": job.format} if job.is_complex else {}
+    stream = _module("doppler_ffi").Resampler(job.input_rate, job.output_rate, shift, **settings)
+    return lambda x: np.asarray(stream.process(x.reshape(-1, job.width) if job.channels > 1 else x))
 
 
 def soxr_hq(job: Job, _: str) -> Run:

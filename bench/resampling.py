@@ -2,7 +2,8 @@
 
 Times are the best of several passes, in ns for each input sample, or each output going far up.
 We and IPP read the job's format and mix. The other peers get floats, and only doppler's DDC mixes.
-The tool reads a file in the page cache, and writes to the null device: its time is the CPU's.
+The tool reads a file in the page cache, and writes to the null device, or for many bands to files.
+Its time is the CPU's.
 """
 
 import argparse
@@ -46,6 +47,12 @@ OTHER_AUDIO = [
     *((48e3, 44100), (96e3, 48e3), (192e3, 44100), (44100, 16e3), (44100, 8e3), (48e3, 48001)),
     *((16e3, 48e3), (8e3, 44100), (22050, 48e3), (44100, 88200)),
 ]
+OTHER_BANDS = [
+    Job(2.4e6, 24e3, bandwidth=12.5e3, bands=64, ppm=31),
+    Job(2.048e6, 22050, bandwidth=15e3, bands=32),
+    Job(3.2e6, 8e3, bands=200),
+    Job(20e6, 250e3, bands=50),
+]
 
 
 def jobs() -> Iterator[tuple[Job, str]]:
@@ -71,6 +78,10 @@ def jobs() -> Iterator[tuple[Job, str]]:
         yield job, "C baseline soxr"
     for channels in 3, 4, 8:
         yield replace(AUDIO[0], channels=channels), "Python tool soxr rubato"
+    for rate, bands in (2.4e6, 2), (2.4e6, 8), (2.4e6, 64), (10e6, 64), (20e6, 400):
+        yield Job(rate, 24e3, bandwidth=12.5e3, bands=bands), "Rust Python tool baseline"
+    for job in OTHER_BANDS:
+        yield job, "Rust Python tool baseline"
 
 
 def _rubato(rates: tuple[float, float]) -> str:
@@ -112,16 +123,20 @@ def timer(name: str, job: Job, backend: str, calls: int) -> Timer:
 
 def tool_timer(job: Job, file: Path, mebibytes: int) -> Timer:
     stretch = job.noise().tobytes()
-    stretches = max(1, (mebibytes << 20) // len(stretch))
+    stretches = max(1, (mebibytes << 20) // len(stretch) // (4 if job.bands > 1 else 1))
     file.write_bytes(stretch * stretches)
     command = [os.environ["DOPPLER_IQ"], "resample", str(file), "-", "--threads=1"]
+    if job.bands > 1:
+        command[3:4] = [str(file.with_name("{}.cf32")), "--force"]
     command += [f"--from={job.format}", f"--to={job.format[0]}f32", f"--channels={job.channels}"]
     command += [f"--rate={job.input_rate}", f"--out-rate={job.output_rate}"]
-    command += [f"--passband={job.edges[0]}", f"--stopband={job.edges[1]}"]
-    command += [f"--shift={job.shift}"] if job.shift else []
+    edges = [f"--passband={job.edges[0]}", f"--stopband={job.edges[1]}"]
+    command += [f"--bandwidth={job.bandwidth}"] if job.bandwidth else edges
+    command += [f"--shift={shift}" for shift in job.shifts if shift]
+    command += [f"--ppm={job.ppm}", "--frequency=0"] if job.ppm else []
 
     def nanoseconds() -> float:
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, process.returncode, usage = os.wait4(process.pid, 0)
         assert process.returncode == 0, command
         return (usage.ru_utime + usage.ru_stime) / (stretches * STRETCH) * 1e9
@@ -133,7 +148,7 @@ def measure(job: Job, names: list[str], file: Path, effort: tuple[int, int, int,
     (passes, calls, tones, mebibytes), backends = effort, published_backends()
     timers, rejections = {}, {}
     for name in names:
-        for backend in backends if name in ("C", "Rust") else backends[:1]:
+        for backend in backends if name in ("C", "Rust") and job.bands == 1 else backends[:1]:
             label = name if backend == backends[0] else f"{name} on {backend}"
             try:
                 is_tool = name == "tool"

@@ -2,7 +2,8 @@
 
 use doppler_core::Complex32;
 use doppler_core::filter::Stage;
-use doppler_core::filter::resample::{Resampler, Settings};
+use doppler_core::filter::resample::{Channelizer, Resampler, Settings};
+use doppler_core::wire::Format;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _};
 use std::ffi::c_void;
@@ -31,6 +32,24 @@ pub extern "C" fn ours_create(
                 .process(bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output))
                 .unwrap()
         }
+    }))
+}
+
+/// From the bytes of `cu8`, passed as floats, to a row for each of `count` shifts.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn channels_create(
+    &[input_rate, output_rate, bandwidth, ppm]: &[f64; 4],
+    shifts: *const f64,
+    count: usize,
+) -> Box<Run> {
+    let mut settings = Settings::new(input_rate, output_rate).with_clock_error(ppm, 0.0).aligned();
+    settings.bandwidth = (bandwidth > 0.0).then_some(bandwidth);
+    // SAFETY: the crate's contract.
+    let mut band = Channelizer::new(&settings, Format::CU8, unsafe { from_raw_parts(shifts, count) }).unwrap();
+    Box::new(Box::new(move |input, output| {
+        let bytes: &[u8] = bytemuck::cast_slice(input);
+        let row_len = band.row_len(bytes.len());
+        2 * count * band.process_rows(bytes, bytemuck::cast_slice_mut(output), row_len).unwrap()
     }))
 }
 
