@@ -45,7 +45,8 @@ pub unsafe extern "C" fn channels_create(
     let mut settings = Settings::new(input_rate, output_rate).with_clock_error(ppm, 0.0).aligned();
     settings.bandwidth = (bandwidth > 0.0).then_some(bandwidth);
     // SAFETY: the crate's contract.
-    let mut band = Channelizer::new(&settings, Format::CU8, unsafe { from_raw_parts(shifts, count) }).unwrap();
+    let mut band =
+        Channelizer::new(&settings, Format::CU8, unsafe { from_raw_parts(shifts, count) }).unwrap();
     Box::new(Box::new(move |input, output| {
         let bytes: &[u8] = bytemuck::cast_slice(input);
         let row_len = band.row_len(bytes.len());

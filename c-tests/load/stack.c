@@ -79,11 +79,12 @@ static void measure_interpolator(const dpx_layout_t *layout, const char *format)
 }
 
 static void measure_resampler(double input_rate, double output_rate, double bandwidth, size_t bytes,
-                              const dpx_layout_t *layout, const char *format) {
+                              int is_version_1, const dpx_layout_t *layout, const char *format) {
   static const dpx_track_point_t track[] = {{0, 0}, {1e6, 0.1}};
   dpx_resampler_config_t config = {
       .struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = 1, .is_aligned = 1,
-      .bandwidth = bandwidth, .remove_dc = input_rate / 1000, .track = track, .track_len = 2};
+      .bandwidth = bandwidth, .remove_dc = input_rate / 1000, .track = track, .track_len = 2,
+      .has_version_1_filters = (uint64_t)is_version_1};
   dpx_resampler_t *resampler;
   MEASURE(format, DPX_OK, dpx_resampler_create(&resampler, &config, layout, NULL));
   MEASURE(format, 0, dpx_resampler_process(resampler, in, bytes, floats, ROOM));
@@ -116,9 +117,11 @@ static void measure_format(const char *format) {
   /* The larger ratio leaves room for only 10 bits, and so gives floats their limbs. */
   measure_cic((dpx_cic_config_t){.ratio = info.is_float ? 100 : 16, .stages = 8, .passband = 0.2}, &layout, format);
   measure_interpolator(&layout, format);
-  measure_resampler(9600, 5, 0, 4000, &layout, format);
-  measure_resampler(1, 50, 0, 160, &layout, format);
-  measure_resampler(96.0001, 10, 1, 4000, &layout, format);
+  for (int is_version_1 = 0; is_version_1 < 2; is_version_1++) {
+    measure_resampler(9600, 5, 0, 4000, is_version_1, &layout, format);
+    measure_resampler(1, 50, 0, 160, is_version_1, &layout, format);
+    measure_resampler(96.0001, 10, 1, 4000, is_version_1, &layout, format);
+  }
 }
 
 /* Floats beyond 1 have a path of their own, and so has a state that was saved with no headroom. */

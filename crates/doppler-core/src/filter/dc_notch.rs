@@ -162,7 +162,8 @@ impl Notch {
         }
     }
 
-    /// The memory, with the block that a start falls in, the triangle's two, and the line's two.
+    /// The memory, and five more blocks: the one that a start falls in, two under a triangle, and two
+    /// that the estimate takes to reach a new value.
     pub(super) fn warm_up_len(&self) -> u64 {
         (self.memory as u64 + 5) * self.block_len as u64
     }

@@ -109,7 +109,11 @@ impl Oscillator {
     }
 
     pub(super) fn fill_table(step: u64, table: &mut Table) {
-        *table = factors(0, step);
+        let [straight, crossed] =
+            table.each_mut().map(|row| row.as_chunks_mut::<BLOCKS_AT_ONCE>().0);
+        for (at, (straight, crossed)) in straight.iter_mut().zip(crossed).enumerate() {
+            [*straight, *crossed] = factors(step.wrapping_mul((at * BLOCKS_AT_ONCE) as u64), step);
+        }
     }
 
     /// The same frequency, from this `phase` at the start of a block.

@@ -156,6 +156,7 @@ fn bad_channels_are_refused() {
     assert!(refusal(good, &[0.0; 1025]).contains("not 1025"));
     assert!(refusal(good, &[0.0, 1.3e6]).contains("the shift"));
     assert!(refusal(good, &[0.0, f64::NAN]).contains("the shift"));
+    assert!(refusal(Settings::new(1e6, 1.0).aligned(), &[0.0]).contains("lower the rate first"));
     assert!(refusal(good.with_shift(1.0), &[0.0]).contains("in common"));
     assert!(refusal(Settings::new(2.4e6, 24e3), &[0.0]).contains("aligned"));
     assert!(

@@ -251,11 +251,23 @@ fn timing_holds_after_ten_billion_samples() {
 
 #[test]
 fn a_stream_ends_even_if_it_starts_beyond_what_64_bits_count() {
-    for (ratio, index) in [(2, i64::MAX as u64), (2, 1 << 63), (1000, u64::MAX), (1, u64::MAX)] {
-        let mut worker = resampler(&Settings::new(1.0, ratio as f64).aligned().plan().unwrap());
-        assert!(worker.start_at(index) > 1 << 63);
-        let held = worker.finish_len(0);
-        assert_eq!(run(&mut worker, &complex_noise(100), WHOLE).len(), held + 100 * ratio);
+    let ratios = [(1, 2), (1, 1000), (1, 1), (48000, 48001), (50, 1)];
+    for ((from, to), index) in ratios.into_iter().zip([1 << 63, u64::MAX].into_iter().cycle()) {
+        let plan = Settings::new(from as f64, to as f64).aligned().plan().unwrap();
+        let (mut worker, mut restored) = (resampler(&plan), resampler(&plan));
+        assert!(worker.start_at(index) >= (1 << 62) / from as u64 - 1000);
+        let (held, input) = (worker.finish_len(0), complex_noise(100 * from.min(50)));
+        let mut early = vec![Complex32::ZERO; worker.output_len(7)];
+        worker.process(&input[..7], &mut early).unwrap();
+        let mut blob = vec![0; worker.state_len()];
+        worker.save_state(&mut blob).unwrap();
+        restored.restore_state(&blob).unwrap();
+        let rest = run(&mut worker, &input[7..], WHOLE);
+        assert!(
+            (early.len() + rest.len() - held).abs_diff(input.len() * to / from)
+                <= usize::from(from > 50)
+        );
+        assert!(run(&mut restored, &input[7..], WHOLE) == rest);
     }
 }
 

@@ -123,7 +123,7 @@ fn settings(config: &dpx_resampler_config_t) -> Settings {
 }
 
 struct Planned<'a> {
-    plan: Plan,
+    plan: &'a Plan,
     track: &'a [TrackPoint],
     tables: Option<&'static [f32]>,
     floats: usize,
@@ -132,13 +132,16 @@ struct Planned<'a> {
     layout: Option<Layout>,
 }
 
-impl Planned<'_> {
+impl<'a> Planned<'a> {
+    /// The plan goes in `slot`, since each copy of it would take stack.
+    ///
     /// # Safety
     /// The crate's contract, for `config` and for the pointers in it.
     #[inline(never)]
     unsafe fn read(
         config: *const dpx_resampler_config_t,
         layout: Option<Layout>,
+        slot: &'a mut Option<Result<Plan, Error>>,
     ) -> Result<Self, Failure> {
         // SAFETY: the caller's promise. The config holds only numbers and raw pointers.
         let (given, track, tables_from) = unsafe {
@@ -152,9 +155,10 @@ impl Planned<'_> {
             (given, track.ok_or(Failure::Null)?, tables_from)
         };
         let channels = if given.has_real_output == 0 { 2 } else { 1 };
-        let plan = plan_for(&settings(&given), track, channels == 1)?;
-        let tables = tables_from.map(|other| other.0.tables_for(&plan, channels)).transpose()?;
-        let floats = Borrowed::len_for(&plan, channels, track, tables.is_none())?;
+        let plan = slot.insert(plan_for(&settings(&given), track, channels == 1));
+        let plan = plan.as_ref().map_err(|error| *error)?;
+        let tables = tables_from.map(|other| other.0.tables_for(plan, channels)).transpose()?;
+        let floats = Borrowed::len_for(plan, channels, track, tables.is_none())?;
         Ok(Self { plan, track, tables, floats, channels, layout })
     }
 }
@@ -184,7 +188,7 @@ impl Recipe for Planned<'_> {
             slot.write(dpx_resampler_t(ByteResampler::unready(plan, layout, *channels, storage)))
         }
         let layout = self.layout.ok_or(Failure::Null)?;
-        let storage = Borrowed::new(&self.plan, self.channels, floats, self.track, self.tables)?;
+        let storage = Borrowed::new(self.plan, self.channels, floats, self.track, self.tables)?;
         Ok(write(slot, &self, layout, storage).0.lay_out()?)
     }
 }
@@ -196,8 +200,11 @@ unsafe fn make(
     config: *const dpx_resampler_config_t,
     layout: Option<&dpx_layout_t>,
 ) -> Result<(), Failure> {
+    let slot = &mut None;
     // SAFETY: the crate's contract.
-    unsafe { memory::make(handle, memory, || Planned::read(config, Some(read_layout(layout)?))) }
+    unsafe {
+        memory::make(handle, memory, || Planned::read(config, Some(read_layout(layout)?), slot))
+    }
 }
 
 /// The bytes that dpx_resampler_init needs, or a status. `error` may be NULL.
@@ -206,9 +213,9 @@ pub unsafe extern "C" fn dpx_resampler_size(
     config: *const dpx_resampler_config_t,
     error: Option<&mut MaybeUninit<dpx_error_t>>,
 ) -> isize {
-    let mut size = 0;
+    let (mut size, slot) = (0, &mut None);
     // SAFETY: the crate's contract.
-    let planned = unsafe { Planned::read(config, None) };
+    let planned = unsafe { Planned::read(config, None, slot) };
     match explain(error, planned.map(|planned| size = planned.size())) {
         dpx_status_t::DPX_OK => size as isize,
         failure => failure as isize,

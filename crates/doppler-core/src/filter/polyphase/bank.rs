@@ -217,6 +217,7 @@ impl Bank {
         let (oldest, window) = (self.line.margin + self.newest + 1 - self.window, self.window);
         match &self.kernel {
             Kernel::Banded(band) => {
+                // The first column may start before the first output, over samples of the next line.
                 let earlier: [f32; WIDEST] = *output.first_chunk().expect("there is a margin");
                 let due = self.place..self.place + count;
                 let product = &mut Product::<C> { band, table, line, oldest, due, output };

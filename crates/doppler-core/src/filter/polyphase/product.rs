@@ -39,7 +39,7 @@ impl<const C: usize> Product<'_, C> {
     }
 }
 
-/// A [`Product`] whose band is steep or is not. It says whether any output may be NaN.
+/// A [`Product`] whose band is steep or is not. Running it returns whether any output may be NaN.
 pub(super) struct Multiply<'a, 'b, const C: usize, const IS_STEEP: bool>(
     pub &'b mut Product<'a, C>,
 );
@@ -67,7 +67,7 @@ fn multiply<O: Floats, const C: usize, const W: usize>(o: O, product: &mut Produ
     let first = usize::from(due.start > 0);
     let (mut total, mut end) = (o.zero(), first);
     if due.end >= (first + 4) * len {
-        // One period over would cost a whole group.
+        // A single period that is left over is cheaper a column at a time than as a group.
         end = due.end / len;
         end -= usize::from((end - first) % 4 == 1);
         total = in_groups::<O, C, W>(o, product, start, first..end);
@@ -164,7 +164,7 @@ fn in_groups<O: Floats, const C: usize, const W: usize>(
     periods: Range<usize>,
 ) -> O::V {
     let (band, is_steep, width, mut total) = (*product.band, W > C, width::<O, C, W>(), o.zero());
-    // Shown that these are multiples, the compiler spends an addition on each load.
+    // Hiding the stride keeps these in registers. Otherwise the compiler adds it for each load.
     let period_starts = black_box(from_fn(|period| period * band.period_inputs * C));
     for (at, column) in product.table.chunks_exact(band.column_len()).take(band.columns).enumerate()
     {
@@ -214,7 +214,7 @@ struct Part<'a, const C: usize, const W: usize> {
     /// The inputs that it spans, in fours.
     quartets: usize,
     line: &'a [f32],
-    /// The float of the line where they start in the first period, and in each period from there. Those rise.
+    /// The float of the line where they start in the first period, and in each period from there.
     line_start: usize,
     period_starts: [usize; PERIODS],
 }
@@ -284,8 +284,8 @@ impl<const C: usize, const W: usize> Part<'_, C, W> {
         for quartet in 0..self.quartets {
             for at in 0..N {
                 let (load, taps) = (loads[at].min(last_load), self.taps.as_ptr());
-                // SAFETY: the checks above are for the last quartet, load and period. One for each
-                // load would take as long as the arithmetic.
+                // SAFETY: the checks above are for the last quartet, load and period, and `period_starts`
+                // rise. A check for each load would take as long as the arithmetic.
                 unsafe {
                     let taps = taps.add(quartet * quartet_len + load * load_len);
                     let taps = taps.cast::<O::V>().read_unaligned();

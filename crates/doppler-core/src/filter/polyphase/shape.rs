@@ -34,7 +34,7 @@ pub(in crate::filter) struct Shape {
     pub taps: usize,
     /// The taps for each input sample. It is `up`, unless outputs fall between the taps.
     pub rows: u32,
-    /// If they do, the inputs by which the middle tap lags the newest sample.
+    /// For a fractional filter, the inputs by which the middle tap lags the newest sample.
     pub lag: usize,
     /// When output 0 is due.
     pub first_tick: u64,

@@ -14,6 +14,7 @@ mod lanes;
 mod state;
 
 use super::front::Front;
+use super::lane::last_start;
 use super::{Plan, Settings};
 use crate::buffer::Src;
 use crate::error::{check_range, check_room};
@@ -27,8 +28,8 @@ use blocks::Blocks;
 use core::fmt;
 use lanes::Lanes;
 
-/// A stream starts no later than this sample, so that its counts have room to grow.
-const LAST_START: u64 = 1 << 62;
+/// The longest history, in samples. It then takes 256 MiB.
+const MOST_MEMORY: u64 = 1 << 24;
 
 /// Many channels out of one stream of bytes, for little more than the price of a few.
 ///
@@ -168,6 +169,12 @@ impl Channelizer {
         let (mut shared, mut apart): (Vec<_>, Vec<_>) =
             plans.into_iter().partition(|(_, plan)| Blocks::can_serve(plan));
         let blocks = shared.first().and_then(|(_, plan)| Blocks::if_cheaper(plan, shared.len()));
+        let longest = shared.iter().chain(&apart).map(|(_, plan)| plan.filters_warm_up_len()).max();
+        if longest > Some(MOST_MEMORY / 4) {
+            return Err(Error::Incompatible(
+                "the channels are too narrow, for this input's rate, to share one pass: lower the rate first",
+            ));
+        }
         let bins = blocks.map(|blocks| Bins::new(blocks, &shared));
         if bins.is_none() {
             apart.append(&mut shared);
@@ -211,10 +218,10 @@ impl Channelizer {
     /// About the bytes of memory that each clone adds.
     pub fn bytes_per_clone(&self) -> usize {
         let queued = self.rate.outputs_for((self.history.memory + TILE) as u64) as usize;
-        let samples = self.history.samples.len() + queued * self.channels();
-        samples * size_of::<Complex32>()
-            + self.lanes.bytes()
-            + self.bins.as_ref().map_or(0, Bins::bytes)
+        let samples =
+            queued.saturating_mul(self.channels()).saturating_add(self.history.samples.len());
+        let filters = self.lanes.bytes() + self.bins.as_ref().map_or(0, Bins::bytes);
+        samples.saturating_mul(size_of::<Complex32>()).saturating_add(filters)
     }
 
     /// The outputs of each channel that the next `input_len` bytes give.
@@ -334,10 +341,6 @@ impl Channelizer {
         }
     }
 
-    fn last_start(&self) -> u64 {
-        LAST_START.min(self.rate.inverse().outputs_for(LAST_START))
-    }
-
     /// Starts all but the front at sample `index`, as if after silence.
     fn start_channels_at(&mut self, index: u64) {
         let History { samples, filled, end, memory } = &mut self.history;
@@ -405,7 +408,7 @@ impl Resumable for Channelizer {
     }
 
     fn start_at(&mut self, index: u64) -> u64 {
-        let index = index.min(self.last_start());
+        let index = index.min(last_start(self.rate));
         self.front.start_at(index);
         self.start_channels_at(index);
         self.given

@@ -2,15 +2,12 @@
 
 use super::design::tuning::Tuning;
 use super::front::Front;
-use super::lane::{Call, Lane, Outlet};
+use super::lane::{Call, Lane, Outlet, last_start};
 use super::storage::Parts;
 use super::{Plan, Settings, track};
 use crate::Error;
 use crate::buffer::Src;
 use crate::wire::Layout;
-
-/// A stream starts no later than this output, so that its count has room to grow.
-const LAST_START: u64 = u64::MAX - (1 << 48);
 
 #[derive(Debug, Clone)]
 pub(super) struct Engine {
@@ -70,13 +67,9 @@ impl Engine {
         self.lane.retune(&self.plan, tuning.shifts, parts.state)
     }
 
-    pub(super) fn last_start(&self) -> u64 {
-        self.plan.rate().inverse().outputs_for(LAST_START)
-    }
-
     /// Returns the index of the next output.
     pub(super) fn start_at(&mut self, index: u64, parts: &mut Parts) -> u64 {
-        let index = index.min(self.last_start());
+        let index = index.min(last_start(self.plan.rate()));
         self.front.start_at(index);
         self.lane.start_at(index, parts)
     }

@@ -11,7 +11,9 @@
 use super::design::plan::{MAX_STEPS, Plan};
 use super::storage::Parts;
 use super::track::Tracker;
+use crate::blob::require;
 use crate::buffer::{Dst, in_place};
+use crate::filter::Rate;
 use crate::filter::floats::WIDEST;
 use crate::filter::mixer::{Oscillator, Table};
 use crate::filter::polyphase::bank::{Bank, Places};
@@ -21,8 +23,20 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The floats of the two mixers' tables, with which a lane's state starts.
 const MIXER_FLOATS: usize = 2 * size_of::<Table>() / size_of::<f32>();
-/// The front may write a packed group more than it was asked for.
+/// The front writes at least one packed group, which has up to so many samples.
 const MOST_GROUP_SAMPLES: usize = 32;
+
+/// The latest input at which a stream can start. Every count then has room to grow, even between two
+/// filters, where the rate may be three times the higher one.
+pub(super) fn last_start(rate: Rate) -> u64 {
+    const LAST: u64 = 1 << 62;
+    LAST.min(rate.inverse().outputs_for(LAST))
+}
+
+/// Refuses a saved place in a stream that no stream can have reached.
+pub(super) fn check_place(rate: Rate, inputs: u64) -> Result<(), Error> {
+    require(inputs <= last_start(rate) / 4 * 5, "its stream is longer than any can be")
+}
 
 /// The floats of a lane's state.
 pub(super) fn state_len(plan: &Plan, channels: usize) -> usize {
@@ -149,7 +163,7 @@ impl Lane {
     }
 
     /// Makes room for the next of `wanted` inputs. It returns where they go, and how many it is best
-    /// to write. A packed group more would fit.
+    /// to write. There is always room for a packed group.
     pub(super) fn inlet<'a>(
         &mut self,
         wanted: u64,

@@ -88,7 +88,7 @@ mod owning {
 
         /// A new stream that also takes out the moving offset of `track`. The phase of that
         /// correction is 0 at the first sample, and the output must be complex. The track's times
-        /// must rise, and samples that they do not cover are refused.
+        /// must rise, and samples that they do not cover are refused. The shift is the plan's again.
         pub fn with_track(self, track: &[TrackPoint]) -> Result<Self, Error> {
             Ok(Self { inner: self.inner.with_track(track)?, ..self })
         }
@@ -129,7 +129,7 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: Storage> Resampler<In, Out, S>
     }
 
     /// Starts at input sample `index` of a stream, as if after silence, and returns the index of the
-    /// next output. An index whose output 64 bits cannot count is lowered to one that they can.
+    /// next output. An index above 2^62, or whose output would be, is lowered to that.
     /// [`Resumable`] shows how workers share a stream.
     pub fn start_at(&mut self, index: u64) -> u64 {
         self.inner.start_at(index)

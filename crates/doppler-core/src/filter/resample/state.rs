@@ -1,7 +1,7 @@
 //! The resampler's saved state. docs/resampling.md gives the layout.
 
 use super::engine::Engine;
-use super::lane::Lane;
+use super::lane::{Lane, check_place};
 use super::storage::Parts;
 use super::{TrackPoint, version_1};
 use crate::Error;
@@ -104,9 +104,9 @@ impl Engine {
             is_complex || header.tunings == [[0; 2]; 2],
             "it has a shift, but the output is real",
         )?;
-        let index = header.inputs.min(self.last_start());
-        self.front.resume(index, header.held)?;
-        self.lane.start_at(index, parts);
+        check_place(self.plan.rate(), header.inputs)?;
+        self.front.resume(header.inputs, header.held)?;
+        self.lane.start_at(header.inputs, parts);
         if is_complex {
             let mixers = self.lane.mixers.iter_mut().zip(Lane::mixer_tables(parts.state));
             mixers

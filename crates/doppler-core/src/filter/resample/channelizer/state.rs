@@ -5,6 +5,7 @@
 use super::Channelizer;
 use crate::blob::{self, Fields, require};
 use crate::filter::polyphase::shape::TILE;
+use crate::filter::resample::lane::check_place;
 use crate::filter::resample::state::HELD_BYTES;
 use crate::{Complex32, Error};
 
@@ -60,10 +61,7 @@ pub(super) fn restore(channelizer: &mut Channelizer, blob: &[u8]) -> Result<(), 
         "it was saved with other settings",
     )?;
     let end = fields.next_u64();
-    require(
-        end <= channelizer.last_start().saturating_mul(2),
-        "its stream is longer than any can be",
-    )?;
+    check_place(channelizer.rate, end)?;
     channelizer.front.resume(end, fields.take(HELD_BYTES).get(..held_len))?;
     channelizer.front.notch.iter_mut().for_each(|notch| notch.restore(&mut fields));
 

@@ -13,7 +13,7 @@ use crate::filter::resample::{lane, version_1};
 use core::fmt;
 use core::ops::Range;
 
-/// Down to a narrow channel, its filter, and up again.
+/// A narrow channel may take seven filters on the way down and six on the way up, or the reverse.
 pub(in super::super) const MAX_STEPS: usize = 13;
 /// A narrow channel's rate is halved until its stopband starts near this.
 const NARROW_EDGE: f64 = 0.4;
@@ -43,6 +43,7 @@ pub struct Plan {
 
 impl Settings {
     /// Checks the settings, and finds the cheapest chain that meets them.
+    #[inline(never)]
     pub fn plan(&self) -> Result<Plan, Error> {
         self.check()?;
         let rate = ratio::simplest(self.true_input_rate(), self.output_rate);
@@ -51,7 +52,7 @@ impl Settings {
             settings: *self,
             tuning,
             rate,
-            steps: [Step::UNUSED; MAX_STEPS],
+            steps: const { [Step::UNUSED; MAX_STEPS] },
             len: 0,
             lag: 0,
         };

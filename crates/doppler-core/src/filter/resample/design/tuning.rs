@@ -23,12 +23,12 @@ use crate::filter::resample::version_1;
 pub(in super::super) struct Tuning {
     /// The shift before the filters, at the input's rate, and the one after, at the output's.
     pub shifts: [f64; 2],
-    pub band: Band,
+    pub band: KeptBand,
 }
 
 /// What the filters keep.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in super::super) struct Band {
+pub(in super::super) struct KeptBand {
     /// How far its middle lies above that of the band that was asked for.
     pub middle: f64,
     pub edges: Edges,
@@ -37,7 +37,7 @@ pub(in super::super) struct Band {
 impl Tuning {
     /// Checks the shift of `settings`, and shares it out.
     pub(in super::super) fn new(settings: &Settings) -> Result<Self, Error> {
-        let asked = Band { middle: 0.0, edges: settings.edges() };
+        let asked = KeptBand { middle: 0.0, edges: settings.edges() };
         if settings.has_version_1_filters {
             return Ok(Self { shifts: version_1::shifts(settings)?, band: asked });
         }
@@ -67,7 +67,7 @@ impl Tuning {
     }
 }
 
-impl Band {
+impl KeptBand {
     /// This band, less what wraps around when the input is shifted by `shift` and by the track.
     fn within_recording(self, settings: &Settings, shift: f64) -> Result<Self, Error> {
         let (Edges { passband, stopband }, lower) = (self.edges, settings.lower_rate());
