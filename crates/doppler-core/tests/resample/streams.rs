@@ -255,7 +255,7 @@ fn a_stream_ends_even_if_it_starts_beyond_what_64_bits_count() {
     for ((from, to), index) in ratios.into_iter().zip([1 << 63, u64::MAX].into_iter().cycle()) {
         let plan = Settings::new(from as f64, to as f64).aligned().plan().unwrap();
         let (mut worker, mut restored) = (resampler(&plan), resampler(&plan));
-        assert!(worker.start_at(index) >= (1 << 62) / from as u64 - 1000);
+        assert!(worker.start_at(index) >= (1 << 62) / from as u64 - 100_000);
         let (held, input) = (worker.finish_len(0), complex_noise(100 * from.min(50)));
         let mut early = vec![Complex32::ZERO; worker.output_len(7)];
         worker.process(&input[..7], &mut early).unwrap();

@@ -176,7 +176,7 @@ fn in_groups<O: Floats, const C: usize, const W: usize>(
             let first = Band::first_input(is_steep, oldest(lane));
             let quartets = (oldest(lane + width - 1) + band.window - first).div_ceil(CHAINS);
             let skipped = first.min(band.span - CHAINS * quartets);
-            let place = band.first_output(at) * C + lane * C / W;
+            let place = band.first_output(at) * C + if is_steep { lane / CHAINS } else { lane };
             let part = Part::<C, W> {
                 taps: &column[WIDEST + skipped * Band::quartet_len(is_steep) / CHAINS + lane..],
                 quartets,

@@ -29,8 +29,8 @@ const LEAST_WHOLE_RATE: f64 = 4.0;
 const LEAST_DROOPING_RATE: f64 = 3.3;
 /// Above this rejection the rounding of a compensator would show, so every filter is flat.
 const MAX_DROOPING_DB: f64 = 117.0;
-/// A filter with more phases than this always interpolates between a few.
-const MOST_PHASES: u64 = 1024;
+/// With a term above this, a filter interpolates between a few phases, unless it has no more than those.
+const MOST_TERM: u64 = 1024;
 /// About how many taps a compensator adds.
 const COMPENSATOR_TAPS: f64 = 8.0;
 /// A chain must be this much cheaper to count as better, which keeps the search and the chain short.
@@ -123,7 +123,8 @@ fn value(rate: Rate) -> f64 {
 
 /// What the filters before the last are down by. They add their leaks and ripples to its own.
 fn minor_rejection_db(rejection_db: f64) -> f64 {
-    (rejection_db + 5.0).max(86.0)
+    // Above 100 dB, Kaiser's formula for beta falls short.
+    (rejection_db + 5.0 + 0.1 * (rejection_db - 100.0).max(0.0)).max(86.0)
 }
 
 struct Search {
@@ -214,11 +215,16 @@ impl Search {
         let (rate, inputs, outputs) =
             if is_up { (down_by.inverse(), low, high) } else { (down_by, high, low) };
         let (up, down) = (rate.outputs(), rate.inputs());
-        let few_rows = (libm::ceil(self.fine_rate / inputs) as u64).next_power_of_two();
+        // A flat filter lets more than the passband through, and that has its images too.
+        let fine_rate =
+            self.fine_rate * if kind == Kind::Flat { (0.7 * low).max(1.0) } else { 1.0 };
+        let few_rows = (libm::ceil(fine_rate / inputs) as u64).next_power_of_two();
         let mut least = f64::INFINITY;
         // A compensator's taps must fall on the filter's own.
-        let choices =
-            [(up, up <= MOST_PHASES.max(few_rows)), (few_rows, up > few_rows && !compensates)];
+        let choices = [
+            (up, up <= few_rows || up.max(down) <= MOST_TERM),
+            (few_rows, up > few_rows && !compensates),
+        ];
         for (rows, _) in choices.into_iter().filter(|choice| choice.1) {
             let taps_rate = rows as f64 * inputs;
             let prototype = self.prototype(kind, [high, low, taps_rate], rate);
@@ -228,7 +234,7 @@ impl Search {
                 Shape { up, down, ..Shape::fractional(up, down, taps as usize, rows as u32) };
             let (time, table) = shape.cost();
             // Any filter has a line to keep in the cache, and a table to store and to fill.
-            let cost = (time + 0.3) * outputs / self.top + 0.03 + table * 2e-5;
+            let cost = (time + 0.3) * outputs / self.top + 0.03 + table * (2e-5 + table * 1e-10);
             if cost < least {
                 let filter =
                     Filter { rate, rows: rows as u32, taps_rate, high, prototype, compensates };
@@ -243,9 +249,9 @@ impl Search {
         // Interpolating makes an image for each phase, and they add up.
         let images_db = 0.6 * f64::from(rate.outputs().min(256).ilog2());
         let minor_db = minor_rejection_db(rejection_db) + images_db;
-        let windowed_sinc = |stopband: f64| {
+        let windowed_sinc = |stopband: f64, rejection_db: f64| {
             // The window's whole main lobe fits the transition.
-            let (beta, width) = (beta(minor_db), (stopband - passband) / taps_rate);
+            let (beta, width) = (beta(rejection_db), (stopband - passband) / taps_rate);
             let half_length = libm::sqrt(beta * beta + PI * PI) / (PI * width);
             sampled(half_length, (passband + stopband) / 2.0 / taps_rate, Window::Kaiser(beta))
         };
@@ -256,10 +262,14 @@ impl Search {
                 let kept = folded.min(reach);
                 drooping(kept / (low - kept), (low - kept) / taps_rate, minor_db)
             }
-            Kind::Flat => windowed_sinc(low - reach),
-            Kind::Last if reach < stopband => windowed_sinc(stopband),
-            Kind::Last => fitted(self.job, [high.min(self.top), taps_rate])
-                .unwrap_or_else(|| windowed_sinc(stopband)),
+            Kind::Flat => windowed_sinc(low - reach, minor_db),
+            Kind::Last if reach < stopband => windowed_sinc(stopband, minor_db),
+            Kind::Last => {
+                let (edges, excess_db) =
+                    (self.job.edges, excess_db(self.job.edges, high.min(self.top)));
+                fitted(edges, rejection_db + 1.3 + excess_db, taps_rate)
+                    .unwrap_or_else(|| windowed_sinc(stopband, minor_db + excess_db))
+            }
         }
     }
 }
@@ -285,15 +295,21 @@ fn drooping(kept: f64, stopband: f64, rejection_db: f64) -> Prototype {
     Prototype { half_length, cutoff: 0.0, window: Window::Drooping(beta) }
 }
 
+/// What the last filter's far edge adds to a leak, and the nearest image of a signal at the rate `high`.
+fn excess_db(Edges { passband, stopband }: Edges, high: f64) -> f64 {
+    // A fitted filter's width is about 2.5.
+    let tail = |away: f64| (Fitted::KNEE * (stopband - passband) / 2.5 / away.max(1e-9)).min(1.0);
+    20.0 * libm::log10(1.0 + tail(passband + stopband) + tail(high - 2.0 * stopband))
+}
+
 /// A fitted filter, unless the transition is so wide that its two edges would disturb each other.
-fn fitted(job: Job, [high, taps_rate]: [f64; 2]) -> Option<Prototype> {
-    let Edges { passband, stopband } = job.edges;
-    let transition = stopband - passband;
-    // What the far edge adds to a leak, and the nearest image. A width is about 2.5.
-    let tail = |away: f64| (Fitted::KNEE * transition / 2.5 / away.max(1e-9)).min(1.0);
-    let excess = 1.0 + tail(passband + stopband) + tail(high - 2.0 * stopband);
-    let fitted = Fitted::with_rejection(job.rejection_db + 1.3 + 20.0 * libm::log10(excess))?;
-    let half_length = fitted.width * taps_rate / transition;
-    let cutoff = (passband + stopband) / 2.0 / taps_rate;
+fn fitted(
+    Edges { passband, stopband }: Edges,
+    rejection_db: f64,
+    taps_rate: f64,
+) -> Option<Prototype> {
+    let (fitted, transition) = (Fitted::with_rejection(rejection_db)?, stopband - passband);
+    let (half_length, cutoff) =
+        (fitted.width * taps_rate / transition, (passband + stopband) / 2.0 / taps_rate);
     (passband >= 1.7 * transition).then(|| sampled(half_length, cutoff, Window::Fitted(fitted)))
 }
