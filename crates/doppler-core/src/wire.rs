@@ -4,6 +4,10 @@
 //! `value = (code - center) / full_scale`. Bytes may have any alignment, and a stream may be split
 //! anywhere. Counts of floats are in *values*: a complex sample is two, I before Q.
 //!
+//! An `sc16q11` code outside -2048 to 2047 decodes as stored, to a value beyond ±1. The last word of a
+//! one-bit format is filled with ones and zeros in turn, and its values from 2 up or below -2 count as
+//! clipped. Part of a word of `pdm16` or `pdm32` holds its last bits, so it decodes to nothing.
+//!
 //! ```
 //! use doppler_core::wire::{Decoder, Format};
 //! let mut decoder = Decoder::new("cs12".parse::<Format>()?);

@@ -56,10 +56,7 @@ def in_other_fronts(data, format, is_real, settings, folder):
     ids=str,
 )
 @pytest.mark.parametrize("format", ["cu8", "cf32_le", "ri16_le"])
-def test_the_samples_are_the_same(request, noise, tmp_path, format, settings):
-    if format[0] == "r" and settings.get("ppm") and settings.get("frequency"):
-        reason = "Rust plans before it knows that the output is real, and so refuses the centre"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_the_samples_are_the_same(noise, tmp_path, format, settings):
     data = encode(noise if format[0] == "c" else noise.real, format).tobytes()
     y = resample(data, format=format, **settings)
     assert y.any()

@@ -2,6 +2,9 @@
 //!
 //! All slices of a call must be equally long. Each function returns how many results saturated.
 //! [`Q15::as_bits`] and its kin turn slices of values into slices of raw integers.
+//!
+//! A quotient, a square root or a magnitude is never a tie, so there the three modes that round to nearest
+//! agree. An RMS can be one. Square roots and magnitudes are scalar on every CPU.
 
 use super::kernels::{Counted, DivQ15, DivQ31, Each, MulQ15, NarrowTo16};
 use super::microcontroller::{self, in_each_mode, unrolled};

@@ -69,8 +69,9 @@ fn a_strong_neighbour_beside_each_weak_tone_is_rejected() {
             (settings.with_bandwidth(12.5e3).aligned(), 2.4e6 * (1.0 + settings.ppm / 1e6));
         let centres: Vec<f64> = (0..24).map(|at| 91_003.7 * f64::from(at) - 1.1e6).collect();
         // Each neighbour lies further out than the last, from the very edge of the stopband on.
-        let neighbour =
-            |at: usize| (9375.0 + 13.0 * (at * at) as f64) * if at % 2 == 0 { 1.0 } else { -1.0 };
+        let neighbour = |at: usize| {
+            (9375.0 + 13.0 * (at * at) as f64) * if at.is_multiple_of(2) { 1.0 } else { -1.0 }
+        };
         let tones = centres
             .iter()
             .enumerate()

@@ -32,6 +32,14 @@ pub struct DesignArgs {
     #[arg(long, value_name = "EDGE", value_parser = parse_passband)]
     pub passband: Option<f64>,
     /// Print JSON
+    ///
+    /// register_bits has the 2N widths, in the order in which a sample meets them. in_bits, full_bits and
+    /// out_bits are the input, the result with nothing dropped, and the top bits of it that leave. gain is
+    /// (R M)^N, over R for an interpolator. code_gain and full_scale_gain are output over input, in codes
+    /// and as fractions of full scale. droop_db and alias_rejection_db are the CIC's own, at passband.
+    /// error_mean and error_deviation are the exact output minus a truncating core's, in output codes, and
+    /// hogenauer_mean and hogenauer_deviation the same by his formulas. With --compensate, compensator has
+    /// taps, q15_taps, q15_shift, and the droop_db that is left
     #[arg(long)]
     pub json: bool,
 }

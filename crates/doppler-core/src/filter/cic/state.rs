@@ -1,4 +1,14 @@
-//! The decimator's saved state. docs/precise-cic.md gives the layout.
+//! The decimator's saved state.
+//!
+//! | Offset | The decimator's blob, little-endian. It is of version 2 if there is a compensator, and otherwise of version 1 |
+//! |---|---|
+//! | 0 | `DPXC`; the version and the length, 16 bits each |
+//! | 8 | R in 32 bits. A byte each for N, M, the taps, the word's bits, its headroom, the limbs below it, swapped I and Q, and big-endian input. In version 2 a CRC-32 of the compensator's taps, and in version 1 zeros |
+//! | 24 | The centre and the full scale as `f64`. The format's name up to any `_`, in 16 bytes |
+//! | 56 | The phase in 32 bits. A byte each for the outputs until the filter has filled, and the bytes held. 2 zeros. Those bytes, in 16 |
+//! | 80 | 64 bits each from here on: the inputs that clipped, those that were NaN, and the outputs that clipped |
+//! | 104 | For the word and each limb, for each channel, M x N comb delays, with the integrators taken as zero |
+//! | | The compensator's past inputs as `f64`, oldest first. Last, in 32 bits, zlib's CRC-32 of all before it |
 
 mod rescale;
 

@@ -1,5 +1,6 @@
 //! The resampler, on typed samples or a wire format's bytes.
 
+use super::bytes::plan_for;
 use super::{ByteResampler, Plan, Storage};
 use crate::filter::{FloatSample, Rate, Resumable, Sample, Stage};
 use crate::wire::{Layout, bytes_of};
@@ -105,6 +106,11 @@ impl<In: Sample, Out: FloatSample<Real = f32>, S: Storage> Resampler<In, Out, S>
 
     #[inline(always)]
     fn with_layout(plan: &Plan, layout: Layout, storage: S) -> Result<Self, Error> {
+        let (settings, real_plan) = (plan.settings(), &mut None);
+        let plan = match Self::CHANNELS == 1 && settings.centre_error() != 0.0 {
+            true => real_plan.insert(plan_for(settings, &[], true)?),
+            false => plan,
+        };
         let inner = ByteResampler::in_storage(plan, layout, Self::CHANNELS, storage)?;
         Ok(Self { inner, elements: PhantomData })
     }
