@@ -17,7 +17,7 @@ from scipy.optimize import linprog  # type: ignore[import-untyped]
 Floats = NDArray[np.float64]
 
 TERMS = 12
-REJECTIONS_DB = (84, 94, 101.7, 103.6, 107.7, 112.5, 118, 123, 128, 132.5, 138)
+REJECTIONS_DB = (94, 101.7, 103.6, 107.7, 112.5, 118, 123, 128, 132.5, 138)
 PASSBAND_RIPPLE = 6e-4
 # From so far beyond each end of the transition, the ripples fall.
 PASSBAND_KNEE, STOPBAND_KNEE = 0.7, 1.2

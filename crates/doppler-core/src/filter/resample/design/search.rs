@@ -247,7 +247,7 @@ impl Search {
     fn prototype(&self, kind: Kind, [high, low, taps_rate]: [f64; 3], rate: Rate) -> Prototype {
         let Job { edges: Edges { passband, stopband }, reach, rejection_db, .. } = self.job;
         // Interpolating makes an image for each phase, and they add up.
-        let images_db = 0.6 * f64::from(rate.outputs().min(256).ilog2());
+        let images_db = 0.9 * f64::from(rate.outputs().min(256).ilog2());
         let minor_db = minor_rejection_db(rejection_db) + images_db;
         let windowed_sinc = |stopband: f64, rejection_db: f64| {
             // The window's whole main lobe fits the transition.
@@ -265,8 +265,10 @@ impl Search {
             Kind::Flat => windowed_sinc(low - reach, minor_db),
             Kind::Last if reach < stopband => windowed_sinc(stopband, minor_db),
             Kind::Last => {
-                let (edges, excess_db) =
-                    (self.job.edges, excess_db(self.job.edges, high.min(self.top)));
+                // Going up, only a stopband below 0.5 has input in it, whose image is then the nearest.
+                let is_up = self.job.rate.outputs() > self.job.rate.inputs();
+                let signal_rate = if is_up && stopband < 0.5 { 1.0 } else { high.min(self.top) };
+                let (edges, excess_db) = (self.job.edges, excess_db(self.job.edges, signal_rate));
                 fitted(edges, rejection_db + 1.3 + excess_db, taps_rate)
                     .unwrap_or_else(|| windowed_sinc(stopband, minor_db + excess_db))
             }
@@ -295,11 +297,11 @@ fn drooping(kept: f64, stopband: f64, rejection_db: f64) -> Prototype {
     Prototype { half_length, cutoff: 0.0, window: Window::Drooping(beta) }
 }
 
-/// What the last filter's far edge adds to a leak, and the nearest image of a signal at the rate `high`.
-fn excess_db(Edges { passband, stopband }: Edges, high: f64) -> f64 {
+/// What the last filter's far edge adds to a leak, and the nearest image of a signal at `rate`.
+fn excess_db(Edges { passband, stopband }: Edges, rate: f64) -> f64 {
     // A fitted filter's width is about 2.5.
     let tail = |away: f64| (Fitted::KNEE * (stopband - passband) / 2.5 / away.max(1e-9)).min(1.0);
-    20.0 * libm::log10(1.0 + tail(passband + stopband) + tail(high - 2.0 * stopband))
+    20.0 * libm::log10(1.0 + tail(passband + stopband) + tail(rate - 2.0 * stopband))
 }
 
 /// A fitted filter, unless the transition is so wide that its two edges would disturb each other.
