@@ -19,8 +19,10 @@ resample-sweep: ## Sweep tones through SWEEP_CASES random resamplers
 IPP := $(TOOLS)/ipp
 BASELINE_DIR := $(TARGET_DIR)/baseline-$(BASELINE)
 
+# IPP loads each CPU's code by a name that its wheel lacks.
 $(IPP)/ready: | $(VENV_READY)
 	$(PYTHON) -m pip install -q --no-deps --ignore-installed --prefix $(@D) ipp==2026.1.0 ipp-include==2026.1.0
+	cd $(@D)/lib && for name in libipps??.so.12; do ln -sf $$name $$name.1; done
 	touch $@
 
 $(C_DIR)/ipp_chain.so: bench/ipp_chain.c $(IPP)/ready
