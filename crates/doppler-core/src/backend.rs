@@ -30,7 +30,8 @@ pub(crate) trait Task {
     fn vector<S: Simd>(self, simd: S) -> Self::Output;
 }
 
-/// An instruction set that this CPU has. All of them give the same bits.
+/// An instruction set that this CPU has. All give the same bits, except that float filters which
+/// fuse multiply-add differ in their last ones on the backends that lack it.
 ///
 /// Everything uses [`Backend::AUTO`] unless told otherwise, so only tests and benchmarks need this.
 ///

@@ -22,7 +22,8 @@
 //! | The very bits of doppler's | [`compat::cic::Cic`](crate::compat::cic::Cic) | |
 //!
 //! None of them allocates while it runs. A stream gives the same bits however it is split, and on
-//! every CPU, but for the sign and payload of a NaN.
+//! every CPU, but for the sign and payload of a NaN. The mixer and the resampling filters fuse multiply-add
+//! with AVX2, AVX-512 and NEON, so on other CPUs their last bits differ.
 //!
 //! ```
 //! use doppler_core::filter::{Stage, cic, fir::Fir};

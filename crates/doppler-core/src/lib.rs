@@ -31,8 +31,9 @@
 //! overflow-checks = false
 //! ```
 //!
-//! The instruction set is chosen at run time (see [`Backend`]). It never changes a result, but for the
-//! sign and payload of a NaN from a float filter. No call takes 16 KiB of stack.
+//! The instruction set is chosen at run time (see [`Backend`]). It changes no result but the last bits of
+//! the mixer and the resampling filters, which fuse multiply-add where they can, and a NaN's sign and payload.
+//! No call takes 16 KiB of stack.
 //!
 //! | Cargo feature | Adds |
 //! |---|---|
