@@ -26,6 +26,7 @@ use alloc::{sync::Arc, vec, vec::Vec};
 use bins::Bins;
 use blocks::Blocks;
 use core::fmt;
+use core::ops::Range;
 use lanes::Lanes;
 
 /// The longest history, in samples. It then takes 256 MiB.
@@ -99,8 +100,8 @@ impl History {
     }
 }
 
-/// Takes a channel, a count of its outputs earlier in the call, and its next outputs.
-type Emit<'a> = &'a mut dyn FnMut(usize, usize, &[Complex32]);
+/// Takes a span of a call's outputs, which are at the front of each channel's queue.
+type Emit<'a> = &'a mut dyn FnMut(Range<usize>, &[Vec<Complex32>]);
 
 impl Channelizer {
     /// The most channels.
@@ -268,11 +269,13 @@ impl Channelizer {
         rows: &'a mut [Complex32],
         stride: usize,
         due: usize,
-    ) -> Result<impl FnMut(usize, usize, &[Complex32]) + use<'a>, Error> {
+    ) -> Result<impl FnMut(Range<usize>, &[Vec<Complex32>]) + use<'a>, Error> {
         check_room(due, stride)?;
         check_room(stride.saturating_mul(self.channels() - 1).saturating_add(due), rows.len())?;
-        Ok(move |channel: usize, at: usize, samples: &[Complex32]| {
-            rows[channel * stride + at..][..samples.len()].copy_from_slice(samples);
+        Ok(move |span: Range<usize>, queues: &[Vec<Complex32>]| {
+            for (row, queue) in rows.chunks_mut(stride).zip(queues) {
+                row[span.clone()].copy_from_slice(&queue[..span.len()]);
+            }
         })
     }
 
@@ -280,12 +283,19 @@ impl Channelizer {
         &self,
         frames: &'a mut [Complex32],
         due: usize,
-    ) -> Result<impl FnMut(usize, usize, &[Complex32]) + use<'a>, Error> {
+    ) -> Result<impl FnMut(Range<usize>, &[Vec<Complex32>]) + use<'a>, Error> {
         check_room(due, frames.len())?;
         let channels = self.channels();
-        Ok(move |channel: usize, at: usize, samples: &[Complex32]| {
-            let places = frames[at * channels + channel..].iter_mut().step_by(channels);
-            places.zip(samples).for_each(|(place, sample)| *place = *sample);
+        Ok(move |span: Range<usize>, queues: &[Vec<Complex32>]| {
+            /// So many frames stay in the cache while each channel fills its places.
+            const FRAMES: usize = 8;
+            let frames = &mut frames[span.start * channels..span.end * channels];
+            for (first, tile) in (0..).step_by(FRAMES).zip(frames.chunks_mut(FRAMES * channels)) {
+                for (channel, queue) in queues.iter().enumerate() {
+                    let places = tile.chunks_exact_mut(channels).zip(&queue[first..]);
+                    places.for_each(|(frame, sample)| frame[channel] = *sample);
+                }
+            }
         })
     }
 
@@ -324,7 +334,7 @@ impl Channelizer {
 
     /// Takes `count` samples that were written to the history's room. It emits the outputs that every
     /// channel then has, of those that the call has `wanted` from its start.
-    fn advance(&mut self, count: usize, wanted: core::ops::Range<u64>, emit: Emit) {
+    fn advance(&mut self, count: usize, wanted: Range<u64>, emit: Emit) {
         self.history.filled += count;
         self.history.end += count as u64;
         self.lanes.run(self.backend, self.history.last(count), &mut self.queues);
@@ -333,10 +343,9 @@ impl Channelizer {
         }
         let ready = (self.total_after(0).min(wanted.end) - self.given) as usize;
         if ready > 0 {
-            for (channel, queue) in self.queues.iter_mut().enumerate() {
-                emit(channel, (self.given - wanted.start) as usize, &queue[..ready]);
-                queue.drain(..ready);
-            }
+            let at = (self.given - wanted.start) as usize;
+            emit(at..at + ready, &self.queues);
+            self.queues.iter_mut().for_each(|queue| drop(queue.drain(..ready)));
             self.given += ready as u64;
         }
     }

@@ -73,7 +73,7 @@ pub(super) fn restore(channelizer: &mut Channelizer, blob: &[u8]) -> Result<(), 
     for count in (0..played).step_by(TILE).map(|done| TILE.min(played - done)) {
         let values: &mut [f32] = bytemuck::cast_slice_mut(&mut channelizer.history.room()[..count]);
         values.fill_with(|| f32::from_le_bytes(fields.next()));
-        channelizer.advance(count, channelizer.given..u64::MAX, &mut |_, _, _| ());
+        channelizer.advance(count, channelizer.given..u64::MAX, &mut |_, _| ());
     }
     Ok(())
 }
