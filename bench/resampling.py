@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import gcd
 from pathlib import Path
 
 import numpy as np
@@ -85,8 +86,9 @@ def jobs() -> Iterator[tuple[Job, str]]:
 
 
 def _rubato(rates: tuple[float, float]) -> str:
-    """It needs whole rates with a fair common divisor."""
-    return " rubato" if rates[0] % 50 == rates[1] % 50 == 0 else ""
+    """It needs whole rates with a fair common divisor, or its blocks outlast the input."""
+    is_fair = all(rate % 1 == 0 for rate in rates) and max(rates) <= 5000 * gcd(*map(int, rates))
+    return " rubato" if is_fair else ""
 
 
 def rejection_db(make: Maker, job: Job, backend: str, tones: int) -> float:

@@ -67,9 +67,9 @@ static void precise_cic(const char *name, const char *format, size_t bits, dpx_c
 }
 
 /* From `cu8`, with a shift. The count is for each sample at the higher rate. It has no plain C twin. */
-static void resampler(const char *name, double input_rate, double output_rate) {
-  dpx_resampler_config_t config = {
-      .struct_size = sizeof config, .input_rate = input_rate, .output_rate = output_rate, .shift = -601e3};
+static void resampler(const char *name, double input_rate, double output_rate, double stopband) {
+  dpx_resampler_config_t config = {.struct_size = sizeof config, .input_rate = input_rate,
+                                   .output_rate = output_rate, .shift = -601e3, .stopband = stopband};
   dpx_layout_t layout = layout_of("cu8");
   size_t inputs = input_rate < output_rate ? (size_t)(SAMPLES * input_rate / output_rate) : SAMPLES;
   dpx_resampler_t *handle;
@@ -154,9 +154,10 @@ int main(int argc, char **argv) {
   precise_cic("cf32_le_1000", "cf32_le", 64, (dpx_cic_config_t){.ratio = 1000});
   precise_cic("pdm_16", "pdm", 1, (dpx_cic_config_t){.ratio = 16});
   precise_cic("pdm_64", "pdm", 1, (dpx_cic_config_t){.ratio = 64});
-  resampler("resample_250k", 2.4e6, 250e3);
-  resampler("resample_48k", 2.4e6, 48e3);
-  resampler("resample_any_ratio", 2400037.2, 250e3);
-  resampler("resample_up_8", 300e3, 2.4e6);
+  resampler("resample_250k", 2.4e6, 250e3, 0.6);
+  resampler("resample_48k", 2.4e6, 48e3, 0.6);
+  resampler("resample_any_ratio", 2400037.2, 250e3, 0.6);
+  resampler("resample_up_8", 300e3, 2.4e6, 0.6);
+  resampler("resample_default", 2.4e6, 250e3, 0.5);
   return wanted && status;
 }
