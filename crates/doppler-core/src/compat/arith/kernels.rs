@@ -64,7 +64,8 @@ impl<T: Fraction> Kernel<Pair<'_, T>, T> for Mul {
 pub(super) struct Shl(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shl {
-    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+    /// On a Zen 5, narrower words gain nothing.
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4.only_if(size_of::<T>() == 8);
     const HAS_SHORT_FORM: bool = true;
 
     #[inline(always)]
@@ -105,7 +106,8 @@ impl<T: Shiftable> Kernel<Src<'_, T>, T> for Clear {
 pub(super) struct Shr(pub u32);
 
 impl<T: Shiftable> Kernel<Src<'_, T>, T> for Shr {
-    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4;
+    /// On a Zen 5, narrower words gain nothing.
+    const AVX512: Cpus = Cpus::ALL_BUT_ZEN_4.only_if(size_of::<T>() == 8);
     const HAS_SMALL_BLOCKS: bool = true;
 
     #[inline(always)]
