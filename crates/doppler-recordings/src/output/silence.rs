@@ -63,10 +63,14 @@ impl Side {
         // The centre may lie between two codes.
         let zero = if format.is_float() { 0.0 } else { 0.75 / self.layout.full_scale() };
         let mut decoder = Decoder::new(self.layout);
-        for part in [Some(block), None] {
+        // Each of many outputs has a watch, so the pieces are small.
+        for part in block.chunks(1024).map(Some).chain([None]) {
             let values = decode(&mut decoder, part, &mut self.values)?;
             self.has_signal |= values.iter().any(|value| value.abs() > zero || value.is_nan());
             self.has_nan |= values.iter().any(|value| !value.is_finite());
+            if self.has_signal && !format.is_float() {
+                break;
+            }
         }
         Ok(())
     }
