@@ -2,6 +2,14 @@
 //!
 //! Each kernel is written once against [`Simd`]; each instruction set is one table of operations.
 //! Lanes are always in memory order, whatever the instruction set's habits.
+//!
+//! # Adding a backend
+//!
+//! 1. Implement `Simd` in a new file under `simd/`. `neon.rs` is the shortest model. A register may be
+//!    16, 32 or 64 bytes. If the instructions are optional, make the type constructible only by
+//!    detection, as `avx2.rs` does.
+//! 2. Give it a name and a place in `backend.rs`. The Rust tests and criterion run every available backend.
+//! 3. Add its name to the lists in `c-tests/harness.c`, `c-tests/parity/test_doppler.py` and `bench/timing.py`.
 
 use crate::buffer::{Dst, Src};
 use bytemuck::Pod;

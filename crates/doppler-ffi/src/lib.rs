@@ -8,6 +8,13 @@
 //! elements as the call names; input is initialised. Buffers may be misaligned and may overlap each
 //! other, but not a state. A state or handle is used by one thread at a time, and one passed to
 //! `destroy` came from `create` and is not used again.
+//!
+//! # Adding a C function
+//!
+//! Write it here, run `make headers`, and add its symbol to `c-tests/abi/symbols.txt` and any
+//! new struct to `layouts.def` beside it. One of doppler's is a generic function and a name in
+//! `doppler/names/`, and a call in `probe_cases.txt` and `packaging/probe/adapter.c`. A slice function is only a row of `fixed/slice.rs` in the core. A new import from
+//! the C library goes in `MACOS_PROVIDES`, in `mk/cross.mk`.
 
 #![no_std]
 #![allow(non_camel_case_types, non_snake_case, reason = "the names are those of C")]

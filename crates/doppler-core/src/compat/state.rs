@@ -1,7 +1,17 @@
 //! doppler's state blobs, byte for byte: a stream saved by either library resumes in the other.
 //!
-//! A blob is a 16-byte header (magic, version, byte order, 0, total size, 0) and a payload, all in
-//! native byte order.
+//! A blob is a header and a payload, in native byte order. The header is 16 bytes: `u32` magic, `u16`
+//! version, `u8` byte order (1 little, 2 big), a zero byte, `u32` total size, and four zero bytes.
+//!
+//! | Module | Magic | Bytes | Payload |
+//! |---|---|---|---|
+//! | Encoders to `i16`, `i16u32`, `i16u64`, `uq15`, `i8` and `i32` | `F216`, `FU32`, `FU64`, `FU15`, `F2_8`, `F232` | 24 | The struct |
+//! | The UQ16 encoders (Rust only) | `UQ32`, `UQ64` | 24 | The same |
+//! | `adc` | `ADC` and a space | 64 | The struct |
+//! | `acc_q15`, `acc_q8` | `AC15`, `ACC8` | 24, 20 | The struct |
+//! | `cic` | `CIC_` | 148, or 149 in version 2 | The four register arrays, `phase`, and in version 2 `clipped` |
+//! | The wide `cic` | `CIC_`, version 5 | 161 | `u32` R, precision and headroom, and then as version 2 |
+//! | `hbdecim_q15` | `HB15` | 40 + 16 `cap` | Two `u64` heads, `u32` `has_pending`, the pending I and Q, and the four rings |
 
 use crate::Error;
 use crate::blob::require;

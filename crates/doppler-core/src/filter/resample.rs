@@ -17,6 +17,13 @@
 //! assert!((channel[499] - 0.5).norm_sqr() < 1e-9);
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
+//!
+//! A plan prints as a line for each filter. Only the one at the lower rate is sharp. Those before it keep
+//! aliases out as the rate falls. Far above the band they are short and droop, and the next flat filter
+//! makes up for that. A ratio with many phases gets a filter that interpolates between rows of taps.
+//!
+//! Below a rejection of 90 dB, asking for less saves little. Above 117 dB no filter droops, since the
+//! rounding would show, and so it is slower.
 
 mod bytes;
 #[cfg(feature = "fft")]

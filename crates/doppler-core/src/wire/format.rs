@@ -1,4 +1,14 @@
 //! The table of formats.
+//!
+//! # Adding a wire format
+//!
+//! 1. Add a row to the table below. The decoder, the encoder, the precise CIC, the C API and
+//!    the tool all read it. A container handles only some widths, signs and byte orders, and a row beyond
+//!    those, such as `ci24_be`, does not compile.
+//! 2. For such a row, or a new container, add both directions to `wire/words.rs`, or for up to 16 bits to
+//!    `wire/narrow.rs`. Then allow it in `Container::supports`.
+//! 3. The tests loop over every format. Teach `tests/suite/wire_model.rs` the new name and layout, add a
+//!    published example to `wire_cases.rs`, and add a row to `docs/wire-formats.md`.
 
 use crate::Error;
 use crate::fronts::CName;

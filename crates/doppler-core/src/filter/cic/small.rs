@@ -17,6 +17,10 @@
 //! assert_eq!(audio[15], 16384);
 //! # Ok::<(), doppler_core::Error>(())
 //! ```
+//!
+//! The table for PDM takes 1 KiB up to 4 stages, 2 KiB for 5, and 1 KiB a stage from 6. In C, any but 4
+//! stages take 128 bytes a stage, and all seven such tables 4 KiB. A gain that is no power of two adds a
+//! multiplication by its reciprocal to each output.
 
 pub(crate) mod compensator;
 mod down;

@@ -1,4 +1,12 @@
-//! The resampler's saved state. docs/resampling.md gives the layout.
+//! The resampler's saved state.
+//!
+//! | Offset | Version 2 of the blob, little-endian |
+//! |---|---|
+//! | 0 | `DPXR`; the version in 16 bits; a byte for the count of held bytes; a zero |
+//! | 8 | 32 bits each: the length, and a CRC-32 of the settings and the filters |
+//! | 16 | 64 bits each: the inputs so far; the step and the first phase of the mixer before the filters, and of the one after |
+//! | 56 | The bytes of an unfinished sample, in 16 |
+//! | 72 | The notch's sums and past, if there is one. Each filter's past inputs as `f32`. Last, zlib's CRC-32 of all before it |
 
 use super::engine::Engine;
 use super::lane::{Lane, check_place};

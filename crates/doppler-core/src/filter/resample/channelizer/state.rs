@@ -1,4 +1,5 @@
-//! The saved state of many channels. docs/resampling.md gives the layout.
+//! The saved state of many channels. It is `DPXM` of version 1, and laid out as a resampler's.
+//! It has no mixers, and its own past inputs in place of the filters'.
 //!
 //! All that the channels remember comes of the history. So only that is saved, and restoring plays it again.
 
