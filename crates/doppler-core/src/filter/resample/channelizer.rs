@@ -68,7 +68,7 @@ pub struct Channelizer {
     history: History,
     lanes: Lanes,
     bins: Option<Bins>,
-    queues: Vec<Vec<Complex32>>,
+    queues: Vec<Queue>,
     /// The outputs that each channel has given.
     given: u64,
 }
@@ -100,8 +100,11 @@ impl History {
     }
 }
 
+/// A channel's outputs that wait for the other channels'.
+type Queue = Vec<Complex32>;
+
 /// Takes a span of a call's outputs, which are at the front of each channel's queue.
-type Emit<'a> = &'a mut dyn FnMut(Range<usize>, &[Vec<Complex32>]);
+type Emit<'a> = &'a mut dyn FnMut(Range<usize>, &[Queue]);
 
 impl Channelizer {
     /// The most channels.
@@ -269,10 +272,10 @@ impl Channelizer {
         rows: &'a mut [Complex32],
         stride: usize,
         due: usize,
-    ) -> Result<impl FnMut(Range<usize>, &[Vec<Complex32>]) + use<'a>, Error> {
+    ) -> Result<impl FnMut(Range<usize>, &[Queue]) + use<'a>, Error> {
         check_room(due, stride)?;
         check_room(stride.saturating_mul(self.channels() - 1).saturating_add(due), rows.len())?;
-        Ok(move |span: Range<usize>, queues: &[Vec<Complex32>]| {
+        Ok(move |span: Range<usize>, queues: &[Queue]| {
             for (row, queue) in rows.chunks_mut(stride).zip(queues) {
                 row[span.clone()].copy_from_slice(&queue[..span.len()]);
             }
@@ -283,10 +286,10 @@ impl Channelizer {
         &self,
         frames: &'a mut [Complex32],
         due: usize,
-    ) -> Result<impl FnMut(Range<usize>, &[Vec<Complex32>]) + use<'a>, Error> {
+    ) -> Result<impl FnMut(Range<usize>, &[Queue]) + use<'a>, Error> {
         check_room(due, frames.len())?;
         let channels = self.channels();
-        Ok(move |span: Range<usize>, queues: &[Vec<Complex32>]| {
+        Ok(move |span: Range<usize>, queues: &[Queue]| {
             /// So many frames stay in the cache while each channel fills its places.
             const FRAMES: usize = 8;
             let frames = &mut frames[span.start * channels..span.end * channels];
