@@ -169,7 +169,12 @@ rubato = partial(_in_rust, "rubato")
 
 def from_python(job: Job, _: str) -> Run:
     shift = job.shifts if job.bands > 1 else job.shift
-    settings: dict[str, Any] = {"bandwidth": job.bandwidth or None, "ppm": job.ppm, "frequency": 0, "axis": 0}
+    settings: dict[str, Any] = {
+        "bandwidth": job.bandwidth or None,
+        "ppm": job.ppm,
+        "frequency": 0,
+        "axis": 0,
+    }
     settings |= {"format": job.format} if job.is_complex else {}
     stream = _module("doppler_ffi").Resampler(job.input_rate, job.output_rate, shift, **settings)
     return lambda x: np.asarray(stream.process(x.reshape(-1, job.width) if job.channels > 1 else x))
