@@ -7,7 +7,7 @@ use crate::support::wait;
 use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{IsTerminal, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -189,11 +189,11 @@ fn descriptor_named(path: &Path) -> Option<i32> {
 
 /// Opening its name anew would lose its position, and whether it appends.
 #[cfg(unix)]
-fn duplicate(descriptor: i32) -> io::Result<File> {
+fn duplicate(descriptor: i32) -> std::io::Result<File> {
     use std::os::fd::FromRawFd;
     // SAFETY: the call takes any number, and fails unless it is that of an open descriptor.
     match unsafe { libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) } {
-        -1 => Err(io::Error::last_os_error()),
+        -1 => Err(std::io::Error::last_os_error()),
         // SAFETY: the copy is new, so nothing else owns it.
         copy => Ok(unsafe { File::from_raw_fd(copy) }),
     }
