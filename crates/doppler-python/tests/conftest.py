@@ -1,6 +1,7 @@
 """`make test-python` runs these on the installed wheel, with the paths below in the environment."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -35,3 +36,8 @@ def run_with_doppler(tmp_path):
         return done.stdout
 
     return run
+
+
+def pytest_configure():
+    # A shell's background job ignores SIGINT, and the tests of Ctrl-C would then wait for ever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
