@@ -78,6 +78,12 @@ fn check_first_folds(settings: Settings) {
     }
 }
 
+#[test]
+fn a_sharp_filter_between_phases_has_unit_gain() {
+    let settings = Settings::new(4093e3, 4096e3).with_passband(0.34).with_stopband(0.53);
+    check(settings.with_rejection_db(60.0), &[0.5]);
+}
+
 fn term() -> impl Strategy<Value = u32> {
     prop_oneof![
         1..13u32,

@@ -16,7 +16,7 @@ use crate::filter::floats::{FloatTask, Floats, WIDEST};
 pub(super) fn fill(
     [rows, window, first]: [usize; 3],
     channels: usize,
-    taps: &[f32],
+    (taps, scale): (&[f32], f32),
     table: &mut [f32],
 ) {
     let pairs = table.as_chunks_mut::<WIDEST>().0.as_chunks_mut::<2>().0;
@@ -25,7 +25,8 @@ pub(super) fn fill(
             for lane in 0..WIDEST {
                 let within = if channels == 2 { lane / 2 + lane % 2 * WIDEST / 2 } else { lane };
                 let at = row + (window - 1 - pair * WIDEST - within) * rows;
-                let tap = |at: usize| taps.get(at.wrapping_sub(first)).copied().unwrap_or(0.0);
+                let tap =
+                    |at: usize| taps.get(at.wrapping_sub(first)).map_or(0.0, |tap| tap * scale);
                 (starts[lane], steps[lane]) = (tap(at), tap(at + 1) - tap(at));
             }
         }

@@ -115,7 +115,7 @@ impl Shape {
             Some(band) => band.fill::<2>(clock, taps, table),
             None => {
                 let places = [rows, self.window(), self.lag * rows - self.taps / 2];
-                fractional::fill(places, channels, taps.0, table);
+                fractional::fill(places, channels, taps, table);
             }
         }
     }
